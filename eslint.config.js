@@ -1,0 +1,68 @@
+import js from '@eslint/js';
+import nx from '@nx/eslint-plugin';
+import ts from 'typescript-eslint';
+
+const tests = ['**/*.test.ts'];
+const frameworks = ['@nestjs/*', 'typeorm', 'pg', 'kafkajs', 'bullmq', 'piscina', 'commander'];
+
+/** Which kinds of project each kind may import. */
+function boundaries(allow) {
+  const depConstraints = [
+    {
+      sourceTag: 'type:domain',
+      onlyDependOnLibsWithTags: ['type:domain'],
+      bannedExternalImports: frameworks,
+    },
+    { sourceTag: 'type:platform', onlyDependOnLibsWithTags: ['type:platform'] },
+    { sourceTag: 'type:app', onlyDependOnLibsWithTags: ['type:domain', 'type:platform'] },
+    {
+      sourceTag: 'type:cli',
+      onlyDependOnLibsWithTags: ['type:domain', 'type:platform', 'type:app'],
+    },
+    // The independent checker is worth nothing once it can import what it checks.
+    { sourceTag: 'type:testing', onlyDependOnLibsWithTags: [] },
+    { sourceTag: 'type:tools', onlyDependOnLibsWithTags: ['*'] },
+  ];
+  return { '@nx/enforce-module-boundaries': ['error', { allow, depConstraints }] };
+}
+
+export default [
+  { ignores: ['dist', 'out', '.nx', '.cache'] },
+  js.configs.recommended,
+  ...ts.configs.strict,
+  {
+    plugins: { '@nx': nx },
+    rules: { eqeqeq: 'error', 'no-eval': 'error', 'no-new-func': 'error' },
+  },
+  {
+    files: ['**/*.ts'],
+    ignores: tests,
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      ...boundaries([]),
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-misused-promises': 'error',
+      '@typescript-eslint/no-unsafe-argument': 'error',
+      '@typescript-eslint/no-unsafe-assignment': 'error',
+      '@typescript-eslint/no-unsafe-return': 'error',
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+    },
+  },
+  {
+    files: ['libs/**/*.ts'],
+    ignores: [...tests, 'libs/testing/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        { object: 'Math', property: 'random', message: 'Take randomness as an argument.' },
+        { object: 'Date', property: 'now', message: 'Take time as an argument.' },
+        { object: 'performance', property: 'now', message: 'Take time as an argument.' },
+      ],
+    },
+  },
+  { files: tests, rules: boundaries(['@umbra/testing']) },
+];

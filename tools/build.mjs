@@ -1,0 +1,12 @@
+import { chmodSync, rmSync } from 'node:fs';
+import { bundle } from './bundle.mjs';
+
+rmSync('dist', { recursive: true, force: true });
+await bundle(
+  {
+    umbra: 'apps/cli/src/main.ts',
+    'simulation.worker': 'apps/cli/src/simulation.worker.ts',
+  },
+  'dist',
+);
+chmodSync('dist/umbra.js', 0o755);
