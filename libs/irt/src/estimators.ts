@@ -1,0 +1,108 @@
+import { logDerivatives, warmCorrection } from './derivatives';
+import { information } from './information';
+import { maximise } from './maximise';
+import type { ResponseModel } from './models';
+import type { PoolGrid } from './pool-grid';
+import { posteriorOf, type Prior, type Response } from './posterior';
+import { logProbability } from './probability';
+
+export const ESTIMATORS = ['eap', 'map', 'mle', 'wle'] as const;
+export type Estimator = (typeof ESTIMATORS)[number];
+
+export interface Scoring {
+  readonly estimator: Estimator;
+  readonly prior: Prior;
+  /** The range of `mle` and `wle`. */
+  readonly bounds: readonly [number, number];
+}
+
+export interface Estimate {
+  readonly theta: number;
+  readonly se: number;
+  /** The maximum lies at or beyond a bound, and `theta` is that bound. */
+  readonly atBound: boolean;
+}
+
+/** Keeps a standard error finite where information underflows. */
+const LEAST_INFORMATION = 1e-200;
+
+/** With no responses, every estimator gives the prior. */
+export function estimateAbility(
+  grid: PoolGrid,
+  responses: readonly Response[],
+  { estimator, prior, bounds }: Scoring,
+): Estimate {
+  if (responses.length === 0) return { theta: prior.mean, se: prior.sd, atBound: false };
+  if (estimator === 'eap') {
+    const { mean, sd } = posteriorOf(grid, responses, prior);
+    return { theta: mean, se: sd, atBound: false };
+  }
+
+  const pattern = new Pattern(grid.items, responses);
+  if (estimator === 'map') {
+    const {
+      grid: { nodes },
+      first,
+      last,
+    } = posteriorOf(grid, responses, prior);
+    const precision = 1 / prior.sd ** 2;
+    const theta = maximise(
+      (t) => pattern.slope(t) - precision * (t - prior.mean),
+      [nodes[first], nodes[last]],
+      last - first,
+      (t) => pattern.logLikelihood(t) - (precision * (t - prior.mean) ** 2) / 2,
+    );
+    return { theta, se: 1 / Math.sqrt(pattern.information(theta) + precision), atBound: false };
+  }
+
+  const intervals = pattern.intervalsOver(bounds);
+  const theta =
+    estimator === 'mle'
+      ? maximise(
+          (t) => pattern.slope(t),
+          bounds,
+          intervals,
+          (t) => pattern.logLikelihood(t),
+        )
+      : maximise((t) => pattern.weightedSlope(t), bounds, intervals);
+  return { theta, se: 1 / Math.sqrt(pattern.information(theta)), atBound: bounds.includes(theta) };
+}
+
+/** A response pattern's likelihood, as a function of ability. */
+class Pattern {
+  constructor(
+    private readonly items: readonly ResponseModel[],
+    private readonly responses: readonly Response[],
+  ) {}
+
+  logLikelihood(theta: number): number {
+    return this.sum((item, score) => logProbability(item, score, theta));
+  }
+
+  slope(theta: number): number {
+    return this.sum((item, score) => logDerivatives(item, score, theta)[0]);
+  }
+
+  /** The estimating function of Warm (1989). */
+  weightedSlope(theta: number): number {
+    const correction = this.sum((item) => warmCorrection(item, theta));
+    return this.slope(theta) + correction / (2 * this.information(theta));
+  }
+
+  information(theta: number): number {
+    return Math.max(
+      this.sum((item) => information(item, theta)),
+      LEAST_INFORMATION,
+    );
+  }
+
+  /** Enough intervals that no mode hides within one. */
+  intervalsOver([from, to]: readonly [number, number]): number {
+    const sharpest = this.responses.reduce((a, { item }) => Math.max(a, this.items[item].a), 0);
+    return Math.min(Math.max(64, Math.ceil(3 * sharpest * (to - from))), 20_000);
+  }
+
+  private sum(term: (item: ResponseModel, score: number) => number): number {
+    return this.responses.reduce((sum, { item, score }) => sum + term(this.items[item], score), 0);
+  }
+}

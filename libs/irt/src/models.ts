@@ -1,0 +1,34 @@
+export const MODELS = ['1PL', '2PL', '3PL', 'PC', 'GPC', 'GR'] as const;
+export type ModelName = (typeof MODELS)[number];
+
+/** An item as calibrated. Models without a slope have a = 1; those without guessing, c = 0. */
+export interface ItemParameters {
+  readonly model: ModelName;
+  readonly a: number;
+  /** The difficulty, or the steps or thresholds of a polytomous item. */
+  readonly b: readonly number[];
+  readonly c: number;
+}
+
+/** The six models are three families. The slope `a` includes the scaling constant D. */
+export interface ResponseModel {
+  readonly family: 'logistic' | 'partial-credit' | 'graded';
+  readonly a: number;
+  readonly b: readonly number[];
+  readonly c: number;
+}
+
+export function responseModel({ model, a, b, c }: ItemParameters, scaling = 1): ResponseModel {
+  const polytomous = model === 'GR' ? 'graded' : 'partial-credit';
+  return { family: b.length === 1 ? 'logistic' : polytomous, a: a * scaling, b, c };
+}
+
+export function maxScore(item: ResponseModel): number {
+  return item.b.length;
+}
+
+/** Why the item cannot have this score, or null if it can. */
+export function scoreProblem(item: ResponseModel, score: number): string | null {
+  if (Number.isInteger(score) && score >= 0 && score <= maxScore(item)) return null;
+  return `its scores are the whole numbers 0-${maxScore(item)}`;
+}

@@ -1,0 +1,91 @@
+import { PoolGrid } from './pool-grid';
+
+export interface Prior {
+  readonly mean: number;
+  readonly sd: number;
+}
+
+export interface Response {
+  /** The item's position in the pool. */
+  readonly item: number;
+  readonly score: number;
+}
+
+export interface Posterior {
+  readonly grid: PoolGrid;
+  /** Weights that sum to 1, and are 0 outside the nodes `first` to `last`. */
+  readonly weights: Float64Array;
+  readonly first: number;
+  readonly last: number;
+  readonly mean: number;
+  readonly sd: number;
+}
+
+/** A node this far below the mode, in logs, holds no mass worth counting. */
+const NEGLIGIBLE = 20;
+const MAX_INTERVALS = 20_000;
+const MAX_REGRIDS = 60;
+
+/**
+ * The posterior of ability, by quadrature in logs. Where the given grid cuts it off, or is too
+ * coarse for it or for a sharp item, a wider or finer grid takes its place.
+ */
+export function posteriorOf(
+  poolGrid: PoolGrid,
+  responses: readonly Response[],
+  prior: Prior,
+): Posterior {
+  const { items } = poolGrid;
+  const sharpest = responses.reduce((a, { item }) => Math.max(a, items[item].a), 0);
+  let grid = poolGrid;
+  for (let regrids = 0; regrids < MAX_REGRIDS; regrids++) {
+    const posterior = onGrid(grid, responses, prior);
+    const { first, last, sd } = posterior;
+    const { nodes, from, to, step } = grid;
+    const cutBelow = first === 0;
+    const cutAbove = last === nodes.length - 1;
+    if (cutBelow || cutAbove) {
+      const span = to - from;
+      grid = new PoolGrid(items, cutBelow ? from - span : from, cutAbove ? to + span : to, 320);
+    } else if (step > sd / 1.5 || (step > 0.75 / sharpest && nodes.length <= MAX_INTERVALS)) {
+      const [low, high] = [nodes[first - 1] - step, nodes[last + 1] + step];
+      const intervals = Math.max(320, Math.ceil(2 * (high - low) * sharpest));
+      grid = new PoolGrid(items, low, high, Math.min(intervals, MAX_INTERVALS));
+    } else {
+      return posterior;
+    }
+  }
+  throw new RangeError(
+    `No grid resolves the posterior under the prior N(${prior.mean}, ${prior.sd}^2).`,
+  );
+}
+
+function onGrid(grid: PoolGrid, responses: readonly Response[], prior: Prior): Posterior {
+  const { nodes } = grid;
+  const weights = new Float64Array(nodes.length);
+  for (const { item, score } of responses) {
+    const logLikelihood = grid.logLikelihood(item, score);
+    for (let node = 0; node < nodes.length; node++) weights[node] += logLikelihood[node];
+  }
+  let top = -Infinity;
+  for (let node = 0; node < nodes.length; node++) {
+    const z = (nodes[node] - prior.mean) / prior.sd;
+    weights[node] -= 0.5 * z * z;
+    if (weights[node] > top) top = weights[node];
+  }
+
+  let first = 0;
+  let last = nodes.length - 1;
+  while (weights[first] < top - NEGLIGIBLE) weights[first++] = 0;
+  while (weights[last] < top - NEGLIGIBLE) weights[last--] = 0;
+
+  let total = 0;
+  let mean = 0;
+  let variance = 0;
+  for (let node = first; node <= last; node++)
+    total += weights[node] = Math.exp(weights[node] - top);
+  for (let node = first; node <= last; node++) mean += nodes[node] * (weights[node] /= total);
+  for (let node = first; node <= last; node++)
+    variance += weights[node] * (nodes[node] - mean) ** 2;
+  return { grid, weights, first, last, mean, sd: Math.sqrt(variance) };
+}

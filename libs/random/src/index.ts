@@ -1,0 +1,1 @@
+export { seededRandom, standardNormal, type Random } from './random';
