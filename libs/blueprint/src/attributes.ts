@@ -1,0 +1,187 @@
+import {
+  idsIn,
+  isMissing,
+  listOf,
+  looksNumeric,
+  numberProblem,
+  parseNumber,
+  tableOf,
+  type Problems,
+  type Row,
+  type Sheet,
+  type Table,
+} from '@umbra/tables';
+
+/** Null is a missing value. */
+export type Value = number | string | boolean | null;
+export type ValueType = 'number' | 'text' | 'logical';
+
+export interface Attribute {
+  readonly key: string;
+  readonly type: ValueType;
+  readonly values: readonly Value[];
+  /** How the reading of this column could surprise whoever writes a constraint on it. */
+  readonly caveat?: string;
+}
+
+/** The attributes of the items, in pool order, or of the stimuli. */
+export interface Attributes {
+  readonly file: string;
+  readonly ids: readonly string[];
+  readonly rows: readonly number[];
+  readonly columns: ReadonlyMap<string, Attribute>;
+}
+
+/**
+ * Without a sheet, items have only ID and INDEX. Without a pool the rows stay in file order, so
+ * that conditions can still be checked.
+ */
+export function readItemAttributes(
+  sheet: Sheet | null,
+  pool: { file: string; ids: readonly string[]; rows: readonly number[] } | null,
+  problems: Problems,
+): Attributes | null {
+  if (!pool) return sheet && inFileOrder(sheet, 'ID', 'INDEX', problems);
+  const { file, ids } = pool;
+  if (!sheet) {
+    const columns = byKey([{ key: 'ID', type: 'text', values: ids }, index('INDEX', ids)]);
+    return { file, ids, rows: pool.rows, columns };
+  }
+  const keyed = keyedTable(sheet, 'ID', problems);
+  if (!keyed) return null;
+  const { table, byId } = keyed;
+
+  const inPool = new Set(ids);
+  for (const [id, { row }] of byId) {
+    if (!inPool.has(id)) {
+      problems.error(
+        { file: table.file, row, column: 'ID' },
+        `Item "${id}" is not in ${pool.file}.`,
+      );
+    }
+  }
+  const rows = ids.map((id, item): Row => {
+    const row = byId.get(id);
+    if (row) return row;
+    problems.error(
+      { file: pool.file, row: pool.rows[item], column: 'ID' },
+      `Item "${id}" has no row in ${table.file}.`,
+    );
+    return { row: 0, cells: table.keys.map((key) => (key === 'ID' ? id : '')) };
+  });
+
+  const reordered = rows.some(({ row }, item) => item > 0 && row < rows[item - 1].row);
+  const position = reordered
+    ? {
+        ...index('INDEX', ids),
+        caveat: `it counts the rows of ${pool.file}, which are in another order`,
+      }
+    : index('INDEX', ids);
+  return attributesOf(table, ids, rows, position, problems);
+}
+
+export function readStimulusAttributes(sheet: Sheet, problems: Problems): Attributes | null {
+  return inFileOrder(sheet, 'STID', 'STINDEX', problems);
+}
+
+function inFileOrder(
+  sheet: Sheet,
+  idKey: string,
+  indexKey: string,
+  problems: Problems,
+): Attributes | null {
+  const keyed = keyedTable(sheet, idKey, problems);
+  if (!keyed) return null;
+  const ids = [...keyed.byId.keys()];
+  return attributesOf(keyed.table, ids, [...keyed.byId.values()], index(indexKey, ids), problems);
+}
+
+function keyedTable(
+  sheet: Sheet,
+  idKey: string,
+  problems: Problems,
+): { table: Table; byId: Map<string, Row> } | null {
+  const table = tableOf(sheet, [idKey], problems);
+  const column = table.keys.indexOf(idKey);
+  if (column >= 0) return { table, byId: idsIn(table, column, problems) };
+  problems.error(
+    { file: table.file, row: table.headerRow, column: idKey },
+    `The column ${idKey} is required. The header has ${listOf(table.header)}.`,
+  );
+  return null;
+}
+
+function index(key: string, ids: readonly string[]): Attribute {
+  return { key, type: 'number', values: ids.map((_, position) => position + 1) };
+}
+
+function byKey(columns: readonly Attribute[]): Map<string, Attribute> {
+  return new Map(columns.map((column) => [column.key, column]));
+}
+
+function attributesOf(
+  table: Table,
+  ids: readonly string[],
+  rows: readonly Row[],
+  position: Attribute,
+  problems: Problems,
+): Attributes {
+  const columns = table.keys.map((_, column) => typedColumn(table, rows, column, problems));
+  return {
+    file: table.file,
+    ids,
+    rows: rows.map(({ row }) => row),
+    columns: byKey([...columns, position]),
+  };
+}
+
+export function parseLogical(text: string): boolean | null {
+  if (/^(T|TRUE|True|true)$/.test(text)) return true;
+  return /^(F|FALSE|False|false)$/.test(text) ? false : null;
+}
+
+/** A column is typed as a whole: logical, else numeric, else text. Ids are always text. */
+function typedColumn(
+  table: Table,
+  rows: readonly Row[],
+  column: number,
+  problems: Problems,
+): Attribute {
+  const key = table.keys[column];
+  const absent = (cell: string): boolean =>
+    isMissing(cell) || (key === 'STID' && /^n\/a$/i.test(cell));
+  const cells = rows.map(({ cells }) => (absent(cells[column]) ? null : cells[column]));
+  const read = (type: ValueType, parse: (cell: string) => Value): Attribute | null => {
+    const values = cells.map((cell) => (cell === null ? null : parse(cell)));
+    return values.every((value, i) => value !== null || cells[i] === null)
+      ? { key, type, values }
+      : null;
+  };
+  const text: Attribute = { key, type: 'text', values: cells };
+  if (key === 'ID' || key === 'STID') return text;
+
+  const typed =
+    read('logical', parseLogical) ?? read('number', (cell) => parseNumber(cell, table.decimalMark));
+  if (typed) return typed;
+
+  const present = cells.filter((cell) => cell !== null);
+  const unread = present.filter((cell) => parseNumber(cell, table.decimalMark) === null);
+  const padded = present.find((cell) => table.padded.has(cell));
+  if (unread.length < present.length && unread.every(looksNumeric)) {
+    problems.warning(
+      { file: table.file, row: rows[cells.indexOf(unread[0])].row, column: table.header[column] },
+      `${numberProblem(unread[0], table.decimalMark)} The whole column is read as text.`,
+    );
+  }
+  if (rows.some((row) => row.cells[column] === '')) {
+    return {
+      ...text,
+      caveat: 'its empty cells are missing values, where TestDesign reads the text ""',
+    };
+  }
+  if (padded === undefined) return text;
+  return {
+    ...text,
+    caveat: `the spaces around values such as "${padded}" are ignored, where TestDesign keeps them`,
+  };
+}

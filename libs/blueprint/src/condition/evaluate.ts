@@ -1,0 +1,210 @@
+import { columnKey, didYouMean, listOf } from '@umbra/tables';
+import {
+  parseLogical,
+  type Attribute,
+  type Attributes,
+  type Value,
+  type ValueType,
+} from '../attributes';
+import { CALCULATE, commonType, COMPARE, connect, convert, spelledAsLogical } from './operators';
+import { ConditionError, type Arithmetic, type Comparison, type Expression } from './syntax';
+
+/** A value for each row, one constant, or a list for `%in%`. */
+interface Vector {
+  readonly shape: 'rows' | 'constant' | 'list';
+  readonly type: ValueType;
+  readonly values: readonly Value[];
+  /** Set when the vector is a bare column. */
+  readonly key?: string;
+}
+
+const MAX_LIST = 100_000;
+
+/** Applies conditions to one attribute table. */
+export class Evaluator {
+  constructor(
+    readonly attributes: Attributes,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  /** For each row: true, false, or null where a missing value leaves it unknown. */
+  truths(condition: Expression): (boolean | null)[] {
+    const result = this.evaluate(condition);
+    if (result.type !== 'logical' || result.shape === 'list') {
+      throw new ConditionError(
+        'The condition must be true or false for each row, as LEVEL == 3 is.',
+      );
+    }
+    return this.attributes.ids.map((_, row) => at(result, row) as boolean | null);
+  }
+
+  column(name: string): Attribute {
+    const { columns, file } = this.attributes;
+    const column = columns.get(columnKey(name));
+    if (!column) {
+      const hint =
+        didYouMean(name, columns.keys()) ||
+        ` Its columns are ${listOf([...columns.keys()])}. Text needs quotation marks.`;
+      throw new ConditionError(`${file} has no column ${name}.${hint}`);
+    }
+    if (column.caveat) this.warn(`In the column ${column.key}, ${column.caveat}.`);
+    return column;
+  }
+
+  private evaluate(expression: Expression): Vector {
+    switch (expression.kind) {
+      case 'literal':
+        return constant(expression.value);
+      case 'column': {
+        // T and F are constants only where no column has that name.
+        const shadowed = this.attributes.columns.has(columnKey(expression.name));
+        const logical = shadowed ? null : parseLogical(expression.name);
+        return logical === null
+          ? { shape: 'rows', ...this.column(expression.name) }
+          : constant(logical);
+      }
+      case 'list':
+        return list(expression.members.map((member) => this.evaluate(member)));
+      case 'is-missing':
+        return mapped(this.evaluate(expression.operand), 'logical', (value) => value === null);
+      case 'not':
+        return mapped(notText(this.evaluate(expression.operand), '!'), 'logical', (value) =>
+          value === null ? null : !value,
+        );
+      case 'negate':
+        return mapped(notText(this.evaluate(expression.operand), '-'), 'number', (value) =>
+          value === null ? null : -value,
+        );
+      case 'binary':
+        return this.binary(expression);
+    }
+  }
+
+  private binary({ operator, ...operands }: Expression & { kind: 'binary' }): Vector {
+    const left = this.evaluate(operands.left);
+    const right = this.evaluate(operands.right);
+    if (operator === ':') return range(left, right);
+    if (operator === '%in%') return this.membership(left, right);
+    if (operator in COMPARE) return this.comparison(operator as Comparison, left, right);
+    notText(left, operator);
+    notText(right, operator);
+    if (operator === '&' || operator === '|') {
+      return zipped(left, right, 'logical', (l, r) => connect(operator === '|', l, r));
+    }
+    return zipped(left, right, 'number', (l, r) => {
+      const result = l === null || r === null ? NaN : CALCULATE[operator as Arithmetic](+l, +r);
+      return Number.isNaN(result) ? null : result;
+    });
+  }
+
+  private comparison(operator: Comparison, left: Vector, right: Vector): Vector {
+    if (
+      left.type !== right.type &&
+      commonType(left.type, right.type) === 'text' &&
+      /[<>]/.test(operator)
+    ) {
+      const text = left.type === 'text' ? left : right;
+      this.warn(`${this.whyText(text)}, so ${operator} compares as text: "10" comes before "9".`);
+    }
+    if (operator === '==') this.warnOfStrayIds(left, right);
+    return zipped(alike(left, right), alike(right, left), 'logical', (l, r) =>
+      l === null || r === null ? null : COMPARE[operator](l, r),
+    );
+  }
+
+  private membership(left: Vector, right: Vector): Vector {
+    this.warnOfStrayIds(left, right);
+    const members = new Set(alike(right, left).values);
+    return mapped(alike(left, right), 'logical', (value) => members.has(value));
+  }
+
+  private whyText({ key, values }: Vector): string {
+    if (!key) return 'One side is text';
+    const row = values.findIndex((value) => value !== null && Number.isNaN(Number(value)));
+    if (row < 0) return `${key} is text`;
+    return `${key} is text ("${values[row]}" in row ${this.attributes.rows[row]} of ${this.attributes.file})`;
+  }
+
+  /** A mistyped id in a list would otherwise weaken its constraint unseen. */
+  private warnOfStrayIds(left: Vector, right: Vector): void {
+    if ((left.key !== 'ID' && left.key !== 'STID') || right.shape === 'rows') return;
+    const stray = new Set(alike(right, left).values);
+    for (const id of left.values) stray.delete(id);
+    if (stray.size > 0) {
+      this.warn(
+        `No row of ${this.attributes.file} has the ${left.key} ${listOf([...stray].map((id) => `"${id}"`))}.`,
+      );
+    }
+  }
+}
+
+function at(vector: Vector, position: number): Value {
+  return vector.values[vector.shape === 'constant' ? 0 : position];
+}
+
+function constant(value: Value): Vector {
+  const type =
+    typeof value === 'string' ? 'text' : typeof value === 'number' ? 'number' : 'logical';
+  return { shape: 'constant', type, values: [value] };
+}
+
+function list(members: readonly Vector[]): Vector {
+  if (members.some(({ shape }) => shape === 'rows')) {
+    throw new ConditionError('c() holds numbers or quoted text, not columns.');
+  }
+  limitList(members.reduce((size, { values }) => size + values.length, 0));
+  const type = members.map((member) => member.type).reduce(commonType);
+  const values = members.flatMap((member) => member.values.map((value) => convert(value, type)));
+  return { shape: values.length === 1 ? 'constant' : 'list', type, values };
+}
+
+function range(from: Vector, to: Vector): Vector {
+  const [first, last] = [from, to].map(({ shape, values: [value] }) => {
+    if (shape === 'constant' && typeof value === 'number' && Number.isFinite(value)) return value;
+    throw new ConditionError('A range needs a number on each side, as 1:5 has.');
+  });
+  const length = limitList(Math.floor(Math.abs(last - first) + 1e-10) + 1);
+  const values = Array.from({ length }, (_, k) => first + k * Math.sign(last - first));
+  return { shape: length === 1 ? 'constant' : 'list', type: 'number', values };
+}
+
+function limitList(size: number): number {
+  if (size > MAX_LIST) throw new ConditionError(`A list may hold at most ${MAX_LIST} values.`);
+  return size;
+}
+
+function notText(vector: Vector, operator: string): Vector {
+  if (vector.type !== 'text') return vector;
+  throw new ConditionError(
+    `${operator} cannot be applied to ${vector.key ? `the text column ${vector.key}` : 'text'}.`,
+  );
+}
+
+/** The vector in the type that it shares with the other. */
+function alike(vector: Vector, other: Vector): Vector {
+  if (vector.type === 'text' && other.type === 'logical')
+    return mapped(vector, 'text', spelledAsLogical);
+  const type = commonType(vector.type, other.type);
+  return type === vector.type ? vector : mapped(vector, type, (value) => convert(value, type));
+}
+
+function mapped(vector: Vector, type: ValueType, apply: (value: Value) => Value): Vector {
+  return { shape: vector.shape, type, values: vector.values.map(apply) };
+}
+
+function zipped(
+  left: Vector,
+  right: Vector,
+  type: ValueType,
+  apply: (left: Value, right: Value) => Value,
+): Vector {
+  const { shape, values } = left.shape === 'constant' ? right : left;
+  if (
+    right.shape !== 'constant' &&
+    left.shape !== 'constant' &&
+    [left.shape, right.shape].includes('list')
+  ) {
+    throw new ConditionError('Use %in% to compare with a list of values.');
+  }
+  return { shape, type, values: values.map((_, k) => apply(at(left, k), at(right, k))) };
+}

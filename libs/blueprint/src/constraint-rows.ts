@@ -1,0 +1,165 @@
+import {
+  columnKey,
+  didYouMean,
+  isMissing,
+  listOf,
+  numberProblem,
+  parseNumber,
+  tableOf,
+  type Place,
+  type Problems,
+  type Sheet,
+  type Table,
+} from '@umbra/tables';
+
+export type ConstraintType =
+  'number' | 'sum' | 'mean' | 'include' | 'exclude' | 'all-or-none' | 'enemy' | 'order';
+export type Level = 'item' | 'stimulus';
+
+/** A row of the constraints file, with every cell but CONDITION understood. */
+export interface ConstraintRow {
+  readonly id: string;
+  readonly place: Place;
+  readonly type: ConstraintType;
+  readonly level: Level;
+  readonly condition: string;
+  /** What a Number row counts in: the whole test, each stimulus, or what its condition picks. */
+  readonly scope: 'test' | 'per-stimulus' | 'condition';
+  /** NaN for a type without bounds, and where an error was reported. */
+  readonly lower: number;
+  readonly upper: number;
+  readonly enabled: boolean;
+}
+
+const TYPES: Record<string, ConstraintType> = {
+  Number: 'number',
+  Count: 'number',
+  Sum: 'sum',
+  Average: 'mean',
+  Mean: 'mean',
+  Include: 'include',
+  Exclude: 'exclude',
+  Not: 'exclude',
+  NotInclude: 'exclude',
+  AllOrNone: 'all-or-none',
+  IIF: 'all-or-none',
+  Enemy: 'enemy',
+  MutuallyExclusive: 'enemy',
+  XOR: 'enemy',
+  Order: 'order',
+};
+const LEVELS: Record<string, Level> = {
+  Item: 'item',
+  Stimulus: 'stimulus',
+  Passage: 'stimulus',
+  Set: 'stimulus',
+  Testlet: 'stimulus',
+};
+const REQUIRED = ['TYPE', 'WHAT', 'CONDITION', 'LB', 'UB'];
+const OPTIONAL = ['CONSTRAINT_ID', 'ONOFF'];
+
+/** `complete` is false when a row had to be left out. */
+export function readConstraintRows(
+  sheet: Sheet,
+  problems: Problems,
+): { rows: ConstraintRow[]; complete: boolean } {
+  const table = tableOf(sheet, REQUIRED, problems);
+  if (!hasColumns(table, problems)) return { rows: [], complete: false };
+
+  const firstUse = new Map<string, number>();
+  const rows = table.rows.flatMap(({ row, cells }, position) => {
+    const cell = (key: string): string => cells[table.keys.indexOf(key)] ?? '';
+    const place = { file: table.file, row };
+    const id = cell('CONSTRAINT_ID') || `C${position + 1}`;
+    if (firstUse.has(id)) {
+      problems.warning(
+        { ...place, column: 'CONSTRAINT_ID' },
+        `The id "${id}" is already used in row ${firstUse.get(id)}.`,
+      );
+    } else firstUse.set(id, row);
+
+    const type = keyword(cell('TYPE'), TYPES, { ...place, column: 'TYPE' }, problems);
+    const level = keyword(cell('WHAT'), LEVELS, { ...place, column: 'WHAT' }, problems);
+    const enabled = isEnabled(cell('ONOFF'), { ...place, column: 'ONOFF' }, problems);
+    const condition = isMissing(cell('CONDITION')) ? '' : cell('CONDITION');
+    const scope = type === 'number' ? scopeOf(condition) : 'condition';
+    const bounds = boundsOf(type, cell, table, place, problems);
+    const [lower, upper] = scope === 'condition' ? bounds : bounds.map(roundHalfToEven);
+    return type && level
+      ? [{ id, place, type, level, condition, scope, lower, upper, enabled }]
+      : [];
+  });
+  return { rows, complete: rows.length === table.rows.length };
+}
+
+function hasColumns(table: Table, problems: Problems): boolean {
+  const place = { file: table.file, row: table.headerRow };
+  const absent = (key: string): boolean => !table.keys.includes(key);
+  for (const column of REQUIRED.filter(absent)) {
+    problems.error(
+      { ...place, column },
+      `The column ${column} is required. The header has ${listOf(table.header)}.`,
+    );
+  }
+  for (const column of table.header) {
+    const hint = didYouMean(columnKey(column), OPTIONAL.filter(absent), 2);
+    if (hint) problems.error({ ...place, column }, `The column ${column} is unknown.${hint}`);
+  }
+  return !REQUIRED.some(absent);
+}
+
+function keyword<T>(
+  cell: string,
+  known: Record<string, T>,
+  place: Place,
+  problems: Problems,
+): T | null {
+  const names = Object.keys(known);
+  const name = names.find((n) => n.toLowerCase() === cell.replace(/\s/g, '').toLowerCase());
+  if (name) return known[name];
+  const hint = didYouMean(cell, names) || ` Use one of ${names.join(', ')}.`;
+  problems.error(
+    place,
+    `${cell ? `"${cell}" is not a known ${place.column}` : `${place.column} is missing`}.${hint}`,
+  );
+  return null;
+}
+
+function isEnabled(cell: string, place: Place, problems: Problems): boolean {
+  if (!isMissing(cell) && !/^(on|off)$/i.test(cell)) {
+    problems.warning(place, `"${cell}" leaves the constraint on. Only OFF turns it off.`);
+  }
+  return cell.toUpperCase() !== 'OFF';
+}
+
+function scopeOf(condition: string): ConstraintRow['scope'] {
+  if (/^((per\s+)?test)?$/i.test(condition)) return 'test';
+  return /^per\s+(stimulus|passage|set|testlet)$/i.test(condition) ? 'per-stimulus' : 'condition';
+}
+
+function boundsOf(
+  type: ConstraintType | null,
+  cell: (key: string) => string,
+  { decimalMark }: Table,
+  place: Place,
+  problems: Problems,
+): number[] {
+  if (type !== 'number' && type !== 'sum' && type !== 'mean') return [NaN, NaN];
+  const [lower, upper] = ['LB', 'UB'].map((column) => {
+    const bound = parseNumber(cell(column), decimalMark);
+    if (bound === null)
+      problems.error({ ...place, column }, numberProblem(cell(column), decimalMark));
+    else if (bound < 0 && type === 'number')
+      problems.error({ ...place, column }, `A count cannot be negative (${bound}).`);
+    else return bound;
+    return NaN;
+  });
+  if (!(lower > upper)) return [lower, upper];
+  problems.error({ ...place, column: 'LB' }, `LB (${lower}) is above UB (${upper}).`);
+  return [NaN, NaN];
+}
+
+/** As R rounds. */
+function roundHalfToEven(value: number): number {
+  return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
+}

@@ -1,0 +1,80 @@
+import type { Blueprint } from './blueprint';
+
+/**
+ * Whether `Order` puts one item before another, each taken as the first of its passage or as a
+ * discrete item. Two items of one passage compare by the item order alone.
+ */
+function precedes({ order, stimulusOf }: Blueprint, first: number, second: number): boolean {
+  const s = stimulusOf[first];
+  const t = stimulusOf[second];
+  if (s >= 0 && t >= 0 && order.stimuli) {
+    const { ranks } = order.stimuli;
+    if (ranks[s] !== ranks[t]) return ranks[s] < ranks[t];
+  } else if (s >= 0 !== t >= 0 && !order.merged) {
+    return false;
+  }
+  return order.items !== null && order.items.ranks[first] < order.items.ranks[second];
+}
+
+/**
+ * The items that can no longer be delivered: the rest of a passage that was left, and whatever
+ * `Order` puts before an item already given. Keeping them out of every later shadow test is what
+ * makes the delivered test hold, as sorting each shadow test would not.
+ */
+export function closedItems(blueprint: Blueprint, given: readonly number[]): number[] {
+  const { stimulusOf, stimuli, order, itemCount } = blueprint;
+  if (given.length === 0 || (!order.items && stimuli.length === 0)) return [];
+
+  const isGiven = new Uint8Array(itemCount);
+  const begun = new Uint8Array(stimuli.length);
+  let lastDiscrete = -1;
+  let lastOpener = -1;
+  for (const item of given) {
+    const stimulus = stimulusOf[item];
+    isGiven[item] = 1;
+    if (stimulus < 0) lastDiscrete = item;
+    else if (!begun[stimulus]) [begun[stimulus], lastOpener] = [1, item];
+  }
+
+  const last = given[given.length - 1];
+  const closed: number[] = [];
+  for (let item = 0; item < itemCount; item++) {
+    if (isGiven[item]) continue;
+    const stimulus = stimulusOf[item];
+    const isClosed =
+      stimulus >= 0 && begun[stimulus]
+        ? stimulus !== stimulusOf[last] || precedes(blueprint, item, last)
+        : (lastDiscrete >= 0 && precedes(blueprint, item, lastDiscrete)) ||
+          (lastOpener >= 0 && precedes(blueprint, item, lastOpener));
+    if (isClosed) closed.push(item);
+  }
+  return closed;
+}
+
+/**
+ * The item of the shadow test to give next: the rest of the open passage first, then whatever
+ * `Order` allows. Among those it takes the passage or discrete item of the highest mean value,
+ * and there the item of the highest value. The shadow test must have an item left.
+ */
+export function deliverableNext(
+  blueprint: Blueprint,
+  shadowTest: readonly number[],
+  given: readonly number[],
+  values: ArrayLike<number>,
+): number {
+  const { stimulusOf } = blueprint;
+  const unused = shadowTest.filter((item) => !given.includes(item));
+  const open = given.length > 0 ? stimulusOf[given[given.length - 1]] : -1;
+  const inOpen = open < 0 ? [] : unused.filter((item) => stimulusOf[item] === open);
+  const candidates = inOpen.length > 0 ? inOpen : unused;
+
+  const setValue = (item: number): number => {
+    if (stimulusOf[item] < 0) return values[item];
+    const set = candidates.filter((other) => stimulusOf[other] === stimulusOf[item]);
+    return set.reduce((sum, other) => sum + values[other], 0) / set.length;
+  };
+  return candidates
+    .filter((item) => !candidates.some((other) => precedes(blueprint, other, item)))
+    .map((item) => ({ item, set: setValue(item), own: values[item] }))
+    .reduce((best, next) => ((next.set - best.set || next.own - best.own) > 0 ? next : best)).item;
+}

@@ -1,0 +1,6 @@
+export { readItemAttributes, readStimulusAttributes } from './attributes';
+export { sizeBounds, unitsOf, type Blueprint, type Constraint } from './blueprint';
+export { closedItems, deliverableNext } from './delivery';
+export { linearModel, type ItemSet, type LinearModel, type LinearRow } from './linear-model';
+export { readBlueprint } from './read-blueprint';
+export { violationsOf } from './violations';

@@ -1,0 +1,203 @@
+import type { Place, Problems, Sheet } from '@umbra/tables';
+import type { Attributes } from './attributes';
+import type { Blueprint, Constraint, DeliveryOrder, Ranking, Rule, Stimulus } from './blueprint';
+import { Evaluator } from './condition/evaluate';
+import { ConditionError } from './condition/syntax';
+import { readConstraintRows, type ConstraintRow, type Level } from './constraint-rows';
+import { ranksOf, rulesOf, type Subject } from './rules';
+import { groupByStimulus, hasOwnBounds, ownBounds } from './stimuli';
+
+/** Null stands for a table that could not be read, and undefined for one that is not there. */
+export interface BlueprintSources {
+  readonly constraints: Sheet;
+  readonly items: Attributes | null;
+  readonly stimuli: Attributes | null | undefined;
+}
+
+/** Reads the constraints against the attributes. The result is sound only if no error was added. */
+export function readBlueprint(sources: BlueprintSources, problems: Problems): Blueprint | null {
+  const {
+    items,
+    stimuli,
+    constraints: { file },
+  } = sources;
+  const { rows, complete } = readConstraintRows(sources.constraints, problems);
+  const length = lengthRow(rows, complete ? { file } : null, problems);
+  const setMode = checkSetMode(rows, sources, complete, problems);
+  const grouping =
+    setMode && items && stimuli
+      ? groupByStimulus(items, stimuli, problems)
+      : { stimuli: [], stimulusOf: items?.ids.map(() => -1) ?? [] };
+
+  const counts = { item: length, stimulus: countRow(rows, 'stimulus') };
+  const constraints: Constraint[] = [];
+  const orders: Partial<Record<Level, Ranking & { place: Place }>> = {};
+  for (const row of rows) {
+    const attributes = row.level === 'item' ? items : stimuli;
+    if (!attributes) continue;
+    const { id, place } = row;
+    const atCondition = { ...place, column: 'CONDITION' };
+    const warnings = new Set<string>();
+    const subject: Subject = {
+      evaluator: new Evaluator(attributes, (message) => warnings.add(message)),
+      offset: row.level === 'item' ? 0 : (items?.ids.length ?? 0),
+      count: counts[row.level] ?? null,
+    };
+    try {
+      if (row.type === 'order') {
+        const ranks = ranksOf(row, subject);
+        if (row.enabled) orders[row.level] = { id, place, ranks };
+      } else {
+        const rules = isPerStimulus(row)
+          ? perStimulus(row, grouping.stimuli)
+          : rulesOf(row, subject);
+        if (row.enabled || row === length) constraints.push({ id, place, rules });
+      }
+    } catch (error) {
+      if (!(error instanceof ConditionError)) throw error;
+      problems.error(atCondition, error.message);
+    }
+    for (const message of warnings) problems.warning(atCondition, message);
+  }
+
+  if (setMode && stimuli && hasOwnBounds(stimuli) && !rows.some(isPerStimulus)) {
+    constraints.push(ownBounds(stimuli, problems));
+  }
+  if (!items || !length) return null;
+  const order = deliveryOrder(orders, grouping.stimuli, problems);
+  return {
+    file,
+    length: length.lower,
+    lengthId: length.id,
+    itemCount: items.ids.length,
+    ...grouping,
+    constraints,
+    order,
+  };
+}
+
+function isPerStimulus({ scope, level }: ConstraintRow): boolean {
+  return scope === 'per-stimulus' && level === 'item';
+}
+
+function perStimulus({ lower, upper }: ConstraintRow, stimuli: readonly Stimulus[]): Rule[] {
+  return stimuli.map((_, stimulus) => ({ kind: 'per-stimulus', stimulus, lower, upper }));
+}
+
+function countRow(rows: readonly ConstraintRow[], level: Level): ConstraintRow | undefined {
+  const counts = rows.filter((row) => row.scope === 'test' && row.level === level);
+  return counts.findLast(({ enabled }) => enabled) ?? counts.at(-1);
+}
+
+/** `whenAbsent` is null if the row may be one of those that could not be read. */
+function lengthRow(
+  rows: readonly ConstraintRow[],
+  whenAbsent: Place | null,
+  problems: Problems,
+): ConstraintRow | undefined {
+  const row = countRow(rows, 'item');
+  if (!row) {
+    if (whenAbsent) {
+      problems.error(
+        whenAbsent,
+        'No row gives the test length. Add one with TYPE Number, WHAT Item, an empty CONDITION, and the length as LB and UB.',
+      );
+    }
+  } else if (row.lower < row.upper) {
+    problems.error(
+      { ...row.place, column: 'UB' },
+      `The test length is fixed, so LB (${row.lower}) must equal UB (${row.upper}).`,
+    );
+  } else if (row.lower < 1) {
+    problems.error({ ...row.place, column: 'LB' }, 'The test length must be at least 1.');
+  } else if (!row.enabled) {
+    problems.warning(
+      { ...row.place, column: 'ONOFF' },
+      'This row is OFF, but still gives the test length, as no other row does.',
+    );
+  }
+  return row;
+}
+
+/** Items are kept together by stimulus exactly when some row, on or off, is about stimuli. */
+function checkSetMode(
+  rows: readonly ConstraintRow[],
+  { stimuli }: BlueprintSources,
+  complete: boolean,
+  problems: Problems,
+): boolean {
+  const first = rows.find(({ level }) => level === 'stimulus');
+  const bounding = rows.filter(isPerStimulus);
+  if (!first) {
+    if (!complete) return false;
+    const advice = 'Add a row whose WHAT is Stimulus, such as the number of stimuli in a test.';
+    for (const { place } of bounding) {
+      problems.error(
+        { ...place, column: 'CONDITION' },
+        `No row is about stimuli, so there are none to count in. ${advice}`,
+      );
+    }
+    if (stimuli && bounding.length === 0) {
+      problems.warning(
+        { file: stimuli.file },
+        `No constraint is about stimuli, so a stimulus's items are not kept together. ${advice}`,
+      );
+    }
+    return false;
+  }
+  if (stimuli === undefined) {
+    problems.error(
+      { ...first.place, column: 'WHAT' },
+      'A constraint on stimuli needs a stimattrib file, with a column STID.',
+    );
+  } else if (stimuli && hasOwnBounds(stimuli) && bounding.length > 0) {
+    problems.warning(
+      { file: stimuli.file, column: 'LB' },
+      `LB and UB are ignored, because ${bounding[0].id} is a per-stimulus row.`,
+    );
+  }
+  if (
+    stimuli &&
+    !bounding.some(({ enabled }) => enabled) &&
+    (bounding.length > 0 || !hasOwnBounds(stimuli))
+  ) {
+    problems.warning(
+      first.place,
+      'Nothing bounds the items of a stimulus, so a chosen one may have any number from 1.',
+    );
+  }
+  return true;
+}
+
+function deliveryOrder(
+  { item, stimulus }: Partial<Record<Level, Ranking & { place: Place }>>,
+  stimuli: readonly Stimulus[],
+  problems: Problems,
+): DeliveryOrder {
+  const order = { items: item ?? null, stimuli: stimulus ?? null };
+  if (!item) return { ...order, merged: true };
+  const spans = stimuli.map(({ id, items }, position) => {
+    const ranks = items.map((i) => item.ranks[i]);
+    return {
+      id,
+      rank: stimulus?.ranks[position] ?? 0,
+      low: Math.min(...ranks),
+      high: Math.max(...ranks),
+    };
+  });
+  const merged = !spans.some((s) => spans.some((t) => s.rank < t.rank && s.high > t.low));
+  const varied = spans.find(({ low, high }) => low < high);
+  const place = { ...item.place, column: 'CONDITION' };
+  if (!merged) {
+    problems.warning(
+      place,
+      `This order disagrees with ${stimulus?.id}, which comes first. It orders the items within each stimulus, stimuli that tie on ${stimulus?.id}, and the discrete items.`,
+    );
+  } else if (varied) {
+    problems.warning(
+      place,
+      `The column varies within stimuli, such as "${varied.id}". A stimulus is delivered whole, so its items ascend within it, and it takes the place of its first item.`,
+    );
+  }
+  return { ...order, merged };
+}

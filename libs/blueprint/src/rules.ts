@@ -1,0 +1,170 @@
+import { columnKey, listOf } from '@umbra/tables';
+import type { Attribute, Value } from './attributes';
+import type { Rule, Tally } from './blueprint';
+import type { Evaluator } from './condition/evaluate';
+import { compareValues } from './condition/operators';
+import { parseCondition } from './condition/parse';
+import { ConditionError } from './condition/syntax';
+import type { ConstraintRow } from './constraint-rows';
+
+/** The items or the stimuli, as a constraint sees them. */
+export interface Subject {
+  readonly evaluator: Evaluator;
+  /** The number of the first unit. */
+  readonly offset: number;
+  /** The bounds on how many of them a test holds, where the blueprint states them. */
+  readonly count: { readonly lower: number; readonly upper: number } | null;
+}
+
+/** What a row other than `Order` demands. Throws a ConditionError. */
+export function rulesOf(row: ConstraintRow, subject: Subject): Rule[] {
+  const { type, condition, lower, upper } = row;
+  if (type === 'number') return countRules(row, subject);
+  if (type === 'sum') return [{ ...weighted(condition, subject), lower, upper }];
+  if (type === 'mean') return [meanRule(row, subject)];
+
+  const truths = truthsOf(condition, subject);
+  const units = matches(truths, subject, type === 'enemy' || type === 'all-or-none' ? 2 : 1);
+  if (type === 'include') return [count(units, units.length, units.length)];
+  if (type === 'exclude') return [count(units, 0, 0)];
+  if (type === 'enemy') return [count(units, 0, 1)];
+  const unknown = idsWhere(subject, (position) => truths[position] === null);
+  if (unknown)
+    throw new ConditionError(
+      `A missing value leaves it unknown whether the group holds ${unknown}.`,
+    );
+  return [{ kind: 'all-or-none', units }];
+}
+
+/** The rank of each unit in an `Order` row's column. */
+export function ranksOf({ condition }: ConstraintRow, subject: Subject): number[] {
+  const { key, values } = namedColumn(condition, subject);
+  const missing = idsWhere(subject, (position) => values[position] === null);
+  if (missing)
+    throw new ConditionError(
+      `Order needs a value in every row, but ${key} is missing for ${missing}.`,
+    );
+  const ranks = new Map(
+    [...new Set(values)].sort(compareValues).map((value, rank) => [value, rank]),
+  );
+  return values.map((value) => ranks.get(value) ?? 0);
+}
+
+function countRules(
+  { scope, level, condition, lower, upper }: ConstraintRow,
+  subject: Subject,
+): Rule[] {
+  const { ids, columns } = subject.evaluator.attributes;
+  if (scope === 'per-stimulus' && level === 'stimulus') {
+    throw new ConditionError(`"${condition}" counts items, so WHAT must be Item.`);
+  }
+  if (scope === 'test')
+    return [
+      count(
+        ids.map((_, position) => subject.offset + position),
+        lower,
+        upper,
+      ),
+    ];
+  if (!columns.has(columnKey(condition)) && parseCondition(condition).kind !== 'column') {
+    return [count(matches(truthsOf(condition, subject), subject, 1), lower, upper)];
+  }
+
+  const { key, values } = namedColumn(condition, subject);
+  const groups = new Map<Value, number[]>();
+  values.forEach((value, position) => {
+    if (value === null) return;
+    if (!groups.has(value)) groups.set(value, []);
+    groups.get(value)?.push(subject.offset + position);
+  });
+  if (groups.size === 0) throw new ConditionError(`The column ${key} has no values.`);
+  return [...groups.values()].map((units) => count(units, lower, upper));
+}
+
+/** A mean is over the whole test, and must hold for any number of stimuli that is allowed. */
+function meanRule({ condition, lower, upper, level }: ConstraintRow, subject: Subject): Tally {
+  const terms = weighted(condition, subject);
+  if (!subject.count && level === 'stimulus') {
+    throw new ConditionError(
+      'A mean over stimuli needs a Number row that says how many stimuli a test has.',
+    );
+  }
+  const { lower: fewest, upper: most } = subject.count ?? { lower: NaN, upper: NaN };
+  if (lower === upper) return { ...terms, lower: lower * fewest, upper: upper * fewest };
+  return {
+    ...terms,
+    lower: Math.max(lower * fewest, lower * most),
+    upper: Math.min(upper * fewest, upper * most),
+  };
+}
+
+/** The terms of `COLUMN`, `COLUMN, condition` or `COLUMN[condition]`. */
+function weighted(condition: string, subject: Subject): Omit<Tally, 'lower' | 'upper'> {
+  const [, name = condition, filter] =
+    /^([^[,]*)\[(.*)\]$/s.exec(condition) ?? /^([^[,]*),(.*)$/s.exec(condition) ?? [];
+  const { key, type, values } = namedColumn(name.trim(), subject);
+  if (type === 'text') {
+    const { rows, file } = subject.evaluator.attributes;
+    const position = Math.max(
+      0,
+      values.findIndex((value) => Number.isNaN(Number(value))),
+    );
+    throw new ConditionError(
+      `${key} cannot be summed: row ${rows[position]} of ${file} holds the text "${values[position]}".`,
+    );
+  }
+  const truths = filter === undefined ? values.map(() => true) : truthsOf(filter, subject);
+  const units = matches(truths, subject, 1);
+  const missing = idsWhere(
+    subject,
+    (position) => truths[position] === true && values[position] === null,
+  );
+  if (missing) {
+    throw new ConditionError(
+      `${key} is missing for ${missing}. Fill it in, or count missing values as 0 with ${key}[!is.na(${key})].`,
+    );
+  }
+  const weights = units.map((unit) => Number(values[unit - subject.offset]));
+  if (weights.some((weight) => Math.abs(weight) > MAX_WEIGHT)) {
+    throw new ConditionError(
+      `${key} has values beyond ${MAX_WEIGHT}, too large to sum exactly. Use a larger unit.`,
+    );
+  }
+  return { kind: 'tally', units, weights };
+}
+
+const MAX_WEIGHT = 1e9;
+
+function namedColumn(name: string, { evaluator }: Subject): Attribute {
+  if (name === '') throw new ConditionError('This type of constraint needs the name of a column.');
+  return evaluator.column(name.replace(/^`(.*)`$/, '$1'));
+}
+
+function truthsOf(condition: string, { evaluator }: Subject): (boolean | null)[] {
+  if (condition === '') throw new ConditionError('This type of constraint needs a condition.');
+  return evaluator.truths(parseCondition(condition));
+}
+
+function matches(
+  truths: readonly (boolean | null)[],
+  { offset, evaluator }: Subject,
+  least: number,
+): number[] {
+  const units: number[] = [];
+  truths.forEach((truth, position) => truth && units.push(offset + position));
+  if (units.length >= least) return units;
+  const { file } = evaluator.attributes;
+  throw new ConditionError(
+    units.length === 0
+      ? `The condition matches no row of ${file}. Text must match in letter case.`
+      : `The condition matches one row of ${file}, and this type of constraint needs at least two.`,
+  );
+}
+
+function idsWhere({ evaluator }: Subject, holds: (position: number) => boolean): string {
+  return listOf(evaluator.attributes.ids.filter((_, position) => holds(position)));
+}
+
+function count(units: readonly number[], lower: number, upper: number): Tally {
+  return { kind: 'tally', units, weights: units.map(() => 1), lower, upper };
+}

@@ -1,0 +1,59 @@
+import { unitsOf, type Blueprint, type Ranking, type Rule } from './blueprint';
+
+/**
+ * The ids of the constraints that a delivered test breaks, with `length`, `repeat` and
+ * `contiguity` for what holds without a row. It counts directly, and uses neither the linear
+ * model nor the delivery rules that it checks.
+ */
+export function violationsOf(blueprint: Blueprint, delivered: readonly number[]): string[] {
+  const { stimulusOf, order } = blueprint;
+  const chosen = new Set(unitsOf(blueprint, delivered));
+  const broken = blueprint.constraints
+    .filter(({ rules }) => !rules.every((rule) => holds(rule, chosen, blueprint)))
+    .map(({ id }) => id);
+  if (delivered.length !== blueprint.length) broken.push('length');
+  if (new Set(delivered).size < delivered.length) broken.push('repeat');
+
+  const openers = delivered.filter(
+    (item, k) =>
+      stimulusOf[item] < 0 || k === 0 || stimulusOf[item] !== stimulusOf[delivered[k - 1]],
+  );
+  const passages = openers.map((item) => stimulusOf[item]).filter((stimulus) => stimulus >= 0);
+  if (new Set(passages).size < passages.length) broken.push('contiguity');
+  if (order.stimuli && !ascends(passages, order.stimuli)) broken.push(order.stimuli.id);
+
+  const { items, stimuli, merged } = order;
+  if (items) {
+    const tier = (item: number): number =>
+      merged || stimulusOf[item] < 0 ? -1 : (stimuli?.ranks[stimulusOf[item]] ?? 0);
+    const sequences = [
+      ...passages.map((stimulus) => delivered.filter((item) => stimulusOf[item] === stimulus)),
+      ...[...new Set(openers.map(tier))].map((t) => openers.filter((item) => tier(item) === t)),
+    ];
+    if (!sequences.every((sequence) => ascends(sequence, items))) broken.push(items.id);
+  }
+  return broken;
+}
+
+function holds(rule: Rule, chosen: ReadonlySet<number>, { stimuli }: Blueprint): boolean {
+  const count = (units: readonly number[]): number => units.filter((u) => chosen.has(u)).length;
+  switch (rule.kind) {
+    case 'tally': {
+      const sum = rule.units.reduce(
+        (s, unit, k) => (chosen.has(unit) ? s + rule.weights[k] : s),
+        0,
+      );
+      return sum >= rule.lower - 1e-6 && sum <= rule.upper + 1e-6;
+    }
+    case 'all-or-none':
+      return [0, rule.units.length].includes(count(rule.units));
+    case 'per-stimulus': {
+      const size = count(stimuli[rule.stimulus].items);
+      return size === 0 || (size >= rule.lower && size <= rule.upper);
+    }
+  }
+}
+
+function ascends(sequence: readonly number[], { ranks }: Ranking): boolean {
+  return sequence.every((unit, k) => k === 0 || ranks[sequence[k - 1]] <= ranks[unit]);
+}

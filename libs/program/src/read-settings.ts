@@ -1,0 +1,141 @@
+import { decodeText, didYouMean, type Place, type Problems, type SourceFile } from '@umbra/tables';
+import { isMap, isNode, LineCounter, parse, parseDocument, type Document } from 'yaml';
+import type { z } from 'zod';
+import { settingsSchema, type Settings } from './settings';
+
+/** One `--set key=value`. */
+export interface Override {
+  readonly path: readonly string[];
+  readonly value: unknown;
+}
+
+type Tree = Record<string, unknown>;
+
+/** Null unless the text is a dotted path, `=`, and a YAML value. */
+export function parseOverride(text: string): Override | null {
+  const [, path, value] = /^\s*([^=.\s]+(?:\.[^=.\s]+)*)\s*=(.+)$/s.exec(text) ?? [];
+  try {
+    return path ? { path: path.split('.'), value: parse(value, { logLevel: 'error' }) } : null;
+  } catch {
+    return null;
+  }
+}
+
+/** The defaults, under program.yaml, under the overrides. Null once problems say what is wrong. */
+export function readSettings(
+  file: SourceFile | undefined,
+  overrides: readonly Override[],
+  problems: Problems,
+): Settings | null {
+  const text = file ? decodeText(file, problems) : '';
+  if (text === null) return null;
+  const name = file?.name ?? null;
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: 'error' });
+  const rowAt = (offset: number): number => lineCounter.linePos(offset).line;
+  for (const { pos, message } of document.errors) {
+    problems.error({ file: name, row: rowAt(pos[0]) }, `This is not valid YAML: ${message}.`);
+  }
+  if (document.errors.length > 0) return null;
+
+  let tree: unknown;
+  try {
+    tree = document.toJS() ?? {};
+  } catch (error) {
+    problems.error({ file: name }, `This is not valid YAML: ${(error as Error).message}.`);
+    return null;
+  }
+  if (!isTree(tree)) {
+    problems.error({ file: name, row: 1 }, 'The file must hold settings, each as "key: value".');
+    return null;
+  }
+
+  const merged = overrides.reduce(
+    (all, { path, value }) => withValue(all, path, value),
+    withoutEmptySections(tree),
+  );
+  const result = settingsSchema.safeParse(merged);
+  if (result.success) return result.data;
+
+  const placeOf = (path: readonly string[]): Place => {
+    const column = path.join('.');
+    const overridden = overrides.some((o) =>
+      o.path.every((key, k) => k >= path.length || key === path[k]),
+    );
+    const offset = offsetOf(document, path);
+    return overridden || offset === undefined
+      ? { file: '--set', column }
+      : { file: name, row: rowAt(offset), column };
+  };
+  for (const issue of result.error.issues) {
+    const path = issue.path.filter((key) => typeof key === 'string');
+    if (issue.code !== 'unrecognized_keys')
+      problems.error(placeOf(path), `${path.join('.')} ${complaint(issue)}.`);
+    else
+      for (const key of issue.keys) problems.error(placeOf([...path, key]), unknownKey(path, key));
+  }
+  return null;
+}
+
+function isTree(value: unknown): value is Tree {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+const DEFAULTS: Tree = settingsSchema.parse({});
+
+/** A section whose every line is commented out reads as null. */
+function withoutEmptySections(tree: Tree): Tree {
+  return Object.fromEntries(
+    Object.entries(tree).filter(([key, value]) => value !== null || !isTree(DEFAULTS[key])),
+  );
+}
+
+function withValue(tree: Tree, [key, ...rest]: readonly string[], value: unknown): Tree {
+  const branch = Object.hasOwn(tree, key) && isTree(tree[key]) ? tree[key] : {};
+  return { ...tree, [key]: rest.length === 0 ? value : withValue(branch, rest, value) };
+}
+
+function offsetOf(document: Document, path: readonly string[]): number | undefined {
+  const parent = document.getIn(path.slice(0, -1), true);
+  const pair = isMap(parent)
+    ? parent.items.find(({ key }) => String(key) === path.at(-1))
+    : undefined;
+  return isNode(pair?.key) ? pair.key.range?.[0] : document.contents?.range?.[0];
+}
+
+function complaint(issue: z.core.$ZodIssue): string {
+  switch (issue.code) {
+    case 'invalid_type': {
+      const kinds: Record<string, string> = {
+        object: 'a section of settings',
+        array: 'a list, as [1, 2]',
+        tuple: 'a list, as [1, 2]',
+        int: 'a whole number',
+      };
+      return `must be ${kinds[issue.expected] ?? `a ${issue.expected}`}`;
+    }
+    case 'invalid_value':
+      return `must be one of ${issue.values.join(', ')}`;
+    case 'too_small':
+      return issue.origin === 'array'
+        ? `must hold at least ${issue.minimum} values`
+        : `must be ${issue.inclusive ? 'at least' : 'above'} ${issue.minimum}`;
+    case 'too_big':
+      return issue.origin === 'array'
+        ? `must hold at most ${issue.maximum} values`
+        : `must be at most ${issue.maximum}`;
+    default:
+      return issue.message;
+  }
+}
+
+function unknownKey(path: readonly string[], key: string): string {
+  const section = path.reduce((tree, name) => tree[name] as Tree, DEFAULTS);
+  const misplaced = Object.entries(DEFAULTS).find(
+    ([, tree]) => isTree(tree) && Object.hasOwn(tree, key),
+  );
+  const hint = misplaced
+    ? ` Did you mean "${misplaced[0]}.${key}"?`
+    : didYouMean(key, Object.keys(section), Infinity);
+  return `There is no setting "${[...path, key].join('.')}".${hint}`;
+}

@@ -1,0 +1,198 @@
+import { scoreProblem, type Response } from '@umbra/irt';
+import {
+  columnKey,
+  didYouMean,
+  idsIn,
+  isMissing,
+  numberProblem,
+  parseNumber,
+  readSheet,
+  tableOf,
+  type Place,
+  type Problems,
+  type Row,
+  type Sheet,
+  type SourceFile,
+  type Table,
+} from '@umbra/tables';
+import type { Program } from './program';
+
+export interface ExamineeRecord {
+  readonly id: string;
+  /** Where the examinee first appears. */
+  readonly row: number;
+  /** Responses to operational items, in file order. */
+  readonly responses: (Response & { readonly seconds: number | null })[];
+}
+
+const LONG_COLUMNS = ['EXAMINEE_ID', 'ITEM_ID', 'SCORE'];
+
+/**
+ * Reads a log with one row a response, or one row a person and one column an item. The result is
+ * sound only if no error was added.
+ */
+export async function readResponseLog(
+  file: SourceFile,
+  program: Program,
+  problems: Problems,
+): Promise<ExamineeRecord[]> {
+  const sheet = await readSheet(file, problems);
+  if (!sheet) return [];
+  const errors = problems.errors;
+  const reader = new LogReader(sheet, program, problems);
+  const top = sheet.rows.slice(0, 10);
+  const isLong = ({ cells }: Row): boolean =>
+    cells.some((cell) => /^(ITEM.?ID|SCORE)$/.test(columnKey(cell)));
+  const records = top.some(isLong) ? reader.long() : reader.wide();
+  if (records.length === 0 && problems.errors === errors) {
+    problems.error({ file: file.name }, 'The file holds no responses.');
+  }
+  return records;
+}
+
+class LogReader {
+  /** Each item's position in the pool, and -1 for a field-test item. */
+  private readonly positions: Map<string, number>;
+
+  constructor(
+    private readonly sheet: Sheet,
+    private readonly program: Program,
+    private readonly problems: Problems,
+  ) {
+    this.positions = new Map([
+      ...program.fieldTestIds.map((id) => [id, -1] as const),
+      ...program.itemIds.map((id, item) => [id, item] as const),
+    ]);
+  }
+
+  long(): ExamineeRecord[] {
+    const { problems } = this;
+    const table = tableOf(this.sheet, LONG_COLUMNS, problems);
+    const { file, header } = table;
+    const columnOf = (key: string): number =>
+      table.keys.findIndex((k) => k.replace(/[._]/g, '') === key.replace('_', ''));
+    const absent = LONG_COLUMNS.filter((key) => columnOf(key) < 0).map((key) => key.toLowerCase());
+    for (const column of absent)
+      problems.error({ file, row: table.headerRow, column }, `The column ${column} is required.`);
+    if (absent.length > 0) return [];
+
+    const [examinee, itemId, scoreCell, secondsCell] = [...LONG_COLUMNS, 'SECONDS'].map(columnOf);
+    const records = new Map<string, ExamineeRecord & { answered: Map<number, number> }>();
+    for (const { row, cells } of table.rows) {
+      const at = (column: number): Place => ({ file, row, column: header[column] });
+      const id = cells[examinee];
+      if (id === '') problems.error(at(examinee), 'The examinee id is missing.');
+      const record = records.get(id) ?? {
+        id,
+        row,
+        responses: [] as ExamineeRecord['responses'],
+        answered: new Map<number, number>(),
+      };
+      records.set(id, record);
+
+      const item = this.item(cells[itemId], at(itemId));
+      if (item < 0) continue;
+      const earlier = record.answered.get(item);
+      if (earlier)
+        problems.error(
+          at(itemId),
+          `Examinee "${id}" already answered item "${cells[itemId]}" in row ${earlier}.`,
+        );
+      record.answered.set(item, earlier ?? row);
+      const score = this.score(cells[scoreCell], item, at(scoreCell));
+      record.responses.push({
+        item,
+        score,
+        seconds: this.seconds(cells[secondsCell] ?? '', at(secondsCell)),
+      });
+    }
+    return [...records.values()].map(({ id, row, responses }) => ({ id, row, responses }));
+  }
+
+  wide(): ExamineeRecord[] {
+    const table = this.wideTable();
+    if (!table) return [];
+    const { file, header, headerRow } = table;
+    const named =
+      !this.positions.has(header[0]) && /^(EXAMINEE|PERSON|COLUMN.1$|ID$)/.test(table.keys[0]);
+    const items = header.map((id, column) =>
+      named && column === 0 ? -1 : this.item(id, { file, row: headerRow, column: id }),
+    );
+    const people = named
+      ? [...idsIn(table, 0, this.problems)]
+      : table.rows.map((row) => [String(row.row - headerRow), row] as const);
+    return people.map(([id, { row, cells }]) => ({
+      id,
+      row,
+      responses: items.flatMap((item, column) =>
+        item < 0 || isMissing(cells[column])
+          ? []
+          : [
+              {
+                item,
+                score: this.score(cells[column], item, { file, row, column: header[column] }),
+                seconds: null,
+              },
+            ],
+      ),
+    }));
+  }
+
+  /** Without a header, the columns are the pool's items in order. */
+  private wideTable(): Table | null {
+    const { sheet, problems } = this;
+    const { itemIds } = this.program;
+    const first = sheet.rows[0].cells.filter((cell) => !isMissing(cell));
+    const isScore = (cell: string): boolean => parseNumber(cell, sheet.decimalMark) !== null;
+    const isHeader =
+      first.every((cell) => this.positions.has(cell)) && new Set(first).size === first.length;
+    if (isHeader || !first.every(isScore))
+      return tableOf(sheet, first.length > 1 ? first.map(columnKey) : [], problems, 'exact');
+
+    const uneven = sheet.rows.filter(
+      ({ cells }) => cells.length < itemIds.length || cells.slice(itemIds.length).some(Boolean),
+    );
+    for (const { row, cells } of uneven) {
+      problems.error(
+        { file: sheet.file, row },
+        `Without a header of item ids, a row needs one score for each of the pool's ${itemIds.length} items, but this one has ${cells.length}.`,
+      );
+    }
+    return uneven.length > 0 ? null : { ...sheet, headerRow: 0, header: itemIds, keys: itemIds };
+  }
+
+  /** -1 for an item that is not scored. */
+  private item(id: string, place: Place): number {
+    const item = this.positions.get(id);
+    if (item === undefined) {
+      // A log of another program has an unknown item on every row, and searching for each is slow.
+      const hint = this.problems.errors < 100 ? didYouMean(id, this.positions.keys(), 1) : '';
+      this.problems.error(
+        place,
+        id ? `Item "${id}" is not in the pool.${hint}` : 'The item id is missing.',
+      );
+    }
+    return item ?? -1;
+  }
+
+  private score(cell: string, item: number, place: Place): number {
+    const score = parseNumber(cell, this.sheet.decimalMark) ?? NaN;
+    const problem = scoreProblem(this.program.items[item], score);
+    if (problem) {
+      this.problems.error(
+        place,
+        `Item "${this.program.itemIds[item]}" cannot have the score "${cell}": ${problem}.`,
+      );
+    }
+    return score;
+  }
+
+  /** A time of 0 is a time that was not recorded. */
+  private seconds(cell: string, place: Place): number | null {
+    if (isMissing(cell)) return null;
+    const seconds = parseNumber(cell, this.sheet.decimalMark);
+    if (seconds === null) this.problems.error(place, numberProblem(cell, this.sheet.decimalMark));
+    else if (seconds < 0) this.problems.error(place, `A time cannot be negative (${seconds}).`);
+    return seconds || null;
+  }
+}

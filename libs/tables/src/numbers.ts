@@ -1,0 +1,43 @@
+export type DecimalMark = '.' | ',';
+
+const WITH_POINT = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const WITH_COMMA = /^[+-]?\d*,\d+(e[+-]?\d+)?$/i;
+/** 1,234 and 1.234 are a thousand apart, and the cell alone cannot say which is meant. */
+const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const NUMBER_LIKE = /^[+-]?[.,]?\d[\d.,]*(e[+-]?\d+)?$/i;
+
+function withPlainMinus(cell: string): string {
+  return cell.replace('\u2212', '-');
+}
+
+/** A comma only where some cell can mean nothing else, and none is as plain about a point. */
+export function decimalMarkOf(rows: readonly { cells: readonly string[] }[]): DecimalMark {
+  const shows = (mark: DecimalMark, form: RegExp): boolean =>
+    rows.some(({ cells }) =>
+      cells.some(
+        (cell) =>
+          cell.includes(mark) && form.test(withPlainMinus(cell)) && !MAYBE_THOUSANDS.test(cell),
+      ),
+    );
+  return shows(',', WITH_COMMA) && !shows('.', WITH_POINT) ? ',' : '.';
+}
+
+/** The cell as a finite number, or null. */
+export function parseNumber(cell: string, mark: DecimalMark): number | null {
+  if (mark === ',' && cell.includes('.')) return null;
+  const text = withPlainMinus(mark === ',' ? cell.replace(',', '.') : cell);
+  const value = WITH_POINT.test(text) ? Number(text) : NaN;
+  return Number.isFinite(value) ? value : null;
+}
+
+/** Whether the cell is made of digits and separators alone, readable or not. */
+export function looksNumeric(cell: string): boolean {
+  return NUMBER_LIKE.test(withPlainMinus(cell));
+}
+
+/** Why `parseNumber` refused the cell. */
+export function numberProblem(cell: string, mark: DecimalMark): string {
+  if (cell === '') return 'A number is missing.';
+  if (!looksNumeric(cell) || !/[.,]/.test(cell)) return `"${cell}" is not a number.`;
+  return `"${cell}" is not a plain number. Use "${mark}" as the decimal mark throughout the file, and no thousands separator.`;
+}

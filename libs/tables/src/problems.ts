@@ -1,0 +1,66 @@
+import { distance } from 'fastest-levenshtein';
+
+/** Rows are numbered as a spreadsheet shows them, from 1 at the top of the file. */
+export interface Place {
+  readonly file: string | null;
+  readonly row?: number | null;
+  readonly column?: string | null;
+}
+
+export interface Problem extends Required<Place> {
+  readonly severity: 'error' | 'warning';
+  readonly message: string;
+}
+
+/** Collects what is wrong with the input, so that the user hears all of it at once. */
+export class Problems {
+  readonly all: Problem[] = [];
+  errors = 0;
+
+  error(place: Place, message: string): void {
+    this.errors++;
+    this.add('error', place, message);
+  }
+
+  warning(place: Place, message: string): void {
+    this.add('warning', place, message);
+  }
+
+  private add(severity: Problem['severity'], place: Place, message: string): void {
+    const { file, row = null, column = null } = place;
+    this.all.push({ severity, file, row, column, message });
+  }
+}
+
+/** Input that cannot be used. */
+export class InputError extends Error {
+  constructor(readonly problems: readonly Problem[]) {
+    super(problems.find(({ severity }) => severity === 'error')?.message);
+  }
+
+  static at(place: Place, message: string): InputError {
+    const problems = new Problems();
+    problems.error(place, message);
+    return new InputError(problems.all);
+  }
+}
+
+/** A sentence to append that suggests the nearest known word, or '' if none is near. */
+export function didYouMean(
+  word: string,
+  known: Iterable<string>,
+  within = word.length / 2,
+): string {
+  let nearest = '';
+  for (const candidate of known) {
+    const edits = distance(word.toLowerCase(), candidate.toLowerCase());
+    if (edits <= within) [nearest, within] = [candidate, edits - 1];
+  }
+  return nearest && ` Did you mean "${nearest}"?`;
+}
+
+/** Names for a message, cut short when there are many. */
+export function listOf(names: readonly string[], most = 12): string {
+  const shown = names.slice(0, most).join(', ');
+  return names.length > most ? `${shown} and ${names.length - most} more` : shown;
+}

@@ -1,0 +1,102 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import readWorkbook from 'read-excel-file/node';
+import { decodeText, type SourceFile } from './decode';
+import { decimalMarkOf, type DecimalMark } from './numbers';
+import type { Problems } from './problems';
+
+export const TABLE_EXTENSIONS = ['.csv', '.tsv', '.xlsx'];
+
+export interface Row {
+  readonly row: number;
+  readonly cells: readonly string[];
+}
+
+/** A file's rows that hold anything, with trimmed cells. */
+export interface Sheet {
+  readonly file: string;
+  readonly rows: readonly Row[];
+  readonly decimalMark: DecimalMark;
+  /** The values that somewhere had spaces around them. */
+  readonly padded: ReadonlySet<string>;
+}
+
+/** The one way in for every table. Null once a problem says why the file cannot be read. */
+export async function readSheet(file: SourceFile, problems: Problems): Promise<Sheet | null> {
+  const records = file.name.toLowerCase().endsWith('.xlsx')
+    ? await workbookRecords(file, problems)
+    : textRecords(file, problems);
+  if (!records) return null;
+  const padded = new Set<string>();
+  for (const cells of records) {
+    for (const cell of cells) if (cell !== cell.trim()) padded.add(cell.trim());
+  }
+  const rows = records
+    .map((cells, index) => ({ row: index + 1, cells: cells.map(cleanCell) }))
+    .filter(({ cells }) => cells.some((cell) => cell !== ''));
+  if (rows.length === 0) {
+    problems.error({ file: file.name }, 'The file is empty.');
+    return null;
+  }
+  return { file: file.name, rows, decimalMark: decimalMarkOf(rows), padded };
+}
+
+function cleanCell(cell: string): string {
+  // The apostrophe is what keeps a spreadsheet from reading text as a formula.
+  return cell
+    .trim()
+    .replace(/^'(?=[=+\-@][^']*$)/, '')
+    .normalize();
+}
+
+async function workbookRecords(file: SourceFile, problems: Problems): Promise<string[][] | null> {
+  try {
+    const sheets = (await readWorkbook(Buffer.from(file.bytes))).filter(({ data }) => data.length);
+    if (sheets.length > 1) {
+      problems.warning({ file: file.name }, `Only the first sheet, "${sheets[0].sheet}", is read.`);
+    }
+    return (sheets[0]?.data ?? []).map((cells) =>
+      cells.map((cell) => (cell instanceof Date ? cell.toISOString() : String(cell ?? ''))),
+    );
+  } catch {
+    problems.error({ file: file.name }, 'The file is damaged, or is not an .xlsx workbook.');
+    return null;
+  }
+}
+
+const LENIENT = {
+  relax_column_count: true,
+  relax_quotes: true,
+  ltrim: true,
+  record_delimiter: ['\r\n', '\n', '\r'],
+};
+
+function textRecords(file: SourceFile, problems: Problems): string[][] | null {
+  const text = decodeText(file, problems);
+  if (text === null) return null;
+  const declared = /^"?sep=(.)"?(?=[\r\n])/i.exec(text);
+  const delimiter = declared?.[1] ?? delimiterOf(text);
+  try {
+    return parse(text.slice(declared?.[0].length), optionsFor(delimiter));
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    problems.error(
+      { file: file.name, row: Number(error.records) + 1 },
+      'A quotation mark opens a cell and is not closed. Inside a quoted cell, write a quotation mark twice.',
+    );
+    return null;
+  }
+}
+
+function optionsFor(delimiter: string): typeof LENIENT & { delimiter: string } {
+  return { ...LENIENT, delimiter, ltrim: delimiter !== '\t' };
+}
+
+/** The delimiter that splits the most lines. A comma loses ties, as it may be a decimal mark. */
+function delimiterOf(text: string): string {
+  const lines = text
+    .slice(0, 200_000)
+    .replace(/"[^"]*"/g, '')
+    .split(/[\r\n]+/, 50);
+  const splits = (delimiter: string): number => lines.filter((l) => l.includes(delimiter)).length;
+  return ['\t', ';', ','].reduce((best, next) => (splits(next) > splits(best) ? next : best));
+}

@@ -1,0 +1,93 @@
+import type { Problems } from './problems';
+import type { Row, Sheet } from './sheet';
+
+/** A sheet with a header. Every row has as many cells as the header. */
+export interface Table extends Sheet {
+  readonly headerRow: number;
+  readonly header: readonly string[];
+  /** The header as `columnKey` writes it. */
+  readonly keys: readonly string[];
+}
+
+/** A header as a condition names it: `Word Count` is WORD.COUNT, and `2nd` is X2ND. */
+export function columnKey(name: string): string {
+  return name
+    .normalize()
+    .replace(/[^\p{L}\p{N}._]/gu, '.')
+    .replace(/^(?=\d)/, 'X')
+    .toUpperCase();
+}
+
+export function isMissing(cell: string): boolean {
+  return cell === '' || cell === 'NA';
+}
+
+const TITLE_ROWS = 10;
+
+/**
+ * The header is the first row that holds one of the `landmarks`, or failing that the first with
+ * two cells. What stands above it is a title. Names that are ids match exactly, others by key.
+ */
+export function tableOf(
+  sheet: Sheet,
+  landmarks: readonly string[],
+  problems: Problems,
+  names: 'by-key' | 'exact' = 'by-key',
+): Table {
+  const { file } = sheet;
+  const top = sheet.rows.slice(0, TITLE_ROWS);
+  let start = top.findIndex(({ cells }) => cells.some((c) => landmarks.includes(columnKey(c))));
+  if (start < 0)
+    start = Math.max(
+      0,
+      top.findIndex(({ cells }) => cells.filter(Boolean).length > 1),
+    );
+  for (const { row } of top.slice(0, start)) {
+    problems.warning({ file, row }, 'This row stands above the header, and is taken as a title.');
+  }
+
+  const { row: headerRow, cells: labels } = sheet.rows[start];
+  const body = sheet.rows.slice(start + 1);
+  const width = labels.findLastIndex(Boolean) + 1;
+  for (const { row, cells } of body) {
+    const extra = cells.findIndex((cell, column) => column >= width && cell !== '');
+    if (extra >= 0) {
+      problems.error(
+        { file, row, column: `column ${extra + 1}` },
+        `The row has more cells than the header's ${width}. Put a cell that holds the separator in quotation marks.`,
+      );
+    }
+  }
+
+  const used = [...Array(width).keys()].filter(
+    (column) => labels[column] !== '' || body.some(({ cells }) => cells[column]),
+  );
+  const header = used.map((column) => labels[column] || `column ${column + 1}`);
+  const keys = header.map(columnKey);
+  const seen = new Set<string>();
+  (names === 'exact' ? header : keys).forEach((key, column) => {
+    if (seen.has(key)) {
+      problems.error(
+        { file, row: headerRow, column: header[column] },
+        `Two columns are named ${key}.`,
+      );
+    }
+    seen.add(key);
+  });
+  const rows = body.map(({ row, cells }): Row => ({ row, cells: used.map((c) => cells[c] ?? '') }));
+  return { ...sheet, headerRow, header, keys, rows };
+}
+
+/** The rows by their id, in file order. A blank or repeated id is an error, and is left out. */
+export function idsIn(table: Table, column: number, problems: Problems): Map<string, Row> {
+  const byId = new Map<string, Row>();
+  for (const row of table.rows) {
+    const id = row.cells[column];
+    const place = { file: table.file, row: row.row, column: table.header[column] };
+    const first = byId.get(id);
+    if (isMissing(id) || id === 'N/A') problems.error(place, 'The id is missing.');
+    else if (first) problems.error(place, `The id "${id}" is already used in row ${first.row}.`);
+    else byId.set(id, row);
+  }
+  return byId;
+}
