@@ -1,0 +1,144 @@
+import { type Blueprint, type Constraint } from '@umbra/blueprint';
+import { branchAndBound } from './branch-and-bound';
+import { Core } from './core';
+import type { Solver } from './highs';
+import { Matrix } from './matrix';
+import { solveMip } from './mip';
+import { Blocks } from './pricing';
+import { Problem, type Candidate } from './problem';
+import { Relaxation, type WarmStart } from './relaxation';
+import { SolverTimeout, type Assembly, type AssemblyRequest } from './request';
+
+/** About as many nodes as one call of the MIP solver costs. */
+const NODE_LIMIT = 400;
+/** A gain this small is the simplex method's own tolerance. */
+const NO_GAIN = 1e-7;
+/** Columns in the first core: a base, and more for each unit still to choose. */
+const CORE = { base: 10, perUnit: 2, growth: 40 };
+
+/** What the search on the LP has found so far. */
+interface Progress {
+  best: Candidate | null;
+  warmStart: WarmStart | null;
+  leastPenalty: number;
+  nodes: number;
+}
+
+/**
+ * Assembles optimal tests for one blueprint. Setting up the MIP solver costs far more than a
+ * shadow test needs, so it solves the LP first, then branches on that LP, and only then calls it.
+ * It remembers nothing between requests, so any number of examinees can share it.
+ */
+export class Assembler {
+  private readonly matrix: Matrix;
+  private readonly relaxation: Relaxation;
+  private readonly nodeLimit: number;
+
+  constructor(
+    private readonly solver: Solver,
+    private readonly blueprint: Blueprint,
+    options: { constraints?: readonly Constraint[]; nodeLimit?: number } = {},
+  ) {
+    this.matrix = Matrix.of(blueprint, options.constraints);
+    this.relaxation = new Relaxation(solver);
+    this.nodeLimit = options.nodeLimit ?? NODE_LIMIT;
+  }
+
+  /** Null if no test meets the blueprint and the request. */
+  assemble(request: AssemblyRequest): Assembly | null {
+    const { previous, warmStart = null, timeLimit = Infinity } = request;
+    const problem = new Problem(this.matrix, this.blueprint.length, request);
+    if (problem.isContradictory()) return null;
+    const progress: Progress = {
+      best: previous ? problem.candidate(previous) : null,
+      warmStart,
+      leastPenalty: 0,
+      nodes: 0,
+    };
+
+    if (this.search(problem, progress)) {
+      const { best, nodes } = progress;
+      return (
+        best && {
+          units: best.units,
+          path: nodes > 0 ? 'branch' : 'lp',
+          warmStart: progress.warmStart,
+        }
+      );
+    }
+    const { best, proven } = solveMip(this.solver, problem, { ...progress, timeLimit });
+    if (best)
+      return {
+        units: best.units,
+        path: proven ? 'mip' : 'fallback',
+        warmStart: progress.warmStart,
+      };
+    if (proven) return null;
+    throw new SolverTimeout(
+      'The solver stopped before it found a test, or a proof that there is none.',
+    );
+  }
+
+  dispose(): void {
+    this.relaxation.dispose();
+  }
+
+  /**
+   * Solves a core of promising columns, and widens it until the LP's prices prove that no column
+   * outside could improve the test. False if the MIP solver has to take over.
+   */
+  private search(problem: Problem, progress: Progress): boolean {
+    const { relaxation } = this;
+    const blocks = this.firstCore(problem, progress);
+    for (;;) {
+      const core = new Core(problem, blocks.inside.slice());
+      if (!core.data) return true;
+      if (core.columns.length === 0) {
+        progress.best = core.candidate([]);
+        if (blocks.admitAbove(-Infinity)) continue;
+        return true;
+      }
+      const root = relaxation.solve(core, core.data, progress.warmStart);
+      if (typeof root === 'string') return root === 'infeasible' && !progress.best;
+
+      progress.warmStart = relaxation.warmStart(core, root);
+      const bound = root.bound + blocks.price(progress.warmStart.duals);
+      if (bound <= problem.cutoff(progress.best)) return true;
+      if (bound > root.bound + NO_GAIN) {
+        blocks.admitBest(CORE.growth);
+        continue;
+      }
+
+      progress.leastPenalty = problem.leastPenalty(bound);
+      const search = branchAndBound(relaxation, core, root, {
+        ...progress,
+        nodeLimit: this.nodeLimit - progress.nodes,
+      });
+      progress.best = search.best;
+      progress.nodes += search.nodes;
+      if (!search.proven) return false;
+      if (!blocks.admitAbove(problem.cutoff(progress.best) - bound)) return true;
+    }
+  }
+
+  /** Only a core that holds a feasible test is sure to have prices, so without one it is everything. */
+  private firstCore(problem: Problem, { best, warmStart }: Progress): Blocks {
+    const blocks = new Blocks(problem);
+    if (!best || !warmStart) {
+      blocks.admitAbove(-Infinity);
+      return blocks;
+    }
+    blocks.price(warmStart.duals);
+    // A stimulus can stay basic at 0 for good, and would bring all its items each time.
+    blocks.admit([
+      ...best.units,
+      ...warmStart.basic.filter((unit) => unit < this.blueprint.itemCount),
+    ]);
+    // Replacing ineligible units moves the prices most.
+    const reserve = best.penalty > 0 ? CORE.growth : 0;
+    blocks.admitBest(
+      CORE.base + reserve + CORE.perUnit * (best.units.length - problem.required.length),
+    );
+    return blocks;
+  }
+}

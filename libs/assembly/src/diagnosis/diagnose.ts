@@ -1,0 +1,171 @@
+import type { Blueprint, Constraint } from '@umbra/blueprint';
+import { listOf, type Problems } from '@umbra/tables';
+import { Assembler } from '../assembler';
+import type { Solver } from '../highs';
+import { SolverTimeout } from '../request';
+import { minimalConflict } from './conflict';
+import { exposureFloor } from './exposure-floor';
+import { forcedUnits, unusableItems } from './usage';
+
+export interface Diagnosis {
+  /** The ids of a minimal set of constraints that no test meets together. */
+  readonly conflict: readonly string[];
+  /** The ids of the items in every test. */
+  readonly forced: readonly string[];
+  /** The ids of the items in no test. */
+  readonly unusable: readonly string[];
+  /** The least that the highest exposure rate can be, where that is above the target. */
+  readonly exposureFloor: number | null;
+}
+
+interface Design {
+  readonly blueprint: Blueprint;
+  readonly itemIds: readonly string[];
+}
+
+export const NO_FINDINGS: Diagnosis = {
+  conflict: [],
+  forced: [],
+  unusable: [],
+  exposureFloor: null,
+};
+
+/** Seconds for each solve. */
+const TIME_LIMIT = 60;
+
+/**
+ * Finds out whether the blueprint can be met and, if not, why. With `usage` it goes on to what
+ * the blueprint does to the pool. Each finding is also added to `problems`.
+ */
+export function diagnose(
+  solver: Solver,
+  design: Design,
+  usage: { maxRate: number; unusable: boolean } | null,
+  problems: Problems,
+): Diagnosis {
+  const { blueprint } = design;
+  const assembler = new Assembler(solver, blueprint);
+  try {
+    const test = assembler.assemble({ values: [], timeLimit: TIME_LIMIT });
+    if (!test) return { ...NO_FINDINGS, conflict: explainConflict(solver, blueprint, problems) };
+    if (!usage) return NO_FINDINGS;
+
+    const forced = forcedUnits(assembler, test.units, TIME_LIMIT);
+    return {
+      ...NO_FINDINGS,
+      forced: reportForced(design, forced, problems),
+      unusable: usage.unusable
+        ? reportUnusable(design, unusableItems(assembler, blueprint, TIME_LIMIT), problems)
+        : [],
+      exposureFloor: reportExposure(solver, blueprint, forced, usage.maxRate, problems),
+    };
+  } catch (error) {
+    if (!(error instanceof SolverTimeout)) throw error;
+    problems.error(
+      { file: blueprint.file },
+      `The solver could not decide within ${TIME_LIMIT} s whether a test exists. Widen the narrowest bounds, above all on sums and means.`,
+    );
+    return NO_FINDINGS;
+  } finally {
+    assembler.dispose();
+  }
+}
+
+function explainConflict(solver: Solver, blueprint: Blueprint, problems: Problems): string[] {
+  const conflict = minimalConflict(blueprint.constraints, (constraints) => {
+    const assembler = new Assembler(solver, blueprint, { constraints });
+    try {
+      return assembler.assemble({ values: [], timeLimit: TIME_LIMIT }) === null;
+    } finally {
+      assembler.dispose();
+    }
+  });
+  for (const { id, place } of conflict) {
+    const others = conflict.filter((other) => other.place !== place);
+    problems.error(
+      place,
+      others.length === 0
+        ? `No test from this pool can meet ${id}.`
+        : `No test can meet ${id} together with ${idsOf(others)}. Without any one of these, the rest of them can be met.`,
+    );
+  }
+  return conflict.map(({ id }) => id);
+}
+
+/** The units that a single constraint takes in, or leaves out, all together. */
+function namedBy({ constraints }: Blueprint, effect: 'include' | 'exclude'): Set<number> {
+  return new Set(
+    constraints
+      .flatMap(({ rules }) => rules)
+      .flatMap((rule) => {
+        if (rule.kind !== 'tally' || rule.weights.some((weight) => weight !== 1)) return [];
+        return (effect === 'include' ? rule.lower === rule.units.length : rule.upper === 0)
+          ? rule.units
+          : [];
+      }),
+  );
+}
+
+function reportForced(
+  { blueprint, itemIds }: Design,
+  forced: readonly number[],
+  problems: Problems,
+): string[] {
+  const included = namedBy(blueprint, 'include');
+  const names = [...itemIds, ...blueprint.stimuli.map(({ id }) => `stimulus ${id}`)];
+  const implied = forced.filter((unit) => !included.has(unit)).map((unit) => names[unit]);
+  if (implied.length > 0) {
+    problems.warning(
+      { file: blueprint.file },
+      `No single constraint includes ${listOf(implied)}, but together they force ${implied.length > 1 ? 'these' : 'it'} into every test.`,
+    );
+  }
+  return forced.filter((unit) => unit < itemIds.length).map((item) => itemIds[item]);
+}
+
+function reportUnusable(
+  { blueprint, itemIds }: Design,
+  unusable: readonly number[] | null,
+  problems: Problems,
+): string[] {
+  const { file, stimulusOf, itemCount } = blueprint;
+  if (!unusable) {
+    problems.warning({ file }, 'The search for items that can never be given ran out of time.');
+    return [];
+  }
+  const excluded = namedBy(blueprint, 'exclude');
+  const isExcluded = (item: number): boolean =>
+    excluded.has(item) || (stimulusOf[item] >= 0 && excluded.has(itemCount + stimulusOf[item]));
+  const implied = unusable.filter((item) => !isExcluded(item)).map((item) => itemIds[item]);
+  if (implied.length > 0) {
+    problems.warning(
+      { file },
+      `No single constraint excludes ${listOf(implied)}, but under all of them together ${implied.length > 1 ? 'these' : 'it'} can never be given.`,
+    );
+  }
+  return unusable.map((item) => itemIds[item]);
+}
+
+function reportExposure(
+  solver: Solver,
+  blueprint: Blueprint,
+  forced: readonly number[],
+  maxRate: number,
+  problems: Problems,
+): number | null {
+  const floor = exposureFloor(solver, blueprint, forced, maxRate);
+  if (!floor) return null;
+  const rate = Math.ceil(floor.rate * 1000 - 0.1) / 1000;
+  problems.warning(
+    { ...floor.constraints[floor.constraints.length - 1].place, column: null },
+    `The pool cannot meet the exposure target of ${maxRate}, because of ${idsOf(floor.constraints)}. The highest rate will be at least ${rate}: add items there, or raise exposure.maxRate.`,
+  );
+  return rate;
+}
+
+function idsOf(constraints: readonly Constraint[]): string {
+  return listOf(
+    constraints.map(({ id }) => id),
+    30,
+  );
+}

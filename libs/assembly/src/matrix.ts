@@ -1,0 +1,89 @@
+import { linearModel, type Blueprint, type Constraint, type LinearModel } from '@umbra/blueprint';
+import { withEnemyCliques } from './enemy-cliques';
+import { withSetCuts } from './set-cuts';
+
+/** Line k of a sparse matrix lies from `starts[k]` to before `starts[k + 1]`. */
+export interface Sparse {
+  readonly starts: Int32Array;
+  readonly indices: Int32Array;
+  readonly values: Float64Array;
+}
+
+/** How far a sum of fractional weights may pass its bound, for rounding. */
+export const ROW_TOLERANCE = 2e-7;
+
+/** A linear model in typed arrays, by row and by column. */
+export class Matrix {
+  readonly byRow: Sparse;
+  readonly byColumn: Sparse;
+  /** Only the negative coefficients, by row. */
+  readonly negatives: Sparse;
+  readonly rowLower: Float64Array;
+  readonly rowUpper: Float64Array;
+  readonly largestInRow: Float64Array;
+  /** The items that belong to no set. */
+  readonly discrete: Int32Array;
+
+  /** The blueprint's model, or that of some of its constraints, with a tighter relaxation. */
+  static of(blueprint: Blueprint, constraints?: readonly Constraint[]): Matrix {
+    return new Matrix(withSetCuts(withEnemyCliques(linearModel(blueprint, constraints))));
+  }
+
+  private constructor(readonly model: LinearModel) {
+    const { columns, rows, sets } = model;
+    const rowEntries = rows.map((row) =>
+      row.columns.map((column, k): Entry => [column, row.coefficients[k]]),
+    );
+    const columnEntries = Array.from({ length: columns }, (): Entry[] => []);
+    rowEntries.forEach((entries, row) =>
+      entries.forEach(([column, value]) => columnEntries[column].push([row, value])),
+    );
+    this.byRow = sparse(rowEntries);
+    this.byColumn = sparse(columnEntries);
+    this.negatives = sparse(rowEntries.map((entries) => entries.filter(([, value]) => value < 0)));
+    this.rowLower = Float64Array.from(rows, ({ lower }) => lower);
+    this.rowUpper = Float64Array.from(rows, ({ upper }) => upper);
+    this.largestInRow = Float64Array.from(rows, (row) =>
+      row.coefficients.reduce((a, b) => Math.max(a, b), 0),
+    );
+    const inSets = new Set(sets.flatMap(({ column, items }) => [column, ...items]));
+    this.discrete = Int32Array.from(
+      [...columnEntries.keys()].filter((column) => !inSets.has(column)),
+    );
+  }
+
+  /** Each row's sum over these columns. */
+  sums(columns: readonly number[]): Float64Array {
+    const { starts, indices, values } = this.byColumn;
+    const sums = new Float64Array(this.rowLower.length);
+    for (const column of columns) {
+      for (let k = starts[column]; k < starts[column + 1]; k++) sums[indices[k]] += values[k];
+    }
+    return sums;
+  }
+
+  accepts(columns: readonly number[]): boolean {
+    const sums = this.sums(columns);
+    for (let row = 0; row < sums.length; row++) {
+      if (
+        sums[row] < this.rowLower[row] - ROW_TOLERANCE ||
+        sums[row] > this.rowUpper[row] + ROW_TOLERANCE
+      )
+        return false;
+    }
+    return true;
+  }
+}
+
+type Entry = readonly [index: number, value: number];
+
+function sparse(lines: readonly (readonly Entry[])[]): Sparse {
+  const starts = new Int32Array(lines.length + 1);
+  lines.forEach((line, k) => (starts[k + 1] = starts[k] + line.length));
+  const entries = lines.flat();
+  return {
+    starts,
+    indices: Int32Array.from(entries, ([index]) => index),
+    values: Float64Array.from(entries, ([, value]) => value),
+  };
+}

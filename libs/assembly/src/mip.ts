@@ -1,0 +1,55 @@
+import { Core } from './core';
+import type { Solver } from './highs';
+import { better, type Candidate, type Problem } from './problem';
+
+interface Result {
+  readonly best: Candidate | null;
+  readonly proven: boolean;
+}
+
+/** Hands the problem to the HiGHS MIP solver: first for the least penalty, then for the value. */
+export function solveMip(
+  solver: Solver,
+  problem: Problem,
+  start: { best: Candidate | null; leastPenalty: number; timeLimit: number },
+): Result {
+  const core = new Core(problem, problem.freeColumns());
+  const { data, columns } = core;
+  if (!data) return { best: null, proven: true };
+  const penalties = core.penaltyEntries();
+
+  const run = (goal: 'penalty' | 'value', best: Candidate | null): Result =>
+    solver.withModel((highs) => {
+      highs.options.set({
+        output_flag: false,
+        mip_rel_gap: goal === 'value' ? problem.gap : 0,
+        mip_abs_gap: 1e-9,
+        mip_feasibility_tolerance: 1e-7,
+        time_limit: Math.min(start.timeLimit, 1e9),
+      });
+      highs.passModel({
+        ...data,
+        colCost: columns.map((column) =>
+          goal === 'value' ? problem.values[column] : -problem.penalties[column],
+        ),
+        integrality: columns.map(() => solver.constants.variableType.integer),
+      });
+      if (best) {
+        if (goal === 'value') highs.addRow(-Infinity, best.penalty, penalties);
+        highs.setSolution({
+          colValue: columns.map((column) => Number(best.units.includes(column))),
+        });
+      }
+      highs.raw.run();
+      const { optimal, infeasible } = solver.constants.modelStatus;
+      const status = highs.getModelStatus();
+      if (status === infeasible) return { best, proven: best === null };
+      const found = core.candidate(highs.getSolution().colValue);
+      return { best: better(best, found), proven: status === optimal && found !== null };
+    });
+
+  if (penalties.indices.length === 0 || start.best?.penalty === start.leastPenalty)
+    return run('value', start.best);
+  const fewest = run('penalty', start.best);
+  return fewest.best && fewest.proven ? run('value', fewest.best) : fewest;
+}

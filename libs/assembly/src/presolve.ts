@@ -1,0 +1,33 @@
+import { ROW_TOLERANCE, type Matrix } from './matrix';
+
+export const FREE = 0;
+export const REQUIRED = 1;
+export const FORBIDDEN = 2;
+
+/**
+ * Forbids, in place, each free column that no longer fits in some row, and each set that has too
+ * few items left. `sums` holds each row's sum over the required columns.
+ */
+export function presolve(matrix: Matrix, status: Uint8Array, sums: Float64Array): void {
+  const { byRow, negatives, rowUpper, largestInRow } = matrix;
+  for (let row = 0; row < sums.length; row++) {
+    let room = rowUpper[row] - sums[row] + ROW_TOLERANCE;
+    for (let k = negatives.starts[row]; k < negatives.starts[row + 1]; k++) {
+      if (status[negatives.indices[k]] === FREE) room -= negatives.values[k];
+    }
+    if (largestInRow[row] <= room) continue;
+    for (let k = byRow.starts[row]; k < byRow.starts[row + 1]; k++) {
+      const column = byRow.indices[k];
+      if (byRow.values[k] > Math.max(room, 0) && status[column] === FREE)
+        status[column] = FORBIDDEN;
+    }
+  }
+
+  for (const { column, items, fewest } of matrix.model.sets) {
+    let available = 0;
+    for (const item of items) if (status[item] !== FORBIDDEN) available++;
+    if (available < fewest && status[column] === FREE) status[column] = FORBIDDEN;
+    if (status[column] !== FORBIDDEN) continue;
+    for (const item of items) if (status[item] === FREE) status[item] = FORBIDDEN;
+  }
+}

@@ -1,0 +1,108 @@
+import type { ItemSet } from '@umbra/blueprint';
+import { FREE, REQUIRED } from './presolve';
+import type { Problem } from './problem';
+
+/** The prices of the shared rows that have one, in the request's own units of value. */
+export type Duals = readonly (readonly [row: number, price: number])[];
+
+/**
+ * The free columns in blocks that join the core whole: a discrete item, or a stimulus with its
+ * items. A block is named by its item's or its stimulus's column.
+ */
+export class Blocks {
+  /** The blocks that are not in the core. */
+  private readonly outside: number[] = [];
+  /** The core's columns. */
+  readonly inside: number[] = [];
+  /** The most that each outside block could add to the objective, at the latest prices. */
+  private readonly gains: Float64Array;
+  private readonly firstSet: number;
+
+  constructor(private readonly problem: Problem) {
+    const { status, matrix } = problem;
+    const { sets, columns } = matrix.model;
+    this.firstSet = columns - sets.length;
+    this.gains = new Float64Array(columns);
+    for (const item of matrix.discrete) if (status[item] === FREE) this.outside.push(item);
+    for (const set of sets) {
+      if (status[set.column] === FREE) this.outside.push(set.column);
+      else if (status[set.column] === REQUIRED) this.inside.push(...this.freeItems(set));
+    }
+  }
+
+  /** Prices the outside blocks, and returns the most that they could add together. */
+  price(duals: Duals): number {
+    const { problem, gains } = this;
+    const { starts, indices, values } = problem.matrix.byRow;
+    gains.set(problem.costs);
+    for (const [row, price] of duals) {
+      const scaled = price * problem.scale;
+      for (let k = starts[row], end = starts[row + 1]; k < end; k++)
+        gains[indices[k]] -= scaled * values[k];
+    }
+    let total = 0;
+    for (const block of this.outside) {
+      if (block >= this.firstSet) gains[block] += this.bestItems(this.setOf(block));
+      if (gains[block] > 0) total += gains[block];
+    }
+    return total;
+  }
+
+  /** Takes in the blocks that these columns name. */
+  admit(columns: readonly number[]): void {
+    const named = new Uint8Array(this.gains.length);
+    for (const column of columns) named[column] = 1;
+    this.admitWhere((block) => named[block] === 1);
+  }
+
+  /** Takes in the blocks of the highest gain, with about this many columns in all. */
+  admitBest(columns: number): void {
+    const { gains } = this;
+    const { discrete, model } = this.problem.matrix;
+    const count = Math.ceil((columns * (discrete.length + model.sets.length)) / model.columns);
+    const top: number[] = [];
+    for (const block of this.outside) {
+      if (top.length === count && gains[block] <= top[count - 1]) continue;
+      let k = Math.min(top.length, count - 1);
+      for (; k > 0 && top[k - 1] < gains[block]; k--) top[k] = top[k - 1];
+      top[k] = gains[block];
+    }
+    this.admitWhere((block) => gains[block] >= top[top.length - 1]);
+  }
+
+  /** Takes in every block that gains more than this. False if there is none. */
+  admitAbove(gain: number): boolean {
+    const before = this.outside.length;
+    this.admitWhere((block) => this.gains[block] > gain);
+    return this.outside.length < before;
+  }
+
+  private admitWhere(admits: (block: number) => boolean): void {
+    const { outside, inside } = this;
+    let kept = 0;
+    for (const block of outside) {
+      if (!admits(block)) outside[kept++] = block;
+      else if (block < this.firstSet) inside.push(block);
+      else inside.push(block, ...this.freeItems(this.setOf(block)));
+    }
+    outside.length = kept;
+  }
+
+  private bestItems(set: ItemSet): number {
+    const gains = this.freeItems(set)
+      .map((item) => this.gains[item])
+      .sort((a, b) => b - a);
+    return gains.reduce(
+      (sum, gain, k) => (k < set.fewest || (k < set.most && gain > 0) ? sum + gain : sum),
+      0,
+    );
+  }
+
+  private setOf(block: number): ItemSet {
+    return this.problem.matrix.model.sets[block - this.firstSet];
+  }
+
+  private freeItems({ items }: ItemSet): number[] {
+    return items.filter((item) => this.problem.status[item] === FREE);
+  }
+}

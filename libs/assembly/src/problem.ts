@@ -1,0 +1,112 @@
+import type { Matrix } from './matrix';
+import { FORBIDDEN, FREE, presolve, REQUIRED } from './presolve';
+import type { AssemblyRequest } from './request';
+
+/** A feasible test. */
+export interface Candidate {
+  readonly units: readonly number[];
+  readonly value: number;
+  readonly penalty: number;
+}
+
+const DEFAULT_GAP = 1e-4;
+
+/** One request in the solver's terms: maximise value - M * penalty. */
+export class Problem {
+  /** FREE, REQUIRED or FORBIDDEN for each column. */
+  readonly status: Uint8Array;
+  readonly required: readonly number[];
+  /** Each row's sum over the required columns. */
+  readonly requiredSums: Float64Array;
+  /** Values times `scale`. */
+  readonly values: Float64Array;
+  /** Makes the largest value 1, because the solver's tolerances are absolute. */
+  readonly scale: number;
+  /** Only the penalties that can still be avoided. */
+  readonly penalties: Int32Array;
+  /** Far above the value of any whole test, so that no gain in value pays for a penalty. */
+  readonly bigM: number;
+  /** The objective: value - M * penalty. */
+  readonly costs: Float64Array;
+  readonly gap: number;
+
+  constructor(
+    readonly matrix: Matrix,
+    length: number,
+    { values, required = [], forbidden = [], penalties, gap = DEFAULT_GAP }: AssemblyRequest,
+  ) {
+    const { columns } = matrix.model;
+    const status = (this.status = new Uint8Array(columns));
+    this.required = [...new Set(required)];
+    this.requiredSums = matrix.sums(this.required);
+    for (const unit of required) status[unit] = REQUIRED;
+    for (const unit of forbidden) status[unit] = FORBIDDEN;
+    presolve(matrix, status, this.requiredSums);
+
+    let largest = 1e-200;
+    for (let unit = 0; unit < values.length; unit++) {
+      const value = values[unit];
+      if (!(value >= 0 && value < Infinity))
+        throw new RangeError(`Unit ${unit} has the value ${value}.`);
+      if (value > largest && status[unit] !== FORBIDDEN) largest = value;
+    }
+    const scale = (this.scale = 1 / largest);
+    const scaled = (this.values = new Float64Array(columns));
+    for (let unit = 0; unit < values.length; unit++) {
+      if (status[unit] !== FORBIDDEN) scaled[unit] = values[unit] * scale;
+    }
+
+    this.bigM = 20 * length;
+    this.penalties = new Int32Array(columns);
+    this.costs = scaled.slice();
+    penalties?.forEach((weight, unit) => {
+      if (status[unit] !== FREE) return;
+      this.penalties[unit] = weight;
+      this.costs[unit] -= this.bigM * weight;
+    });
+    this.gap = gap;
+  }
+
+  /** Whether some unit is both required and forbidden. */
+  isContradictory(): boolean {
+    return this.required.some((unit) => this.status[unit] === FORBIDDEN);
+  }
+
+  freeColumns(): number[] {
+    return [...this.status.keys()].filter((column) => this.status[column] === FREE);
+  }
+
+  /** Null unless the units meet every row and bound. No solver's answer is taken on trust. */
+  candidate(units: readonly number[]): Candidate | null {
+    let value = 0;
+    let penalty = 0;
+    let required = 0;
+    for (const unit of units) {
+      if (this.status[unit] === FORBIDDEN) return null;
+      if (this.status[unit] === REQUIRED) required++;
+      value += this.values[unit];
+      penalty += this.penalties[unit];
+    }
+    return required === this.required.length && this.matrix.accepts(units)
+      ? { units, value, penalty }
+      : null;
+  }
+
+  /**
+   * The bound on the objective at or under which nothing is worth a search. The gap is taken on
+   * the value alone: taken on an objective that holds M, it would hide real loss.
+   */
+  cutoff(best: Candidate | null): number {
+    return best ? best.value * (1 + this.gap) - this.bigM * best.penalty + 1e-9 : -Infinity;
+  }
+
+  /** The least penalty that a test under this bound can have. */
+  leastPenalty(bound: number): number {
+    return Math.max(0, Math.ceil(-bound / this.bigM - 1e-6));
+  }
+}
+
+export function better(best: Candidate | null, next: Candidate | null): Candidate | null {
+  if (!best || !next) return best ?? next;
+  return (best.penalty - next.penalty || next.value - best.value) > 0 ? next : best;
+}
