@@ -1,0 +1,51 @@
+/** What one test, finished or abandoned, did to exposure. Units are items and stimuli alike. */
+export interface Exposure {
+  /** The segment of the final estimate. */
+  readonly finalSegment: number;
+  /** For each segment, the units that were drawn ineligible in it. */
+  readonly ineligible: readonly (readonly number[])[];
+  /** Each unit given, with the segment that the estimate was in when it was chosen. */
+  readonly given: readonly { readonly unit: number; readonly segment: number }[];
+}
+
+/** Both lists are indexed by final segment times the number of segments, plus current segment. */
+export interface UnitCounts {
+  readonly given: number[];
+  readonly ineligible: number[];
+}
+
+/** Faded counts, as plain data. */
+export interface ExposureCounts {
+  /** The tests that ended in each segment. */
+  readonly tests: number[];
+  /** Only for the units that were ever given or ineligible. */
+  readonly units: Record<number, UnitCounts>;
+}
+
+export function emptyCounts(cuts: readonly number[]): ExposureCounts {
+  return { tests: zeros(cuts.length + 1), units: {} };
+}
+
+/** Fades the counts of the test's final segment, and adds the test to them, in place. */
+export function recordTest(counts: ExposureCounts, exposure: Exposure, fading: number): void {
+  const segments = counts.tests.length;
+  const first = exposure.finalSegment * segments;
+  counts.tests[exposure.finalSegment] = counts.tests[exposure.finalSegment] * fading + 1;
+  for (const { given, ineligible } of Object.values(counts.units)) {
+    for (let cell = first; cell < first + segments; cell++) {
+      given[cell] *= fading;
+      ineligible[cell] *= fading;
+    }
+  }
+
+  const of = (unit: number): UnitCounts =>
+    (counts.units[unit] ??= { given: zeros(segments ** 2), ineligible: zeros(segments ** 2) });
+  for (const { unit, segment } of exposure.given) of(unit).given[first + segment]++;
+  exposure.ineligible.forEach((units, segment) => {
+    for (const unit of units) of(unit).ineligible[first + segment]++;
+  });
+}
+
+function zeros(length: number): number[] {
+  return Array.from({ length }, () => 0);
+}

@@ -1,0 +1,3 @@
+export { emptyCounts, recordTest, type Exposure, type ExposureCounts } from './counts';
+export { drawIneligible, eligibilityOf, type Eligibility } from './eligibility';
+export { segmentOf } from './segments';

@@ -1,0 +1,3 @@
+export { Engine, InvalidResponse, NoFeasibleTest, type SessionStart } from './engine';
+export { exposureOf, type Selection, type SessionState, type Step } from './state';
+export { assembleForm } from './fixed-form';

@@ -1,0 +1,111 @@
+import {
+  eligibilityOf,
+  emptyCounts,
+  recordTest,
+  type Eligibility,
+  type ExposureCounts,
+} from '@umbra/eligibility';
+import type { Settings } from '@umbra/program';
+import type { TestRecord } from './administer';
+import { simulatedExaminees, type Simulee } from './simulees';
+
+/** Administers tests, perhaps on other threads. */
+export interface Runner {
+  /** How many calls of `run` can make progress at once. */
+  readonly lanes: number;
+  run(simulees: readonly Simulee[], eligibility: Eligibility): Promise<TestRecord[]>;
+}
+
+const BATCH = 20;
+
+/**
+ * Tests the simulees in cohorts, and adds each test to `counts`. A whole cohort starts before any
+ * of it ends, so it shares one eligibility. Records come in order, and do not depend on the lanes.
+ */
+export async function* runCohorts(
+  runner: Runner,
+  exposure: Settings['exposure'],
+  counts: ExposureCounts,
+  simulees: Iterator<Simulee>,
+  cohortSize: number,
+): AsyncGenerator<TestRecord> {
+  const controlled = exposure.maxRate < 1;
+  for (let tested = 0, before = -1; tested > before;) {
+    before = tested;
+    const eligibility = controlled ? eligibilityOf(counts, exposure.maxRate) : [];
+    // Without control no test depends on another, and all of them can run side by side.
+    const size = controlled ? cohortSize : Infinity;
+    for await (const record of runCohort(runner, simulees, size, eligibility)) {
+      if (controlled) recordTest(counts, record.exposure, exposure.fading);
+      tested++;
+      yield record;
+    }
+  }
+}
+
+/** Keeps the lanes busy, but holds only a few batches at a time, however large the cohort. */
+async function* runCohort(
+  runner: Runner,
+  simulees: Iterator<Simulee>,
+  size: number,
+  eligibility: Eligibility,
+): AsyncGenerator<TestRecord> {
+  const batchSize = Math.min(BATCH, Math.ceil(size / runner.lanes));
+  const running: Promise<TestRecord[]>[] = [];
+  for (let left = size; ;) {
+    while (left > 0 && running.length < 2 * runner.lanes) {
+      const batch = take(simulees, Math.min(batchSize, left));
+      left = batch.length > 0 ? left - batch.length : 0;
+      if (batch.length === 0) break;
+      const records = runner.run(batch, eligibility);
+      // A failure surfaces when its turn comes, not as an unhandled rejection before that.
+      records.catch(() => undefined);
+      running.push(records);
+    }
+    const oldest = running.shift();
+    if (!oldest) return;
+    yield* await oldest;
+  }
+}
+
+function take(simulees: Iterator<Simulee>, count: number): Simulee[] {
+  const batch: Simulee[] = [];
+  while (batch.length < count) {
+    const next = simulees.next();
+    if (next.done) break;
+    batch.push(next.value);
+  }
+  return batch;
+}
+
+/**
+ * Counts from simulated examinees, so that control holds from the first real one, even when
+ * thousands start before any test has ended.
+ */
+export async function warmUp(
+  runner: Runner,
+  settings: Settings,
+  seed: string,
+  onTest: () => void,
+): Promise<ExposureCounts> {
+  const { exposure, prior } = settings;
+  const counts = emptyCounts(exposure.segments);
+  const size = warmUpSize(settings);
+  const early = Math.floor(0.3 * size);
+  // Demand for the second-best items shows only once the best are held back. The early tests
+  // understate it, so they fade fast. Cohorts let several threads share the work.
+  const phases = [
+    { name: 'early', tests: early, fading: Math.min(exposure.fading, 0.97), cohort: 4 },
+    { name: 'late', tests: size - early, fading: exposure.fading, cohort: 16 },
+  ];
+  for (const { name, tests, fading, cohort } of phases) {
+    const simulees = simulatedExaminees(tests, `${seed}/warm-up/${name}`, prior);
+    const records = runCohorts(runner, { ...exposure, fading }, counts, simulees, cohort);
+    while (!(await records.next()).done) onTest();
+  }
+  return counts;
+}
+
+export function warmUpSize({ exposure }: Settings): number {
+  return exposure.maxRate < 1 ? exposure.warmUp : 0;
+}

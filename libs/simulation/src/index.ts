@@ -1,0 +1,4 @@
+export { administer, type TestRecord } from './administer';
+export { runCohorts, warmUp, warmUpSize, type Runner } from './cohorts';
+export { replayedExaminees, simulatedExaminees, type Simulee } from './simulees';
+export { Tally, type Summary } from './tally';

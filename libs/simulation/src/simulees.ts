@@ -1,0 +1,58 @@
+import { Assembler, type Solver } from '@umbra/assembly';
+import type { Prior } from '@umbra/irt';
+import type { ExamineeRecord, Program } from '@umbra/program';
+import { seededRandom, standardNormal } from '@umbra/random';
+import type { Problems } from '@umbra/tables';
+
+/** Someone who takes a simulated test: with answers drawn at a true ability, or recorded ones. */
+export type Simulee = { readonly id: string; readonly seed: string } & (
+  | { readonly trueTheta: number }
+  | { readonly trueTheta: null; readonly answers: ExamineeRecord['responses'] }
+);
+
+/** Abilities come from the prior, or cycle through `thetas`. */
+export function* simulatedExaminees(
+  count: number,
+  seed: string,
+  abilities: Prior | readonly number[],
+): Generator<Simulee> {
+  for (let k = 0; k < count; k++) {
+    const own = `${seed}/${k + 1}`;
+    const trueTheta =
+      'mean' in abilities
+        ? abilities.mean + abilities.sd * standardNormal(seededRandom(own, 'ability'))
+        : abilities[k % abilities.length];
+    yield { id: String(k + 1), seed: own, trueTheta };
+  }
+}
+
+/** The items that a record has no answer to. A replayed test leaves them out. */
+export function unanswered({ items }: Program, answers: ExamineeRecord['responses']): number[] {
+  const answered = new Set(answers.map(({ item }) => item));
+  return [...items.keys()].filter((item) => !answered.has(item));
+}
+
+/** It is an error if an examinee's answers do not cover any one test. */
+export function replayedExaminees(
+  solver: Solver,
+  program: Program,
+  log: { file: string; records: readonly ExamineeRecord[] },
+  seed: string,
+  problems: Problems,
+): Simulee[] {
+  const assembler = new Assembler(solver, program.blueprint);
+  try {
+    return log.records.map(({ id, row, responses: answers }, k) => {
+      const forbidden = unanswered(program, answers);
+      if (forbidden.length > 0 && !assembler.assemble({ values: [], forbidden })) {
+        problems.error(
+          { file: log.file, row },
+          `No test that meets the blueprint can be made from the ${answers.length} items that examinee "${id}" answered.`,
+        );
+      }
+      return { id, seed: `${seed}/${k + 1}`, trueTheta: null, answers };
+    });
+  } finally {
+    assembler.dispose();
+  }
+}

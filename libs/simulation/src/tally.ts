@@ -1,0 +1,112 @@
+import type { SolverPath } from '@umbra/assembly';
+import type { Program } from '@umbra/program';
+import type { TestRecord } from './administer';
+
+export interface SegmentSummary {
+  /** The segment holds final estimates above this and up to `upTo`. Null is no bound. */
+  readonly above: number | null;
+  readonly upTo: number | null;
+  readonly examinees: number;
+  readonly maxUnforcedExposure: number | null;
+}
+
+export interface Summary {
+  readonly examinees: number;
+  /** Null without true abilities. */
+  readonly rmse: number | null;
+  readonly bias: number | null;
+  readonly meanSe: number;
+  readonly maxExposure: number;
+  readonly maxUnforcedExposure: number;
+  readonly segments: readonly SegmentSummary[];
+  readonly unusedShare: number;
+  /** The mean share of items that two tests have in common. */
+  readonly overlap: number | null;
+  /** The tests that break the blueprint. */
+  readonly violations: number;
+  readonly msPerSelection: number;
+  readonly solverPaths: Readonly<Record<SolverPath, number>>;
+}
+
+/** Running totals over a simulation. Its size does not grow with the number of tests. */
+export class Tally {
+  /** How often each item was given. */
+  readonly administered: Int32Array;
+  private readonly segments: { examinees: number; administered: Int32Array }[];
+  private readonly paths = { lp: 0, branch: 0, mip: 0, fallback: 0 };
+  private readonly sums = {
+    tests: 0,
+    known: 0,
+    error: 0,
+    squaredError: 0,
+    se: 0,
+    violations: 0,
+    milliseconds: 0,
+  };
+
+  constructor(
+    private readonly program: Program,
+    private readonly forced: ReadonlySet<number>,
+  ) {
+    const perItem = (): Int32Array => new Int32Array(program.items.length);
+    this.administered = perItem();
+    this.segments = [0, ...program.settings.exposure.segments].map(() => ({
+      examinees: 0,
+      administered: perItem(),
+    }));
+  }
+
+  add({ trueTheta, responses, estimate, exposure, violations, milliseconds }: TestRecord): void {
+    const { sums } = this;
+    const segment = this.segments[exposure.finalSegment];
+    segment.examinees++;
+    for (const { item, path } of responses) {
+      this.administered[item]++;
+      segment.administered[item]++;
+      this.paths[path]++;
+    }
+    sums.tests++;
+    sums.se += estimate.se;
+    sums.violations += Number(violations.length > 0);
+    sums.milliseconds += milliseconds;
+    if (trueTheta === null) return;
+    sums.known++;
+    sums.error += estimate.theta - trueTheta;
+    sums.squaredError += (estimate.theta - trueTheta) ** 2;
+  }
+
+  summary(): Summary {
+    const { sums, administered, program } = this;
+    const { tests, known } = sums;
+    const cuts = program.settings.exposure.segments;
+    const selections = tests * program.blueprint.length;
+    const mostUnforced = (counts: Int32Array): number =>
+      counts.reduce(
+        (most, count, item) => (this.forced.has(item) ? most : Math.max(most, count)),
+        0,
+      );
+    return {
+      examinees: tests,
+      rmse: known > 0 ? Math.sqrt(sums.squaredError / known) : null,
+      bias: known > 0 ? sums.error / known : null,
+      meanSe: sums.se / tests,
+      maxExposure: administered.reduce((most, count) => Math.max(most, count)) / tests,
+      maxUnforcedExposure: mostUnforced(administered) / tests,
+      segments: this.segments.map(({ examinees, administered: counts }, k) => ({
+        above: cuts[k - 1] ?? null,
+        upTo: cuts[k] ?? null,
+        examinees,
+        maxUnforcedExposure: examinees > 0 ? mostUnforced(counts) / examinees : null,
+      })),
+      unusedShare: administered.filter((count) => count === 0).length / administered.length,
+      overlap:
+        tests > 1
+          ? administered.reduce((pairs, count) => pairs + count * (count - 1), 0) /
+            (selections * (tests - 1))
+          : null,
+      violations: sums.violations,
+      msPerSelection: sums.milliseconds / selections,
+      solverPaths: { ...this.paths },
+    };
+  }
+}
