@@ -1,0 +1,56 @@
+import { parseOverride, type Override } from '@umbra/program';
+import { parseNumber } from '@umbra/tables';
+import { InvalidArgumentError, type Command } from 'commander';
+
+export interface FolderOptions {
+  readonly set?: readonly Override[];
+  readonly json?: boolean;
+}
+
+/** A command that takes a program folder, with the options that all of those share. */
+export function folderCommand(
+  umbra: Command,
+  name: string,
+  description: string,
+  examples: readonly string[],
+): Command {
+  return umbra
+    .command(name)
+    .description(description)
+    .argument('<dir>', 'the program folder')
+    .option(
+      '--set <key=value>',
+      'override a setting, by a dotted path and a YAML value (repeatable)',
+      addOverride,
+    )
+    .option('--json', 'print the result as JSON')
+    .addHelpText(
+      'after',
+      `\nExamples:\n${examples.map((example) => `  umbra ${name} ${example}`).join('\n')}`,
+    );
+}
+
+function addOverride(text: string, earlier: readonly Override[] = []): Override[] {
+  const override = parseOverride(text);
+  if (!override)
+    throw new InvalidArgumentError('Write it as key=value, for example exposure.maxRate=0.2.');
+  return [...earlier, override];
+}
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = parseNumber(text, '.') ?? NaN;
+    if (Number.isInteger(value) && value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+}
+
+export function abilities(text: string): number[] {
+  return text.split(',').map((part) => {
+    const theta = parseNumber(part.trim(), '.');
+    if (theta !== null && Math.abs(theta) <= 1e6) return theta;
+    throw new InvalidArgumentError(
+      'It must be abilities separated by commas, for example --theta=-1,0,1.',
+    );
+  });
+}

@@ -1,0 +1,234 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Checker, DATA, hasData, readFolder } from '@umbra/testing';
+import { parse } from 'csv-parse/sync';
+
+const EXAMPLE = 'examples/literacy';
+const BIN = JSON.parse(readFileSync('package.json', 'utf8')).bin.umbra;
+const scratch = mkdtempSync(join(tmpdir(), 'cli-test-'));
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+function umbra(...args) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [BIN, ...args], {
+    encoding: 'utf8',
+  });
+  expect(stderr).not.toMatch(/^\s+at /m);
+  return {
+    status,
+    stdout,
+    stderr,
+    json: args.includes('--json') && stdout ? JSON.parse(stdout) : null,
+  };
+}
+
+let folders = 0;
+function folderOf(files) {
+  const folder = join(scratch, String(folders++));
+  mkdirSync(folder);
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  return folder;
+}
+const table = (folder, name) => parse(readFileSync(join(folder, name)), { columns: true });
+const contents = (folder) =>
+  Object.fromEntries(
+    readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')]),
+  );
+const exampleWith = (rows) =>
+  folderOf({
+    ...contents(EXAMPLE),
+    'constraints.csv': contents(EXAMPLE)['constraints.csv'] + rows,
+  });
+const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
+
+test('the example checks clean', () => {
+  expect(umbra('check', EXAMPLE, '--json')).toMatchObject({
+    status: 0,
+    json: { ok: true, items: 297, length: 32, problems: [], conflict: [], forced: [] },
+  });
+});
+
+test('every command explains an impossible blueprint', () => {
+  const folder = exampleWith('more,Number,Item,"SKILL == ""Grammar""",4,5,\n');
+  expect(umbra('check', folder, '--json')).toMatchObject({
+    status: 1,
+    json: { ok: false, conflict: ['grammar', 'more'] },
+  });
+  for (const args of [['assemble'], ['simulate', '--examinees=1', `--out=${folder}/out`]]) {
+    expect(umbra(args[0], folder, ...args.slice(1))).toMatchObject({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringMatching(/row 51: No test can meet more together with grammar/),
+    });
+  }
+});
+
+test('an assembled form meets the blueprint', () => {
+  const [form] = umbra('assemble', EXAMPLE, '--theta=-1,1', '--json').json.forms;
+  expect(new Checker(readFolder(EXAMPLE)).broken(form.items)).toEqual([]);
+  expect(form.objective).toBeCloseTo(form.information[0] + form.information[1], 9);
+  expect(umbra('assemble', EXAMPLE, '--theta', '-1,1').stdout).toContain(`  1  ${form.items[0]}\n`);
+});
+
+describe('simulate', () => {
+  const run = (out, ...args) =>
+    umbra(
+      'simulate',
+      EXAMPLE,
+      '--examinees=30',
+      '--concurrency=7',
+      '--set=exposure.warmUp=20',
+      '--theta=-2,0,2',
+      '--out',
+      out,
+      '--json',
+      ...args,
+    );
+  const out = join(scratch, 'new', 'out');
+  let summary;
+  beforeAll(() => {
+    summary = run(out, '--workers=1').json;
+  });
+
+  test('its files agree with each other, and its tests with the blueprint', () => {
+    const [examinees, responses, items] = ['examinees', 'responses', 'items'].map((name) =>
+      table(out, `${name}.csv`),
+    );
+    const checker = new Checker(readFolder(EXAMPLE));
+    expect(examinees.slice(0, 4).map((row) => row.true_theta)).toEqual(['-2', '0', '2', '-2']);
+    for (const { examinee_id: id, theta, se } of examinees) {
+      const own = responses.filter((row) => row.examinee_id === id);
+      expect(checker.broken(own.map((row) => row.item_id))).toEqual([]);
+      expect(own.at(-1)).toMatchObject({ position: '32', role: 'operational', theta, se });
+    }
+    for (const { item_id: id, administered, exposure_rate: rate } of items) {
+      const count = responses.filter((row) => row.item_id === id).length;
+      expect([Number(administered), Number(rate)]).toEqual([count, count / 30]);
+    }
+    const errors = examinees.map((row) => row.theta - row.true_theta);
+    expect(JSON.parse(contents(out)['summary.json'])).toEqual(summary);
+    expect(summary).toMatchObject({
+      examinees: 30,
+      violations: 0,
+      bias: expect.closeTo(mean(errors), 9),
+      rmse: expect.closeTo(Math.sqrt(mean(errors.map((e) => e * e))), 9),
+      meanSe: expect.closeTo(mean(examinees.map((row) => Number(row.se))), 9),
+      maxExposure: Math.max(...items.map((row) => row.exposure_rate)),
+    });
+    expect(summary.rmse).toBeLessThan(0.6);
+  });
+
+  test('a seed gives the same tests whatever the workers, and another seed other tests', () => {
+    const again = folderOf({});
+    run(again, '--workers=3');
+    expect(contents(again)['responses.csv']).toBe(contents(out)['responses.csv']);
+    run(again, '--seed=2');
+    expect(contents(again)['responses.csv']).not.toBe(contents(out)['responses.csv']);
+  });
+
+  test('score gives its results again from responses.csv', () => {
+    const expected = table(out, 'examinees.csv').map((row) => ({
+      examineeId: row.examinee_id,
+      theta: Number(row.theta),
+      se: Number(row.se),
+    }));
+    expect(umbra('score', EXAMPLE, join(out, 'responses.csv'), '--json').json.scores).toMatchObject(
+      expected,
+    );
+    expect(
+      parse(umbra('score', EXAMPLE, join(out, 'responses.csv')).stdout, { columns: true })[0],
+    ).toMatchObject({ examinee_id: '1', theta: String(expected[0].theta) });
+  });
+
+  test('a replay gives only items that were answered, and refuses a record that covers no test', () => {
+    const replay = folderOf({ 'short.csv': 'examinee_id,item_id,score\nx,L001,1\n' });
+    const args = [
+      'simulate',
+      EXAMPLE,
+      '--set=exposure.warmUp=0',
+      '--out',
+      replay,
+      '--json',
+      '--responses',
+    ];
+    expect(umbra(...args, join(out, 'responses.csv')).json).toMatchObject({
+      examinees: 30,
+      rmse: null,
+      violations: 0,
+      meanSe: expect.closeTo(summary.meanSe, 9),
+    });
+    expect(umbra(...args, join(replay, 'short.csv'))).toMatchObject({
+      status: 1,
+      json: { problems: [{ row: 2 }] },
+    });
+  });
+
+  test('bad input, and an interrupted run, leave earlier output untouched', async () => {
+    const before = contents(out);
+    expect(run(out, '--set=exposure.maxRate=2').status).toBe(1);
+    const temporary = folderOf({});
+    const args = [
+      BIN,
+      'simulate',
+      EXAMPLE,
+      '--examinees=100000',
+      '--set=exposure.warmUp=0',
+      '--out',
+      out,
+    ];
+    const child = spawn(process.execPath, args, { env: { ...process.env, TMPDIR: temporary } });
+    await once(child.stderr, 'data');
+    child.kill('SIGINT');
+    await once(child, 'exit');
+    expect(contents(out)).toEqual(before);
+    expect(readdirSync(temporary)).toEqual([]);
+  });
+});
+
+(hasData ? test : test.skip)("fatigue's real answers are replayed, without true abilities", () => {
+  const [folder, out] = [join(DATA, 'fatigue'), folderOf({})];
+  const file = join(folder, 'resp_fatigue_95.csv');
+  expect(
+    umbra(
+      'simulate',
+      folder,
+      '--responses',
+      file,
+      '--set=exposure.warmUp=50',
+      '--out',
+      out,
+      '--json',
+    ).json,
+  ).toMatchObject({ examinees: 100, rmse: null, violations: 0 });
+  const answers = parse(readFileSync(file));
+  const ids = table(folder, 'itempool_fatigue_95.csv').map(({ ID }) => ID);
+  const responses = table(out, 'responses.csv');
+  expect(responses).toHaveLength(1200);
+  expect(responses.map(({ score }) => score)).toEqual(
+    responses.map((row) => answers[row.examinee_id - 1][ids.indexOf(row.item_id)]),
+  );
+});
+
+test.each([
+  [1, ['check', 'no-such-folder'], /no-such-folder: .*does not exist/],
+  [1, ['score', EXAMPLE, 'no-such.csv'], /no-such.csv: .*does not exist/],
+  [1, ['simulate', EXAMPLE, '--examinees=1', '--out=package.json/x'], /is a file/],
+  [2, [], /Usage/],
+  [2, ['chek', EXAMPLE], /Did you mean check/],
+  [2, ['simulate', EXAMPLE, '--out=x'], /--examinees/],
+  [2, ['simulate', EXAMPLE, '--examinees=0', '--out=x'], /whole number/],
+  [2, ['simulate', EXAMPLE, '--responses=x/responses.csv', '--out=x'], /overwrite/],
+  [2, ['assemble', EXAMPLE, '--theta=a'], /abilities/],
+  [2, ['check', EXAMPLE, '--set=scaling'], /key=value/],
+])('exit status %i for %j', (status, args, message) => {
+  expect(umbra(...args)).toMatchObject({ status, stderr: expect.stringMatching(message) });
+});
+
+test.each(['check', 'assemble', 'score', 'simulate'])('%s has help with examples', (command) => {
+  expect(umbra(command, '--help')).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining(`Examples:\n  umbra ${command} `),
+  });
+});

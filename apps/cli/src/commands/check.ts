@@ -1,0 +1,75 @@
+import { diagnose, loadSolver, NO_FINDINGS } from '@umbra/assembly';
+import type { Program } from '@umbra/program';
+import { InputError, listOf } from '@umbra/tables';
+import type { Command } from 'commander';
+import { folderCommand, type FolderOptions } from '../arguments';
+import { Input } from '../input';
+import { printFacts, printJson, printProblems } from '../print';
+
+export function addCheck(umbra: Command): void {
+  folderCommand(umbra, 'check', "find every problem in a program's files and blueprint", [
+    'examples/literacy',
+    'examples/literacy --set exposure.maxRate=0.1 --json',
+  ]).action(check);
+}
+
+async function check(folder: string, options: FolderOptions): Promise<void> {
+  const input = new Input();
+  let problems: InputError['problems'] = input.problems.all;
+  let program: Program | null = null;
+  try {
+    program = await input.program(folder, options);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    problems = error.problems;
+  }
+  const findings = program
+    ? diagnose(
+        await loadSolver(),
+        program,
+        { maxRate: program.settings.exposure.maxRate, unusable: true },
+        input.problems,
+      )
+    : NO_FINDINGS;
+  const errors = problems.filter(({ severity }) => severity === 'error').length;
+  if (errors > 0) process.exitCode = 1;
+
+  if (options.json) {
+    const size = {
+      items: program?.items.length ?? null,
+      length: program?.blueprint.length ?? null,
+    };
+    return printJson({ ok: errors === 0, ...size, problems, ...findings });
+  }
+  printProblems(problems);
+  const facts: [string, string | number][] = [];
+  if (program) {
+    const { items, blueprint } = program;
+    facts.push(
+      ['Items', items.length],
+      ['Stimuli', blueprint.stimuli.length],
+      ['Test length', blueprint.length],
+    );
+  }
+  const lists = {
+    'In conflict': findings.conflict,
+    'In every test': findings.forced,
+    'Never given': findings.unusable,
+  };
+  for (const [label, ids] of Object.entries(lists))
+    if (ids.length > 0) facts.push([label, listOf(ids, 100)]);
+  const warnings = counted(problems.length - errors, 'warning');
+  printFacts([
+    ...facts,
+    [
+      'Result',
+      errors > 0
+        ? `not usable: ${counted(errors, 'error')}, ${warnings}`
+        : `ready, with ${warnings}`,
+    ],
+  ]);
+}
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

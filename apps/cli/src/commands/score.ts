@@ -1,0 +1,60 @@
+import { estimateAbility, PoolGrid } from '@umbra/irt';
+import { scoringOf } from '@umbra/program';
+import { csvLines } from '@umbra/tables';
+import type { Command } from 'commander';
+import { folderCommand, type FolderOptions } from '../arguments';
+import { Input } from '../input';
+import { print, printJson } from '../print';
+
+export function addScore(umbra: Command): void {
+  folderCommand(
+    umbra,
+    'score',
+    "score recorded responses with the program's final estimator, as CSV",
+    [
+      'examples/literacy out/responses.csv > scores.csv',
+      'examples/literacy out/responses.csv --set estimator.final=wle --json',
+    ],
+  )
+    .argument(
+      '<log>',
+      'a table with the columns examinee_id, item_id and score, or with one column an item',
+    )
+    .action(score);
+}
+
+async function score(folder: string, log: string, options: FolderOptions): Promise<void> {
+  const input = new Input();
+  const program = await input.program(folder, options);
+  const records = await input.log(log, program);
+  for (const { id, row } of records.filter(({ responses }) => responses.length === 0)) {
+    input.problems.warning(
+      { file: log, row },
+      `Examinee "${id}" answered no operational item, and gets no score.`,
+    );
+  }
+  input.accept();
+
+  const grid = PoolGrid.around(program.items, program.settings.prior);
+  const scoring = scoringOf(program, 'final');
+  const scores = records.map(({ id, responses }) => ({
+    examineeId: id,
+    ...(responses.length > 0
+      ? estimateAbility(grid, responses, scoring)
+      : { theta: null, se: null, atBound: false }),
+    answered: responses.length,
+  }));
+  if (options.json) return printJson({ scores });
+  print('examinee_id,theta,se,answered,at_bound');
+  process.stdout.write(
+    csvLines(
+      scores.map(({ examineeId, theta, se, answered, atBound }) => [
+        examineeId,
+        theta,
+        se,
+        answered,
+        atBound,
+      ]),
+    ),
+  );
+}

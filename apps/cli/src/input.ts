@@ -1,0 +1,25 @@
+import { loadProgram, readResponseLog, type ExamineeRecord, type Program } from '@umbra/program';
+import { InputError, Problems } from '@umbra/tables';
+import type { FolderOptions } from './arguments';
+import { readProgramFolder, readSourceFile } from './files';
+import { printProblems } from './print';
+
+/** One command's input. Problems gather here until `accept` either stops the command or warns. */
+export class Input {
+  readonly problems = new Problems();
+
+  async program(folder: string, { set = [] }: FolderOptions): Promise<Program> {
+    const program = await loadProgram(await readProgramFolder(folder), set, this.problems);
+    if (!program) throw new InputError(this.problems.all);
+    return program;
+  }
+
+  async log(path: string, program: Program): Promise<ExamineeRecord[]> {
+    return readResponseLog(await readSourceFile(path), program, this.problems);
+  }
+
+  accept(): void {
+    if (this.problems.errors > 0) throw new InputError(this.problems.all);
+    printProblems(this.problems.all);
+  }
+}

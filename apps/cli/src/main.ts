@@ -1,0 +1,57 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { InputError } from '@umbra/tables';
+import { Command, CommanderError } from 'commander';
+
+import { addAssemble } from './commands/assemble';
+import { addCheck } from './commands/check';
+import { addScore } from './commands/score';
+import { addSimulate } from './commands/simulate';
+import { printJson, printProblems } from './print';
+
+// The bundle lies one folder below package.json.
+const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
+const EXIT = { badInput: 1, wrongUsage: 2 };
+
+const umbra = new Command('umbra')
+  .description('Adaptive testing by the shadow-test approach.')
+  .version(version)
+  .showHelpAfterError('Add --help for the options, with examples.')
+  .exitOverride()
+  .addHelpText(
+    'after',
+    `
+A program is a folder with an itempool file, a constraints file and, optionally,
+itemattrib, stimattrib and program.yaml.
+
+Examples:
+  umbra check examples/literacy
+  umbra simulate examples/literacy --examinees 1000 --out out
+
+Exit status: 0 done, 1 bad or infeasible input, 2 wrong usage.`,
+  );
+for (const add of [addCheck, addAssemble, addScore, addSimulate]) add(umbra);
+
+let wantsJson = false;
+umbra.hook('preAction', (_, command) => {
+  wantsJson = command.opts().json === true;
+});
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+try {
+  await umbra.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT.wrongUsage;
+  } else if (error instanceof InputError) {
+    printProblems(error.problems);
+    if (wantsJson) printJson({ ok: false, problems: error.problems });
+    process.exitCode = EXIT.badInput;
+  } else {
+    throw error;
+  }
+}

@@ -1,0 +1,43 @@
+import type { Problem } from '@umbra/tables';
+
+/** A file of the wrong kind has a problem on every row, and a terminal shows only so much. */
+const MOST_SHOWN = 200;
+
+export function print(...lines: readonly string[]): void {
+  process.stdout.write(lines.map((line) => `${plain(line)}\n`).join(''));
+}
+
+export function printJson(result: object): void {
+  process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
+}
+
+/** Errors come last, where the eye lands. */
+export function printProblems(problems: readonly Problem[]): void {
+  for (const severity of ['warning', 'error']) {
+    const all = problems.filter((problem) => problem.severity === severity);
+    const lines = all.slice(0, MOST_SHOWN).map(({ file, row, column, message }) => {
+      const place = [file, row && `row ${row}`, column].filter(Boolean).join(', ');
+      return `${severity}: ${place && `${place}: `}${message}`;
+    });
+    if (all.length > MOST_SHOWN)
+      lines.push(`... and ${all.length - MOST_SHOWN} more ${severity}s. --json lists them all.`);
+    process.stderr.write(lines.map((line) => `${plain(line)}\n`).join(''));
+  }
+}
+
+/** Labels and values in two columns. */
+export function printFacts(
+  facts: readonly (readonly [label: string, value: string | number])[],
+): void {
+  const width = Math.max(...facts.map(([label]) => label.length));
+  print(...facts.map(([label, value]) => `${label.padEnd(width)}  ${value}`));
+}
+
+/** Text from a file must not steer the terminal. */
+function plain(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) =>
+    JSON.stringify(character)
+      .slice(1, -1)
+      .replace(/\p{Cc}/u, '?'),
+  );
+}

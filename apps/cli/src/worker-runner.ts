@@ -1,0 +1,26 @@
+import type { Program } from '@umbra/program';
+import type { Runner, TestRecord } from '@umbra/simulation';
+import { Piscina } from 'piscina';
+import type { Batch } from './simulation.worker';
+
+/** Lends `use` a runner on worker threads, each with an engine of its own. */
+export async function withWorkers<T>(
+  program: Program,
+  lanes: number,
+  use: (runner: Runner) => Promise<T>,
+): Promise<T> {
+  const pool = new Piscina<Batch, TestRecord[]>({
+    filename: new URL('./simulation.worker.js', import.meta.url).href,
+    workerData: program,
+    minThreads: lanes,
+    maxThreads: lanes,
+  });
+  try {
+    return await use({
+      lanes,
+      run: (simulees, eligibility) => pool.run({ simulees, eligibility }),
+    });
+  } finally {
+    await pool.destroy();
+  }
+}

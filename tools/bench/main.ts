@@ -1,0 +1,23 @@
+// npm run bench [-- NAME...]. Run it on an otherwise idle machine.
+import { cpus } from 'node:os';
+import { DATA, hasData } from '@umbra/testing';
+import { exposure, memory, precision } from './simulations';
+import { step } from './step';
+
+const BENCHMARKS: Record<string, () => Promise<void>> = { step, exposure, precision, memory };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = names.filter((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown.length > 0 || !hasData) {
+  console.error(
+    hasData
+      ? `The benchmarks are ${Object.keys(BENCHMARKS).join(', ')}.`
+      : `The benchmarks need the real pools in ${DATA}.`,
+  );
+  process.exit(2);
+}
+console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}`);
+for (const name of names) {
+  console.log(`\n## ${name}`);
+  await BENCHMARKS[name]();
+}

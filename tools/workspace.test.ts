@@ -1,0 +1,29 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+test('the shipped example is what its generator writes', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'example-'));
+  execFileSync(process.execPath, ['tools/run.mjs', 'tools/example/main.ts', folder]);
+  for (const name of ['itempool', 'itemattrib', 'stimattrib', 'constraints']) {
+    expect(readFileSync(join(folder, `${name}.csv`), 'utf8')).toBe(
+      readFileSync(`examples/literacy/${name}.csv`, 'utf8'),
+    );
+  }
+  rmSync(folder, { recursive: true });
+});
+
+test('lint refuses a domain library that imports a framework or the checker', () => {
+  // The boundary rule reads the project graph, which this command caches.
+  execFileSync('node_modules/.bin/nx', ['show', 'projects']);
+  const input = "export * from 'piscina';\nexport * from '@umbra/testing';\n";
+  const { stdout } = spawnSync(
+    'node_modules/.bin/eslint',
+    ['--format=json', '--stdin', '--stdin-filename=libs/irt/src/index.ts'],
+    { input, encoding: 'utf8' },
+  );
+  expect(JSON.parse(stdout)[0].messages).toMatchObject(
+    [1, 2].map((line) => ({ line, ruleId: '@nx/enforce-module-boundaries' })),
+  );
+});
