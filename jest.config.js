@@ -4,9 +4,16 @@ export default {
   testMatch: ['**/*.test.ts'],
   maxWorkers: 2,
   testTimeout: 180_000,
-  globalSetup: '<rootDir>/tools/announce-missing-data.mjs',
-  moduleNameMapper: { '^@umbra/(.*)$': '<rootDir>/libs/$1/src/index.ts' },
+  globalSetup: '<rootDir>/tools/test-setup.mjs',
+  moduleNameMapper: {
+    '^@umbra/migrations$': '<rootDir>/migrations/index.ts',
+    '^@umbra/(selection|exposure|operations)$': '<rootDir>/apps/$1/src/index.ts',
+    '^@umbra/(.*)$': '<rootDir>/libs/$1/src/index.ts',
+  },
   transform: {
-    '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],
+    '\\.ts$': [
+      '@swc/jest',
+      { jsc: { target: 'es2023', parser: { syntax: 'typescript', decorators: true } } },
+    ],
   },
 };

@@ -3,7 +3,7 @@ import { loadSolver, type AssemblyRequest } from '@umbra/assembly';
 import { linearModel } from '@umbra/blueprint';
 import { loadProgram } from '@umbra/program';
 import { Engine } from '@umbra/session';
-import { administer, runCohorts, simulatedExaminees, warmUp, type Runner } from '@umbra/simulation';
+import { runCohorts, runnerOn, simulatedExaminees, warmUp } from '@umbra/simulation';
 import { InputError, Problems } from '@umbra/tables';
 import { DATA, plainMip, readFolder } from '@umbra/testing';
 import { detail, mean, quantile, report } from './report';
@@ -27,11 +27,7 @@ export async function step(): Promise<void> {
     // The clock is read just before and just after each call of the engine.
     const readings: number[] = [];
     const clock = (): number => readings[readings.push(performance.now()) - 1];
-    const runner: Runner = {
-      lanes: 1,
-      run: async (simulees, eligibility) =>
-        simulees.map((simulee) => administer(engine, simulee, eligibility, clock)),
-    };
+    const runner = runnerOn(engine, clock);
     const counts = await warmUp(runner, settings, 'bench', () => undefined);
     readings.length = 0;
     requests = [];

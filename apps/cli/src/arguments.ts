@@ -1,10 +1,38 @@
 import { parseOverride, type Override } from '@umbra/program';
 import { parseNumber } from '@umbra/tables';
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 
 export interface FolderOptions {
   readonly set?: readonly Override[];
   readonly json?: boolean;
+}
+
+/** A subcommand whose help ends with examples, each of which is the text after its name. */
+export function command(
+  parent: Command,
+  name: string,
+  description: string,
+  examples: readonly string[],
+): Command {
+  const path = [parent.parent?.name(), parent.name(), name].filter(Boolean).join(' ');
+  return parent
+    .command(name)
+    .description(description)
+    .addHelpText(
+      'after',
+      `\nExamples:\n${examples.map((example) => `  ${path} ${example}`.trimEnd()).join('\n')}`,
+    );
+}
+
+export function setOption(): Option {
+  return new Option(
+    '--set <key=value>',
+    'override a setting, by a dotted path and a YAML value (repeatable)',
+  ).argParser(addOverride);
+}
+
+export function jsonOption(): Option {
+  return new Option('--json', 'print the result as JSON');
 }
 
 /** A command that takes a program folder, with the options that all of those share. */
@@ -14,20 +42,10 @@ export function folderCommand(
   description: string,
   examples: readonly string[],
 ): Command {
-  return umbra
-    .command(name)
-    .description(description)
+  return command(umbra, name, description, examples)
     .argument('<dir>', 'the program folder')
-    .option(
-      '--set <key=value>',
-      'override a setting, by a dotted path and a YAML value (repeatable)',
-      addOverride,
-    )
-    .option('--json', 'print the result as JSON')
-    .addHelpText(
-      'after',
-      `\nExamples:\n${examples.map((example) => `  umbra ${name} ${example}`).join('\n')}`,
-    );
+    .addOption(setOption())
+    .addOption(jsonOption());
 }
 
 function addOverride(text: string, earlier: readonly Override[] = []): Override[] {

@@ -1,16 +1,17 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
 import { InputError } from '@umbra/tables';
 import { Command, CommanderError } from 'commander';
 
 import { addAssemble } from './commands/assemble';
 import { addCheck } from './commands/check';
+import { addClientCommands } from './commands/client';
+import { addLogCommands } from './commands/log';
+import { addServerCommands } from './commands/server';
 import { addScore } from './commands/score';
 import { addSimulate } from './commands/simulate';
 import { printJson, printProblems } from './print';
+import { version } from './version';
 
-// The bundle lies one folder below package.json.
-const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
 const EXIT = { badInput: 1, wrongUsage: 2 };
 
 const umbra = new Command('umbra')
@@ -27,10 +28,20 @@ itemattrib, stimattrib and program.yaml.
 Examples:
   umbra check examples/literacy
   umbra simulate examples/literacy --examinees 1000 --out out
+  umbra serve examples/literacy
 
 Exit status: 0 done, 1 bad or infeasible input, 2 wrong usage.`,
   );
-for (const add of [addCheck, addAssemble, addScore, addSimulate]) add(umbra);
+for (const add of [
+  addCheck,
+  addAssemble,
+  addScore,
+  addSimulate,
+  addServerCommands,
+  addClientCommands,
+  addLogCommands,
+])
+  add(umbra);
 
 let wantsJson = false;
 umbra.hook('preAction', (_, command) => {

@@ -25,12 +25,19 @@ export function printProblems(problems: readonly Problem[]): void {
   }
 }
 
-/** Labels and values in two columns. */
-export function printFacts(
-  facts: readonly (readonly [label: string, value: string | number])[],
-): void {
-  const width = Math.max(...facts.map(([label]) => label.length));
-  print(...facts.map(([label, value]) => `${label.padEnd(width)}  ${value}`));
+/** Rows with their columns aligned. */
+export function printTable(rows: readonly (readonly (string | number)[])[]): void {
+  const widths = rows[0].map((_, column) =>
+    Math.max(...rows.map((row) => String(row[column]).length)),
+  );
+  print(
+    ...rows.map((row) =>
+      row
+        .map((cell, column) => String(cell).padEnd(widths[column]))
+        .join('  ')
+        .trimEnd(),
+    ),
+  );
 }
 
 /** Text from a file must not steer the terminal. */

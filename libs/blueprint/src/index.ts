@@ -3,4 +3,4 @@ export { sizeBounds, unitsOf, type Blueprint, type Constraint } from './blueprin
 export { closedItems, deliverableNext } from './delivery';
 export { linearModel, type ItemSet, type LinearModel, type LinearRow } from './linear-model';
 export { readBlueprint } from './read-blueprint';
-export { violationsOf } from './violations';
+export { contentViolations, violationsOf } from './violations';

@@ -7,12 +7,7 @@ import { unitsOf, type Blueprint, type Ranking, type Rule } from './blueprint';
  */
 export function violationsOf(blueprint: Blueprint, delivered: readonly number[]): string[] {
   const { stimulusOf, order } = blueprint;
-  const chosen = new Set(unitsOf(blueprint, delivered));
-  const broken = blueprint.constraints
-    .filter(({ rules }) => !rules.every((rule) => holds(rule, chosen, blueprint)))
-    .map(({ id }) => id);
-  if (delivered.length !== blueprint.length) broken.push('length');
-  if (new Set(delivered).size < delivered.length) broken.push('repeat');
+  const broken = contentViolations(blueprint, delivered);
 
   const openers = delivered.filter(
     (item, k) =>
@@ -32,6 +27,17 @@ export function violationsOf(blueprint: Blueprint, delivered: readonly number[])
     ];
     if (!sequences.every((sequence) => ascends(sequence, items))) broken.push(items.id);
   }
+  return broken;
+}
+
+/** The same for a set of items, whatever their order. */
+export function contentViolations(blueprint: Blueprint, items: readonly number[]): string[] {
+  const chosen = new Set(unitsOf(blueprint, items));
+  const broken = blueprint.constraints
+    .filter(({ rules }) => !rules.every((rule) => holds(rule, chosen, blueprint)))
+    .map(({ id }) => id);
+  if (items.length !== blueprint.length) broken.push('length');
+  if (new Set(items).size < items.length) broken.push('repeat');
   return broken;
 }
 

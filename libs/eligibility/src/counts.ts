@@ -38,11 +38,18 @@ export function recordTest(counts: ExposureCounts, exposure: Exposure, fading: n
     }
   }
 
-  const of = (unit: number): UnitCounts =>
-    (counts.units[unit] ??= { given: zeros(segments ** 2), ineligible: zeros(segments ** 2) });
+  const of = (unit: number): UnitCounts => countsOf(counts, unit);
   for (const { unit, segment } of exposure.given) of(unit).given[first + segment]++;
   exposure.ineligible.forEach((units, segment) => {
     for (const unit of units) of(unit).ineligible[first + segment]++;
+  });
+}
+
+/** The unit's counts, which start at zero. */
+export function countsOf({ tests, units }: ExposureCounts, unit: number): UnitCounts {
+  return (units[unit] ??= {
+    given: zeros(tests.length ** 2),
+    ineligible: zeros(tests.length ** 2),
   });
 }
 

@@ -1,5 +1,5 @@
 import { seededRandom } from '@umbra/random';
-import { drawIneligible, eligibilityOf, emptyCounts, recordTest, segmentOf } from '.';
+import { addCounts, drawIneligible, eligibilityOf, emptyCounts, recordTest, segmentOf } from '.';
 
 test('segments are open below and closed above', () => {
   expect([-1, -0.5, 0, 0.5, 0.6].map((theta) => segmentOf([-0.5, 0.5], theta))).toEqual([
@@ -54,4 +54,21 @@ test('draws follow the probabilities, and one draw serves every segment', () => 
     [0.2, 0.4, 0.4].map((p) => expect.closeTo(p, 1.3)),
   );
   expect(share('010')).toBe(0);
+});
+
+test('counts carry over by name and by ability, and say nothing of a new unit', () => {
+  const old = emptyCounts([0]);
+  record(old, 100, { final: 1, givenIn: 1 });
+  const warmUp = emptyCounts([-1, 0]);
+  for (let k = 0; k < 10; k++)
+    recordTest(warmUp, { finalSegment: 2, ineligible: [], given: [{ unit: 1, segment: 2 }] }, 1);
+  addCounts(warmUp, { units: ['kept', 'new'], cuts: [-1, 0] }, old, {
+    units: [...'abcdefg', 'kept'],
+    cuts: [0],
+  });
+  expect(warmUp.tests).toEqual([0, 0, 110]);
+  expect(eligibilityOf(warmUp, 0.25)).toEqual([
+    { unit: 0, bySegment: [1, 1, expect.closeTo(0.27, 2)] },
+    { unit: 1, bySegment: [1, 1, 0.25] },
+  ]);
 });

@@ -21,6 +21,10 @@ export function parseOverride(text: string): Override | null {
   }
 }
 
+export function formatOverride({ path, value }: Override): string {
+  return `${path.join('.')}=${JSON.stringify(value)}`;
+}
+
 /** The defaults, under program.yaml, under the overrides. Null once problems say what is wrong. */
 export function readSettings(
   file: SourceFile | undefined,

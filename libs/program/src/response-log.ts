@@ -19,6 +19,8 @@ import type { Program } from './program';
 
 export interface ExamineeRecord {
   readonly id: string;
+  /** From a column `session_id`, which keeps an examinee's retakes apart. */
+  readonly sessionId?: string;
   /** Where the examinee first appears. */
   readonly row: number;
   /** Responses to operational items, in file order. */
@@ -76,19 +78,26 @@ class LogReader {
       problems.error({ file, row: table.headerRow, column }, `The column ${column} is required.`);
     if (absent.length > 0) return [];
 
-    const [examinee, itemId, scoreCell, secondsCell] = [...LONG_COLUMNS, 'SECONDS'].map(columnOf);
+    const [examinee, itemId, scoreCell, secondsCell, session] = [
+      ...LONG_COLUMNS,
+      'SECONDS',
+      'SESSION_ID',
+    ].map(columnOf);
     const records = new Map<string, ExamineeRecord & { answered: Map<number, number> }>();
     for (const { row, cells } of table.rows) {
       const at = (column: number): Place => ({ file, row, column: header[column] });
       const id = cells[examinee];
       if (id === '') problems.error(at(examinee), 'The examinee id is missing.');
-      const record = records.get(id) ?? {
+      const sessionId = cells[session] || undefined;
+      const key = `${id}\0${sessionId}`;
+      const record = records.get(key) ?? {
         id,
+        sessionId,
         row,
         responses: [] as ExamineeRecord['responses'],
         answered: new Map<number, number>(),
       };
-      records.set(id, record);
+      records.set(key, record);
 
       const item = this.item(cells[itemId], at(itemId));
       if (item < 0) continue;
@@ -106,7 +115,12 @@ class LogReader {
         seconds: this.seconds(cells[secondsCell] ?? '', at(secondsCell)),
       });
     }
-    return [...records.values()].map(({ id, row, responses }) => ({ id, row, responses }));
+    return [...records.values()].map(({ id, sessionId, row, responses }) => ({
+      id,
+      sessionId,
+      row,
+      responses,
+    }));
   }
 
   wide(): ExamineeRecord[] {

@@ -47,6 +47,9 @@ export const settingsSchema = z.strictObject({
       warmUp: z.int().min(0).max(1_000_000).default(1000),
     })
     .prefault({}),
+  sessions: z
+    .strictObject({ idleSeconds: z.number().min(1).max(1e8).default(14_400) })
+    .prefault({}),
   fieldTest: z
     .strictObject({
       count: onlyDefault(3, 'field testing'),

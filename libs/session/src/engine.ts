@@ -18,6 +18,7 @@ export interface SessionStart {
   readonly eligibility: Eligibility;
   readonly prior?: Prior;
   readonly excluded?: readonly number[];
+  readonly seen?: readonly number[];
 }
 
 export class InvalidResponse extends Error {}
@@ -72,6 +73,7 @@ export class Engine {
     eligibility,
     prior = this.program.settings.prior,
     excluded = [],
+    seen = [],
   }: SessionStart): SessionState {
     const ineligible = drawIneligible(
       eligibility.filter(({ unit }) => !this.forced.has(unit)),
@@ -80,7 +82,7 @@ export class Engine {
       seededRandom(seed, 'eligibility'),
     );
     const estimate = estimateAbility(this.grid, [], scoringOf(this.program, 'interim', prior));
-    const state = { prior, excluded, ineligible, steps: [], estimate };
+    const state = { prior, excluded, seen, ineligible, steps: [], estimate };
     return { ...state, next: this.select(state, this.opening.units, this.opening.warmStart) };
   }
 
@@ -111,6 +113,17 @@ export class Engine {
     this.assembler.dispose();
   }
 
+  private penalties(ineligible: readonly number[], seen: readonly number[]): Map<number, number> {
+    const { itemCount, length } = this.program.blueprint;
+    const penalties = new Map(ineligible.map((unit) => [unit, this.weights[unit]]));
+    for (const unit of seen) {
+      // The other weights of one test sum to at most 3 for each item, so a repeat outweighs them all.
+      const weight = unit < itemCount ? 3 * length + 1 : this.weights[unit];
+      if (!this.forced.has(unit)) penalties.set(unit, weight + (penalties.get(unit) ?? 0));
+    }
+    return penalties;
+  }
+
   private select(
     state: Omit<SessionState, 'next'>,
     previous: readonly number[],
@@ -133,7 +146,7 @@ export class Engine {
       values,
       required: unitsOf(blueprint, given),
       forbidden: state.excluded.concat(closedItems(blueprint, given)),
-      penalties: new Map(state.ineligible[segment].map((unit) => [unit, this.weights[unit]])),
+      penalties: this.penalties(state.ineligible[segment], state.seen),
       previous,
       warmStart,
       timeLimit: STEP_TIME_LIMIT,

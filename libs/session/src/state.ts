@@ -28,6 +28,8 @@ export interface SessionState {
   readonly prior: Prior;
   /** Items that this examinee must not get. */
   readonly excluded: readonly number[];
+  /** Units from the examinee's earlier tests, to avoid before all else. */
+  readonly seen: readonly number[];
   /** For each ability segment, the units to avoid. */
   readonly ineligible: readonly (readonly number[])[];
   readonly steps: readonly Step[];

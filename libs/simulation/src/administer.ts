@@ -61,7 +61,7 @@ export function administer(
 }
 
 /** A simulee answers an item the same way wherever it comes, so designs can be compared on them. */
-function answerTo({ items, itemIds }: Program, simulee: Simulee, item: number): Answer {
+export function answerTo({ items, itemIds }: Program, simulee: Simulee, item: number): Answer {
   if (simulee.trueTheta !== null) {
     const uniform = seededRandom(simulee.seed, 'score', itemIds[item])();
     return { score: drawScore(items[item], simulee.trueTheta, uniform), seconds: null };

@@ -6,7 +6,8 @@ import {
   type ExposureCounts,
 } from '@umbra/eligibility';
 import type { Settings } from '@umbra/program';
-import type { TestRecord } from './administer';
+import type { Engine } from '@umbra/session';
+import { administer, type TestRecord } from './administer';
 import { simulatedExaminees, type Simulee } from './simulees';
 
 /** Administers tests, perhaps on other threads. */
@@ -108,4 +109,13 @@ export async function warmUp(
 
 export function warmUpSize({ exposure }: Settings): number {
   return exposure.maxRate < 1 ? exposure.warmUp : 0;
+}
+
+/** Administers tests on this thread. */
+export function runnerOn(engine: Engine, clock: () => number): Runner {
+  return {
+    lanes: 1,
+    run: async (simulees, eligibility) =>
+      simulees.map((simulee) => administer(engine, simulee, eligibility, clock)),
+  };
 }

@@ -1,4 +1,4 @@
-export { administer, type TestRecord } from './administer';
-export { runCohorts, warmUp, warmUpSize, type Runner } from './cohorts';
+export { administer, answerTo, type TestRecord } from './administer';
+export { runCohorts, runnerOn, warmUp, warmUpSize, type Runner } from './cohorts';
 export { replayedExaminees, simulatedExaminees, type Simulee } from './simulees';
 export { Tally, type Summary } from './tally';

@@ -4,7 +4,7 @@ import { InputError } from '@umbra/tables';
 import { Option, type Command } from 'commander';
 import { abilities, folderCommand, type FolderOptions } from '../arguments';
 import { Input } from '../input';
-import { print, printFacts, printJson } from '../print';
+import { print, printTable, printJson } from '../print';
 
 interface AssembleOptions extends FolderOptions {
   readonly theta?: readonly number[];
@@ -43,7 +43,7 @@ async function assemble(folder: string, options: AssembleOptions): Promise<void>
   const { objective, information } = form;
   if (options.json) return printJson({ theta: thetas, forms: [{ items, objective, information }] });
   print(...items.map((id, k) => `${String(k + 1).padStart(3)}  ${id}`), '');
-  printFacts([
+  printTable([
     ...thetas.map((theta, k) => [`Information at ${theta}`, information[k].toFixed(4)] as const),
     ['Objective', objective.toFixed(4)],
   ]);

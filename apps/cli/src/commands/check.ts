@@ -4,7 +4,7 @@ import { InputError, listOf } from '@umbra/tables';
 import type { Command } from 'commander';
 import { folderCommand, type FolderOptions } from '../arguments';
 import { Input } from '../input';
-import { printFacts, printJson, printProblems } from '../print';
+import { printTable, printJson, printProblems } from '../print';
 
 export function addCheck(umbra: Command): void {
   folderCommand(umbra, 'check', "find every problem in a program's files and blueprint", [
@@ -59,7 +59,7 @@ async function check(folder: string, options: FolderOptions): Promise<void> {
   for (const [label, ids] of Object.entries(lists))
     if (ids.length > 0) facts.push([label, listOf(ids, 100)]);
   const warnings = counted(problems.length - errors, 'warning');
-  printFacts([
+  printTable([
     ...facts,
     [
       'Result',

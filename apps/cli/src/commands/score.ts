@@ -37,23 +37,25 @@ async function score(folder: string, log: string, options: FolderOptions): Promi
 
   const grid = PoolGrid.around(program.items, program.settings.prior);
   const scoring = scoringOf(program, 'final');
-  const scores = records.map(({ id, responses }) => ({
+  const scores = records.map(({ id, sessionId, responses }) => ({
     examineeId: id,
+    sessionId,
     ...(responses.length > 0
       ? estimateAbility(grid, responses, scoring)
       : { theta: null, se: null, atBound: false }),
     answered: responses.length,
   }));
   if (options.json) return printJson({ scores });
-  print('examinee_id,theta,se,answered,at_bound');
+  print('examinee_id,theta,se,answered,at_bound,session_id');
   process.stdout.write(
     csvLines(
-      scores.map(({ examineeId, theta, se, answered, atBound }) => [
+      scores.map(({ examineeId, theta, se, answered, atBound, sessionId }) => [
         examineeId,
         theta,
         se,
         answered,
         atBound,
+        sessionId ?? null,
       ]),
     ),
   );

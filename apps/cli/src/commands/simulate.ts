@@ -15,7 +15,7 @@ import { Option, type Command } from 'commander';
 import { abilities, folderCommand, wholeNumber, type FolderOptions } from '../arguments';
 import { Input } from '../input';
 import { writeOutput } from '../output-folder';
-import { printFacts, printJson } from '../print';
+import { printTable, printJson } from '../print';
 import { withProgress } from '../progress';
 import { SIMULATION_FILES, writeSimulation } from '../simulation-files';
 import { withWorkers } from '../worker-runner';
@@ -143,7 +143,7 @@ function printSummary(summary: Summary, maxRate: number, out: string): void {
   const forced =
     summary.maxExposure > summary.maxUnforcedExposure ? ', apart from forced items' : '';
   const { fallback } = summary.solverPaths;
-  printFacts([
+  printTable([
     ['Examinees', summary.examinees],
     ['RMSE', fixed(summary.rmse)],
     ['Bias', fixed(summary.bias)],

@@ -1,0 +1,94 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { command, jsonOption, setOption, wholeNumber } from '../arguments';
+
+function httpUrl(text: string): string {
+  if (/^https?:\/\/./.test(text) && URL.canParse(text)) return text;
+  throw new InvalidArgumentError('It must start with http:// or https://.');
+}
+
+function overHttp(parent: Command, name: string, description: string, examples: string[]): Command {
+  return command(parent, name, description, examples)
+    .addOption(
+      new Option('--url <url>', "the system's address")
+        .env('UMBRA_URL')
+        .default('http://127.0.0.1:8080')
+        .argParser(httpUrl),
+    )
+    .addOption(
+      new Option(
+        '--key <key>',
+        'the API key; others on the machine can read it here, so prefer the variable (default: UMBRA_ADMIN_KEY)',
+      ).env('UMBRA_KEY'),
+    )
+    .addOption(jsonOption());
+}
+
+/** The commands that talk to a running system. */
+export function addClientCommands(umbra: Command): void {
+  const publish = overHttp(umbra, 'publish', 'publish a folder as a new version of a program', [
+    'examples/literacy',
+    'spring-2027 --id spring --url https://umbra.example.org',
+  ])
+    .argument('<dir>', 'the program folder')
+    .option('--id <id>', "the program's id (default: the folder's name)")
+    .addOption(setOption())
+    .option('--if-changed', 'keep the latest version if it has the same files')
+    .option('--no-wait', 'return before the version takes sessions');
+  publish.action(async (folder: string) =>
+    (await import('../live/publish')).publish(folder, publish.opts()),
+  );
+
+  const drive = overHttp(
+    umbra,
+    'drive',
+    'send simulated test takers to a running system, where their tests count as real ones',
+    [
+      'literacy --examinees 100 --concurrency 10',
+      'examples/literacy --examinees 500 --concurrency 50 --rate 200',
+    ],
+  )
+    .argument(
+      '<program>',
+      "a program's id; or its folder, which a delivery key or a cluster's selection service needs",
+    )
+    .option('--id <id>', "with a folder, the program's id (default: the folder's name)")
+    .option('--examinees <n>', 'how many tests', wholeNumber(1, 1e6), 100)
+    .option('--concurrency <c>', 'how many are under way at once', wholeNumber(1, 50_000), 10)
+    .option(
+      '--rate <r>',
+      'requests a second, from all of them together (default: as fast as answers come)',
+      wholeNumber(1, 1e6),
+    )
+    .option('--seed <s>', 'decides their abilities and answers', '1')
+    .option(
+      '--patience <seconds>',
+      'how long to repeat a request that gets no answer or a 503',
+      wholeNumber(0, 3600),
+      60,
+    );
+  drive.action(async (program: string) =>
+    (await import('../live/drive')).drive(program, drive.opts()),
+  );
+
+  const keys = command(umbra, 'keys', 'create, list and revoke API keys', [
+    'create --role delivery',
+    'list',
+  ]);
+  const create = overHttp(keys, 'create', 'create a key, which is shown only this once', [
+    '--role delivery --name "test centre"',
+  ])
+    .addOption(
+      new Option('--role <role>', 'what it may do')
+        .choices(['delivery', 'operations', 'admin'])
+        .makeOptionMandatory(),
+    )
+    .option('--name <name>', 'what it is for');
+  create.action(async () => (await import('../live/keys')).createKey(create.opts()));
+  const list = overHttp(keys, 'list', 'list the keys', ['--json']);
+  list.action(async () => (await import('../live/keys')).listKeys(list.opts()));
+  const revoke = overHttp(keys, 'revoke', 'revoke a key', ['key-3f2a9c81d0e4']).argument(
+    '<id>',
+    "the key's id",
+  );
+  revoke.action(async (id: string) => (await import('../live/keys')).revokeKey(id, revoke.opts()));
+}

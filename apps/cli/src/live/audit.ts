@@ -1,0 +1,105 @@
+import { DatabaseAway, programIds, type Database } from '@umbra/event-store';
+import { streams } from '@umbra/events';
+import type { Estimate } from '@umbra/irt';
+import { loadSource } from '@umbra/program';
+import { auditSession, Catalogue, type Audit } from '@umbra/selection';
+import { InputError } from '@umbra/tables';
+import { print, printJson, printTable } from '../print';
+import { withProgress } from '../progress';
+import { withDatabase, type LogOptions } from './system';
+
+const REASONS = {
+  'most-informative': 'best in the shadow test',
+  'open-passage': 'best in the open passage',
+  'best-passage': 'best passage or item on average',
+  order: 'best that Order allows',
+};
+const OBSTACLES = {
+  later: 'is planned for later',
+  excluded: 'was excluded',
+  closed: 'was closed by the order of delivery',
+  seen: 'was seen before',
+  ineligible: 'was ineligible',
+  blueprint: 'does not fit the best whole test',
+};
+
+export function audit(
+  id: string | undefined,
+  options: LogOptions & { program?: string },
+): Promise<void> {
+  return withDatabase(options, 'current', async (database) => {
+    const catalogue = new Catalogue(database, (_, source) => loadSource(source));
+    if (id === undefined) return auditAll(database, catalogue, options);
+    const result = await auditSession(database, catalogue, id);
+    if (!result) throw InputError.at({ file: null }, `There is no session "${id}".`);
+    if (result.faults.length > 0) process.exitCode = 1;
+    if (options.json) printJson({ ok: result.faults.length === 0, ...result });
+    else printAudit(result);
+  });
+}
+
+async function auditAll(
+  database: Database,
+  catalogue: Catalogue,
+  { program, json }: { program?: string; json?: boolean },
+): Promise<void> {
+  if (program !== undefined && !(await programIds(database)).includes(program))
+    throw InputError.at({ file: null }, `There is no program "${program}".`);
+  const sessions = await database.query<{ stream: string }>(
+    `SELECT stream FROM events WHERE type = 'SessionStarted' AND ($1::text IS NULL OR program = $1) ORDER BY position`,
+    [program],
+  );
+  const failed: { id: string; faults: readonly string[] }[] = [];
+  await withProgress('Auditing', sessions.length, async (tick) => {
+    for (const id of sessions.map(({ stream }) => streams.sessionId(stream))) {
+      const result = await auditSession(database, catalogue, id).catch((error: Error) => {
+        if (error instanceof DatabaseAway) throw error;
+        return { faults: [`It cannot be read: ${error.message}`] };
+      });
+      if (result?.faults.length) failed.push({ id, faults: result.faults });
+      tick();
+    }
+  });
+  if (failed.length > 0) process.exitCode = 1;
+  if (json) return printJson({ ok: failed.length === 0, sessions: sessions.length, failed });
+  print(
+    ...failed.flatMap(({ id, faults }) => faults.map((fault) => `${id}: ${fault}`)),
+    `${sessions.length - failed.length} of ${sessions.length} sessions pass.`,
+  );
+}
+
+function printAudit({
+  examineeId,
+  program,
+  programVersion,
+  status,
+  recorded,
+  derived,
+  faults,
+  steps,
+}: Audit): void {
+  printTable([
+    ['#', 'Item', 'Theta', 'Value', 'Score', 'Why', 'Better in the pool'],
+    ...steps.map(({ position, itemId, theta, value, score, reason, path, passedOver: other }) => [
+      position,
+      itemId,
+      theta.toFixed(3),
+      value.toFixed(3),
+      score ?? '',
+      `${reason ? REASONS[reason] : 'NO REASON'}${path === 'fallback' ? ', not proven optimal' : ''}`,
+      other ? `${other.itemId} (${other.value.toFixed(3)}) ${OBSTACLES[other.obstacle]}` : '',
+    ]),
+  ]);
+  const shown = (estimate: Estimate | null): string =>
+    estimate ? `${estimate.theta.toFixed(6)} (SE ${estimate.se.toFixed(6)})` : 'none';
+  print('');
+  printTable([
+    ['Examinee', examineeId],
+    ['Program', `${program}, version ${programVersion}`],
+    ['Status', status],
+    ['Recorded score', shown(recorded)],
+    ['Derived score', shown(derived)],
+    ...faults.map((fault) => ['Fault', fault] as const),
+    ['Result', faults.length > 0 ? 'fails' : 'passes'],
+  ]);
+}

@@ -1,0 +1,159 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import { ApiError, routes, type ApiClient } from '@umbra/api';
+import { loadSource, type Program } from '@umbra/program';
+import { answerTo, simulatedExaminees, type Simulee } from '@umbra/simulation';
+import { InputError } from '@umbra/tables';
+import { Input } from '../input';
+import { printTable, printJson } from '../print';
+import { withProgress } from '../progress';
+import { programIdOf, withClient, type ClientOptions } from './connect';
+
+interface DriveOptions extends ClientOptions {
+  readonly id?: string;
+  readonly examinees: number;
+  readonly concurrency: number;
+  readonly rate?: number;
+  readonly seed: string;
+  readonly patience: number;
+}
+
+export function drive(target: string, options: DriveOptions): Promise<void> {
+  return withClient(options, async (client) => {
+    const isFolder = existsSync(target);
+    const id = isFolder ? programIdOf(target, options.id) : target;
+    const program = isFolder
+      ? await new Input().program(target, {})
+      : await publishedProgram(client, id);
+    const driver = new Driver(client, id, program, options);
+    const simulees = simulatedExaminees(options.examinees, options.seed, program.settings.prior);
+    await withProgress('Testing', options.examinees, async (tick) => {
+      // The lanes share one generator, which a failure in any of them ends for all.
+      const lane = async (): Promise<void> => {
+        for (const simulee of simulees) await driver.takeTest(simulee).then(tick);
+      };
+      await Promise.all(
+        Array.from({ length: Math.min(options.concurrency, options.examinees) }, lane),
+      );
+    }).finally(() => driver.stop());
+
+    const summary = driver.summary();
+    if (options.json) return printJson(summary);
+    const { p50, p99, max } = summary.latencyMs;
+    printTable([
+      ['Tests', summary.examinees],
+      ['Responses', `${summary.responses}, at ${summary.responsesPerSecond.toFixed(0)} a second`],
+      [
+        'Latency',
+        `median ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms, worst ${max.toFixed(0)} ms`,
+      ],
+      ['Requests repeated', summary.repeats],
+      ['RMSE', summary.rmse.toFixed(3)],
+    ]);
+  });
+}
+
+async function publishedProgram(client: ApiClient, id: string): Promise<Program> {
+  const { liveVersion, versions } = await client.call(routes.getProgram, { params: { id } });
+  return loadSource(
+    await client.call(routes.getVersionSource, {
+      params: { id, version: liveVersion ?? versions.length },
+    }),
+  );
+}
+
+/** Acts as a delivery platform: it repeats a request until it is answered. */
+class Driver {
+  private readonly run = randomBytes(4).toString('hex');
+  private readonly started = performance.now();
+  private readonly latencies: number[] = [];
+  private readonly totals = { examinees: 0, responses: 0, repeats: 0, squaredError: 0 };
+  private readonly items: ReadonlyMap<string, number>;
+  private slots = 0;
+  private stopped = false;
+
+  constructor(
+    private readonly client: ApiClient,
+    private readonly id: string,
+    private readonly program: Program,
+    private readonly options: DriveOptions,
+  ) {
+    this.items = new Map(program.itemIds.map((itemId, item) => [itemId, item]));
+  }
+
+  async takeTest(simulee: Simulee): Promise<void> {
+    const { client, totals } = this;
+    const examineeId = `drive-${this.run}-${simulee.id}`;
+    let session = await this.send(() =>
+      client.call(routes.startSession, {
+        params: { id: this.id },
+        headers: { 'idempotency-key': examineeId },
+        body: { examineeId },
+      }),
+    );
+    while (session.next) {
+      const { position, itemId } = session.next;
+      const item = this.items.get(itemId);
+      if (item === undefined)
+        throw InputError.at(
+          { file: null },
+          `The system gave the item "${itemId}", which this version of the program does not have.`,
+        );
+      const request = {
+        params: { id: session.id, position },
+        body: { itemId, score: answerTo(this.program, simulee, item).score },
+      };
+      session = await this.send(() => client.call(routes.answer, request));
+      totals.responses++;
+    }
+    totals.examinees++;
+    totals.squaredError += (Number(session.result?.theta) - Number(simulee.trueTheta)) ** 2;
+  }
+
+  stop(): void {
+    this.stopped = true;
+  }
+
+  summary(): Record<
+    'examinees' | 'responses' | 'repeats' | 'seconds' | 'responsesPerSecond' | 'rmse',
+    number
+  > & { latencyMs: Record<'p50' | 'p99' | 'max', number> } {
+    const { examinees, responses, repeats, squaredError } = this.totals;
+    const seconds = (performance.now() - this.started) / 1000;
+    const sorted = Float64Array.from(this.latencies).sort();
+    const [p50, p99, max] = [0.5, 0.99, 1].map(
+      (share) => sorted[Math.ceil(share * sorted.length) - 1],
+    );
+    return {
+      examinees,
+      responses,
+      repeats,
+      seconds,
+      responsesPerSecond: responses / seconds,
+      rmse: Math.sqrt(squaredError / examinees),
+      latencyMs: { p50, p99, max },
+    };
+  }
+
+  /** At a fixed rate, latency counts from when a request was due, so a stall cannot hide its queue. */
+  private async send<T>(request: () => Promise<T>): Promise<T> {
+    const { rate, patience } = this.options;
+    const due = rate ? this.started + (1000 * this.slots++) / rate : performance.now();
+    if (due > performance.now()) await setTimeout(due - performance.now());
+    for (const sent = performance.now(); ; this.totals.repeats++) {
+      try {
+        const result = await request();
+        this.latencies.push(performance.now() - Math.min(due, sent));
+        return result;
+      } catch (error) {
+        const passing =
+          error instanceof ApiError &&
+          error.passing &&
+          (error.problem.status > 0 || this.latencies.length > 0);
+        if (!passing || this.stopped || performance.now() - sent > 1000 * patience) throw error;
+        await setTimeout(500);
+      }
+    }
+  }
+}

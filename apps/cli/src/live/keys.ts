@@ -1,0 +1,41 @@
+import { routes, type Input } from '@umbra/api';
+import { print, printJson, printTable } from '../print';
+import { withClient, type ClientOptions } from './connect';
+
+export async function createKey(
+  options: ClientOptions & Input<typeof routes.createKey>['body'],
+): Promise<void> {
+  const created = await withClient(options, (client) =>
+    client.call(routes.createKey, { body: { role: options.role, name: options.name } }),
+  );
+  if (options.json) return printJson(created);
+  printTable([
+    ['Id', created.id],
+    ['Role', created.role],
+    ['Key', created.key],
+  ]);
+  process.stderr.write('Keep the key now. It cannot be shown again.\n');
+}
+
+export async function listKeys(options: ClientOptions): Promise<void> {
+  const { keys } = await withClient(options, (client) => client.call(routes.listKeys, {}));
+  if (options.json) return printJson({ keys });
+  printTable([
+    ['Id', 'Role', 'Name', 'Created', 'Revoked'],
+    ...keys.map(({ id, role, name, createdAt, revokedAt }) => [
+      id,
+      role,
+      name,
+      createdAt,
+      revokedAt ?? '',
+    ]),
+  ]);
+}
+
+export async function revokeKey(id: string, options: ClientOptions): Promise<void> {
+  const key = await withClient(options, (client) =>
+    client.call(routes.revokeKey, { params: { id } }),
+  );
+  if (options.json) printJson(key);
+  else print(`${key.id} (${key.name}) is revoked.`);
+}

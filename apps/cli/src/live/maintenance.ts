@@ -1,0 +1,39 @@
+import { Inbox, migrate, programIds } from '@umbra/event-store';
+import { print, printJson, printTable } from '../print';
+import { SERVICES, withDatabase, type LogOptions } from './system';
+
+export function runMigrations(options: LogOptions): Promise<void> {
+  return withDatabase(options, 'any', async (database) => {
+    const applied = await migrate(database);
+    if (options.json) printJson({ applied });
+    else
+      print(applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.');
+  });
+}
+
+export function replay(options: LogOptions): Promise<void> {
+  return withDatabase(options, 'current', async (database) => {
+    const rebuilt = [];
+    for (const { consumers, rebuild } of Object.values(SERVICES)) {
+      await rebuild?.(database);
+      for (const consumer of consumers) {
+        for (const program of await programIds(database)) {
+          let parked = 0;
+          const events = await new Inbox(database, consumer, () => parked++).replay(program);
+          rebuilt.push({ consumer: consumer.name, program, events, parked });
+        }
+      }
+    }
+    if (options.json) printJson({ rebuilt });
+    else
+      printTable([
+        ['Consumer', 'Program', 'Events', 'Parked'],
+        ...rebuilt.map(({ consumer, program, events, parked }) => [
+          consumer,
+          program,
+          events,
+          parked,
+        ]),
+      ]);
+  });
+}

@@ -1,0 +1,59 @@
+import { setTimeout } from 'node:timers/promises';
+import { routes, type Output } from '@umbra/api';
+import { formatOverride } from '@umbra/program';
+import { InputError } from '@umbra/tables';
+import type { FolderOptions } from '../arguments';
+import { readProgramFolder } from '../files';
+import { print, printJson, printProblems } from '../print';
+import { withProgress } from '../progress';
+import { programIdOf, withClient, type ClientOptions } from './connect';
+
+type ProgramView = Output<typeof routes.getProgram>;
+
+export function publish(
+  folder: string,
+  options: ClientOptions & FolderOptions & { id?: string; wait: boolean; ifChanged?: boolean },
+): Promise<void> {
+  return withClient(options, async (client) => {
+    const params = { id: programIdOf(folder, options.id) };
+    const files = (await readProgramFolder(folder)).map((file) => ['files', file] as const);
+    const overrides = (options.set ?? []).map(
+      (override) => ['set', formatOverride(override)] as const,
+    );
+    const published = await client.call(
+      routes.publish,
+      { params, query: { ifChanged: options.ifChanged } },
+      [...files, ...overrides],
+    );
+    printProblems(published.problems);
+    const version = options.wait
+      ? await untilWarmedUp(() => client.call(routes.getProgram, { params }), published.version)
+      : published;
+    if (options.json) printJson({ ...published, ...version });
+    else
+      print(`Version ${version.version} of ${params.id} is ${version.status.replace('-', ' ')}.`);
+  });
+}
+
+/** Shows a version's warm-up until it takes sessions. */
+export async function untilWarmedUp(
+  describe: () => Promise<ProgramView>,
+  number: number,
+): Promise<ProgramView['versions'][number]> {
+  const look = async (): Promise<ProgramView['versions'][number]> =>
+    (await describe()).versions[number - 1];
+  let version = await look();
+  await withProgress('Warming up', version.status === 'warming-up' ? 100 : 0, async (tick) => {
+    for (let shown = 0; version.status === 'warming-up';) {
+      await setTimeout(200);
+      version = await look();
+      for (; shown < 100 * (version.progress ?? 1); shown++) tick();
+    }
+  });
+  if (version.failure !== null)
+    throw InputError.at(
+      { file: null },
+      `Version ${number} could not be warmed up: ${version.failure}`,
+    );
+  return version;
+}

@@ -1,0 +1,78 @@
+import {
+  addCounts,
+  eligibilityOf,
+  emptyCounts,
+  recordTest,
+  type ExposureCounts,
+  type Layout,
+} from '@umbra/eligibility';
+import type { EventData } from '@umbra/events';
+
+type WarmUp = EventData<'ProgramWarmedUp'>;
+
+/** One program's counts, for its newest version that is warmed up. */
+export interface ExposureState {
+  readonly version: number;
+  readonly layout: Layout;
+  readonly control: WarmUp['control'];
+  readonly forced: readonly number[];
+  /** The warm-up and the real tests together. Eligibility comes from these. */
+  readonly all: ExposureCounts;
+  /** The real tests alone, which carry over to the next version. */
+  readonly real: ExposureCounts;
+  tests: number;
+}
+
+export function layoutOf({ itemIds, stimulusIds, control }: WarmUp): Layout {
+  return {
+    units: [...itemIds.map((id) => `item ${id}`), ...stimulusIds.map((id) => `stimulus ${id}`)],
+    cuts: control.segments,
+  };
+}
+
+export function afterWarmUp(before: ExposureState | null, warmUp: WarmUp): ExposureState {
+  // Warm-ups can finish out of order.
+  if (before && before.version >= warmUp.version) return before;
+  const { version, control, forced, counts: all } = warmUp;
+  const layout = layoutOf(warmUp);
+  const real = emptyCounts(layout.cuts);
+  if (before)
+    for (const counts of [all, real]) addCounts(counts, layout, before.real, before.layout);
+  return { version, layout, control, forced, all, real, tests: before?.tests ?? 0 };
+}
+
+/** Adds a test in place. `layout` is the test's own, which differs if it began under an older version. */
+export function addTest(
+  state: ExposureState,
+  exposure: EventData<'SessionCompleted'>['exposure'],
+  layout: Layout,
+): void {
+  state.tests++;
+  if (layout === state.layout) {
+    for (const counts of [state.all, state.real])
+      recordTest(counts, exposure, state.control.fading);
+    return;
+  }
+  const test = emptyCounts(layout.cuts);
+  recordTest(test, exposure, 1);
+  for (const counts of [state.all, state.real]) addCounts(counts, state.layout, test, layout);
+}
+
+export function parametersOf({
+  version,
+  tests,
+  all,
+  control,
+  forced,
+}: ExposureState): EventData<'EligibilityUpdated'> {
+  const short = (value: number): number => Number(value.toPrecision(3));
+  const total = all.tests.reduce((sum, count) => sum + count);
+  return {
+    programVersion: version,
+    tests,
+    segmentShares: all.tests.map((count) => (total > 0 ? count / total : 1 / all.tests.length)),
+    eligibility: (control.maxRate < 1 ? eligibilityOf(all, control.maxRate) : [])
+      .filter(({ unit }) => !forced.includes(unit))
+      .map(({ unit, bySegment }) => ({ unit, bySegment: bySegment.map(short) })),
+  };
+}

@@ -1,0 +1,117 @@
+import { createHash } from 'node:crypto';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import type { Output, routes } from '@umbra/api';
+import { programIds } from '@umbra/event-store';
+import { isProgramFile, type Override } from '@umbra/program';
+import { Platform, Refusal, Threads } from '@umbra/service';
+import type { SourceFile } from '@umbra/tables';
+import {
+  extendHistory,
+  historyOf,
+  requireProgram,
+  type History,
+  type Version,
+  type VersionView,
+} from './history';
+import type { Upload, Validation } from './validation.worker';
+import { WarmUps } from './warm-ups';
+
+const VALIDATION_MS = 150_000;
+
+type ProgramView = Output<typeof routes.getProgram>;
+
+/** Turns a folder's files into a new, immutable version of a program. */
+@Injectable()
+export class Publisher implements OnApplicationShutdown {
+  private readonly threads = new Threads<Upload, Validation>(
+    new URL('./validation.worker.js', import.meta.url),
+    { threads: 1, queue: 8, keep: false },
+  );
+
+  constructor(
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(WarmUps) private readonly warmUps: WarmUps,
+  ) {}
+
+  async publish(
+    id: string,
+    upload: Upload,
+    { by, ifChanged }: { by: string | null; ifChanged: boolean },
+  ): Promise<Output<typeof routes.publish>> {
+    const { database, wakeups } = this.platform;
+    const files = upload.files
+      .filter(({ name }) => isProgramFile(name))
+      .sort((a, b) => (a.name < b.name ? -1 : 1));
+    const digest = digestOf(files, upload.overrides);
+    const same = ({ versions }: History): Version | undefined =>
+      versions
+        .slice(-1)
+        .find((latest) => ifChanged && latest.digest === digest && latest.status !== 'failed');
+    const kept = same(await historyOf(database, id));
+    if (kept) return { id, changed: false, problems: [], ...(await this.viewOf(id, kept)) };
+
+    const { problems, content } = await this.threads.runWithin(VALIDATION_MS, {
+      files,
+      overrides: upload.overrides,
+    });
+    if (!content) {
+      const errors = problems.filter(({ severity }) => severity === 'error');
+      throw new Refusal(
+        422,
+        `The program has ${errors.length === 1 ? 'an error' : `${errors.length} errors. The first`}: ${errors[0].message}`,
+        { problems },
+      );
+    }
+    let version = 0;
+    const { versions } = await extendHistory(database, id, (history) => {
+      version = same(history)?.version ?? history.versions.length + 1;
+      return same(history)
+        ? null
+        : { type: 'ProgramPublished', data: { ...content, version, digest, publishedBy: by } };
+    });
+    wakeups.announce();
+    await this.warmUps.request({ program: id, version });
+    return { id, changed: true, problems, ...(await this.viewOf(id, versions[version - 1])) };
+  }
+
+  async describe(id: string): Promise<ProgramView> {
+    await requireProgram(this.platform.database, id);
+    const { liveVersion, versions } = await historyOf(this.platform.database, id);
+    return {
+      id,
+      liveVersion,
+      versions: await Promise.all(versions.map((version) => this.viewOf(id, version))),
+    };
+  }
+
+  async list(): Promise<ProgramView[]> {
+    const programs: ProgramView[] = [];
+    for (const id of await programIds(this.platform.database))
+      programs.push(await this.describe(id));
+    return programs;
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.threads.close();
+  }
+
+  private async viewOf(
+    program: string,
+    { version, status, failure, items, length, publishedAt, needsWarmUp }: Version,
+  ): Promise<VersionView> {
+    const progress = needsWarmUp
+      ? await this.warmUps.progress({ program, version })
+      : status === 'warming-up'
+        ? 1
+        : null;
+    return { version, status, progress, failure, items, length, publishedAt };
+  }
+}
+
+function digestOf(files: readonly SourceFile[], overrides: readonly Override[]): string {
+  const hash = createHash('sha256').update(
+    JSON.stringify([overrides, files.map(({ name, bytes }) => [name, bytes.length])]),
+  );
+  for (const { bytes } of files) hash.update(bytes);
+  return hash.digest('hex');
+}

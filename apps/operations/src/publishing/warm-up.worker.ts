@@ -1,0 +1,40 @@
+import { loadSolver } from '@umbra/assembly';
+import type { EventData } from '@umbra/events';
+import { loadSource } from '@umbra/program';
+import { Engine } from '@umbra/session';
+import { runnerOn, warmUp, warmUpSize } from '@umbra/simulation';
+
+export interface WarmUpTask {
+  readonly published: EventData<'ProgramPublished'>;
+  /** Shared memory, where the share that is done is kept. */
+  readonly progress: Float64Array;
+}
+
+/** The seed is the version's digest, so a second attempt gives the same counts. */
+export default async function run({
+  published,
+  progress,
+}: WarmUpTask): Promise<EventData<'ProgramWarmedUp'>> {
+  const { version, digest, itemIds, stimulusIds } = published;
+  const engine = new Engine(await loadSolver(), await loadSource(published));
+  try {
+    const { settings } = engine.program;
+    const counts = await warmUp(
+      runnerOn(engine, () => 0),
+      settings,
+      digest,
+      () => (progress[0] += 1 / warmUpSize(settings)),
+    );
+    const { maxRate, segments, fading } = settings.exposure;
+    return {
+      version,
+      itemIds,
+      stimulusIds,
+      forced: [...engine.forced],
+      control: { maxRate, segments, fading },
+      counts,
+    };
+  } finally {
+    engine.dispose();
+  }
+}

@@ -1,0 +1,126 @@
+import {
+  Inject,
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnApplicationShutdown,
+} from '@nestjs/common';
+import { lastEvent, programIds } from '@umbra/event-store';
+import { streams, type EventData, type NewEvent } from '@umbra/events';
+import { Platform, Threads, type JobQueue } from '@umbra/service';
+import type { Job } from 'bullmq';
+import { extendHistory, historyOf } from './history';
+import type { WarmUpTask } from './warm-up.worker';
+
+interface Target {
+  readonly program: string;
+  readonly version: number;
+}
+
+const ATTEMPTS = 3;
+const RECONCILE_MS = 30_000;
+const PROGRESS_MS = 500;
+/** A thread that finishes no test for this long has hung. */
+const STUCK_MS = 180_000;
+
+/** Warms published versions up, in BullMQ jobs. It takes one thread, to leave the rest to live tests. */
+@Injectable()
+export class WarmUps implements OnApplicationBootstrap, OnApplicationShutdown {
+  private readonly threads = new Threads<WarmUpTask, EventData<'ProgramWarmedUp'>>(
+    new URL('./warm-up.worker.js', import.meta.url),
+    { threads: 1, queue: 4, keep: false },
+  );
+  private queue!: JobQueue<Target>;
+
+  constructor(@Inject(Platform) private readonly platform: Platform) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    const { jobs } = this.platform;
+    this.queue = await jobs.queue<Target>('warm-up', (job) => this.attempt(job));
+    await jobs.every('owed-warm-ups', RECONCILE_MS, () => this.requestOwed());
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.threads.close();
+  }
+
+  /** It does not fail: the version is already in the log, where `requestOwed` would find it. */
+  async request(target: Target): Promise<void> {
+    const options = {
+      jobId: jobIdOf(target),
+      attempts: ATTEMPTS,
+      backoff: { type: 'exponential', delay: 1000 },
+      removeOnComplete: true,
+      removeOnFail: true,
+    };
+    await this.queue
+      .add('warm-up', target, options)
+      .catch((err: unknown) =>
+        this.platform.logger.warn({ err }, 'a warm-up will be queued later'),
+      );
+  }
+
+  async progress(target: Target): Promise<number> {
+    const job = await this.queue.getJob(jobIdOf(target)).catch(() => undefined);
+    return Number(job?.progress ?? 0) / 100;
+  }
+
+  /** Makes up for a crash between a publication and its job. */
+  private async requestOwed(): Promise<void> {
+    const { database } = this.platform;
+    for (const program of await programIds(database)) {
+      for (const { version, needsWarmUp } of (await historyOf(database, program)).versions) {
+        if (needsWarmUp) await this.request({ program, version });
+      }
+    }
+  }
+
+  private async attempt(job: Job<Target, void>): Promise<void> {
+    const { database } = this.platform;
+    const { program, version } = job.data;
+    if (!(await historyOf(database, program)).versions[version - 1]?.needsWarmUp) return;
+    const published = await lastEvent(database, streams.program(program), 'ProgramPublished', {
+      having: { version },
+    });
+    if (!published) return;
+
+    const outcome = await this.simulate(published.data, job).then(
+      (data): NewEvent => ({ type: 'ProgramWarmedUp', data }),
+      (error: Error): NewEvent => {
+        if (this.threads.closed || job.attemptsMade + 1 < ATTEMPTS) throw error;
+        return { type: 'ProgramWarmUpFailed', data: { version, reason: error.message } };
+      },
+    );
+    await extendHistory(database, program, ({ versions }) =>
+      versions[version - 1].needsWarmUp ? outcome : null,
+    );
+    this.platform.wakeups.announce();
+    this.platform.logger[outcome.type === 'ProgramWarmedUp' ? 'info' : 'error'](
+      { program, version },
+      outcome.type,
+    );
+  }
+
+  private async simulate(
+    published: EventData<'ProgramPublished'>,
+    job: Job<Target, void>,
+  ): Promise<EventData<'ProgramWarmedUp'>> {
+    const progress = new Float64Array(new SharedArrayBuffer(8));
+    const hung = new AbortController();
+    let last = { share: 0, at: performance.now() };
+    const watch = setInterval(() => {
+      if (progress[0] > last.share) {
+        last = { share: progress[0], at: performance.now() };
+        job.updateProgress(Math.floor(100 * last.share)).catch(() => undefined);
+      } else if (performance.now() - last.at > STUCK_MS) hung.abort();
+    }, PROGRESS_MS);
+    try {
+      return await this.threads.run({ published, progress }, hung.signal);
+    } finally {
+      clearInterval(watch);
+    }
+  }
+}
+
+function jobIdOf({ program, version }: Target): string {
+  return `${program}@${version}`;
+}

@@ -1,0 +1,90 @@
+import { Readable } from 'node:stream';
+import { Controller, Inject, StreamableFile } from '@nestjs/common';
+import { routes, type Input, type Output } from '@umbra/api';
+import { ApiRequest, Platform, Refusal, Serves } from '@umbra/service';
+import { csvLines, type Cell } from '@umbra/tables';
+import { requireProgram } from '../publishing/history';
+import { allSessions, responsesOf, sessionPage, type SessionPage } from './results';
+
+type Export = Input<typeof routes.exportResults>;
+
+@Controller()
+export class ResultsController {
+  constructor(@Inject(Platform) private readonly platform: Platform) {}
+
+  @Serves(routes.listSessions)
+  async sessions(
+    @ApiRequest() { params, query }: Input<typeof routes.listSessions>,
+  ): Promise<SessionPage> {
+    await requireProgram(this.platform.database, params.id);
+    return sessionPage(this.platform.database, params.id, query);
+  }
+
+  @Serves(routes.listResponses)
+  async responses(
+    @ApiRequest() { params: { id } }: Input<typeof routes.listResponses>,
+  ): Promise<Output<typeof routes.listResponses>> {
+    const responses = (await responsesOf(this.platform.database, [id])).get(id);
+    return responses ? { responses } : Refusal.throw(404, `There is no session "${id}".`);
+  }
+
+  @Serves(routes.exportResults)
+  exportResults(@ApiRequest() request: Export): Promise<StreamableFile> {
+    const header =
+      'examinee_id,session_id,program_version,status,answered,theta,se,at_bound,started_at,ended_at';
+    return this.csv(request, 'results.csv', header, (sessions) =>
+      sessions.map(
+        ({ examineeId, id, programVersion, status, answered, result, startedAt, endedAt }) => {
+          const score = result
+            ? [result.theta, result.se, result.atBound ?? false]
+            : [null, null, null];
+          return [examineeId, id, programVersion, status, answered, ...score, startedAt, endedAt];
+        },
+      ),
+    );
+  }
+
+  @Serves(routes.exportResponses)
+  exportResponses(@ApiRequest() request: Export): Promise<StreamableFile> {
+    const header =
+      'examinee_id,item_id,score,seconds,session_id,position,program_version,recorded_at';
+    return this.csv(request, 'responses.csv', header, async (sessions) => {
+      const responses = await responsesOf(
+        this.platform.database,
+        sessions.map(({ id }) => id),
+      );
+      return sessions.flatMap(({ examineeId, id, programVersion }) =>
+        (responses.get(id) ?? []).map(({ itemId, score, seconds, position, recordedAt }) => [
+          examineeId,
+          itemId,
+          score,
+          seconds,
+          id,
+          position,
+          programVersion,
+          recordedAt,
+        ]),
+      );
+    });
+  }
+
+  /** A failure halfway breaks the connection, so a part of the file cannot pass for the whole. */
+  private async csv(
+    { params, query }: Export,
+    name: string,
+    header: string,
+    rowsOf: (sessions: SessionPage['sessions']) => Cell[][] | Promise<Cell[][]>,
+  ): Promise<StreamableFile> {
+    const { database } = this.platform;
+    await requireProgram(database, params.id);
+    async function* lines(): AsyncGenerator<string> {
+      yield `${header}\n`;
+      for await (const sessions of allSessions(database, params.id, query))
+        yield csvLines(await rowsOf(sessions));
+    }
+    return new StreamableFile(Readable.from(lines(), { objectMode: false }), {
+      type: 'text/csv; charset=utf-8',
+      disposition: `attachment; filename="${name}"`,
+    });
+  }
+}

@@ -1,0 +1,176 @@
+import { contentViolations, violationsOf } from '@umbra/blueprint';
+import { segmentOf } from '@umbra/eligibility';
+import { readStream, type Sql } from '@umbra/event-store';
+import { streams, type EventData } from '@umbra/events';
+import { estimateAbility, scoreProblem, type Estimate } from '@umbra/irt';
+import { scoringOf } from '@umbra/program';
+import { explainSelection, type Explanation } from '@umbra/session';
+import type { Catalogue, ProgramVersion } from './catalogue';
+import { stateOf } from './decisions';
+import { begin, evolve, viewOf, type Session } from './session';
+
+export interface AuditedStep {
+  readonly position: number;
+  readonly itemId: string;
+  readonly score: number | null;
+  /** The estimate at which the item was chosen. */
+  readonly theta: number;
+  readonly value: number;
+  readonly path: string;
+  readonly reason: Explanation['reason'];
+  readonly passedOver: {
+    itemId: string;
+    value: number;
+    obstacle: NonNullable<Explanation['passedOver']>['obstacle'];
+  } | null;
+}
+
+export interface Audit {
+  readonly id: string;
+  readonly program: string;
+  readonly programVersion: number;
+  readonly examineeId: string;
+  readonly status: string;
+  readonly recorded: Estimate | null;
+  /** From the recorded responses and the version's own files. */
+  readonly derived: Estimate | null;
+  /** Empty if the session passes. */
+  readonly faults: readonly string[];
+  readonly steps: readonly AuditedStep[];
+}
+
+const TOLERANCE = 1e-6;
+
+/** Checks a session against its program, from the log alone. Null if there is no such session. */
+export async function auditSession(
+  sql: Sql,
+  catalogue: Catalogue,
+  id: string,
+): Promise<Audit | null> {
+  const [first, ...events] = await readStream(sql, streams.session(id));
+  if (first?.type !== 'SessionStarted') return null;
+  const { programVersion, examineeId } = first.data;
+  const version = await catalogue.version(first.program, programVersion);
+  const faults: string[] = [];
+  const steps: AuditedStep[] = [];
+  let session = begin(id, first.program, first.data);
+  let derived = null;
+
+  for (const event of events) {
+    const found: string[] = [];
+    const position = session.responses.length + 1;
+    if (session.ending) found.push('an event follows the end of the session');
+    else if (event.type === 'ItemSelected')
+      steps.push(auditSelection(version, session, event.data, found));
+    else if (event.type === 'ResponseRecorded') auditResponse(version, session, event.data, found);
+    else if (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') {
+      derived = session.responses.length > 0 ? estimateOf(version, session, 'final') : null;
+      if (!agree(derived, event.data.result))
+        found.push('the recorded score does not follow from the responses');
+      const delivered = session.responses.map(({ itemId }) => version.item(itemId));
+      const broken =
+        event.type === 'SessionCompleted' ? violationsOf(version.program.blueprint, delivered) : [];
+      if (broken.length > 0) found.push(`the test breaks ${broken.join(', ')}`);
+    }
+    faults.push(
+      ...found.map((fault) => `${event.type} after ${position - 1} responses: ${fault}.`),
+    );
+    session = evolve(session, event);
+  }
+
+  const intact = session.ending !== null || session.pending !== null;
+  if (!intact) faults.push('The last response is followed by neither an item nor a result.');
+  return {
+    id,
+    program: first.program,
+    programVersion,
+    examineeId,
+    status: intact ? viewOf(session).status : 'active',
+    recorded: session.ending?.data.result ?? null,
+    derived,
+    faults,
+    steps: steps.map((step, k) => ({ ...step, score: session.responses[k]?.score ?? null })),
+  };
+}
+
+function auditSelection(
+  version: ProgramVersion,
+  session: Session,
+  selection: EventData<'ItemSelected'>,
+  faults: string[],
+): AuditedStep {
+  const { program, grid } = version;
+  const { blueprint, settings } = program;
+  const { position, itemId, estimate, segment, path } = selection;
+  const { next, ...state } = stateOf(version, session, selection);
+  const given = state.steps.map(({ item }) => item);
+  const shadow = selection.shadowTest.filter((unit) => unit < blueprint.itemCount);
+
+  if (session.pending || position !== given.length + 1)
+    faults.push(`position ${position} is out of turn`);
+  if (
+    !agree(estimate, estimateOf(version, session, 'interim')) ||
+    segment !== segmentOf(settings.exposure.segments, estimate.theta)
+  ) {
+    faults.push('the estimate does not follow from the responses');
+  }
+  if (!given.every((item) => shadow.includes(item)))
+    faults.push('the shadow test lacks an item already given');
+  if (state.excluded.some((item) => shadow.includes(item)))
+    faults.push('the shadow test holds an excluded item');
+  const broken = contentViolations(blueprint, shadow);
+  if (broken.length > 0) faults.push(`the shadow test breaks ${broken.join(', ')}`);
+
+  const explainable = next && shadow.includes(next.item) && !given.includes(next.item);
+  const { value, reason, passedOver } = explainable
+    ? explainSelection(program, grid, state, next)
+    : { value: 0, reason: null, passedOver: null };
+  if (!reason) faults.push(`"${itemId}" is not the item that the shadow test puts next`);
+  const other = passedOver && {
+    itemId: program.itemIds[passedOver.item],
+    value: passedOver.value,
+    obstacle: passedOver.obstacle,
+  };
+  return {
+    position,
+    itemId,
+    score: null,
+    theta: estimate.theta,
+    value,
+    path,
+    reason,
+    passedOver: other,
+  };
+}
+
+function auditResponse(
+  version: ProgramVersion,
+  { pending }: Session,
+  { position, itemId, score }: EventData<'ResponseRecorded'>,
+  faults: string[],
+): void {
+  if (pending?.position !== position || pending.itemId !== itemId)
+    faults.push(`"${itemId}" is not the item that was selected`);
+  if (scoreProblem(version.program.items[version.item(itemId)], score))
+    faults.push(`"${itemId}" cannot have the score ${score}`);
+}
+
+function estimateOf(
+  version: ProgramVersion,
+  { responses, start }: Session,
+  stage: 'interim' | 'final',
+): Estimate {
+  const scored = responses.map(({ itemId, score }) => ({ item: version.item(itemId), score }));
+  const possible = scored.filter(
+    ({ item, score }) => !scoreProblem(version.program.items[item], score),
+  );
+  return estimateAbility(version.grid, possible, scoringOf(version.program, stage, start.prior));
+}
+
+function agree(a: Estimate | null, b: Estimate | null): boolean {
+  if (!a || !b) return a === b;
+  return (
+    Math.abs(a.theta - b.theta) <= TOLERANCE &&
+    Math.abs(a.se - b.se) <= TOLERANCE * Math.max(1, a.se)
+  );
+}

@@ -1,0 +1,15 @@
+import type { Service } from '@umbra/service';
+import { rebuildOpenSessions } from './open-sessions';
+import { SelectionModule } from './selection.module';
+
+export { auditSession, type Audit } from './audit';
+export { Catalogue } from './catalogue';
+export { SessionLog } from './session-log';
+export { Solvers } from './solvers';
+
+/** Runs sessions. It consumes nothing: parameters come straight from the log, which it needs anyway. */
+export const selection: Service = {
+  module: SelectionModule,
+  consumers: [],
+  rebuild: rebuildOpenSessions,
+};

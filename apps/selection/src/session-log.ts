@@ -1,0 +1,80 @@
+import { append, readStream, type Database } from '@umbra/event-store';
+import { streams, type NewEvent } from '@umbra/events';
+import { LRUCache } from 'lru-cache';
+import { markClosed, markOpen } from './open-sessions';
+import { begin, evolve, type Session } from './session';
+
+/**
+ * Reads and appends sessions' streams. What it remembers may be behind another replica's work:
+ * the expected version on each append is what keeps that safe.
+ */
+export class SessionLog {
+  private readonly remembered = new LRUCache<string, Session>({ max: 25_000 });
+
+  constructor(private readonly database: Database) {}
+
+  recall(id: string): Session | undefined {
+    return this.remembered.get(id);
+  }
+
+  /** The session as the log has it now, or null. */
+  async read(id: string): Promise<Session | null> {
+    let session = this.recall(id) ?? null;
+    for (const event of await readStream(this.database, streams.session(id), session?.version)) {
+      if (session) session = evolve(session, event);
+      else if (event.type === 'SessionStarted') session = begin(id, event.program, event.data);
+    }
+    return session && this.remember(session);
+  }
+
+  /** Commits a session that `begin` has made, with its first selection. */
+  async start(session: Session, selection: NewEvent): Promise<Session> {
+    const stream = streams.session(session.id);
+    await this.database.transaction(async (sql) => {
+      await append(sql, { program: session.program, stream, expected: 0 }, [
+        { type: 'SessionStarted', data: session.start },
+        selection,
+      ]);
+      await markOpen(sql, stream, session.start.idleSeconds);
+    });
+    return this.remember(evolve(session, selection));
+  }
+
+  /** Returns only once the events are durable. */
+  async append(before: Session, events: readonly NewEvent[]): Promise<Session> {
+    const session = events.reduce(evolve, before);
+    const target = {
+      program: before.program,
+      stream: streams.session(before.id),
+      expected: before.version,
+    };
+    if (!session.ending) await append(this.database, target, events);
+    else {
+      await this.database.transaction(async (sql) => {
+        await append(sql, target, events);
+        await markClosed(sql, target.stream);
+      });
+    }
+    return this.remember(session);
+  }
+
+  /** The items and stimuli that an examinee has met in a program, in any version. */
+  history(
+    program: string,
+    examineeId: string,
+  ): Promise<{ itemId: string; stimulusId: string | null }[]> {
+    return this.database.query(
+      `SELECT DISTINCT shown.data ->> 'itemId' AS "itemId", shown.data ->> 'stimulusId' AS "stimulusId"
+       FROM events start,
+         LATERAL (SELECT data FROM events WHERE stream = start.stream AND type = 'ItemSelected' OFFSET 0) shown
+       WHERE start.type = 'SessionStarted' AND start.program = $1 AND start.data ->> 'examineeId' = $2`,
+      [program, examineeId],
+    );
+  }
+
+  private remember(session: Session): Session {
+    if (session.ending) this.remembered.delete(session.id);
+    else this.remembered.set(session.id, session);
+    return session;
+  }
+}

@@ -1,0 +1,196 @@
+import { createHash, randomBytes, randomUUID } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
+import type { Input, routes } from '@umbra/api';
+import { lastEvent, VersionConflict } from '@umbra/event-store';
+import { streams, type NewEvent } from '@umbra/events';
+import { Platform, Refusal } from '@umbra/service';
+import type { SessionState } from '@umbra/session';
+import { listOf } from '@umbra/tables';
+import { Catalogue, type LiveProgram, type ProgramVersion } from './catalogue';
+import { abandonmentOf, answeredSelection, decisionOf, holds, stateOf } from './decisions';
+import { begin, type RecordedResponse, type Session } from './session';
+import { SessionLog } from './session-log';
+import { Solvers } from './solvers';
+import { StepMetrics } from './step-metrics';
+
+type StartRequest = Input<typeof routes.startSession>['body'];
+
+/** A session's commands: read the stream, call the engine, append. */
+@Injectable()
+export class Sessions {
+  private readonly metrics: StepMetrics;
+
+  constructor(
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(SessionLog) private readonly log: SessionLog,
+    @Inject(Catalogue) private readonly catalogue: Catalogue,
+    @Inject(Solvers) private readonly solvers: Solvers,
+  ) {
+    this.metrics = new StepMetrics(platform.metrics);
+  }
+
+  /** The idempotency key names the session's stream, so a repeat finds it, and a race has one winner. */
+  start(program: string, request: StartRequest, idempotencyKey?: string): Promise<Session> {
+    const id =
+      idempotencyKey === undefined ? randomUUID() : uuidOf(sha256([program, idempotencyKey]));
+    const { examineeId, prior, excludeItems } = request;
+    const requestDigest = sha256([examineeId, prior?.mean, prior?.sd, excludeItems ?? []]);
+    return untilAppended(async () => {
+      const existing = idempotencyKey === undefined ? null : await this.log.read(id);
+      if (!existing) return this.open(id, program, request, requestDigest);
+      if (existing.start.requestDigest === requestDigest) return existing;
+      throw Refusal.of(409, 'Idempotency-Key', 'It was already used with another body.');
+    });
+  }
+
+  answer(id: string, response: RecordedResponse): Promise<Session> {
+    return untilAppended(async (attempt) => {
+      const observe = this.metrics.begin();
+      const recalled = this.log.recall(id);
+      const expected = attempt === 1 && recalled?.pending?.position === response.position;
+      const session = expected ? recalled : await this.current(id);
+      if (holds(session, response)) return session;
+
+      const version = await this.versionOf(session);
+      const before = stateOf(version, session, answeredSelection(version, session, response));
+      const state = await this.solvers.answer(version, before, response.score);
+      const events: NewEvent[] = [
+        { type: 'ResponseRecorded', data: response },
+        decisionOf(version, session.start, state),
+      ];
+      return this.appended(await this.log.append(warmed(session, state), events), observe);
+    });
+  }
+
+  /** For an idle session, a response that has arrived since `idleAtVersion` wins. */
+  abandon(id: string, { idleAtVersion }: { idleAtVersion?: number } = {}): Promise<Session> {
+    return untilAppended(async () => {
+      const session = await this.current(id);
+      if (!session.pending || session.version > (idleAtVersion ?? Infinity)) return session;
+      const version = await this.versionOf(session);
+      const event = abandonmentOf(
+        version,
+        stateOf(version, session, session.pending),
+        idleAtVersion ? 'idle' : 'ended',
+      );
+      return this.appended(await this.log.append(session, [event]));
+    });
+  }
+
+  async current(id: string): Promise<Session> {
+    return (await this.log.read(id)) ?? Refusal.throw(404, `There is no session "${id}".`);
+  }
+
+  private async open(
+    id: string,
+    programId: string,
+    request: StartRequest,
+    requestDigest: string,
+  ): Promise<Session> {
+    const observe = this.metrics.begin();
+    const { examineeId } = request;
+    const { version, parameters } = await this.live(programId);
+    const { settings } = version.program;
+    const seed = randomBytes(16).toString('hex');
+    const prior = { ...settings.prior, ...request.prior };
+    const excluded = excludedItems(version, request.excludeItems ?? []);
+    const seen = seenUnits(version, await this.log.history(programId, examineeId));
+
+    const state = await this.solvers.start(version, {
+      seed,
+      eligibility: parameters.data.eligibility,
+      prior,
+      excluded,
+      seen,
+    });
+    if (!state)
+      throw Refusal.of(422, 'excludeItems', 'No test meets the blueprint without these items.');
+    const start: Session['start'] = {
+      examineeId,
+      requestDigest,
+      programVersion: version.number,
+      eligibilityVersion: parameters.version,
+      seed,
+      prior,
+      excluded,
+      seen,
+      ineligible: state.ineligible.map((units) => [...units]),
+      idleSeconds: settings.sessions.idleSeconds,
+    };
+    const session = warmed(begin(id, programId, start), state);
+    return this.appended(await this.log.start(session, decisionOf(version, start, state)), observe);
+  }
+
+  private async live(id: string): Promise<LiveProgram> {
+    const live = await this.catalogue.live(id);
+    if (live) return live;
+    const { database } = this.platform;
+    const published = await lastEvent(database, streams.program(id), 'ProgramPublished');
+    if (!published) throw new Refusal(404, `There is no program "${id}".`);
+    const failed = await lastEvent(database, streams.program(id), 'ProgramWarmUpFailed', {
+      having: { version: published.data.version },
+    });
+    throw failed
+      ? new Refusal(409, `The program "${id}" could not be warmed up.`)
+      : new Refusal(503, `The program "${id}" is warming up.`);
+  }
+
+  private versionOf({ program, start }: Session): Promise<ProgramVersion> {
+    return this.catalogue.version(program, start.programVersion);
+  }
+
+  private appended(session: Session, observe?: (session: Session) => void): Session {
+    this.platform.wakeups.announce();
+    observe?.(session);
+    return session;
+  }
+}
+
+/** After a conflict the stream is read again, and the decision made again. */
+async function untilAppended(decide: (attempt: number) => Promise<Session>): Promise<Session> {
+  for (let attempt = 1; attempt <= 5; attempt++) {
+    try {
+      return await decide(attempt);
+    } catch (error) {
+      if (!(error instanceof VersionConflict)) throw error;
+    }
+  }
+  throw new Refusal(503, 'Other requests keep changing the session.');
+}
+
+function warmed(session: Session, { next }: SessionState): Session {
+  return { ...session, warmStart: next?.warmStart ?? null };
+}
+
+function excludedItems(version: ProgramVersion, ids: readonly string[]): number[] {
+  const unknown = ids.filter((id) => !version.items.has(id));
+  if (unknown.length > 0)
+    throw Refusal.of(
+      422,
+      'excludeItems',
+      `The pool has no item ${listOf(unknown.map((id) => `"${id}"`))}.`,
+    );
+  return [...new Set(ids)].map((id) => version.item(id));
+}
+
+function seenUnits(
+  { items, program: { blueprint } }: ProgramVersion,
+  history: readonly { itemId: string; stimulusId: string | null }[],
+): number[] {
+  const stimuli = new Set(history.map(({ stimulusId }) => stimulusId));
+  return [
+    ...new Set(history.flatMap(({ itemId }) => items.get(itemId) ?? [])),
+    ...blueprint.stimuli.flatMap(({ id }, stimulus) =>
+      stimuli.has(id) ? [blueprint.itemCount + stimulus] : [],
+    ),
+  ];
+}
+
+function sha256(parts: readonly unknown[]): string {
+  return createHash('sha256').update(JSON.stringify(parts)).digest('hex');
+}
+
+/** A version 8 UUID, which is free in its other bits. */
+function uuidOf(hex: string): string {
+  return hex.replace(/^(.{8})(.{4})(.{3})(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
+}

@@ -1,0 +1,44 @@
+import { loadSolver } from '@umbra/assembly';
+import { loadSource, type Program, type ProgramSource } from '@umbra/program';
+import { Engine, NoFeasibleTest, type SessionStart, type SessionState } from '@umbra/session';
+import { LRUCache } from 'lru-cache';
+
+export type Step =
+  { readonly start: SessionStart } | { readonly state: SessionState; readonly score: number };
+
+export type Task = { readonly key: string } & (
+  { readonly source: ProgramSource } | { readonly step: Step; readonly program?: Program }
+);
+
+export type Result = Program | SessionState | null | 'unknown-program';
+
+const solver = await loadSolver();
+const engines = new LRUCache<string, Engine>({ max: 32, dispose: (engine) => engine.dispose() });
+
+export default async function run(task: Task): Promise<Result> {
+  try {
+    const program = 'source' in task ? await loadSource(task.source) : task.program;
+    if (program && !engines.has(task.key)) engines.set(task.key, new Engine(solver, program));
+    const engine = engines.get(task.key);
+    if (!engine) return 'unknown-program';
+    return 'step' in task ? take(engine, task.step) : engine.program;
+  } catch (error) {
+    // Once WASM has trapped, its memory cannot be trusted. An uncaught error has the thread replaced.
+    if ((error as Error).name !== 'RuntimeError') throw error;
+    return new Promise(() =>
+      setImmediate(() => {
+        throw error;
+      }),
+    );
+  }
+}
+
+function take(engine: Engine, step: Step): SessionState | null {
+  if ('state' in step) return engine.answer(step.state, step.score);
+  try {
+    return engine.start(step.start);
+  } catch (error) {
+    if (error instanceof NoFeasibleTest) return null;
+    throw error;
+  }
+}

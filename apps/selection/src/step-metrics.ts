@@ -1,0 +1,40 @@
+import { Counter, Histogram, type Registry } from 'prom-client';
+import type { Session } from './session';
+
+export class StepMetrics {
+  private readonly seconds: Histogram;
+  private readonly paths: Counter;
+  private readonly fallbacks: Counter;
+
+  constructor(registry: Registry) {
+    const registers = [registry];
+    this.seconds = new Histogram({
+      name: 'umbra_step_seconds',
+      help: 'From a start or a response to the durable next item.',
+      labelNames: ['program'],
+      buckets: [0.001, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5],
+      registers,
+    });
+    this.paths = new Counter({
+      name: 'umbra_solver_path_total',
+      help: 'Shadow tests, by what settled them.',
+      labelNames: ['program', 'path'],
+      registers,
+    });
+    this.fallbacks = new Counter({
+      name: 'umbra_solver_fallbacks_total',
+      help: 'Shadow tests that were not proven optimal.',
+      registers,
+    });
+  }
+
+  /** Starts the clock. Call the result with the session once the step is committed. */
+  begin(): (session: Session) => void {
+    const stop = this.seconds.startTimer();
+    return ({ program, pending }) => {
+      stop({ program });
+      if (pending) this.paths.inc({ program, path: pending.path });
+      if (pending?.path === 'fallback') this.fallbacks.inc();
+    };
+  }
+}

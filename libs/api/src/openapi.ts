@@ -1,0 +1,99 @@
+import { z } from 'zod';
+import type { Route } from './route';
+import { routes } from './routes';
+import { problemDocument } from './schemas';
+
+function jsonSchema(schema: z.ZodType, io: 'input' | 'output'): z.core.JSONSchema.BaseSchema {
+  // Zod states the limits of a safe integer on every integer, which tells a reader nothing.
+  const override = ({ jsonSchema: node }: { jsonSchema: z.core.JSONSchema.BaseSchema }): void => {
+    if (node.maximum === Number.MAX_SAFE_INTEGER) delete node.maximum;
+    if (node.minimum === Number.MIN_SAFE_INTEGER) delete node.minimum;
+    if (node.format === 'date-time') delete node.pattern;
+    // Answers may gain fields.
+    if (io === 'output' && node.additionalProperties === false) delete node.additionalProperties;
+  };
+  return { ...z.toJSONSchema(schema, { io, override }), $schema: undefined };
+}
+
+function parameters(place: string, schema: z.ZodObject | undefined): object[] {
+  const { properties = {}, required = [] } = schema ? jsonSchema(schema, 'input') : {};
+  return Object.entries(properties).map(([name, property]) => ({
+    name,
+    in: place,
+    required: required.includes(name),
+    schema: property,
+  }));
+}
+
+function operation(operationId: string, route: Route): object {
+  const { access, summary, description, body, upload, response } = route;
+  const input = body ?? upload;
+  const errors = {
+    ...((route.params ?? route.query ?? input) && {
+      400: 'The request is malformed. `errors` names each field.',
+    }),
+    ...(access !== 'open' && {
+      401: 'The key is missing, unknown or revoked.',
+      403: "The key's role may not do this.",
+    }),
+    ...route.errors,
+    503: 'Not available just now. Send the same request again after Retry-After seconds.',
+  };
+  const problem = {
+    'application/problem+json': { schema: { $ref: '#/components/schemas/Problem' } },
+  };
+  return {
+    operationId,
+    summary,
+    description,
+    tags: [access],
+    security: access === 'open' ? [] : [{ key: [] }],
+    parameters: [
+      ...parameters('path', route.params),
+      ...parameters('query', route.query),
+      ...parameters('header', route.headers),
+    ],
+    requestBody: input && {
+      required: true,
+      content: {
+        [body ? 'application/json' : 'multipart/form-data']: { schema: jsonSchema(input, 'input') },
+      },
+    },
+    responses: {
+      [route.status]: {
+        description: 'Done.',
+        content:
+          typeof response === 'string'
+            ? { [response]: { schema: { type: 'string' } } }
+            : { 'application/json': { schema: jsonSchema(response, 'output') } },
+      },
+      ...Object.fromEntries(
+        Object.entries(errors).map(([status, text]) => [
+          status,
+          { description: text, content: problem },
+        ]),
+      ),
+    },
+  };
+}
+
+export function openApiDocument(version: string): Record<string, unknown> {
+  const paths: Record<string, Record<string, object>> = {};
+  for (const [name, route] of Object.entries(routes))
+    (paths[route.path] ??= {})[route.method.toLowerCase()] = operation(name, route);
+  return {
+    openapi: '3.1.0',
+    info: {
+      title: 'Umbra',
+      version,
+      description:
+        'Routes are grouped by the role that they need. An admin key may call them all. In a cluster, `selection` serves the delivery routes, and `operations` the operations and admin routes.',
+    },
+    tags: ['delivery', 'operations', 'admin', 'open'].map((name) => ({ name })),
+    paths,
+    components: {
+      schemas: { Problem: jsonSchema(problemDocument, 'output') },
+      securitySchemes: { key: { type: 'http', scheme: 'bearer' } },
+    },
+  };
+}

@@ -1,0 +1,37 @@
+import type { Role } from '@umbra/events';
+import type { z } from 'zod';
+
+/** One route of the HTTP API. Serving, access, validation, the client and OpenAPI all read this. */
+export interface Route {
+  readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  readonly path: string;
+  /** Who may call it. An admin key may call everything. */
+  readonly access: Role | 'open';
+  readonly summary: string;
+  readonly description?: string;
+  readonly params?: z.ZodObject;
+  readonly query?: z.ZodObject;
+  readonly headers?: z.ZodObject;
+  readonly body?: z.ZodType;
+  /** Describes a multipart body, which the handler reads for itself. */
+  readonly upload?: z.ZodType;
+  readonly status: number;
+  /** A schema for JSON, or else a media type. */
+  readonly response: z.ZodType | string;
+  readonly errors?: Readonly<Record<number, string>>;
+}
+
+export const PARTS = ['params', 'query', 'headers', 'body'] as const;
+type Part = (typeof PARTS)[number];
+
+/** A request as its handler gets it. */
+export type Input<R extends Route> = { [P in Part & keyof R]: z.output<R[P]> };
+
+/** A request as a client writes it. */
+export type Request<R extends Route> = { [P in ('params' | 'body') & keyof R]: z.output<R[P]> } & {
+  [P in ('query' | 'headers') & keyof R]?: Partial<z.output<R[P]>>;
+};
+
+export type Output<R extends Route> = R['response'] extends z.ZodType
+  ? z.output<R['response']>
+  : string;

@@ -1,0 +1,160 @@
+import { ROLES } from '@umbra/events';
+import { z } from 'zod';
+
+/** PostgreSQL stores neither NUL nor half a surrogate pair. */
+export function text(most: number): z.ZodString {
+  return z
+    .string()
+    .min(1)
+    .max(most)
+    .refine((value) => !/[\p{Cc}\p{Cs}]/u.test(value), 'must not hold control characters');
+}
+
+export const programId = z
+  .string()
+  .max(64)
+  .refine(
+    (id) => /^[\p{L}\p{N}_][\p{L}\p{N} ._-]*$/u.test(id),
+    'may hold letters, digits, spaces, ".", "_" and "-"',
+  );
+
+const count = z.int().nonnegative();
+const time = z.iso.datetime();
+const result = z.object({
+  theta: z.number(),
+  se: z.number(),
+  atBound: z.literal(true).optional().describe('Present when an mle or wle is at its bound.'),
+});
+export const sessionStatus = z.enum(['active', 'completed', 'abandoned']);
+
+const outcome = {
+  status: sessionStatus,
+  answered: count,
+  result: result.nullable().describe('Null unless the session is completed.'),
+  abandonment: z
+    .object({
+      reason: z.enum(['ended', 'idle']),
+      estimate: result
+        .nullable()
+        .describe('From the answers so far, which need not meet the blueprint.'),
+    })
+    .optional(),
+};
+
+export const session = z
+  .object({
+    id: z.string(),
+    ...outcome,
+    next: z
+      .object({
+        position: z.int().positive(),
+        itemId: z.string(),
+        stimulusId: z.string().nullable(),
+      })
+      .nullable(),
+  })
+  .meta({ title: 'Session' });
+
+export const sessionRecord = z
+  .object({
+    id: z.string(),
+    examineeId: z.string(),
+    programVersion: count,
+    ...outcome,
+    startedAt: time,
+    endedAt: time.nullable(),
+  })
+  .meta({ title: 'SessionRecord' });
+
+export const responseRecord = z.object({
+  position: count,
+  itemId: z.string(),
+  score: count,
+  seconds: z.number().nullable(),
+  recordedAt: time,
+});
+
+export const fileProblem = z.object({
+  severity: z.enum(['error', 'warning']),
+  file: z.string().nullable(),
+  row: count.nullable(),
+  column: z.string().nullable(),
+  message: z.string(),
+});
+
+export const programVersion = z
+  .object({
+    version: count,
+    status: z.enum(['warming-up', 'live', 'superseded', 'failed']),
+    progress: z
+      .number()
+      .nullable()
+      .describe('The share of the warm-up that is done, while it runs.'),
+    failure: z.string().nullable(),
+    items: count,
+    length: count,
+    publishedAt: time,
+  })
+  .meta({ title: 'ProgramVersion' });
+
+export const program = z
+  .object({ id: z.string(), liveVersion: count.nullable(), versions: z.array(programVersion) })
+  .meta({ title: 'Program' });
+
+export const exposure = z.object({
+  sessions: count.describe('Completed tests, over all versions.'),
+  active: count,
+  abandoned: count,
+  eligibilityTests: count.describe(
+    'The real tests, completed or abandoned, behind the eligibility.',
+  ),
+  items: z.array(
+    z.object({
+      itemId: z.string(),
+      administered: count,
+      rate: z.number(),
+      eligibility: z
+        .number()
+        .describe(
+          "The mean over segments, by their shares. A passage's own eligibility is not in it.",
+        ),
+      eligibilityBySegment: z.array(z.number()),
+      forced: z.boolean(),
+    }),
+  ),
+});
+
+export const key = z
+  .object({
+    id: z.string(),
+    name: z.string(),
+    role: z.enum(ROLES),
+    createdAt: time,
+    revokedAt: time.nullable(),
+  })
+  .meta({ title: 'Key' });
+
+export const parkedEvent = z.object({
+  id: count,
+  consumer: z.string(),
+  program: z.string().nullable(),
+  stream: z.string().nullable(),
+  version: count.nullable(),
+  type: z.string(),
+  error: z.string(),
+  parkedAt: time,
+});
+
+/** RFC 9457 */
+export const problemDocument = z
+  .object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    detail: z.string(),
+    errors: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
+    problems: z.array(fileProblem).optional(),
+  })
+  .meta({ title: 'Problem' });
+
+export type ProblemDocument = z.infer<typeof problemDocument>;

@@ -1,0 +1,46 @@
+import { countsOf, type ExposureCounts } from './counts';
+import { segmentOf } from './segments';
+
+/** What the numbers in a set of counts stand for. */
+export interface Layout {
+  /** A name for each unit, which is the same in every version of a program. */
+  readonly units: readonly string[];
+  readonly cuts: readonly number[];
+}
+
+/** Adds the counts of one version of a program to those of another, in place. */
+export function addCounts(
+  target: ExposureCounts,
+  to: Layout,
+  source: ExposureCounts,
+  from: Layout,
+): void {
+  const newSegment = middles(from.cuts).map((theta) => segmentOf(to.cuts, theta));
+  const oldSegment = middles(to.cuts).map((theta) => segmentOf(from.cuts, theta));
+  const oldUnit = new Map(from.units.map((name, unit) => [name, unit]));
+  source.tests.forEach((tests, final) => (target.tests[newSegment[final]] += tests));
+
+  to.units.forEach((name, unit) => {
+    const old = oldUnit.get(name);
+    const before = old === undefined ? undefined : source.units[old];
+    if (old !== undefined && !before) return;
+    const { given, ineligible } = countsOf(target, unit);
+    source.tests.forEach((tests, final) => {
+      const [row, oldRow] = [newSegment[final] * oldSegment.length, final * newSegment.length];
+      newSegment.forEach((segment, k) => (given[row + segment] += before?.given[oldRow + k] ?? 0));
+      // A unit that was not in the pool was eligible for no one, so those tests say nothing of its demand.
+      oldSegment.forEach(
+        (k, segment) => (ineligible[row + segment] += before?.ineligible[oldRow + k] ?? tests),
+      );
+    });
+  });
+}
+
+/** An ability inside each segment. */
+function middles(cuts: readonly number[]): number[] {
+  if (cuts.length === 0) return [0];
+  return [...cuts, Infinity].map((upper, k) => {
+    if (k === 0) return upper - 0.5;
+    return k === cuts.length ? cuts[k - 1] + 0.5 : (cuts[k - 1] + upper) / 2;
+  });
+}

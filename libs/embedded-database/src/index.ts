@@ -1,0 +1,7 @@
+export { DataFolderError } from './data-folder';
+export {
+  freePort,
+  runningDatabaseUrl,
+  startDatabase,
+  type EmbeddedDatabase,
+} from './embedded-database';

@@ -1,0 +1,14 @@
+export type { Consumer } from './consumer';
+export { Database, DatabaseAway, type Sql } from './database';
+export {
+  append,
+  lastEvent,
+  programIds,
+  readStream,
+  VersionConflict,
+  type StoredEvent,
+} from './events';
+export { Inbox } from './inbox';
+export { advance, backlogs, readLog, withCheckpoint, type Cursor, type Envelope } from './log';
+export { migrate, prepareDatabase, SchemaMismatch } from './schema';
+export { Wakeups } from './wakeups';

@@ -1,0 +1,57 @@
+import { MIGRATIONS } from '@umbra/migrations';
+import type { Database, Sql } from './database';
+
+/** The database belongs to an older or a newer release. */
+export class SchemaMismatch extends Error {}
+
+async function pendingMigrations(sql: Sql): Promise<string[]> {
+  const [{ exists }] = await sql.query<{ exists: boolean }>(
+    `SELECT to_regclass('migrations') IS NOT NULL AS exists`,
+  );
+  const applied = exists
+    ? (await sql.query<{ name: string }>('SELECT name FROM migrations')).map(({ name }) => name)
+    : [];
+  const known: string[] = MIGRATIONS.map(({ id }) => id);
+  const unknown = applied.find((name) => !known.includes(name));
+  if (unknown)
+    throw new SchemaMismatch(
+      `The database has the migration ${unknown}, from a newer release of Umbra or another program.`,
+    );
+  return known.filter((name) => !applied.includes(name));
+}
+
+/** Brings the schema up to date, and names the migrations that it ran. Callers may race. */
+export async function migrate(database: Database): Promise<string[]> {
+  if ((await pendingMigrations(database)).length === 0) return [];
+  // TypeORM is slow to load, and a restart seldom needs it.
+  const { DataSource } = await import('typeorm');
+  const source = await new DataSource({
+    type: 'postgres',
+    url: database.url,
+    migrations: MIGRATIONS,
+  }).initialize();
+  try {
+    await source.createQueryRunner().query(`SELECT pg_advisory_lock(hashtext('umbra migrations'))`);
+    return (await source.runMigrations({ transaction: 'all' })).map(({ name }) => name);
+  } finally {
+    await source.destroy();
+  }
+}
+
+/** Checks the schema and, if the database has moved to another server, keeps the log's order. */
+export async function prepareDatabase(database: Database): Promise<void> {
+  if ((await pendingMigrations(database)).length > 0) {
+    throw new SchemaMismatch('The database is not up to date. Run "umbra migrate" first.');
+  }
+  await database.query(
+    `WITH RECURSIVE programs AS (
+       SELECT min(program) AS program FROM events
+       UNION ALL
+       SELECT (SELECT min(program) FROM events WHERE program > p.program) FROM programs p WHERE p.program IS NOT NULL
+     ), log AS (
+       SELECT max((SELECT max(tx) FROM events WHERE program = p.program)) AS last FROM programs p
+     )
+     UPDATE log_epoch SET shift = last + 1 FROM log
+     WHERE last >= pg_snapshot_xmax(pg_current_snapshot())::text::bigint + shift`,
+  );
+}

@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { keyEvents } from './key-events';
+import { programEvents } from './program-events';
+import { sessionEvents } from './session-events';
+
+const SCHEMAS = { ...programEvents, ...sessionEvents, ...keyEvents };
+
+export type EventType = keyof typeof SCHEMAS;
+export type EventData<T extends EventType> = z.infer<(typeof SCHEMAS)[T]>;
+export type NewEvent<T extends EventType = EventType> = {
+  [K in T]: { readonly type: K; readonly data: EventData<K> };
+}[T];
+
+/**
+ * Stored with each event. The log is never rewritten, so a change that old events do not satisfy
+ * needs a new number, and a step in `parseEvent` that brings the old shape up to it.
+ */
+export const SCHEMA_VERSION = 1;
+
+export const streams = {
+  keys: 'keys',
+  program: (id: string): string => `program/${id}`,
+  eligibility: (program: string): string => `eligibility/${program}`,
+  session: (id: string): string => `session/${id}`,
+  sessionId: (stream: string): string => stream.slice('session/'.length),
+};
+
+export class UnreadableEvent extends Error {}
+
+export function parseEvent(type: string, schemaVersion: number, data: unknown): NewEvent {
+  if (!Object.hasOwn(SCHEMAS, type) || schemaVersion !== SCHEMA_VERSION) {
+    throw new UnreadableEvent(
+      `This release does not know ${type} at schema version ${schemaVersion}.`,
+    );
+  }
+  const result = SCHEMAS[type as EventType].safeParse(data);
+  if (!result.success)
+    throw new UnreadableEvent(`${type} does not fit its schema: ${z.prettifyError(result.error)}`);
+  return { type, data: result.data } as NewEvent;
+}

@@ -1,0 +1,10 @@
+export {
+  parseEvent,
+  SCHEMA_VERSION,
+  streams,
+  UnreadableEvent,
+  type EventData,
+  type EventType,
+  type NewEvent,
+} from './catalogue';
+export { ROLES, type Role } from './key-events';

@@ -1,0 +1,47 @@
+import { z } from 'zod';
+
+const version = z.int().positive();
+/** Units number the version's items from 0 in pool order, and then its stimuli. */
+const unit = z.int().nonnegative();
+
+export const programEvents = {
+  ProgramPublished: z.object({
+    version,
+    /** Of the files and overrides as they were sent. */
+    digest: z.string(),
+    files: z.array(z.object({ name: z.string(), base64: z.string() })),
+    /** Complete, so that a later change of a default cannot reach this version. */
+    settings: z.record(z.string(), z.unknown()),
+    itemIds: z.array(z.string()),
+    stimulusIds: z.array(z.string()),
+    length: z.int().positive(),
+    /** The id of the API key, or null for `umbra serve` itself. */
+    publishedBy: z.string().nullable(),
+  }),
+
+  ProgramWarmedUp: z.object({
+    version,
+    itemIds: z.array(z.string()),
+    stimulusIds: z.array(z.string()),
+    forced: z.array(unit),
+    control: z.object({ maxRate: z.number(), segments: z.array(z.number()), fading: z.number() }),
+    counts: z.object({
+      tests: z.array(z.number()),
+      units: z.record(
+        z.string(),
+        z.object({ given: z.array(z.number()), ineligible: z.array(z.number()) }),
+      ),
+    }),
+  }),
+
+  ProgramWarmUpFailed: z.object({ version, reason: z.string() }),
+
+  /** The first of these for a version is what opens it to sessions. */
+  EligibilityUpdated: z.object({
+    programVersion: version,
+    /** The real tests behind it, finished or abandoned, over all versions. */
+    tests: z.int().nonnegative(),
+    segmentShares: z.array(z.number()),
+    eligibility: z.array(z.object({ unit, bySegment: z.array(z.number().min(0).max(1)) })),
+  }),
+};

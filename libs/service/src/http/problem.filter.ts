@@ -1,0 +1,55 @@
+import { STATUS_CODES } from 'node:http';
+import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
+import type { ProblemDocument } from '@umbra/api';
+import { DatabaseAway } from '@umbra/event-store';
+import type { FastifyReply } from 'fastify';
+import type { Logger } from 'pino';
+import { Refusal } from './refusal';
+
+/** Answers every failure with a problem document. */
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  private loggedOutageAt = -Infinity;
+
+  constructor(private readonly logger: Logger) {}
+
+  catch(error: unknown, host: ArgumentsHost): void {
+    this.send(error, host.switchToHttp().getResponse<FastifyReply>());
+  }
+
+  send(error: unknown, reply: FastifyReply): void {
+    const { status, message: detail, extras } = this.refusalOf(error, reply);
+    if (status === 503) reply.header('retry-after', '1');
+    if (status === 401) reply.header('www-authenticate', 'Bearer');
+    const problem: ProblemDocument = {
+      type: 'about:blank',
+      title: STATUS_CODES[status] ?? 'Error',
+      status,
+      detail,
+      ...extras,
+    };
+    reply
+      .code(status)
+      .removeHeader('content-disposition')
+      .type('application/problem+json')
+      .send(JSON.stringify(problem));
+  }
+
+  private refusalOf(error: unknown, { request }: FastifyReply): Refusal {
+    if (error instanceof Refusal) return error;
+    if (error instanceof DatabaseAway) {
+      if (performance.now() - this.loggedOutageAt > 5000) {
+        this.loggedOutageAt = performance.now();
+        this.logger.error({ err: error }, 'refusing requests');
+      }
+      return new Refusal(503, 'The database is not available. Send the same request again.');
+    }
+    const status =
+      error instanceof HttpException
+        ? error.getStatus()
+        : ((error as { statusCode?: number }).statusCode ?? 500);
+    if (status < 500) return new Refusal(status, (error as Error).message);
+    this.logger.error({ err: error, route: request.routeOptions.url }, 'a request failed');
+    return new Refusal(500, "The request failed. The service's log has the cause.");
+  }
+}

@@ -1,0 +1,63 @@
+import {
+  applyDecorators,
+  createParamDecorator,
+  HttpCode,
+  RequestMapping,
+  RequestMethod,
+  SetMetadata,
+  type ExecutionContext,
+} from '@nestjs/common';
+import { PARTS, type Route } from '@umbra/api';
+import type { FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import type { ApiKey } from '../keys';
+import { invalidFields } from './refusal';
+
+const ROUTE = Symbol('route');
+
+export type AuthenticatedRequest = FastifyRequest & { caller?: ApiKey };
+
+/** Binds a controller's method to a route of the API, with its path, status and access. */
+export function Serves(route: Route): MethodDecorator {
+  return applyDecorators(
+    RequestMapping({
+      path: route.path.replace(/\{(\w+)\}/g, ':$1'),
+      method: RequestMethod[route.method],
+    }),
+    HttpCode(route.status),
+    SetMetadata(ROUTE, route),
+  );
+}
+
+export function routeOf(context: ExecutionContext): Route | undefined {
+  return Reflect.getMetadata(ROUTE, context.getHandler()) as Route | undefined;
+}
+
+/** The request's parts, checked against the route's schemas. */
+export const ApiRequest = createParamDecorator((_: unknown, context: ExecutionContext) => {
+  const request = context.switchToHttp().getRequest<FastifyRequest>();
+  const route = routeOf(context);
+  const input: Record<string, unknown> = {};
+  const errors = PARTS.flatMap((part) => {
+    const result = route?.[part]?.safeParse(request[part]);
+    input[part] = result?.data;
+    return result?.error?.issues.flatMap((issue) => fieldErrors(part, issue)) ?? [];
+  });
+  if (errors.length > 0) throw invalidFields(400, errors.slice(0, 20));
+  return input;
+});
+
+function fieldErrors(part: string, issue: z.core.$ZodIssue): { field: string; message: string }[] {
+  if (issue.code !== 'unrecognized_keys')
+    return [{ field: issue.path.join('.') || part, message: `${issue.message}.` }];
+  return issue.keys.map((key) => ({
+    field: [...issue.path, key].join('.'),
+    message: 'There is no such field.',
+  }));
+}
+
+/** The id of the key that made the request. */
+export const Caller = createParamDecorator(
+  (_: unknown, context: ExecutionContext) =>
+    context.switchToHttp().getRequest<AuthenticatedRequest>().caller?.id,
+);

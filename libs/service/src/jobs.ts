@@ -1,0 +1,63 @@
+import { createPostgresBackend, Queue, Worker, type Job } from 'bullmq';
+import type { Logger } from 'pino';
+
+export type JobQueue<Data> = Pick<Queue<Job<Data, void>>, 'add' | 'getJob' | 'upsertJobScheduler'>;
+
+/** BullMQ on the same PostgreSQL. A job only prompts work: what is owed can be read from the log. */
+export class Jobs {
+  private readonly closers: (() => Promise<void>)[] = [];
+
+  constructor(
+    private readonly databaseUrl: string,
+    private readonly logger: Logger,
+  ) {}
+
+  /** A queue with a worker in this process. A job whose process dies goes to another in about 15 s. */
+  async queue<Data>(
+    name: string,
+    work: (job: Job<Data, void>) => Promise<void>,
+  ): Promise<JobQueue<Data>> {
+    const connection = {
+      connectionString: this.databaseUrl,
+      schema: 'bullmq',
+      migrate: true,
+      max: 2,
+      connectionTimeoutMillis: 3000,
+    };
+    const queue = new Queue(name, { connection }, createPostgresBackend);
+    queue.on('error', (err) => this.logger.debug({ err }, `the ${name} queue lost its connection`));
+    this.closers.push(() => queue.close());
+    await queue.waitUntilReady();
+
+    const options = {
+      connection,
+      lockDuration: 10_000,
+      stalledInterval: 5000,
+      maxStalledCount: 20,
+      runRetryDelay: 1000,
+    };
+    const worker = new Worker(name, work, options, createPostgresBackend);
+    worker.on('error', (err) =>
+      this.logger.debug({ err }, `the ${name} worker lost its connection`),
+    );
+    worker.on('failed', (job, err) =>
+      this.logger.warn({ err, job: job?.id }, `a ${name} job failed`),
+    );
+    this.closers.unshift(() => worker.close(true));
+    return queue as JobQueue<Data>;
+  }
+
+  /** Runs the work this often, in one of the processes that ask for it. */
+  async every(name: string, milliseconds: number, work: () => Promise<void>): Promise<void> {
+    const queue = await this.queue<unknown>(name, work);
+    await queue.upsertJobScheduler(
+      name,
+      { every: milliseconds },
+      { opts: { removeOnComplete: true, removeOnFail: true } },
+    );
+  }
+
+  async close(): Promise<void> {
+    for (const close of this.closers) await close();
+  }
+}

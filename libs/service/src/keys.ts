@@ -1,0 +1,141 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { append, readStream, VersionConflict, type Sql } from '@umbra/event-store';
+import { streams, type NewEvent, type Role } from '@umbra/events';
+import { Refusal } from './http/refusal';
+
+export interface ApiKey {
+  readonly id: string;
+  readonly name: string;
+  readonly role: Role;
+  readonly createdAt: string;
+  readonly revokedAt: string | null;
+}
+
+/** How long a process may go on accepting a key that another process has revoked. */
+const STALE_MS = 1000;
+const FROM_ENVIRONMENT = 'UMBRA_ADMIN_KEY';
+
+/** A key is 256 random bits, so a fast hash protects it as well as a slow one. */
+function newKey(): string {
+  return `umbra_${randomBytes(32).toString('base64url')}`;
+}
+
+function sha256(key: string): string {
+  return createHash('sha256').update(key).digest('hex');
+}
+
+function created(key: string, role: Role, name: string, by: string | null): NewEvent<'KeyCreated'> {
+  return {
+    type: 'KeyCreated',
+    data: { id: `key-${randomBytes(6).toString('hex')}`, name, role, sha256: sha256(key), by },
+  };
+}
+
+/** The API keys, folded from their stream. The log holds only their hashes. */
+export class ApiKeys {
+  private readonly byHash = new Map<string, ApiKey>();
+  private version = 0;
+  private readAt = -Infinity;
+  private reading: Promise<void> | null = null;
+
+  constructor(private readonly sql: Sql) {}
+
+  /** Null for an unknown or revoked key. */
+  async authenticate(key: string): Promise<ApiKey | null> {
+    const hash = sha256(key);
+    if (!this.byHash.has(hash)) await this.read();
+    else if (performance.now() - this.readAt > STALE_MS) {
+      // Without the database nothing can be changed, but metrics should still be readable.
+      await (this.reading ??= this.read()
+        .catch(() => undefined)
+        .finally(() => (this.reading = null)));
+    }
+    const found = this.byHash.get(hash);
+    return found && !found.revokedAt ? found : null;
+  }
+
+  async list(): Promise<ApiKey[]> {
+    await this.read();
+    return [...this.byHash.values()];
+  }
+
+  async create(role: Role, name: string, by: string): Promise<ApiKey & { key: string }> {
+    const key = newKey();
+    await this.change(() => [created(key, role, name, by)]);
+    return { ...(this.byHash.get(sha256(key)) as ApiKey), key };
+  }
+
+  async revoke(id: string, by: string): Promise<ApiKey> {
+    const find = (keys: readonly ApiKey[]): ApiKey =>
+      keys.find((key) => key.id === id) ?? Refusal.throw(404, `There is no key "${id}".`);
+    await this.change((keys) => {
+      const { role, revokedAt } = find(keys);
+      if (revokedAt) return [];
+      if (
+        role === 'admin' &&
+        !keys.some((key) => key.id !== id && key.role === 'admin' && !key.revokedAt)
+      ) {
+        throw new Refusal(409, 'This is the last admin key. Create another one first.');
+      }
+      return [{ type: 'KeyRevoked', data: { id, by } }];
+    });
+    return find([...this.byHash.values()]);
+  }
+
+  /** Makes this the admin key from the environment, in place of any earlier one. A revoked key stays revoked. */
+  async adopt(key: string): Promise<void> {
+    await this.change((keys) => {
+      if (this.byHash.has(sha256(key))) return [];
+      const replaced = keys.filter(
+        ({ name, revokedAt }) => name === FROM_ENVIRONMENT && !revokedAt,
+      );
+      return [
+        created(key, 'admin', FROM_ENVIRONMENT, null),
+        ...replaced.map(({ id }): NewEvent => ({ type: 'KeyRevoked', data: { id, by: null } })),
+      ];
+    });
+  }
+
+  /** Makes an admin key if there has never been a key. Null if there has. */
+  async createFirst(): Promise<string | null> {
+    const key = newKey();
+    await this.change((keys) =>
+      keys.length > 0 ? [] : [created(key, 'admin', 'first key', null)],
+    );
+    return this.byHash.has(sha256(key)) ? key : null;
+  }
+
+  private async change(decide: (keys: readonly ApiKey[]) => NewEvent[]): Promise<void> {
+    for (;;) {
+      const events = decide(await this.list());
+      if (events.length === 0) return;
+      try {
+        await append(
+          this.sql,
+          { program: '', stream: streams.keys, expected: this.version },
+          events,
+        );
+        return await this.read();
+      } catch (error) {
+        if (!(error instanceof VersionConflict)) throw error;
+      }
+    }
+  }
+
+  private async read(): Promise<void> {
+    const started = performance.now();
+    for (const event of await readStream(this.sql, streams.keys, this.version)) {
+      if (event.version <= this.version) continue;
+      this.version = event.version;
+      const at = event.recordedAt.toISOString();
+      if (event.type === 'KeyCreated') {
+        const { id, name, role } = event.data;
+        this.byHash.set(event.data.sha256, { id, name, role, createdAt: at, revokedAt: null });
+      } else if (event.type === 'KeyRevoked') {
+        for (const [hash, key] of this.byHash)
+          if (key.id === event.data.id) this.byHash.set(hash, { ...key, revokedAt: at });
+      }
+    }
+    this.readAt = started;
+  }
+}

@@ -1,0 +1,55 @@
+import { Piscina } from 'piscina';
+import { Refusal } from './http/refusal';
+
+/** A bounded pool of worker threads. One that crashes, or whose task is aborted, is replaced. */
+export class Threads<Task, Result> {
+  private readonly pool: Piscina<Task, Result>;
+  private readonly capacity: number;
+  private tasks = 0;
+  closed = false;
+
+  /** With `keep`, the threads stay alive while idle. */
+  constructor(
+    file: URL,
+    { threads, queue, keep }: { threads: number; queue: number; keep: boolean },
+  ) {
+    this.capacity = threads + queue;
+    this.pool = new Piscina({
+      filename: file.href,
+      minThreads: keep ? threads : 0,
+      maxThreads: threads,
+      idleTimeout: 1000,
+    });
+    // A crash also rejects its task, which is where it is reported.
+    this.pool.on('error', () => undefined);
+  }
+
+  async run(task: Task, signal: AbortSignal): Promise<Result> {
+    if (this.tasks >= this.capacity) throw new Refusal(503, "The solver's queue is full.");
+    this.tasks++;
+    try {
+      return await this.pool.run(task, { signal });
+    } finally {
+      this.tasks--;
+    }
+  }
+
+  /** Aborts the task if it has not ended in time. */
+  async runWithin(milliseconds: number, task: Task): Promise<Result> {
+    const overrun = new AbortController();
+    const timer = setTimeout(
+      () => overrun.abort(`It ran for over ${milliseconds} ms.`),
+      milliseconds,
+    );
+    try {
+      return await this.run(task, overrun.signal);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  close(): Promise<void> {
+    this.closed = true;
+    return this.pool.destroy();
+  }
+}

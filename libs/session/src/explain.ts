@@ -1,0 +1,69 @@
+import { closedItems, deliverableNext, unitsOf } from '@umbra/blueprint';
+import { itemValues, type PoolGrid } from '@umbra/irt';
+import type { Program } from '@umbra/program';
+import type { Selection, SessionState } from './state';
+
+export interface Explanation {
+  /** The item's value under the program's criterion. */
+  readonly value: number;
+  /** Why this item of the shadow test came next. Null if the rules would have picked another. */
+  readonly reason: 'most-informative' | 'open-passage' | 'best-passage' | 'order' | null;
+  /** The pool's best unused item, if that is another one, and what stood in its way. */
+  readonly passedOver: {
+    readonly item: number;
+    readonly value: number;
+    readonly obstacle: 'excluded' | 'closed' | 'seen' | 'ineligible' | 'later' | 'blueprint';
+  } | null;
+}
+
+/** Accounts for a recorded selection, without solving. */
+export function explainSelection(
+  { blueprint, settings }: Program,
+  grid: PoolGrid,
+  { prior, steps, estimate, excluded, seen, ineligible }: Omit<SessionState, 'next'>,
+  { item, segment, shadowTest }: Selection,
+): Explanation {
+  const { stimulusOf, itemCount, order } = blueprint;
+  const values = itemValues(settings.selection.criterion, grid, {
+    theta: estimate.theta,
+    prior,
+    responses: steps,
+  });
+  const given = steps.map((step) => step.item);
+  const shadowItems = shadowTest.filter((unit) => unit < itemCount);
+  const bestOf = (items: readonly number[]): number =>
+    items
+      .filter((i) => !given.includes(i))
+      .reduce((best, i) => (values[i] > values[best] ? i : best), item);
+
+  const reason = (): Explanation['reason'] => {
+    if (deliverableNext(blueprint, shadowItems, given, values) !== item) return null;
+    if (bestOf(shadowItems) === item) return 'most-informative';
+    if (stimulusOf[item] >= 0 && stimulusOf[item] === stimulusOf[given[given.length - 1]])
+      return 'open-passage';
+    const unordered = { ...blueprint, order: { ...order, items: null, stimuli: null } };
+    return deliverableNext(unordered, shadowItems, given, values) === item
+      ? 'best-passage'
+      : 'order';
+  };
+
+  const best = bestOf([...values.keys()]);
+  // A passage that has begun costs nothing more.
+  const unpaid = unitsOf(blueprint, [best]).filter(
+    (unit) => !unitsOf(blueprint, given).includes(unit),
+  );
+  const holds = (units: readonly number[]): boolean => unpaid.some((unit) => units.includes(unit));
+  const obstacles = [
+    ['later', shadowItems.includes(best)],
+    ['excluded', excluded.includes(best)],
+    ['closed', closedItems(blueprint, given).includes(best)],
+    ['seen', holds(seen)],
+    ['ineligible', holds(ineligible[segment])],
+  ] as const;
+  const obstacle = obstacles.find(([, applies]) => applies)?.[0] ?? 'blueprint';
+  return {
+    value: values[item],
+    reason: reason(),
+    passedOver: best === item ? null : { item: best, value: values[best], obstacle },
+  };
+}

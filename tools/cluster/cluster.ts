@@ -1,0 +1,72 @@
+import { execFile } from 'node:child_process';
+import { join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { freePort, startDatabase, type EmbeddedDatabase } from '@umbra/embedded-database';
+import { Child } from './child';
+import { startKafka } from './kafka-broker';
+
+export const UMBRA = resolve('dist/umbra.js');
+
+export type ServiceName = 'selection' | 'exposure' | 'operations';
+
+/** The topology of docker-compose.yml, as processes on loopback. */
+export class Cluster {
+  database!: EmbeddedDatabase;
+  kafka!: Child;
+  /** What a command needs to reach the cluster. */
+  environment: NodeJS.ProcessEnv = {};
+  private readonly services: Child[] = [];
+
+  constructor(
+    readonly folder: string,
+    private readonly adminKey: string,
+    private readonly onOutput?: (text: string) => void,
+  ) {}
+
+  /** PostgreSQL with its schema, and Kafka. */
+  async start(): Promise<this> {
+    await this.startDatabase();
+    const kafka = await startKafka(join(this.folder, 'kafka'));
+    this.kafka = kafka.process;
+    this.environment = {
+      ...process.env,
+      DATABASE_URL: this.database.url,
+      KAFKA_BROKERS: kafka.address,
+      UMBRA_ADMIN_KEY: this.adminKey,
+    };
+    await promisify(execFile)(process.execPath, [UMBRA, 'migrate'], { env: this.environment });
+    return this;
+  }
+
+  async startDatabase(): Promise<void> {
+    this.database = await startDatabase(join(this.folder, 'database'), (message) =>
+      this.onOutput?.(`${message}\n`),
+    );
+  }
+
+  /** One more replica of a service. It keeps its port when it is started again. */
+  async add(
+    name: ServiceName,
+    { port, environment }: { port?: number; environment?: NodeJS.ProcessEnv } = {},
+  ): Promise<{ url: string; process: Child }> {
+    const chosen = port ?? (await freePort());
+    const options = {
+      env: { ...this.environment, ...environment },
+      onOutput: this.onOutput,
+      detached: true,
+    };
+    const child = new Child(
+      [process.execPath, UMBRA, 'service', name, `--port=${chosen}`],
+      /^Address/m,
+      options,
+    );
+    this.services.push(child);
+    return { url: `http://127.0.0.1:${chosen}`, process: await child.start() };
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.services.map((service) => service.stop()));
+    await this.kafka?.stop();
+    await this.database?.stop();
+  }
+}

@@ -1,0 +1,49 @@
+// npm run cluster [-- PORT]: selection on PORT, operations on the next, exposure on the one after.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { demoKey } from '../demo-key.mjs';
+import { Cluster, UMBRA } from './cluster';
+
+const port = Number(process.argv[2] ?? 8080);
+const key = demoKey();
+const signalled = new Promise((resolve) =>
+  ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, resolve)),
+);
+const cluster = new Cluster('.demo/cluster', key, (text) =>
+  process.stderr.write(text.replace(/^Address.*\n/m, '')),
+);
+
+async function start(): Promise<void> {
+  console.log('Starting PostgreSQL and Kafka. The first start fetches Kafka with Maven.');
+  await cluster.start();
+  const [selection, operations, exposure] = await Promise.all(
+    (['selection', 'operations', 'exposure'] as const).map((name, k) =>
+      cluster.add(name, { port: port + k }),
+    ),
+  );
+  const args = [UMBRA, 'publish', 'examples/literacy', '--if-changed', `--url=${operations.url}`];
+  const [status] = (await once(
+    spawn(process.execPath, args, { env: cluster.environment, stdio: 'inherit' }),
+    'exit',
+  )) as [number];
+  if (status !== 0) throw new Error('The example could not be published.');
+  console.log(`
+selection   ${selection.url}
+operations  ${operations.url}
+exposure    ${exposure.url}
+Kafka       ${cluster.environment.KAFKA_BROKERS}
+Admin key   ${key}
+
+Ready. Send test takers with:
+  UMBRA_KEY=${key} npx umbra drive examples/literacy --url ${selection.url}`);
+}
+
+try {
+  await start();
+  await signalled;
+} catch (error) {
+  console.error((error as Error).message);
+  process.exitCode = 1;
+} finally {
+  await cluster.stop();
+}

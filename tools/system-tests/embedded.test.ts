@@ -1,0 +1,234 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import {
+  accessSync,
+  chownSync,
+  constants,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { Validator } from '@seriousme/openapi-schema-validator';
+import { runningDatabaseUrl, startDatabase } from '@umbra/embedded-database';
+import { Database, migrate } from '@umbra/event-store';
+import { chromium } from 'playwright-core';
+import {
+  addressOf,
+  ADMIN_KEY,
+  ENVIRONMENT,
+  eventually,
+  Platform,
+  scratchFolder,
+  serve,
+  smallProgram,
+  umbra,
+  writeFolder,
+} from './support';
+
+const NOBODY = 65_534;
+const isRoot = process.getuid() === 0;
+const scratch = scratchFolder();
+const program = writeFolder(join(scratch, 'small'), smallProgram());
+const servers = [];
+afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+async function start(...args) {
+  const server = await serve(...args);
+  servers.push(server);
+  return { server, platform: new Platform(await addressOf(server)) };
+}
+const postmasterOf = (data) =>
+  Number.parseInt(readFileSync(join(data, 'postgres/postmaster.pid'), 'utf8'));
+
+test('a session outlives kill -9 of the server and of PostgreSQL, and a clean stop', async () => {
+  mkdirSync(join(scratch, 'closed'), { mode: 0o700 });
+  const data = join(scratch, 'closed', `a folder with spaces and a long name ${'x'.repeat(100)}`);
+  const args = [program, '--data-dir', data];
+  let { server, platform } = await start(args);
+  let { session } = await platform.take(
+    (await platform.start('small', { examineeId: 'a' })).body,
+    2,
+  );
+  expect(await umbra(['serve', '--port=0', '--data-dir', data])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/Another Umbra server/),
+  });
+
+  await server.stop('SIGKILL');
+  ({ server, platform } = await start(args));
+  expect(await platform.get(`/v1/sessions/${session.id}`)).toEqual(session);
+  ({ session } = await platform.take(session, 2));
+  process.kill(postmasterOf(data), 'SIGKILL');
+  await server.waitFor(/being started again/);
+  await eventually(async () =>
+    expect(await platform.get(`/v1/sessions/${session.id}`)).toEqual(session),
+  );
+  await eventually(async () => expect((await platform.answer(session, 1)).body.answered).toBe(5));
+  expect((await platform.get('/v1/programs/small')).versions).toHaveLength(1);
+
+  expect(await server.stop('SIGINT')).toBe(0);
+  expect(existsSync(join(data, 'postgres/postmaster.pid'))).toBe(false);
+  expect(await umbra(['audit', '--data-dir', data])).toMatchObject({
+    status: 0,
+    stdout: '1 of 1 sessions pass.\n',
+  });
+  ({ platform } = await start([...args, '--set=scaling=1.7']));
+  expect((await platform.get('/v1/programs/small')).liveVersion).toBe(2);
+  expect((await platform.get(`/v1/sessions/${session.id}`)).answered).toBe(5);
+});
+
+test('the first start prints a key, once, and the database is closed to other users', async () => {
+  const data = join(scratch, 'first');
+  const options = { env: { ...ENVIRONMENT, UMBRA_ADMIN_KEY: '' } };
+  const { server } = await start(['--data-dir', data], options);
+  const [, key] = await server.waitFor(/Admin key +(\S+)/);
+  expect(await new Platform(await addressOf(server), key).get('/v1/programs')).toEqual({
+    programs: [],
+  });
+
+  expect(statSync(data).mode & 0o077).toBe(0);
+  const url = new URL(await runningDatabaseUrl(data));
+  url.password = 'a guess';
+  const intruder = new Database(url.href);
+  await expect(intruder.query('SELECT 1')).rejects.toThrow(/password authentication failed/);
+  await intruder.close();
+  await server.stop();
+  expect((await start(['--data-dir', data], options)).server.output).not.toMatch(
+    /Admin key|umbra_/,
+  );
+});
+
+test('a signal during a warm-up stops cleanly, and the next start finishes it', async () => {
+  const data = join(scratch, 'warming');
+  const { server, platform } = await start(['--data-dir', data]);
+  await umbra([
+    'publish',
+    program,
+    '--set=exposure.warmUp=800',
+    '--no-wait',
+    '--url',
+    platform.url,
+  ]);
+  await eventually(async () =>
+    expect((await platform.get('/v1/programs/small')).versions[0].progress).toBeGreaterThan(0),
+  );
+  expect(await server.stop()).toBe(0);
+  const again = await start([program, '--set=exposure.warmUp=800', '--data-dir', data]);
+  expect((await again.platform.get('/v1/programs/small')).versions).toMatchObject([
+    { status: 'live' },
+  ]);
+});
+
+(isRoot ? test : test.skip)(
+  'it runs from a checkout that only its user can enter, as root and as another user',
+  async () => {
+    const home = join(scratch, 'home');
+    mkdirSync(home, { mode: 0o700 });
+    for (const name of ['dist', 'package.json'])
+      cpSync(name, join(home, name), { recursive: true });
+    if (spawnSync('cp', ['-al', 'node_modules', home]).status !== 0)
+      execFileSync('cp', ['-a', '--remove-destination', 'node_modules', home]);
+    for (const uid of [0, NOBODY]) {
+      chownSync(home, uid, uid);
+      // The other user may be unable to reach the Node that runs the tests.
+      cpSync(process.execPath, join(home, 'node'));
+      const data = join(home, `data-${uid}`);
+      const { server, platform } = await start(
+        [program, '--data-dir', data],
+        { uid, gid: uid, cwd: home },
+        [join(home, 'node'), join(home, 'dist/umbra.js')],
+      );
+      expect(
+        (await platform.take((await platform.start('small', { examineeId: 'a' })).body)).session
+          .status,
+      ).toBe('completed');
+      const { copy } = JSON.parse(readFileSync(join(data, 'connection.json'), 'utf8'));
+      expect(Boolean(copy)).toBe(uid === 0);
+      expect(await server.stop()).toBe(0);
+      if (copy) expect(() => accessSync(copy, constants.F_OK)).toThrow();
+    }
+  },
+);
+
+test('what the first release stored opens whole, and its open session goes on', async () => {
+  const data = join(scratch, 'stored');
+  const { events, sessions, exposure } = JSON.parse(
+    readFileSync('tools/system-tests/stored/log-1.json', 'utf8'),
+  );
+  const postgres = await startDatabase(data, () => undefined);
+  const database = new Database(postgres.url);
+  await migrate(database);
+  await database.query(
+    `INSERT INTO events (program, stream, version, schema_version, type, data)
+     SELECT program, stream, version, schema_version, type, data FROM jsonb_populate_recordset(null::events, $1)`,
+    [JSON.stringify(events)],
+  );
+  await database.close();
+  await postgres.stop();
+
+  expect((await umbra(['replay', '--data-dir', data])).status).toBe(0);
+  const { platform } = await start(['--data-dir', data]);
+  for (const session of sessions)
+    expect(await platform.get(`/v1/sessions/${session.id}`)).toMatchObject(session);
+  expect(await platform.get('/v1/programs/small/exposure')).toMatchObject(exposure);
+  expect((await platform.take(sessions.find(({ next }) => next))).session.status).toBe('completed');
+  expect((await umbra(['audit', '--data-dir', data])).stdout).toBe('3 of 3 sessions pass.\n');
+});
+
+test.each([
+  [['serve', '--data-dir', program], {}, /holds other files/],
+  [['serve', scratch, '--data-dir', join(scratch, 'unused')], {}, /itempool/],
+  [['audit', '--data-dir', join(scratch, 'unused')], {}, /holds no Umbra data/],
+  [['service', 'selection'], {}, /DATABASE_URL: it is required/],
+  [
+    ['service', 'exposure'],
+    { DATABASE_URL: 'postgres://u:secret@127.0.0.1:1/x' },
+    /KAFKA_BROKERS: it is required/,
+  ],
+  [['keys', 'list'], { UMBRA_ADMIN_KEY: '' }, /API key is needed/],
+])('%j is refused in plain words', async (args, environment, message) => {
+  const { status, stderr } = await umbra(args, { ...ENVIRONMENT, ...environment });
+  expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
+  expect(stderr).not.toMatch(/^\s+at |secret/m);
+});
+
+(process.env.UMBRA_TEST_BROWSER ? test : test.skip)(
+  'the OpenAPI document is valid, and its page starts a session with nothing from outside',
+  async () => {
+    const { platform } = await start([program, '--data-dir', join(scratch, 'page')]);
+    expect(await new Validator().validate(await platform.get('/openapi.json'))).toEqual({
+      valid: true,
+    });
+
+    const browser = await chromium.launch({ executablePath: process.env.UMBRA_TEST_BROWSER });
+    try {
+      const page = await browser.newPage();
+      const [requests, errors] = [[], []];
+      page
+        .on('request', (request) => requests.push(request.url()))
+        .on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+      await page.goto(`${platform.url}/openapi.json`);
+      await page.getByRole('button', { name: 'Authorize', exact: true }).click();
+      await page.locator('.modal-ux input').fill(ADMIN_KEY);
+      await page.locator('.modal-ux button.authorize').click();
+      await page.locator('.modal-ux button.btn-done').click();
+      await page.getByText('Start a session', { exact: true }).click();
+      await page.getByRole('button', { name: 'Try it out' }).click();
+      await page.getByPlaceholder('id', { exact: true }).fill('small');
+      await page.getByRole('button', { name: 'Execute' }).click();
+      expect(await page.locator('.live-responses-table tbody').innerText()).toMatch(
+        /201[^]*"status": "active"/,
+      );
+      expect([
+        requests.filter((url) => !url.startsWith(platform.url) && !url.startsWith('data:')),
+        errors,
+      ]).toEqual([[], []]);
+    } finally {
+      await browser.close();
+    }
+  },
+);

@@ -1,0 +1,248 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { Database } from '@umbra/event-store';
+import { filesOf } from '@umbra/testing';
+import { Cluster } from '../cluster/cluster';
+import {
+  ADMIN_KEY,
+  eventually,
+  hasKafka,
+  Platform,
+  scratchFolder,
+  smallProgram,
+  umbra,
+} from './support';
+
+(hasKafka ? describe : describe.skip)('a cluster', () => {
+  let folder, cluster, database, services, replicas, staff;
+  beforeAll(async () => {
+    folder = scratchFolder();
+    cluster = await new Cluster(folder, ADMIN_KEY).start();
+    database = new Database(cluster.database.url);
+    const [first, second, operations, exposure] = await Promise.all(
+      ['selection', 'selection', 'operations', 'exposure'].map((name) => cluster.add(name)),
+    );
+    services = { first, second, operations, exposure };
+    replicas = [new Platform(first.url), new Platform(second.url)];
+    staff = new Platform(operations.url);
+    for (const program of ['small', 'load']) await staff.publish(program, filesOf(smallProgram()));
+  });
+  afterAll(async () => {
+    await database?.close();
+    await cluster?.stop();
+    rmSync(folder, { recursive: true });
+  });
+
+  const responsesOf = async ({ id }) => (await staff.get(`/v1/sessions/${id}/responses`)).responses;
+
+  test('two replicas serve one session in turn', async () => {
+    let session = (await replicas[0].start('small', { examineeId: 'turns' })).body;
+    for (let position = 1; position <= 8; position++) {
+      const { status, body } = await replicas[position % 2].answer(session, 1);
+      expect([status, body.answered]).toEqual([200, position]);
+      expect((await replicas[(position + 1) % 2].answer(session, 1)).body).toEqual(body);
+      session = body;
+    }
+    expect(session.status).toBe('completed');
+  });
+
+  test('two racing answers to one position record one', async () => {
+    let session = (await replicas[0].start('small', { examineeId: 'race' })).body;
+    const winners = [];
+    while (session.next) {
+      for (const replica of replicas) await replica.get(`/v1/sessions/${session.id}`);
+      const answers = await Promise.all(
+        [0, 1].map((score) => replicas[session.answered % 2 ? score : 0].answer(session, score)),
+      );
+      expect(answers.map(({ status }) => status).sort()).toEqual([200, 409]);
+      winners.push(answers.findIndex(({ status }) => status === 200));
+      session = answers[winners.at(-1)].body;
+    }
+    expect((await responsesOf(session)).map(({ score }) => score)).toEqual(winners);
+  });
+
+  test("when the solver's queue is full, the answer is 503 and nothing is appended", async () => {
+    const narrow = await cluster.add('selection', {
+      environment: { UMBRA_SOLVER_THREADS: '1', UMBRA_SOLVER_QUEUE: '0' },
+    });
+    const platform = new Platform(narrow.url);
+    await eventually(() => platform.get('/readyz'));
+    const answers = await Promise.all(
+      [...Array(60).keys()].map(() => platform.start('small', { examineeId: 'crowd' })),
+    );
+    const refused = answers.filter(({ status }) => status !== 201);
+    expect(refused.length).toBeGreaterThan(0);
+    for (const { status, headers, body } of refused)
+      expect([status, headers.get('retry-after'), body.detail]).toEqual([
+        503,
+        '1',
+        expect.stringMatching(/queue is full/),
+      ]);
+    expect((await staff.get('/v1/programs/small/sessions?examineeId=crowd')).sessions).toHaveLength(
+      60 - refused.length,
+    );
+    expect(await narrow.process.stop()).toBe(0);
+  });
+
+  test('with the database stopped or stuck, the answer is 503, and the repeat is recorded once', async () => {
+    const session = (await replicas[0].start('small', { examineeId: 'outage' })).body;
+    const refusal = async () => {
+      const { status, headers } = await replicas[0].answer(session, 1);
+      expect([status, headers.get('retry-after')]).toEqual([503, '1']);
+    };
+    await cluster.database.stop();
+    await refusal();
+    expect((await replicas[0].send('GET', '/readyz')).status).toBe(503);
+    expect((await replicas[0].send('GET', '/healthz')).status).toBe(200);
+    expect((await staff.send('GET', '/metrics')).status).toBe(200);
+    await cluster.startDatabase();
+    await database.transaction(async (sql) => {
+      await sql.query('LOCK events IN EXCLUSIVE MODE');
+      await refusal();
+    });
+    expect((await replicas[0].answer(session, 1)).status).toBe(200);
+    expect(await responsesOf(session)).toHaveLength(1);
+  });
+
+  test('a warm-up shows progress, and survives kill -9 of its service', async () => {
+    await staff.upload('slow', filesOf(smallProgram('exposure: { warmUp: 1200 }')));
+    const version = async () => (await staff.get('/v1/programs/slow')).versions[0];
+    await eventually(async () => expect((await version()).progress).toBeGreaterThan(0));
+    await services.operations.process.stop('SIGKILL');
+    expect(await replicas[0].start('slow', { examineeId: 'early' })).toMatchObject({
+      status: 503,
+      body: { detail: expect.stringMatching(/warming up/) },
+    });
+    await services.operations.process.start();
+    await eventually(async () => expect((await version()).status).toBe('live'), 120);
+    expect((await replicas[0].start('slow', { examineeId: 'early' })).status).toBe(201);
+  });
+
+  test('a version with no job gets one, and a warm-up that keeps failing is given up with its reason', async () => {
+    const data = {
+      version: 1,
+      digest: '',
+      files: [],
+      settings: {},
+      itemIds: [],
+      stimulusIds: [],
+      length: 1,
+      publishedBy: null,
+    };
+    await database.query(
+      `INSERT INTO events (program, stream, version, schema_version, type, data) VALUES ('bad', 'program/bad', 1, 1, 'ProgramPublished', $1)`,
+      [data],
+    );
+    await eventually(
+      async () =>
+        expect((await staff.get('/v1/programs/bad')).versions[0]).toMatchObject({
+          status: 'failed',
+          failure: expect.stringMatching(/itempool/),
+        }),
+      90,
+    );
+    expect(services.operations.process.output.match(/a warm-up job failed/g)).toHaveLength(2);
+    expect((await replicas[0].start('bad', { examineeId: 'x' })).status).toBe(409);
+  });
+
+  test('under load, kill -9 of each service, of Kafka and of PostgreSQL loses nothing and counts nothing twice', async () => {
+    const told = new Map();
+    let [running, acknowledged, turn] = [true, 0, 0];
+    const persist = async (request) => {
+      for (
+        const deadline = performance.now() + 60_000;
+        performance.now() < deadline;
+        await setTimeout(50)
+      ) {
+        const answer = await request(replicas[turn++ % 2]).catch(() => null);
+        if (answer?.status < 300) return answer.body;
+        if (answer) expect([answer.status, answer.headers.get('retry-after')]).toEqual([503, '1']);
+      }
+      throw new Error('No replica answered for a minute.');
+    };
+    const lanes = [...Array(8).keys()].map(async (lane) => {
+      for (let k = 0; running && k < 2000; k++) {
+        let session = await persist((replica) =>
+          replica.start('load', { examineeId: `${lane}-${k}` }, `${lane}-${k}`),
+        );
+        const record = { responses: [], session };
+        told.set(session.id, record);
+        // Every fourth test is left open, to be resumed after all the crashes.
+        while (session.next && session.answered < (k % 4 === 3 ? 3 : 8)) {
+          const [{ position, itemId }, score] = [session.next, (lane + k * session.answered) % 2];
+          record.session = session = await persist((replica) => replica.answer(session, score));
+          record.responses.push({ position, itemId, score });
+          acknowledged++;
+          await setTimeout(40);
+        }
+      }
+    });
+    const load = Promise.all(lanes);
+    load.catch(() => (running = false));
+    const goesOn = async () => {
+      const before = acknowledged;
+      await eventually(async () => expect(!running || acknowledged > before + 100).toBe(true));
+    };
+    const exposure = () => staff.get('/v1/programs/load/exposure');
+
+    try {
+      for (const { process: service } of Object.values(services)) {
+        await goesOn();
+        await service.stop('SIGKILL');
+        await goesOn();
+        await service.start();
+      }
+      await cluster.kafka.stop('SIGKILL');
+      await goesOn();
+      await setTimeout(1000);
+      const frozen = (await exposure()).sessions;
+      await goesOn();
+      expect((await exposure()).sessions).toBe(frozen);
+      await cluster.kafka.start();
+      await eventually(async () => expect((await exposure()).sessions).toBeGreaterThan(frozen));
+
+      const postmaster = Number.parseInt(
+        readFileSync(join(folder, 'database/postgres/postmaster.pid'), 'utf8'),
+      );
+      const backends = await database.query('SELECT pid FROM pg_stat_activity');
+      for (const { pid } of [{ pid: postmaster }, ...backends]) {
+        try {
+          process.kill(pid, 'SIGKILL');
+        } catch (error) {
+          expect(error.code).toBe('ESRCH');
+        }
+      }
+      await goesOn();
+    } finally {
+      running = false;
+      await load;
+    }
+
+    const records = [...told.values()];
+    const completed = records.filter(({ session }) => session.result);
+    await eventually(
+      async () =>
+        expect(await exposure()).toMatchObject({
+          sessions: completed.length,
+          active: records.length - completed.length,
+          eligibilityTests: completed.length,
+        }),
+      90,
+    );
+    const given = completed.flatMap(({ responses }) => responses.map(({ itemId }) => itemId));
+    for (const { itemId, administered } of (await exposure()).items)
+      expect(administered).toBe(given.filter((id) => id === itemId).length);
+    for (const { session, responses } of records) {
+      expect(await replicas[turn++ % 2].get(`/v1/sessions/${session.id}`)).toEqual(session);
+      expect(await responsesOf(session)).toMatchObject(responses);
+    }
+    expect(await staff.get('/v1/parked-events')).toEqual({ events: [], next: null });
+    expect(
+      JSON.parse((await umbra(['audit', '--program=load', '--json'], cluster.environment)).stdout),
+    ).toEqual({ ok: true, sessions: records.length, failed: [] });
+
+    // Jobs run again too.
+    await staff.publish('after', filesOf(smallProgram()));
+  }, 400_000);
+});
