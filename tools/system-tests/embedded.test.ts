@@ -9,9 +9,9 @@ import {
   readFileSync,
   rmSync,
   statSync,
+  writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { Validator } from '@seriousme/openapi-schema-validator';
 import { runningDatabaseUrl, startDatabase } from '@umbra/embedded-database';
 import { Database, migrate } from '@umbra/event-store';
 import { chromium } from 'playwright-core';
@@ -200,9 +200,8 @@ test.each([
   'the OpenAPI document is valid, and its page starts a session with nothing from outside',
   async () => {
     const { platform } = await start([program, '--data-dir', join(scratch, 'page')]);
-    expect(await new Validator().validate(await platform.get('/openapi.json'))).toEqual({
-      valid: true,
-    });
+    writeFileSync(join(scratch, 'openapi.json'), JSON.stringify(await platform.get('/openapi.json')));
+    expect(JSON.parse(execFileSync('node_modules/.bin/validate-api', [join(scratch, 'openapi.json')]))).toEqual({ valid: true });
 
     const browser = await chromium.launch({ executablePath: process.env.UMBRA_TEST_BROWSER });
     try {
@@ -227,7 +226,7 @@ test.each([
         requests.filter((url) => !url.startsWith(platform.url) && !url.startsWith('data:')),
         errors,
       ]).toEqual([[], []]);
-    } finally {
+  } finally {
       await browser.close();
     }
   },

@@ -43,7 +43,11 @@ export class Jobs {
     worker.on('failed', (job, err) =>
       this.logger.warn({ err, job: job?.id }, `a ${name} job failed`),
     );
-    this.closers.unshift(() => worker.close(true));
+    this.closers.unshift(async () => {
+      await worker.close(true);
+      // A forced close leaves the timer of its wait running, which would keep the process alive.
+      await worker.getBackend().disconnectBlocking();
+    });
     return queue as JobQueue<Data>;
   }
 
