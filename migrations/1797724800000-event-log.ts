@@ -65,6 +65,20 @@ export class EventLog1797724800000 implements MigrationInterface {
 
       CREATE TABLE open_sessions (stream text COLLATE "C" PRIMARY KEY, idle interval NOT NULL);
 
+      -- A trigger keeps a session's start and end to one statement, like its other steps.
+      CREATE FUNCTION track_open_sessions() RETURNS trigger LANGUAGE plpgsql AS $$
+        BEGIN
+          IF NEW.type = 'SessionStarted' THEN
+            INSERT INTO open_sessions VALUES (NEW.stream, make_interval(secs => (NEW.data ->> 'idleSeconds')::float));
+          ELSE
+            DELETE FROM open_sessions WHERE stream = NEW.stream;
+          END IF;
+          RETURN NULL;
+        END $$;
+      CREATE TRIGGER open_sessions AFTER INSERT ON events FOR EACH ROW
+        WHEN (NEW.type IN ('SessionStarted', 'SessionCompleted', 'SessionAbandoned'))
+        EXECUTE FUNCTION track_open_sessions();
+
       CREATE TABLE exposure_state (
         program text COLLATE "C" PRIMARY KEY,
         program_version integer NOT NULL,

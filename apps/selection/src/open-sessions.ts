@@ -1,19 +1,7 @@
 import type { Sql } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 
-// The table of open sessions changes with the events that it follows from, in their transaction.
-
-export async function markOpen(sql: Sql, stream: string, idleSeconds: number): Promise<void> {
-  await sql.query(
-    'INSERT INTO open_sessions VALUES ($1, make_interval(secs => $2))',
-    [stream, idleSeconds],
-    'mark-open',
-  );
-}
-
-export async function markClosed(sql: Sql, stream: string): Promise<void> {
-  await sql.query('DELETE FROM open_sessions WHERE stream = $1', [stream], 'mark-closed');
-}
+// A trigger on the log keeps the table of open sessions.
 
 /** After an outage, examinees get this long to come back, or their whole idle time if that is less. */
 const GRACE = '15 minutes';

@@ -1,7 +1,6 @@
-import { append, readStream, type Database } from '@umbra/event-store';
+import { GroupCommit, readStream, type Database } from '@umbra/event-store';
 import { streams, type NewEvent } from '@umbra/events';
 import { LRUCache } from 'lru-cache';
-import { markClosed, markOpen } from './open-sessions';
 import { begin, evolve, type Session } from './session';
 
 /**
@@ -11,7 +10,11 @@ import { begin, evolve, type Session } from './session';
 export class SessionLog {
   private readonly remembered = new LRUCache<string, Session>({ max: 25_000 });
 
-  constructor(private readonly database: Database) {}
+  private readonly commits: GroupCommit;
+
+  constructor(private readonly database: Database) {
+    this.commits = new GroupCommit(database);
+  }
 
   recall(id: string): Session | undefined {
     return this.remembered.get(id);
@@ -29,33 +32,14 @@ export class SessionLog {
 
   /** Commits a session that `begin` has made, with its first selection. */
   async start(session: Session, selection: NewEvent): Promise<Session> {
-    const stream = streams.session(session.id);
-    await this.database.transaction(async (sql) => {
-      await append(sql, { program: session.program, stream, expected: 0 }, [
-        { type: 'SessionStarted', data: session.start },
-        selection,
-      ]);
-      await markOpen(sql, stream, session.start.idleSeconds);
-    });
+    await this.commit(session, 0, [{ type: 'SessionStarted', data: session.start }, selection]);
     return this.remember(evolve(session, selection));
   }
 
   /** Returns only once the events are durable. */
   async append(before: Session, events: readonly NewEvent[]): Promise<Session> {
-    const session = events.reduce(evolve, before);
-    const target = {
-      program: before.program,
-      stream: streams.session(before.id),
-      expected: before.version,
-    };
-    if (!session.ending) await append(this.database, target, events);
-    else {
-      await this.database.transaction(async (sql) => {
-        await append(sql, target, events);
-        await markClosed(sql, target.stream);
-      });
-    }
-    return this.remember(session);
+    await this.commit(before, before.version, events);
+    return this.remember(events.reduce(evolve, before));
   }
 
   /** The items and stimuli that an examinee has met in a program, in any version. */
@@ -69,7 +53,12 @@ export class SessionLog {
          LATERAL (SELECT data FROM events WHERE stream = start.stream AND type = 'ItemSelected' OFFSET 0) shown
        WHERE start.type = 'SessionStarted' AND start.program = $1 AND start.data ->> 'examineeId' = $2`,
       [program, examineeId],
+      'history',
     );
+  }
+
+  private commit({ id, program }: Session, expected: number, events: readonly NewEvent[]): Promise<void> {
+    return this.commits.append({ program, stream: streams.session(id), expected }, events);
   }
 
   private remember(session: Session): Session {

@@ -15,7 +15,14 @@ export type Result = Program | SessionState | null | 'unknown-program';
 const solver = await loadSolver();
 const engines = new LRUCache<string, Engine>({ max: 32, dispose: (engine) => engine.dispose() });
 
-export default async function run(task: Task): Promise<Result> {
+/** Each task succeeds or fails by itself. */
+export default async function runAll(tasks: readonly Task[]): Promise<(Result | Error)[]> {
+  const results: (Result | Error)[] = [];
+  for (const task of tasks) results.push(await run(task));
+  return results;
+}
+
+async function run(task: Task): Promise<Result | Error> {
   try {
     const program = 'source' in task ? await loadSource(task.source) : task.program;
     if (program && !engines.has(task.key)) engines.set(task.key, new Engine(solver, program));
@@ -24,7 +31,7 @@ export default async function run(task: Task): Promise<Result> {
     return 'step' in task ? take(engine, task.step) : engine.program;
   } catch (error) {
     // Once WASM has trapped, its memory cannot be trusted. An uncaught error has the thread replaced.
-    if ((error as Error).name !== 'RuntimeError') throw error;
+    if ((error as Error).name !== 'RuntimeError') return error as Error;
     return new Promise(() =>
       setImmediate(() => {
         throw error;

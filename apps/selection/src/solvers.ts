@@ -20,24 +20,31 @@ const environment = z.object({
 /** Past the engine's own time limits, so only a thread that hangs is replaced. */
 const STEP_MS = 30_000;
 const LOAD_MS = 120_000;
+/** Waking a thread costs about as much as a step, so the steps that are waiting go together. */
+const BATCH = 12;
+
+interface Waiting {
+  readonly task: Task;
+  readonly resolve: (result: Result | Error) => void;
+}
 
 /** The engine, on worker threads. */
 @Injectable()
 export class Solvers {
-  private readonly threads: Threads<Task, Result>;
+  private readonly threads: Threads<Task[], (Result | Error)[]>;
+  private readonly waiting: Waiting[] = [];
+  private readonly queue: number;
+  private idle: number;
 
   constructor(@Inject(Platform) private readonly platform: Platform) {
-    const { UMBRA_SOLVER_THREADS: threads, UMBRA_SOLVER_QUEUE: queue } =
-      fromEnvironment(environment);
-    this.threads = new Threads(new URL('./solver.worker.js', import.meta.url), {
-      threads,
-      queue,
-      keep: true,
-    });
+    const { UMBRA_SOLVER_THREADS: threads, UMBRA_SOLVER_QUEUE: queue } = fromEnvironment(environment);
+    this.threads = new Threads(new URL('./solver.worker.js', import.meta.url), { threads, queue: 0, keep: true });
+    this.idle = threads;
+    this.queue = queue;
   }
 
   async load(key: string, source: ProgramSource): Promise<Program> {
-    return (await this.run(LOAD_MS, { key, source })) as Program;
+    return (await this.run({ key, source })) as Program;
   }
 
   /** Null if the excluded items leave no test. */
@@ -55,20 +62,31 @@ export class Solvers {
 
   /** The program is sent along only to a thread that turns out not to have it. */
   private async step({ key, program }: ProgramVersion, step: Step): Promise<SessionState | null> {
-    const result = await this.run(STEP_MS, { key, step });
-    return (
-      result === 'unknown-program' ? await this.run(LOAD_MS, { key, step, program }) : result
-    ) as SessionState | null;
+    const result = await this.run({ key, step });
+    return (result === 'unknown-program' ? await this.run({ key, step, program }) : result) as SessionState | null;
   }
 
-  private async run(milliseconds: number, task: Task): Promise<Result> {
-    try {
-      return await this.threads.runWithin(milliseconds, task);
-    } catch (error) {
-      if (error instanceof Refusal) throw error;
-      if (!this.threads.closed)
-        this.platform.logger.error({ err: error, program: task.key }, 'the solver failed');
-      throw new Refusal(503, 'The solver failed. Send the same request again.');
+  private async run(task: Task): Promise<Result> {
+    if (this.idle === 0 && this.waiting.length >= this.queue) throw new Refusal(503, "The solver's queue is full.");
+    const result = await new Promise<Result | Error>((resolve) => {
+      this.waiting.push({ task, resolve });
+      if (this.idle > 0) void this.work();
+    });
+    if (!(result instanceof Error)) return result;
+    if (!this.threads.closed) this.platform.logger.error({ err: result, program: task.key }, 'the solver failed');
+    throw new Refusal(503, 'The solver failed. Send the same request again.');
+  }
+
+  /** Keeps one thread busy for as long as anything waits. */
+  private async work(): Promise<void> {
+    this.idle--;
+    while (this.waiting.length > 0) {
+      const batch = this.waiting.splice(0, BATCH);
+      const tasks = batch.map(({ task }) => task);
+      const loads = tasks.some((task) => 'source' in task || task.program);
+      const results = await this.threads.runWithin(loads ? LOAD_MS : STEP_MS, tasks).catch((error: Error) => tasks.map(() => error));
+      batch.forEach(({ resolve }, k) => resolve(results[k]));
     }
+    this.idle++;
   }
 }

@@ -13,8 +13,8 @@ import { SolverTimeout, type Assembly, type AssemblyRequest } from './request';
 const NODE_LIMIT = 400;
 /** A gain this small is the simplex method's own tolerance. */
 const NO_GAIN = 1e-7;
-/** Columns in the first core: a base, and more for each unit still to choose. */
-const CORE = { base: 10, perUnit: 2, growth: 40 };
+/** Columns in the first core: a base, and more for each unit to choose or to replace. */
+const CORE = { base: 10, perUnit: 2, perPenalty: 8, growth: 40 };
 
 /** What the search on the LP has found so far. */
 interface Progress {
@@ -135,7 +135,7 @@ export class Assembler {
       ...warmStart.basic.filter((unit) => unit < this.blueprint.itemCount),
     ]);
     // Replacing ineligible units moves the prices most.
-    const reserve = best.penalty > 0 ? CORE.growth : 0;
+    const reserve = best.penalty > 0 ? CORE.growth + CORE.perPenalty * best.penalty : 0;
     blocks.admitBest(
       CORE.base + reserve + CORE.perUnit * (best.units.length - problem.required.length),
     );

@@ -39,34 +39,45 @@ export class VersionConflict extends Error {}
 
 const UNIQUE_VIOLATION = '23505';
 
+export interface Target {
+  readonly program: string;
+  readonly stream: string;
+  /** The stream's version before the append, which is 0 for a new stream. */
+  readonly expected: number;
+}
+
+/** Appends all the events or none, if the stream is at the expected version. */
+export async function append(sql: Sql, target: Target, events: readonly NewEvent[]): Promise<void> {
+  const appended = await insert(sql, rowsOf(target, events));
+  if (!appended.has(target.stream)) throw new VersionConflict(`${target.stream} is not at version ${target.expected}.`);
+}
+
+export function rowsOf(target: Target, events: readonly NewEvent[]): object[] {
+  return events.map(({ type, data }, k) => ({ ...target, version: target.expected + k + 1, ...parseEvent(type, SCHEMA_VERSION, data) }));
+}
+
 /**
- * Appends all the events or none, if the stream is at the expected version. The log is read in
- * order of transaction, so one that is older than the stream's last event is a conflict too.
+ * Gives the streams that took their rows. One that has moved on fails the whole statement. The log
+ * is read in order of transaction, so a stream also refuses one that is older than its last event.
  */
-export async function append(
-  sql: Sql,
-  { program, stream, expected }: { program: string; stream: string; expected: number },
-  events: readonly NewEvent[],
-): Promise<void> {
-  const batch = JSON.stringify(
-    events.map(({ type, data }) => parseEvent(type, SCHEMA_VERSION, data)),
-  );
-  const rows = await sql
-    .query(
+export async function insert(sql: Sql, rows: readonly object[]): Promise<Set<string>> {
+  try {
+    const inserted = await sql.query<{ stream: string }>(
       `INSERT INTO events (program, stream, version, schema_version, type, data)
-       SELECT $1, $2, $3::integer + n, $4, event ->> 'type', event -> 'data'
-       FROM jsonb_array_elements($5) WITH ORDINALITY AS batch (event, n)
-       WHERE $3 = 0 OR (SELECT tx FROM events WHERE stream = $2 AND version = $3) <= log_transaction()
-       ORDER BY n
-       RETURNING version`,
-      [program, stream, expected, SCHEMA_VERSION, batch],
+       SELECT program, stream, version, ${SCHEMA_VERSION}, type, data
+       FROM jsonb_to_recordset($1) AS new (program text, stream text, expected integer, version integer, type text, data jsonb)
+       WHERE expected = 0
+          OR (SELECT tx FROM events WHERE stream = new.stream AND version = new.expected) <= (SELECT log_transaction())
+       ORDER BY stream, version
+       RETURNING stream`,
+      [JSON.stringify(rows)],
       'append',
-    )
-    .catch((error: { code?: string }) => {
-      if (error.code === UNIQUE_VIOLATION) return [];
-      throw error;
-    });
-  if (rows.length === 0) throw new VersionConflict(`${stream} is not at version ${expected}.`);
+    );
+    return new Set(inserted.map(({ stream }) => stream));
+  } catch (error) {
+    if ((error as { code?: string }).code === UNIQUE_VIOLATION) return new Set();
+    throw error;
+  }
 }
 
 export async function readStream(

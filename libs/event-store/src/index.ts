@@ -12,3 +12,4 @@ export { Inbox } from './inbox';
 export { advance, backlogs, readLog, withCheckpoint, type Cursor, type Envelope } from './log';
 export { migrate, prepareDatabase, SchemaMismatch } from './schema';
 export { Wakeups } from './wakeups';
+export { GroupCommit } from './group-commit';

@@ -25,7 +25,7 @@ export class Threads<Task, Result> {
   }
 
   async run(task: Task, signal: AbortSignal): Promise<Result> {
-    if (this.tasks >= this.capacity) throw new Refusal(503, "The solver's queue is full.");
+    if (this.tasks >= this.capacity) throw new Refusal(503, 'Too much work is waiting.');
     this.tasks++;
     try {
       return await this.pool.run(task, { signal });

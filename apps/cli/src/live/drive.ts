@@ -26,6 +26,8 @@ export function drive(target: string, options: DriveOptions): Promise<void> {
     const program = isFolder
       ? await new Input().program(target, {})
       : await publishedProgram(client, id);
+    // This finds a wrong address at once, and keeps the client's own start-up out of the latencies.
+    await client.call(routes.health, {});
     const driver = new Driver(client, id, program, options);
     const simulees = simulatedExaminees(options.examinees, options.seed, program.settings.prior);
     await withProgress('Testing', options.examinees, async (tick) => {
@@ -147,10 +149,7 @@ class Driver {
         this.latencies.push(performance.now() - Math.min(due, sent));
         return result;
       } catch (error) {
-        const passing =
-          error instanceof ApiError &&
-          error.passing &&
-          (error.problem.status > 0 || this.latencies.length > 0);
+        const passing = error instanceof ApiError && error.passing;
         if (!passing || this.stopped || performance.now() - sent > 1000 * patience) throw error;
         await setTimeout(500);
       }

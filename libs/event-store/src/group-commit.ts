@@ -1,0 +1,50 @@
+import type { NewEvent } from '@umbra/events';
+import { DatabaseAway, type Database } from './database';
+import { append, insert, rowsOf, type Target } from './events';
+
+interface Waiting {
+  readonly target: Target;
+  readonly events: readonly NewEvent[];
+  readonly resolve: (done: Promise<void> | undefined) => void;
+}
+
+/**
+ * Lets the appends that arrive during one commit share the next. Alone, an append waits for
+ * nothing; under load, a statement and a flush serve many.
+ */
+export class GroupCommit {
+  private readonly waiting: Waiting[] = [];
+  private busy = false;
+
+  constructor(private readonly database: Database) {}
+
+  /** As `append`: it returns only once the events are durable. */
+  append(target: Target, events: readonly NewEvent[]): Promise<void> {
+    // Two appends to one stream could not be told apart by the statement's result.
+    if (this.waiting.some((other) => other.target.stream === target.stream)) return append(this.database, target, events);
+    return new Promise((resolve) => {
+      this.waiting.push({ target, events, resolve });
+      if (!this.busy) void this.drain();
+    });
+  }
+
+  private async drain(): Promise<void> {
+    this.busy = true;
+    while (this.waiting.length > 0) {
+      const group = this.waiting.splice(0);
+      let appended = new Set<string>();
+      try {
+        appended = await insert(this.database, group.flatMap(({ target, events }) => rowsOf(target, events)));
+      } catch (error) {
+        if (error instanceof DatabaseAway) {
+          // Those behind would only wait out the same outage.
+          for (const { resolve } of [...group, ...this.waiting.splice(0)]) resolve(Promise.reject(error));
+          continue;
+        }
+      }
+      // Whoever did not get through tries alone, and so gets an error of its own or none.
+      for (const { target, events, resolve } of group) resolve(appended.has(target.stream) ? undefined : append(this.database, target, events));
+    }
+    this.busy = false;
+  }
+}
