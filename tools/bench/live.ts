@@ -33,12 +33,18 @@ export async function live(): Promise<void> {
       const started = performance.now();
       server = await serve(args);
       const seconds = (performance.now() - started) / 1000;
-      report(`embedded: ready ${seconds.toFixed(1)} s after a restart that follows ${signal}`, 'within 5 s', seconds <= 5);
+      report(
+        `embedded: ready ${seconds.toFixed(1)} s after a restart that follows ${signal}`,
+        'within 5 s',
+        seconds <= 5,
+      );
     }
     await server.stop();
 
     await cluster.start();
-    const [selection, operations] = await Promise.all((['selection', 'operations', 'exposure'] as const).map((name) => cluster.add(name)));
+    const [selection, operations] = await Promise.all(
+      (['selection', 'operations', 'exposure'] as const).map((name) => cluster.add(name)),
+    );
     await run('publish', SCIENCE, `--url=${operations.url}`);
     await measure('Kafka cluster', selection.url);
   } finally {
@@ -49,15 +55,24 @@ export async function live(): Promise<void> {
 }
 
 async function measure(system: string, url: string): Promise<void> {
-  const drive = async (...options: string[]): Promise<Load> => JSON.parse(await run('drive', SCIENCE, `--url=${url}`, '--json', ...options)) as Load;
+  const drive = async (...options: string[]): Promise<Load> =>
+    JSON.parse(await run('drive', SCIENCE, `--url=${url}`, '--json', ...options)) as Load;
   const describe = ({ responses, repeats, latencyMs: { p50, p99, max } }: Load): string =>
     `${responses} responses, ${repeats} repeated; median ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms, worst ${max.toFixed(0)} ms`;
 
   const flatOut = await drive('--examinees=640', '--concurrency=32');
-  report(`${system}: ${flatOut.responsesPerSecond.toFixed(0)} durable responses a second, from a cold process`, '400', flatOut.responsesPerSecond >= 400);
+  report(
+    `${system}: ${flatOut.responsesPerSecond.toFixed(0)} durable responses a second, from a cold process`,
+    '400',
+    flatOut.responsesPerSecond >= 400,
+  );
   detail(describe(flatOut));
   // 207 requests hold 200 responses, as each test of 30 also has its start.
   const steady = await drive('--examinees=300', '--concurrency=50', '--rate=207', '--seed=2');
-  report(`${system}: p99 of ${steady.latencyMs.p99.toFixed(1)} ms at ${steady.responsesPerSecond.toFixed(0)} responses a second`, 'under 50 ms', steady.latencyMs.p99 < 50);
+  report(
+    `${system}: p99 of ${steady.latencyMs.p99.toFixed(1)} ms at ${steady.responsesPerSecond.toFixed(0)} responses a second`,
+    'under 50 ms',
+    steady.latencyMs.p99 < 50,
+  );
   detail(describe(steady));
 }

@@ -200,8 +200,13 @@ test.each([
   'the OpenAPI document is valid, and its page starts a session with nothing from outside',
   async () => {
     const { platform } = await start([program, '--data-dir', join(scratch, 'page')]);
-    writeFileSync(join(scratch, 'openapi.json'), JSON.stringify(await platform.get('/openapi.json')));
-    expect(JSON.parse(execFileSync('node_modules/.bin/validate-api', [join(scratch, 'openapi.json')]))).toEqual({ valid: true });
+    writeFileSync(
+      join(scratch, 'openapi.json'),
+      JSON.stringify(await platform.get('/openapi.json')),
+    );
+    expect(
+      JSON.parse(execFileSync('node_modules/.bin/validate-api', [join(scratch, 'openapi.json')])),
+    ).toEqual({ valid: true });
 
     const browser = await chromium.launch({ executablePath: process.env.UMBRA_TEST_BROWSER });
     try {
@@ -226,7 +231,7 @@ test.each([
         requests.filter((url) => !url.startsWith(platform.url) && !url.startsWith('data:')),
         errors,
       ]).toEqual([[], []]);
-  } finally {
+    } finally {
       await browser.close();
     }
   },

@@ -268,12 +268,28 @@ describe('the event store', () => {
   test('in a group commit, a conflict or a bad event fails only its own append', async () => {
     await append(database, at(0), [note('taken')]);
     const commits = new GroupCommit(database);
-    for (const [round, bad] of [[at(0), note('stale')], [at(5), note('gap')], [at(1), note('\0')], [at(1), note(7)]].entries()) {
+    for (const [round, bad] of [
+      [at(0), note('stale')],
+      [at(5), note('gap')],
+      [at(1), note('\0')],
+      [at(1), note(7)],
+    ].entries()) {
       const good = (name) => [{ program: 'p', stream: `${name}${round}`, expected: 0 }, note(name)];
-      const results = await Promise.allSettled([good('a'), good('b'), bad, good('c')].map(([target, event]) => commits.append(target, [event])));
-      expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'fulfilled', 'rejected', 'fulfilled']);
+      const results = await Promise.allSettled(
+        [good('a'), good('b'), bad, good('c')].map(([target, event]) =>
+          commits.append(target, [event]),
+        ),
+      );
+      expect(results.map(({ status }) => status)).toEqual([
+        'fulfilled',
+        'fulfilled',
+        'rejected',
+        'fulfilled',
+      ]);
     }
-    expect(await database.query(`SELECT FROM events WHERE type = 'ProgramWarmUpFailed'`)).toHaveLength(13);
+    expect(
+      await database.query(`SELECT FROM events WHERE type = 'ProgramWarmUpFailed'`),
+    ).toHaveLength(13);
   });
 
   test('an older transaction cannot follow a newer one in a stream', async () => {

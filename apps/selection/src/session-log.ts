@@ -57,7 +57,11 @@ export class SessionLog {
     );
   }
 
-  private commit({ id, program }: Session, expected: number, events: readonly NewEvent[]): Promise<void> {
+  private commit(
+    { id, program }: Session,
+    expected: number,
+    events: readonly NewEvent[],
+  ): Promise<void> {
     return this.commits.append({ program, stream: streams.session(id), expected }, events);
   }
 

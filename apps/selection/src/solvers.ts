@@ -37,8 +37,13 @@ export class Solvers {
   private idle: number;
 
   constructor(@Inject(Platform) private readonly platform: Platform) {
-    const { UMBRA_SOLVER_THREADS: threads, UMBRA_SOLVER_QUEUE: queue } = fromEnvironment(environment);
-    this.threads = new Threads(new URL('./solver.worker.js', import.meta.url), { threads, queue: 0, keep: true });
+    const { UMBRA_SOLVER_THREADS: threads, UMBRA_SOLVER_QUEUE: queue } =
+      fromEnvironment(environment);
+    this.threads = new Threads(new URL('./solver.worker.js', import.meta.url), {
+      threads,
+      queue: 0,
+      keep: true,
+    });
     this.idle = threads;
     this.queue = queue;
   }
@@ -63,17 +68,21 @@ export class Solvers {
   /** The program is sent along only to a thread that turns out not to have it. */
   private async step({ key, program }: ProgramVersion, step: Step): Promise<SessionState | null> {
     const result = await this.run({ key, step });
-    return (result === 'unknown-program' ? await this.run({ key, step, program }) : result) as SessionState | null;
+    return (
+      result === 'unknown-program' ? await this.run({ key, step, program }) : result
+    ) as SessionState | null;
   }
 
   private async run(task: Task): Promise<Result> {
-    if (this.idle === 0 && this.waiting.length >= this.queue) throw new Refusal(503, "The solver's queue is full.");
+    if (this.idle === 0 && this.waiting.length >= this.queue)
+      throw new Refusal(503, "The solver's queue is full.");
     const result = await new Promise<Result | Error>((resolve) => {
       this.waiting.push({ task, resolve });
       if (this.idle > 0) void this.work();
     });
     if (!(result instanceof Error)) return result;
-    if (!this.threads.closed) this.platform.logger.error({ err: result, program: task.key }, 'the solver failed');
+    if (!this.threads.closed)
+      this.platform.logger.error({ err: result, program: task.key }, 'the solver failed');
     throw new Refusal(503, 'The solver failed. Send the same request again.');
   }
 
@@ -84,7 +93,9 @@ export class Solvers {
       const batch = this.waiting.splice(0, BATCH);
       const tasks = batch.map(({ task }) => task);
       const loads = tasks.some((task) => 'source' in task || task.program);
-      const results = await this.threads.runWithin(loads ? LOAD_MS : STEP_MS, tasks).catch((error: Error) => tasks.map(() => error));
+      const results = await this.threads
+        .runWithin(loads ? LOAD_MS : STEP_MS, tasks)
+        .catch((error: Error) => tasks.map(() => error));
       batch.forEach(({ resolve }, k) => resolve(results[k]));
     }
     this.idle++;

@@ -49,11 +49,16 @@ export interface Target {
 /** Appends all the events or none, if the stream is at the expected version. */
 export async function append(sql: Sql, target: Target, events: readonly NewEvent[]): Promise<void> {
   const appended = await insert(sql, rowsOf(target, events));
-  if (!appended.has(target.stream)) throw new VersionConflict(`${target.stream} is not at version ${target.expected}.`);
+  if (!appended.has(target.stream))
+    throw new VersionConflict(`${target.stream} is not at version ${target.expected}.`);
 }
 
 export function rowsOf(target: Target, events: readonly NewEvent[]): object[] {
-  return events.map(({ type, data }, k) => ({ ...target, version: target.expected + k + 1, ...parseEvent(type, SCHEMA_VERSION, data) }));
+  return events.map(({ type, data }, k) => ({
+    ...target,
+    version: target.expected + k + 1,
+    ...parseEvent(type, SCHEMA_VERSION, data),
+  }));
 }
 
 /**

@@ -21,7 +21,8 @@ export class GroupCommit {
   /** As `append`: it returns only once the events are durable. */
   append(target: Target, events: readonly NewEvent[]): Promise<void> {
     // Two appends to one stream could not be told apart by the statement's result.
-    if (this.waiting.some((other) => other.target.stream === target.stream)) return append(this.database, target, events);
+    if (this.waiting.some((other) => other.target.stream === target.stream))
+      return append(this.database, target, events);
     return new Promise((resolve) => {
       this.waiting.push({ target, events, resolve });
       if (!this.busy) void this.drain();
@@ -34,16 +35,21 @@ export class GroupCommit {
       const group = this.waiting.splice(0);
       let appended = new Set<string>();
       try {
-        appended = await insert(this.database, group.flatMap(({ target, events }) => rowsOf(target, events)));
+        appended = await insert(
+          this.database,
+          group.flatMap(({ target, events }) => rowsOf(target, events)),
+        );
       } catch (error) {
         if (error instanceof DatabaseAway) {
           // Those behind would only wait out the same outage.
-          for (const { resolve } of [...group, ...this.waiting.splice(0)]) resolve(Promise.reject(error));
+          for (const { resolve } of [...group, ...this.waiting.splice(0)])
+            resolve(Promise.reject(error));
           continue;
         }
       }
       // Whoever did not get through tries alone, and so gets an error of its own or none.
-      for (const { target, events, resolve } of group) resolve(appended.has(target.stream) ? undefined : append(this.database, target, events));
+      for (const { target, events, resolve } of group)
+        resolve(appended.has(target.stream) ? undefined : append(this.database, target, events));
     }
     this.busy = false;
   }

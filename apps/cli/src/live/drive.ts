@@ -19,6 +19,12 @@ interface DriveOptions extends ClientOptions {
   readonly patience: number;
 }
 
+/**
+ * At a fixed rate, the first examinees arrive this many requests apart. Otherwise they would stay
+ * in step, and send nothing but starts, then nothing but first answers, for the whole run.
+ */
+const ARRIVAL_GAP = 10;
+
 export function drive(target: string, options: DriveOptions): Promise<void> {
   return withClient(options, async (client) => {
     const isFolder = existsSync(target);
@@ -32,7 +38,9 @@ export function drive(target: string, options: DriveOptions): Promise<void> {
     const simulees = simulatedExaminees(options.examinees, options.seed, program.settings.prior);
     await withProgress('Testing', options.examinees, async (tick) => {
       // The lanes share one generator, which a failure in any of them ends for all.
-      const lane = async (): Promise<void> => {
+      const lane = async (_: unknown, k: number): Promise<void> => {
+        if (options.rate)
+          await setTimeout((1000 * ARRIVAL_GAP * Math.max(0, k - 3)) / options.rate);
         for (const simulee of simulees) await driver.takeTest(simulee).then(tick);
       };
       await Promise.all(
