@@ -85,6 +85,8 @@ export class EventLog1797724800000 implements MigrationInterface {
         tests bigint NOT NULL,
         state json NOT NULL
       );
+      -- It is rewritten all the time, and compressing it took most of each write.
+      ALTER TABLE exposure_state ALTER state SET STORAGE EXTERNAL;
 
       CREATE TABLE session_counts (
         program text COLLATE "C" PRIMARY KEY,

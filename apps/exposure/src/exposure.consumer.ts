@@ -17,7 +17,7 @@ const DUE = `
 export const exposureConsumer: Consumer = {
   name: 'exposure',
   types: ['ProgramWarmedUp', 'SessionCompleted', 'SessionAbandoned'],
-  pauseMs: 500,
+  pauseMs: 1000,
 
   async handle(sql, program, events) {
     let state = await load(sql, program);

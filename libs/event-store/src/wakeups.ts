@@ -3,7 +3,7 @@ import pg from 'pg';
 import type { Database } from './database';
 
 const CHANNEL = 'umbra_events';
-const GATHER_MS = 50;
+const GATHER_MS = 200;
 
 /** Tells those who follow the log that it has grown. It is only a hint: they also poll. */
 export class Wakeups {

@@ -7,7 +7,7 @@ import { decode } from './message';
 import { Relay } from './relay';
 import type { Transport, TransportContext } from './transport';
 
-const RELAY_PAUSE_MS = 100;
+const RELAY_PAUSE_MS = 300;
 
 /** Events go through Kafka. Every process that consumes also relays, so none is a single point. */
 export class KafkaTransport implements Transport {

@@ -4,7 +4,7 @@ import type { Consumer } from '@umbra/event-store';
 export const countsConsumer: Consumer = {
   name: 'operations',
   types: ['SessionStarted', 'SessionCompleted', 'SessionAbandoned'],
-  pauseMs: 200,
+  pauseMs: 500,
 
   async handle(sql, program, events) {
     const count = (wanted: string): number => events.filter(({ type }) => type === wanted).length;
