@@ -1,5 +1,6 @@
 import {
   columnKey,
+  columnOf,
   didYouMean,
   isMissing,
   listOf,
@@ -68,7 +69,7 @@ export function readConstraintRows(
 
   const firstUse = new Map<string, number>();
   const rows = table.rows.flatMap(({ row, cells }, position) => {
-    const cell = (key: string): string => cells[table.keys.indexOf(key)] ?? '';
+    const cell = (key: string): string => cells[columnOf(table, key)] ?? '';
     const place = { file: table.file, row };
     const id = cell('CONSTRAINT_ID') || `C${position + 1}`;
     if (firstUse.has(id)) {
@@ -94,7 +95,7 @@ export function readConstraintRows(
 
 function hasColumns(table: Table, problems: Problems): boolean {
   const place = { file: table.file, row: table.headerRow };
-  const absent = (key: string): boolean => !table.keys.includes(key);
+  const absent = (key: string): boolean => columnOf(table, key) < 0;
   for (const column of REQUIRED.filter(absent)) {
     problems.error(
       { ...place, column },

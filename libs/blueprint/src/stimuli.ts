@@ -30,6 +30,13 @@ export function groupByStimulus(
     }
     return position ?? -1;
   });
+  groups.forEach(({ id, items: own }, position) => {
+    if (stids && own.length === 0)
+      problems.warning(
+        { file: stimuli.file, row: stimuli.rows[position], column: 'STID' },
+        `Stimulus "${id}" has no items.`,
+      );
+  });
   return { stimuli: groups, stimulusOf };
 }
 

@@ -51,6 +51,9 @@ export function readPool(sheet: Sheet, problems: Problems): Pool | null {
       ? [keys.indexOf('ID'), keys.indexOf('MODEL')]
       : [0, 1];
   const columns = [...keys.keys()].filter((column) => column !== id && column !== model);
+  // Numbered headers keep their meaning when someone has moved a column.
+  const numberOf = (column: number): number => Number(/^PAR(\d+)$/.exec(keys[column])?.[1]);
+  if (columns.every(numberOf)) columns.sort((a, b) => numberOf(a) - numberOf(b));
   if (!hasSoundHeader(table, named, model, columns, problems)) return null;
 
   const byId = idsIn(table, id, problems);

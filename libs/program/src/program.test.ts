@@ -77,6 +77,7 @@ describe('the pool', () => {
     const { items } = (await load()).program;
     for (const pool of [
       'Model,id,c,b,a,b1,b2,b3,b4\n1pl,a,,0,1\n2PL,b,0,1,1.5\n3PL,c,0.2,0,1\nGRM,d,,,2,-1,0,1,2\n',
+      'PAR2,PAR1,ID,MODEL,PAR3,PAR4,PAR5\n,0,a,1PL\n1,1.5,b,2PL\n0,1,c,3PL,0.2\n-1,2,d,GR,0,1,2\n',
       'Item,Kind,p,q,r,s,t\na,1,0,NA\nb,2,1.5,1\nc,3,1,0,0.2\nd,6,2,-1,0,1,2\n',
     ]) {
       expect((await load({ 'itempool.csv': pool })).program.items).toEqual(items);
@@ -148,7 +149,7 @@ describe('the blueprint', () => {
 
   test('ids are filled in, and an OFF row gives the length when no other does', async () => {
     const { program, warnings } = await load({
-      'constraints.csv': 'type,what,condition,lb,ub,onoff\nNumber,Item,Test,3,3,OFF\n',
+      'constraints.csv': 'type,what,condition,lb,ub,On/Off\nNumber,Item,Test,3,3,OFF\n',
     });
     expect(program.blueprint).toMatchObject({ length: 3, constraints: [{ id: 'C1' }] });
     expect(warnings).toEqual(matching(/still gives the test length/));
@@ -161,8 +162,8 @@ describe('the blueprint', () => {
       /No row gives the test length/,
     ],
     [
-      { 'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB,On/Off\nNumber,Item,,2,2,' },
-      /:1:On\/Off: .*"ONOFF"/,
+      { 'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB,ONOF\nNumber,Item,,2,2,' },
+      /:1:ONOF: .*"ONOFF"/,
     ],
     [withRows('X,Number,Items?,LEVEL == 1,1,1,'), /:3:WHAT: /],
     [withRows('X,Number,Item,LEVEL == 1,,1,'), /:3:LB: .*missing/],
@@ -237,6 +238,7 @@ describe('a response log', () => {
   test.each([
     'examinee_id,item_id,score,seconds\n1,a,1,30\n2,b,0,0\n1,new,1,\n1,d,4,\n',
     'Examinee ID,a,b,new,d\n1,1,,1,4\n2,NA,0,,\n',
+    'a,b,d,examinee_id\n1,,4,1\n,0,,2\n',
     'Spring sitting\na,b,d\n1,,4\n,0,\n',
     '1,,,4\n,0,NA,\n',
   ])('%j is read, without its field-test responses', async (text) => {

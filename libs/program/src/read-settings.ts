@@ -35,7 +35,11 @@ export function readSettings(
   if (text === null) return null;
   const name = file?.name ?? null;
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: 'error' });
+  const document = parseDocument(text.replace(/\r(?!\n)/g, '\n'), {
+    lineCounter,
+    prettyErrors: false,
+    logLevel: 'error',
+  });
   const rowAt = (offset: number): number => lineCounter.linePos(offset).line;
   for (const { pos, message } of document.errors) {
     problems.error({ file: name, row: rowAt(pos[0]) }, `This is not valid YAML: ${message}.`);

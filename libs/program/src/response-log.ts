@@ -1,6 +1,7 @@
 import { scoreProblem, type Response } from '@umbra/irt';
 import {
   columnKey,
+  columnOf,
   didYouMean,
   idsIn,
   isMissing,
@@ -71,9 +72,9 @@ class LogReader {
     const { problems } = this;
     const table = tableOf(this.sheet, LONG_COLUMNS, problems);
     const { file, header } = table;
-    const columnOf = (key: string): number =>
-      table.keys.findIndex((k) => k.replace(/[._]/g, '') === key.replace('_', ''));
-    const absent = LONG_COLUMNS.filter((key) => columnOf(key) < 0).map((key) => key.toLowerCase());
+    const absent = LONG_COLUMNS.filter((key) => columnOf(table, key) < 0).map((key) =>
+      key.toLowerCase(),
+    );
     for (const column of absent)
       problems.error({ file, row: table.headerRow, column }, `The column ${column} is required.`);
     if (absent.length > 0) return [];
@@ -82,7 +83,7 @@ class LogReader {
       ...LONG_COLUMNS,
       'SECONDS',
       'SESSION_ID',
-    ].map(columnOf);
+    ].map((key) => columnOf(table, key));
     const records = new Map<string, ExamineeRecord & { answered: Map<number, number> }>();
     for (const { row, cells } of table.rows) {
       const at = (column: number): Place => ({ file, row, column: header[column] });
@@ -127,14 +128,18 @@ class LogReader {
     const table = this.wideTable();
     if (!table) return [];
     const { file, header, headerRow } = table;
-    const named =
-      !this.positions.has(header[0]) && /^(EXAMINEE|PERSON|COLUMN.1$|ID$)/.test(table.keys[0]);
-    const items = header.map((id, column) =>
-      named && column === 0 ? -1 : this.item(id, { file, row: headerRow, column: id }),
+    // A first column without a name is how R writes row names.
+    const idColumn = table.keys.findIndex(
+      (key, column) =>
+        !this.positions.has(header[column]) && /^(EXAMINEE|PERSON|COLUMN.1$|ID$)/.test(key),
     );
-    const people = named
-      ? [...idsIn(table, 0, this.problems)]
-      : table.rows.map((row) => [String(row.row - headerRow), row] as const);
+    const items = header.map((id, column) =>
+      column === idColumn ? -1 : this.item(id, { file, row: headerRow, column: id }),
+    );
+    const people =
+      idColumn >= 0
+        ? [...idsIn(table, idColumn, this.problems)]
+        : table.rows.map((row) => [String(row.row - headerRow), row] as const);
     return people.map(([id, { row, cells }]) => ({
       id,
       row,

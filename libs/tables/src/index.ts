@@ -3,4 +3,4 @@ export { decodeText, type SourceFile } from './decode';
 export { looksNumeric, numberProblem, parseNumber } from './numbers';
 export { didYouMean, InputError, listOf, Problems, type Place, type Problem } from './problems';
 export { readSheet, TABLE_EXTENSIONS, type Row, type Sheet } from './sheet';
-export { columnKey, idsIn, isMissing, tableOf, type Table } from './table';
+export { columnKey, columnOf, idsIn, isMissing, tableOf, type Table } from './table';

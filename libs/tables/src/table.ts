@@ -18,6 +18,12 @@ export function columnKey(name: string): string {
     .toUpperCase();
 }
 
+/** Finds a column however its words are joined: `item_id`, `Item ID` or `ItemId`. -1 if it is absent. */
+export function columnOf({ keys }: Table, key: string): number {
+  const squeezed = (text: string): string => text.replace(/[._]/g, '');
+  return keys.findIndex((other) => squeezed(other) === squeezed(key));
+}
+
 export function isMissing(cell: string): boolean {
   return cell === '' || cell === 'NA';
 }

@@ -41,7 +41,7 @@ function readToken(source: string, position: number, tokens: Token[]): number {
       tokens.push({ kind, at, text: kind === 'text' ? text.replace(/\\(["'\\])/g, '$1') : text });
     return form.lastIndex;
   }
-  const character = source[position];
+  const [character] = source.slice(position);
   if (character === '=') throw new ConditionError(`Write == to compare, not = (character ${at}).`);
   if (/["'`\u2018-\u201e]/.test(character)) {
     throw new ConditionError(`The quotation mark at character ${at} is not closed.`);
