@@ -1,9 +1,13 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
 import ts from 'typescript-eslint';
 
 const tests = ['**/*.test.ts'];
 const frameworks = ['@nestjs/*', 'typeorm', 'pg', 'kafkajs', 'bullmq', 'piscina', 'commander'];
+const domain = readdirSync('libs').filter((name) =>
+  readFileSync(`libs/${name}/project.json`, 'utf8').includes('type:domain'),
+);
 
 /** Which kinds of project each kind may import. */
 function boundaries(allow) {
@@ -41,6 +45,7 @@ export default [
     rules: {
       ...boundaries([]),
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': 'error',
       '@typescript-eslint/no-unsafe-argument': 'error',
@@ -53,8 +58,8 @@ export default [
     },
   },
   {
-    files: ['libs/**/*.ts'],
-    ignores: [...tests, 'libs/testing/**'],
+    files: domain.map((name) => `libs/${name}/**/*.ts`),
+    ignores: tests,
     rules: {
       'no-restricted-properties': [
         'error',

@@ -13,9 +13,16 @@ const cluster = new Cluster('.demo/cluster', key, (text) =>
   process.stderr.write(text.replace(/^Address.*\n/m, '')),
 );
 
+const stopping = new AbortController();
+void signalled.then(() => {
+  console.log('Stopping.');
+  stopping.abort();
+});
+
 async function start(): Promise<void> {
   console.log('Starting PostgreSQL and Kafka. The first start fetches Kafka with Maven.');
   await cluster.start();
+  stopping.signal.throwIfAborted();
   const [selection, operations, exposure] = await Promise.all(
     (['selection', 'operations', 'exposure'] as const).map((name, k) =>
       cluster.add(name, { port: port + k }),
@@ -23,7 +30,11 @@ async function start(): Promise<void> {
   );
   const args = [UMBRA, 'publish', 'examples/literacy', '--if-changed', `--url=${operations.url}`];
   const [status] = (await once(
-    spawn(process.execPath, args, { env: cluster.environment, stdio: 'inherit' }),
+    spawn(process.execPath, args, {
+      env: cluster.environment,
+      stdio: 'inherit',
+      signal: stopping.signal,
+    }),
     'exit',
   )) as [number];
   if (status !== 0) throw new Error('The example could not be published.');
@@ -42,8 +53,10 @@ try {
   await start();
   await signalled;
 } catch (error) {
-  console.error((error as Error).message);
-  process.exitCode = 1;
+  if (!stopping.signal.aborted) {
+    console.error((error as Error).message);
+    process.exitCode = 1;
+  }
 } finally {
   await cluster.stop();
 }

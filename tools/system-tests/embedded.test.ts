@@ -183,6 +183,11 @@ test.each([
   [['serve', '--data-dir', program], {}, /holds other files/],
   [['serve', scratch, '--data-dir', join(scratch, 'unused')], {}, /itempool/],
   [['audit', '--data-dir', join(scratch, 'unused')], {}, /holds no Umbra data/],
+  [
+    ['audit', '--data-dir', writeFolder(join(scratch, 'damaged'), { 'connection.json': '{' })],
+    {},
+    /damaged or cannot be read/,
+  ],
   [['service', 'selection'], {}, /DATABASE_URL: it is required/],
   [
     ['service', 'exposure'],
@@ -190,7 +195,7 @@ test.each([
     /KAFKA_BROKERS: it is required/,
   ],
   [['keys', 'list'], { UMBRA_ADMIN_KEY: '' }, /API key is needed/],
-])('%j is refused in plain words', async (args, environment, message) => {
+])('refusal %# is in plain words', async (args, environment, message) => {
   const { status, stderr } = await umbra(args, { ...ENVIRONMENT, ...environment });
   expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
   expect(stderr).not.toMatch(/^\s+at |secret/m);

@@ -15,10 +15,17 @@ export type Result = Program | SessionState | null | 'unknown-program';
 const solver = await loadSolver();
 const engines = new LRUCache<string, Engine>({ max: 32, dispose: (engine) => engine.dispose() });
 
-/** Each task succeeds or fails by itself. */
+/** After this long, what is done goes back and the rest waits again: a slow step holds no other. */
+const BATCH_MS = 20;
+
+/** Runs the first task, and as many more as time allows. Each succeeds or fails by itself. */
 export default async function runAll(tasks: readonly Task[]): Promise<(Result | Error)[]> {
   const results: (Result | Error)[] = [];
-  for (const task of tasks) results.push(await run(task));
+  const deadline = performance.now() + BATCH_MS;
+  for (const task of tasks) {
+    results.push(await run(task));
+    if (performance.now() > deadline) break;
+  }
   return results;
 }
 

@@ -6,6 +6,7 @@ import type { SessionStart, SessionState } from '@umbra/session';
 import { z } from 'zod';
 import type { ProgramVersion } from './catalogue';
 import type { Result, Step, Task } from './solver.worker';
+import { StepQueue } from './step-queue';
 
 const environment = z.object({
   UMBRA_SOLVER_THREADS: z.coerce
@@ -19,20 +20,13 @@ const environment = z.object({
 
 /** Past the engine's own time limits, so only a thread that hangs is replaced. */
 const STEP_MS = 30_000;
-const LOAD_MS = 120_000;
-/** Waking a thread costs about as much as a step, so the steps that are waiting go together. */
-const BATCH = 12;
-
-interface Waiting {
-  readonly task: Task;
-  readonly resolve: (result: Result | Error) => void;
-}
+const LOAD_MS = 300_000;
 
 /** The engine, on worker threads. */
 @Injectable()
 export class Solvers {
   private readonly threads: Threads<Task[], (Result | Error)[]>;
-  private readonly waiting: Waiting[] = [];
+  private readonly waiting = new StepQueue();
   private readonly queue: number;
   private idle: number;
 
@@ -74,12 +68,12 @@ export class Solvers {
   }
 
   private async run(task: Task): Promise<Result> {
-    if (this.idle === 0 && this.waiting.length >= this.queue)
+    if (this.idle === 0 && this.waiting.size >= this.queue)
       throw new Refusal(503, "The solver's queue is full.");
-    const result = await new Promise<Result | Error>((resolve) => {
-      this.waiting.push({ task, resolve });
-      if (this.idle > 0) void this.work();
-    });
+    const answer = this.waiting.add(task);
+    if (this.idle > 0) void this.work();
+    const result = await answer;
+    if (result === 'overdue') throw new Refusal(503, "The solver's queue is too slow.");
     if (!(result instanceof Error)) return result;
     if (!this.threads.closed)
       this.platform.logger.error({ err: result, program: task.key }, 'the solver failed');
@@ -89,14 +83,13 @@ export class Solvers {
   /** Keeps one thread busy for as long as anything waits. */
   private async work(): Promise<void> {
     this.idle--;
-    while (this.waiting.length > 0) {
-      const batch = this.waiting.splice(0, BATCH);
-      const tasks = batch.map(({ task }) => task);
-      const loads = tasks.some((task) => 'source' in task || task.program);
-      const results = await this.threads
-        .runWithin(loads ? LOAD_MS : STEP_MS, tasks)
-        .catch((error: Error) => tasks.map(() => error));
-      batch.forEach(({ resolve }, k) => resolve(results[k]));
+    while (this.waiting.size > 0) {
+      await this.waiting.serve((tasks) => {
+        const loads = tasks.some((task) => 'source' in task || task.program);
+        return this.threads
+          .runWithin(loads ? LOAD_MS : STEP_MS, tasks)
+          .catch((error: Error) => tasks.map(() => error));
+      });
     }
     this.idle++;
   }

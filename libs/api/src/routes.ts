@@ -41,7 +41,11 @@ const delivery = {
     headers: z.object({ 'idempotency-key': text(255).optional() }),
     body: z
       .strictObject({
-        examineeId: text(200),
+        // Tables trim their cells, so such an id would be someone else's in an export.
+        examineeId: text(200).refine(
+          (id) => id === id.trim(),
+          'must not start or end with a space',
+        ),
         prior: z
           .strictObject({
             mean: z.number().min(-1e6).max(1e6).optional(),

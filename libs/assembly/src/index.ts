@@ -3,4 +3,10 @@ export { diagnose, NO_FINDINGS, type Diagnosis } from './diagnosis/diagnose';
 export { forcedUnits } from './diagnosis/usage';
 export { loadSolver, type Solver } from './highs';
 export type { WarmStart } from './relaxation';
-export { SolverTimeout, type Assembly, type AssemblyRequest, type SolverPath } from './request';
+export {
+  SolverTimeout,
+  STEP_TIME_LIMIT,
+  type Assembly,
+  type AssemblyRequest,
+  type SolverPath,
+} from './request';

@@ -17,6 +17,9 @@ export interface AssemblyRequest {
   readonly timeLimit?: number;
 }
 
+/** Seconds for the MIP solver in one step of a test, after which the best test so far stands. */
+export const STEP_TIME_LIMIT = 2;
+
 /** What settled an assembly. A `fallback` meets the blueprint, but is not proven the best. */
 export type SolverPath = 'lp' | 'branch' | 'mip' | 'fallback';
 

@@ -29,7 +29,13 @@ export function readBlueprint(sources: BlueprintSources, problems: Problems): Bl
       ? groupByStimulus(items, stimuli, problems)
       : { stimuli: [], stimulusOf: items?.ids.map(() => -1) ?? [] };
 
-  const counts = { item: length, stimulus: countRow(rows, 'stimulus') };
+  const counts = {
+    item: length,
+    stimulus: countRow(
+      rows.filter(({ enabled }) => enabled),
+      'stimulus',
+    ),
+  };
   const constraints: Constraint[] = [];
   const orders: Partial<Record<Level, Ranking & { place: Place }>> = {};
   for (const row of rows) {

@@ -13,7 +13,7 @@ export interface Subject {
   /** The number of the first unit. */
   readonly offset: number;
   /** The bounds on how many of them a test holds, where the blueprint states them. */
-  readonly count: { readonly lower: number; readonly upper: number } | null;
+  readonly count: { readonly id: string; readonly lower: number; readonly upper: number } | null;
 }
 
 /** What a row other than `Order` demands. Throws a ConditionError. */
@@ -81,21 +81,35 @@ function countRules(
   return [...groups.values()].map((units) => count(units, lower, upper));
 }
 
-/** A mean is over the whole test, and must hold for any number of stimuli that is allowed. */
-function meanRule({ condition, lower, upper, level }: ConstraintRow, subject: Subject): Tally {
+/** A mean is a sum over a fixed number. For stimuli whose number varies, these are TestDesign's bounds. */
+function meanRule(
+  { condition, lower, upper, level, enabled }: ConstraintRow,
+  subject: Subject,
+): Tally {
   const terms = weighted(condition, subject);
-  if (!subject.count && level === 'stimulus') {
+  if (!subject.count && level === 'stimulus' && enabled) {
     throw new ConditionError(
-      'A mean over stimuli needs a Number row that says how many stimuli a test has.',
+      'A mean over stimuli needs an enabled Number row that says how many stimuli a test has.',
     );
   }
-  const { lower: fewest, upper: most } = subject.count ?? { lower: NaN, upper: NaN };
-  if (lower === upper) return { ...terms, lower: lower * fewest, upper: upper * fewest };
-  return {
-    ...terms,
-    lower: Math.max(lower * fewest, lower * most),
-    upper: Math.min(upper * fewest, upper * most),
-  };
+  const { id, lower: fewest, upper: most } = subject.count ?? { id: '', lower: NaN, upper: NaN };
+  const sum =
+    lower === upper
+      ? { lower: lower * fewest, upper: upper * fewest }
+      : {
+          lower: Math.max(lower * fewest, lower * most),
+          upper: Math.min(upper * fewest, upper * most),
+        };
+  if (level === 'stimulus' && fewest < most) {
+    const effect =
+      lower === upper
+        ? `The mean is ${lower} only in tests with ${fewest}`
+        : 'That keeps the mean within its bounds for any of those numbers';
+    subject.evaluator.warn(
+      `${id} allows ${fewest} to ${most} stimuli, so this row asks for a sum of at least ${sum.lower} and at most ${sum.upper}. ${effect}. Fix the number in ${id} to bound the mean itself.`,
+    );
+  }
+  return { ...terms, ...sum };
 }
 
 /** The terms of `COLUMN`, `COLUMN, condition` or `COLUMN[condition]`. */

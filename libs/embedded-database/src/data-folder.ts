@@ -26,6 +26,7 @@ export interface Connection {
 }
 
 const LOCK = 'server.lock';
+const LOG = 'postgres.log';
 const CONNECTION = 'connection.json';
 
 /** The folder of an embedded system. Only its owner can enter it. */
@@ -37,7 +38,7 @@ export class DataFolder {
   constructor(path: string) {
     this.path = resolve(path);
     this.cluster = join(this.path, 'postgres');
-    this.log = join(this.path, 'postgres.log');
+    this.log = join(this.path, LOG);
   }
 
   create(): void {
@@ -45,10 +46,7 @@ export class DataFolder {
     const entries = readdirSync(this.path).filter(
       (name) => !name.startsWith('.') && name !== 'lost+found',
     );
-    if (
-      entries.length > 0 &&
-      !entries.some((name) => [LOCK, CONNECTION, 'postgres'].includes(name))
-    ) {
+    if (entries.length > 0 && !entries.some((name) => [LOCK, CONNECTION, LOG].includes(name))) {
       throw new DataFolderError(
         `${this.path} holds other files. Choose a new or empty folder with --data-dir.`,
       );
@@ -87,7 +85,16 @@ export class DataFolder {
 
   readConnection(): Connection | null {
     const path = join(this.path, CONNECTION);
-    return existsSync(path) ? (JSON.parse(readFileSync(path, 'utf8')) as Connection) : null;
+    if (!existsSync(path)) return null;
+    try {
+      const connection = JSON.parse(readFileSync(path, 'utf8')) as Connection;
+      if (typeof connection.password === 'string') return connection;
+    } catch {
+      // The parser's own message could quote the password.
+    }
+    throw new DataFolderError(
+      `${path} is damaged or cannot be read. It holds the database's password.`,
+    );
   }
 
   writeConnection(connection: Connection): void {

@@ -56,6 +56,7 @@ export class Database implements Sql {
       // An open transaction holds every consumer back.
       idle_in_transaction_session_timeout: 60_000,
       // Acknowledged must mean durable, whatever the server's default. Stronger levels stay.
+      // eslint-disable-next-line @typescript-eslint/no-misused-promises -- pg awaits it, whatever its types say
       onConnect: async (client) => {
         await client.query(
           `SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`,

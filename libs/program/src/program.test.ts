@@ -127,6 +127,16 @@ describe('the blueprint', () => {
     expect(broken(program, bad)).toEqual(['X']);
   });
 
+  test('a mean over a varying number of stimuli says what it really asks for', async () => {
+    const { warnings } = await load({
+      ...STIMULI,
+      ...withRows('N,Number,Set,,1,2,', 'X,Mean,Set,SIZE,5,8,'),
+    });
+    expect(warnings).toContainEqual(
+      expect.stringMatching(/:4:CONDITION: N allows 1 to 2 .*at least 10 and at most 8/),
+    );
+  });
+
   test('an OFF row does not bind, but switches set mode on', async () => {
     const { program } = await load({ ...STIMULI, ...withRows('X,Exclude,Passage,SIZE > 0,,,off') });
     expect(broken(program, 'ab')).toEqual([]);
@@ -169,6 +179,10 @@ describe('the blueprint', () => {
     [withRows('X,Number,Item,LEVEL == 1,,1,'), /:3:LB: .*missing/],
     [withRows('X,Sum,Item,LEVEL,1,4,'), /LEVEL is missing for c/],
     [withRows('X,Sum,Item,STID,1,4,'), /row 3 of itemattrib.csv holds the text "S"/],
+    [
+      { ...STIMULI, ...withRows('N,Number,Set,,1,1,OFF', 'X,Mean,Set,SIZE,4,8,') },
+      /needs an enabled Number row/,
+    ],
     [withRows('X,Order,Item,LEVEL,,,'), /LEVEL is missing for c/],
     [withRows('X,AllOrNone,Item,LEVEL == 2,,,'), /unknown.* c\./],
     [withRows('X,Enemy,Item,LEVEL == 1,,,'), /at least two/],

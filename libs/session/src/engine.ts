@@ -1,6 +1,7 @@
 import {
   Assembler,
   forcedUnits,
+  STEP_TIME_LIMIT,
   type Assembly,
   type AssemblyRequest,
   type Solver,
@@ -23,9 +24,6 @@ export interface SessionStart {
 
 export class InvalidResponse extends Error {}
 export class NoFeasibleTest extends Error {}
-
-/** Seconds for the MIP solver, after which a step takes the best test that it has. */
-const STEP_TIME_LIMIT = 5;
 
 /**
  * Runs a program's sessions by the shadow-test approach (van der Linden and Reese 1998). `start`
@@ -56,7 +54,10 @@ export class Engine {
       prior,
       responses: [],
     });
-    const opening = this.assembler.assemble({ values });
+    // Any test first, so that the search for the best has one to fall back on.
+    const previous = this.assembler.assemble({ values: [] })?.units;
+    const opening =
+      previous && this.assembler.assemble({ values, previous, timeLimit: STEP_TIME_LIMIT });
     if (!opening) {
       this.dispose();
       throw new NoFeasibleTest('No test meets the blueprint.');

@@ -6,7 +6,7 @@ export type Cell = string | number | boolean | null;
 export function csvLines(rows: readonly (readonly Cell[])[]): string {
   return stringify([...rows], {
     cast: {
-      string: (text) => (/^[=+\-@\t\r]/.test(text) ? `'${text}` : text),
+      string: (text) => (/^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text),
       boolean: String,
     },
   });

@@ -44,7 +44,7 @@ function cleanCell(cell: string): string {
   // The apostrophe is what keeps a spreadsheet from reading text as a formula.
   return cell
     .trim()
-    .replace(/^'(?=[=+\-@][^']*$)/, '')
+    .replace(/^'(?='*[=+\-@][^']*$)/, '')
     .normalize();
 }
 

@@ -79,8 +79,8 @@ test('text that a spreadsheet would run is written as text, and read back whole'
   const text = csvLines([
     ['ID', 'N'],
     ['=1+1', -0.5],
-    ['@x', null],
+    ["'@x", null],
   ]);
-  expect(text).toBe("ID,N\n'=1+1,-0.5\n'@x,\n");
-  expect((await read(text)).table.rows.map(({ cells }) => cells[0])).toEqual(['=1+1', '@x']);
+  expect(text).toBe("ID,N\n'=1+1,-0.5\n''@x,\n");
+  expect((await read(text)).table.rows.map(({ cells }) => cells[0])).toEqual(['=1+1', "'@x"]);
 });

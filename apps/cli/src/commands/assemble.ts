@@ -40,8 +40,13 @@ async function assemble(folder: string, options: AssembleOptions): Promise<void>
   if (!form) throw InputError.at({ file: program.blueprint.file }, 'No test meets the blueprint.');
 
   const items = form.items.map((item) => program.itemIds[item]);
-  const { objective, information } = form;
-  if (options.json) return printJson({ theta: thetas, forms: [{ items, objective, information }] });
+  const { objective, information, optimal } = form;
+  if (!optimal)
+    process.stderr.write(
+      'warning: The time ran out. This is the best form found, and there may be a better one.\n',
+    );
+  if (options.json)
+    return printJson({ theta: thetas, forms: [{ items, objective, information, optimal }] });
   print(...items.map((id, k) => `${String(k + 1).padStart(3)}  ${id}`), '');
   printTable([
     ...thetas.map((theta, k) => [`Information at ${theta}`, information[k].toFixed(4)] as const),

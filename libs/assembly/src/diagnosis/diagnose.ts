@@ -1,8 +1,9 @@
 import type { Blueprint, Constraint } from '@umbra/blueprint';
+import { information, type ResponseModel } from '@umbra/irt';
 import { listOf, type Problems } from '@umbra/tables';
 import { Assembler } from '../assembler';
 import type { Solver } from '../highs';
-import { SolverTimeout } from '../request';
+import { SolverTimeout, STEP_TIME_LIMIT } from '../request';
 import { minimalConflict } from './conflict';
 import { exposureFloor } from './exposure-floor';
 import { forcedUnits, unusableItems } from './usage';
@@ -21,6 +22,8 @@ export interface Diagnosis {
 interface Design {
   readonly blueprint: Blueprint;
   readonly itemIds: readonly string[];
+  readonly items: readonly ResponseModel[];
+  readonly settings: { readonly prior: { readonly mean: number } };
 }
 
 export const NO_FINDINGS: Diagnosis = {
@@ -50,6 +53,16 @@ export function diagnose(
     if (!test) return { ...NO_FINDINGS, conflict: explainConflict(solver, blueprint, problems) };
     if (!usage) return NO_FINDINGS;
 
+    const values = design.items.map((item) => information(item, design.settings.prior.mean));
+    if (
+      assembler.assemble({ values, previous: test.units, timeLimit: STEP_TIME_LIMIT })?.path ===
+      'fallback'
+    ) {
+      problems.warning(
+        { file: blueprint.file },
+        `The first shadow test could not be proven optimal in ${STEP_TIME_LIMIT} s, so tests will be slow. Widen the narrowest bounds, above all on sums and means.`,
+      );
+    }
     const forced = forcedUnits(assembler, test.units, TIME_LIMIT);
     return {
       ...NO_FINDINGS,
@@ -85,7 +98,7 @@ function explainConflict(solver: Solver, blueprint: Blueprint, problems: Problem
     problems.error(
       place,
       others.length === 0
-        ? `No test from this pool can meet ${id}.`
+        ? `No test from this pool${id === blueprint.lengthId ? ` of ${blueprint.itemCount} items` : ''} can meet ${id}.`
         : `No test can meet ${id} together with ${idsOf(others)}. Without any one of these, the rest of them can be met.`,
     );
   }

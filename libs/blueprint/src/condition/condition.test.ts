@@ -69,6 +69,7 @@ test.each([
 });
 
 test.each([
+  ['N == NA', /is\.na/],
   ['N = 1', /Write ==/],
   ['N == ', /character 6, but the condition ends/],
   ['(N == 1', /Expected "\)"/],

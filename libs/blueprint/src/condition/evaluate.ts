@@ -24,7 +24,7 @@ const MAX_LIST = 100_000;
 export class Evaluator {
   constructor(
     readonly attributes: Attributes,
-    private readonly warn: (message: string) => void,
+    readonly warn: (message: string) => void,
   ) {}
 
   /** For each row: true, false, or null where a missing value leaves it unknown. */
@@ -105,6 +105,9 @@ export class Evaluator {
     ) {
       const text = left.type === 'text' ? left : right;
       this.warn(`${this.whyText(text)}, so ${operator} compares as text: "10" comes before "9".`);
+    }
+    if (right.shape === 'constant' && right.values[0] === null) {
+      throw new ConditionError('A comparison with NA is never true. Use is.na(COLUMN).');
     }
     if (operator === '==') this.warnOfStrayIds(left, right);
     return zipped(alike(left, right), alike(right, left), 'logical', (l, r) =>
