@@ -14,6 +14,8 @@ export async function withWorkers<T>(
     workerData: program,
     minThreads: lanes,
     maxThreads: lanes,
+    // A step's garbage dies at once, so the default of 48 MB only adds to each thread's memory.
+    resourceLimits: { maxYoungGenerationSizeMb: 12 },
   });
   try {
     return await use({
