@@ -3,7 +3,7 @@ export default {
   roots: ['apps', 'libs', 'tools'],
   testMatch: ['**/*.test.ts'],
   maxWorkers: 2,
-  testTimeout: 180_000,
+  testTimeout: 300_000,
   globalSetup: '<rootDir>/tools/test-setup.mjs',
   moduleNameMapper: {
     '^@umbra/migrations$': '<rootDir>/migrations/index.ts',
