@@ -25,7 +25,7 @@ export const streams = {
   sessionId: (stream: string): string => stream.slice('session/'.length),
 };
 
-export class UnreadableEvent extends Error {}
+class UnreadableEvent extends Error {}
 
 export function parseEvent(type: string, schemaVersion: number, data: unknown): NewEvent {
   if (!Object.hasOwn(SCHEMAS, type) || schemaVersion !== SCHEMA_VERSION) {

@@ -2,7 +2,6 @@ export {
   parseEvent,
   SCHEMA_VERSION,
   streams,
-  UnreadableEvent,
   type EventData,
   type EventType,
   type NewEvent,

@@ -3,7 +3,7 @@ import { loadProgram, parseOverride } from '@umbra/program';
 import { Engine } from '@umbra/session';
 import { Problems } from '@umbra/tables';
 import { filesOf, uniforms } from '@umbra/testing';
-import { administer, runCohorts, simulatedExaminees, Tally, warmUp } from '.';
+import { administer, runCohorts, runnerOn, simulatedExaminees, Tally, warmUp } from '.';
 
 const random = uniforms(3);
 const ids = [...Array(60).keys()];
@@ -33,11 +33,7 @@ async function simulate(files, { examinees = 600, concurrency = 1, lanes = 1 }, 
   );
   const { settings } = program;
   const engine = new Engine(solver, program);
-  const runner = {
-    lanes,
-    run: async (batch, eligibility) =>
-      batch.map((s) => administer(engine, s, eligibility, () => 0)),
-  };
+  const runner = { ...runnerOn(engine, () => 0), lanes };
   const counts = await warmUp(runner, settings, 'seed', () => undefined);
   const tally = new Tally(program, engine.forced);
   const records = [];

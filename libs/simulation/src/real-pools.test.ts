@@ -8,7 +8,7 @@ import { assembleForm, Engine } from '@umbra/session';
 import { Problems } from '@umbra/tables';
 import { Checker, DATA, hasData, plainMip, POOLS, readFolder, reference } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
-import { administer, runCohorts, simulatedExaminees, warmUp } from '.';
+import { runCohorts, runnerOn, simulatedExaminees, warmUp } from '.';
 
 (hasData ? describe : describe.skip).each(Object.entries(POOLS))('%s', (folder, name) => {
   let solver, program, checker;
@@ -80,11 +80,7 @@ import { administer, runCohorts, simulatedExaminees, warmUp } from '.';
     const engine = new Engine(solver, program, (request, assembly) =>
       solved.push({ request, assembly }),
     );
-    const runner = {
-      lanes: 1,
-      run: async (batch, eligibility) =>
-        batch.map((s) => administer(engine, s, eligibility, () => 0)),
-    };
+    const runner = runnerOn(engine, () => 0);
     const counts = await warmUp(runner, program.settings, 'w', () => undefined);
     solved.length = 0;
     let tests = 0;
