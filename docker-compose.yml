@@ -83,6 +83,10 @@ services:
     <<: *service
     command: [service, exposure]
 
+  calibration:
+    <<: *service
+    command: [service, calibration]
+
 volumes:
   postgres: {}
   kafka: {}

@@ -3,6 +3,15 @@ export default {
   roots: ['apps', 'libs', 'tools'],
   testMatch: ['**/*.test.ts'],
   maxWorkers: 2,
+  // Looking a global up through Jest's sandbox makes numerical code several times slower.
+  sandboxInjectedGlobals: [
+    'Math',
+    'Number',
+    'Infinity',
+    'Float64Array',
+    'Int32Array',
+    'Uint8Array',
+  ],
   testTimeout: 300_000,
   globalSetup: '<rootDir>/tools/test-setup.mjs',
   moduleNameMapper: {

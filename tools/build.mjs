@@ -7,6 +7,7 @@ await bundle(
     umbra: 'apps/cli/src/main.ts',
     'simulation.worker': 'apps/cli/src/simulation.worker.ts',
     'solver.worker': 'apps/selection/src/solver.worker.ts',
+    'refit.worker': 'apps/calibration/src/refit.worker.ts',
     'validation.worker': 'apps/operations/src/publishing/validation.worker.ts',
     'warm-up.worker': 'apps/operations/src/publishing/warm-up.worker.ts',
   },

@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Ajv from 'ajv';
@@ -8,11 +8,12 @@ import { parse } from 'yaml';
 test('the shipped example is what its generator writes', () => {
   const folder = mkdtempSync(join(tmpdir(), 'example-'));
   execFileSync(process.execPath, ['tools/run.mjs', 'tools/example/main.ts', folder]);
-  for (const name of ['itempool', 'itemattrib', 'stimattrib', 'constraints']) {
-    expect(readFileSync(join(folder, `${name}.csv`), 'utf8')).toBe(
-      readFileSync(`examples/literacy/${name}.csv`, 'utf8'),
+  const names = readdirSync(folder);
+  expect([...names, 'program.yaml'].sort()).toEqual(readdirSync('examples/literacy').sort());
+  for (const name of names)
+    expect(readFileSync(join(folder, name), 'utf8')).toBe(
+      readFileSync(`examples/literacy/${name}`, 'utf8'),
     );
-  }
   rmSync(folder, { recursive: true });
 });
 

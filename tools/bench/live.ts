@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { DATA } from '@umbra/testing';
-import { Cluster } from '../cluster/cluster';
+import { Cluster, SERVICE_NAMES } from '../cluster/cluster';
 import { addressOf, ADMIN_KEY, scratchFolder, serve, umbra } from '../system-tests/support';
 import { detail, report } from './report';
 
@@ -43,7 +43,7 @@ export async function live(): Promise<void> {
 
     await cluster.start();
     const [selection, operations] = await Promise.all(
-      (['selection', 'operations', 'exposure'] as const).map((name) => cluster.add(name)),
+      SERVICE_NAMES.map((name) => cluster.add(name)),
     );
     await run('publish', SCIENCE, `--url=${operations.url}`);
     await measure('Kafka cluster', selection.url);

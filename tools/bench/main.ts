@@ -1,11 +1,21 @@
 // npm run bench [-- NAME...]. Run it on an otherwise idle machine.
 import { cpus } from 'node:os';
 import { DATA, hasData } from '@umbra/testing';
+import { bayesUpdate, fieldTest, pilotItems } from './calibration';
 import { live } from './live';
 import { exposure, memory, precision } from './simulations';
 import { step } from './step';
 
-const BENCHMARKS: Record<string, () => Promise<void>> = { step, exposure, precision, memory, live };
+const BENCHMARKS: Record<string, () => Promise<void>> = {
+  step,
+  exposure,
+  precision,
+  memory,
+  live,
+  'field-test': fieldTest,
+  pilot: pilotItems,
+  bayes: bayesUpdate,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.filter((name) => !Object.hasOwn(BENCHMARKS, name));

@@ -39,7 +39,7 @@ export async function step(): Promise<void> {
     const simulees = simulatedExaminees(STEPS / blueprint.length, 'bench', settings.prior);
     for await (const record of runCohorts(runner, settings.exposure, counts, simulees, 1)) {
       milliseconds += record.milliseconds;
-      for (const { path } of record.responses) paths[path]++;
+      for (const { path } of record.responses) if (path) paths[path]++;
       if (requests.length < STEPS_A_TURN) continue;
       for (const request of requests.splice(0)) {
         const solve = plainMip(solver, model, request, 'default');

@@ -7,7 +7,9 @@ import { startKafka } from './kafka-broker';
 
 export const UMBRA = resolve('dist/umbra.js');
 
-export type ServiceName = 'selection' | 'exposure' | 'operations';
+/** In the order of their default ports. */
+export const SERVICE_NAMES = ['selection', 'operations', 'exposure', 'calibration'] as const;
+export type ServiceName = (typeof SERVICE_NAMES)[number];
 
 /** The topology of docker-compose.yml, as processes on loopback. */
 export class Cluster {

@@ -1,8 +1,8 @@
-// npm run cluster [-- PORT]: selection on PORT, operations on the next, exposure on the one after.
+// npm run cluster [-- PORT]: selection on PORT, and the other services on the ports after it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { demoKey } from '../demo-key.mjs';
-import { Cluster, UMBRA } from './cluster';
+import { Cluster, SERVICE_NAMES, UMBRA } from './cluster';
 
 const port = Number(process.argv[2] ?? 8080);
 const key = demoKey();
@@ -23,11 +23,10 @@ async function start(): Promise<void> {
   console.log('Starting PostgreSQL and Kafka. The first start fetches Kafka with Maven.');
   await cluster.start();
   stopping.signal.throwIfAborted();
-  const [selection, operations, exposure] = await Promise.all(
-    (['selection', 'operations', 'exposure'] as const).map((name, k) =>
-      cluster.add(name, { port: port + k }),
-    ),
+  const services = await Promise.all(
+    SERVICE_NAMES.map((name, k) => cluster.add(name, { port: port + k })),
   );
+  const [selection, operations] = services;
   const args = [UMBRA, 'publish', 'examples/literacy', '--if-changed', `--url=${operations.url}`];
   const [status] = (await once(
     spawn(process.execPath, args, {
@@ -39,9 +38,7 @@ async function start(): Promise<void> {
   )) as [number];
   if (status !== 0) throw new Error('The example could not be published.');
   console.log(`
-selection   ${selection.url}
-operations  ${operations.url}
-exposure    ${exposure.url}
+${SERVICE_NAMES.map((name, k) => name.padEnd(12) + services[k].url).join('\n')}
 Kafka       ${cluster.environment.KAFKA_BROKERS}
 Admin key   ${key}
 

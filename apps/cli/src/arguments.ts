@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { parseOverride, type Override } from '@umbra/program';
 import { parseNumber } from '@umbra/tables';
 import { InvalidArgumentError, Option, type Command } from 'commander';
@@ -71,4 +72,18 @@ export function abilities(text: string): number[] {
       'It must be abilities separated by commas, for example --theta=-1,0,1.',
     );
   });
+}
+
+export const LOG_HELP =
+  'a table with the columns examinee_id, item_id and score, or with one column an item';
+
+/** Stops with a usage error if one of the output files is the input. */
+export function keepInput(
+  command: Command,
+  input: string | undefined,
+  out: string,
+  names: readonly string[],
+): void {
+  if (input !== undefined && names.some((name) => resolve(out, name) === resolve(input)))
+    command.error(`error: the output would overwrite ${input}: choose another --out`);
 }

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Checker, DATA, hasData, readFolder } from '@umbra/testing';
+import { Checker, DATA, hasData, readFolder, reference } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 
 const EXAMPLE = 'examples/literacy';
@@ -100,8 +100,9 @@ describe('simulate', () => {
     expect(examinees.slice(0, 4).map((row) => row.true_theta)).toEqual(['-2', '0', '2', '-2']);
     for (const { examinee_id: id, theta, se } of examinees) {
       const own = responses.filter((row) => row.examinee_id === id);
-      expect(checker.broken(own.map((row) => row.item_id))).toEqual([]);
-      expect(own.at(-1)).toMatchObject({ position: '32', role: 'operational', theta, se });
+      const scored = own.filter(({ role }) => role === 'operational');
+      expect(checker.broken(scored.map((row) => row.item_id))).toEqual([]);
+      expect(own.at(-1)).toMatchObject({ position: '35', theta, se });
     }
     for (const { item_id: id, administered, exposure_rate: rate } of items) {
       const count = responses.filter((row) => row.item_id === id).length;
@@ -232,3 +233,29 @@ test.each(['check', 'assemble', 'score', 'simulate'])('%s has help with examples
     stdout: expect.stringContaining(`Examples:\n  umbra ${command} `),
   });
 });
+
+(hasData ? test : test.skip)(
+  "analyze calibrates a real exam's pilot items as exact integration does",
+  () => {
+    const [folder, out] = [join(DATA, 'credential'), join(scratch, 'analysis')];
+    const { status, json } = umbra(
+      'analyze',
+      folder,
+      join(folder, 'responses.csv'),
+      '--out',
+      out,
+      '--json',
+    );
+    expect([status, json.examinees, json.rmse]).toEqual([0, 1636, null]);
+    const rows = table(out, 'field-test.csv').filter((row) => row.status !== 'retracted');
+    expect(rows.length).toBeGreaterThanOrEqual(27);
+    for (const row of rows) {
+      const exact = reference('credential-pilot').items.find(
+        ({ item_id }) => item_id === row.item_id,
+      );
+      expect(Number(row.n)).toBe(exact.n);
+      for (const key of ['a', 'b'])
+        expect(Math.abs(row[key] - exact[key]) / exact[`${key}_sd`]).toBeLessThan(0.3);
+    }
+  },
+);

@@ -14,8 +14,21 @@ export class Input {
     return program;
   }
 
-  async log(path: string, program: Program): Promise<ExamineeRecord[]> {
-    return readResponseLog(await readSourceFile(path), program, this.problems);
+  async log(
+    path: string,
+    program: Program,
+    options?: { fieldTest: boolean },
+  ): Promise<ExamineeRecord[]> {
+    return readResponseLog(await readSourceFile(path), program, this.problems, options);
+  }
+
+  /** Warns of each examinee who gets no score. */
+  warnOfUnscored(file: string, records: readonly ExamineeRecord[]): void {
+    for (const { id, row } of records.filter(({ responses }) => responses.length === 0))
+      this.problems.warning(
+        { file, row },
+        `Examinee "${id}" answered no operational item, and gets no score.`,
+      );
   }
 
   accept(): void {

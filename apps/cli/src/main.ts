@@ -2,9 +2,11 @@
 import { InputError } from '@umbra/tables';
 import { Command, CommanderError } from 'commander';
 
+import { addAnalyze } from './commands/analyze';
 import { addAssemble } from './commands/assemble';
 import { addCheck } from './commands/check';
 import { addClientCommands } from './commands/client';
+import { addFieldTestCommands } from './commands/field-test';
 import { addLogCommands } from './commands/log';
 import { addServerCommands } from './commands/server';
 import { addScore } from './commands/score';
@@ -37,8 +39,10 @@ for (const add of [
   addAssemble,
   addScore,
   addSimulate,
+  addAnalyze,
   addServerCommands,
   addClientCommands,
+  addFieldTestCommands,
   addLogCommands,
 ])
   add(umbra);

@@ -1,19 +1,18 @@
 import { loadSolver } from '@umbra/assembly';
-import type { Eligibility } from '@umbra/eligibility';
 import type { Program } from '@umbra/program';
 import { Engine } from '@umbra/session';
-import { administer, type Simulee, type TestRecord } from '@umbra/simulation';
+import { administer, type Conditions, type Simulee, type TestRecord } from '@umbra/simulation';
 import { workerData } from 'piscina';
 
 export interface Batch {
   readonly simulees: readonly Simulee[];
-  readonly eligibility: Eligibility;
+  readonly conditions: Conditions;
 }
 
 const engine = new Engine(await loadSolver(), workerData as Program);
 
-export default function administerBatch({ simulees, eligibility }: Batch): TestRecord[] {
+export default function administerBatch({ simulees, conditions }: Batch): TestRecord[] {
   return simulees.map((simulee) =>
-    administer(engine, simulee, eligibility, () => performance.now()),
+    administer(engine, simulee, conditions, () => performance.now()),
   );
 }

@@ -20,7 +20,7 @@ export async function withWorkers<T>(
   try {
     return await use({
       lanes,
-      run: (simulees, eligibility) => pool.run({ simulees, eligibility }),
+      run: (simulees, conditions) => pool.run({ simulees, conditions }),
     });
   } finally {
     await pool.destroy();

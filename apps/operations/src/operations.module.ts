@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { FieldTestController } from './field-test/field-test.controller';
 import { KeysController } from './keys.controller';
 import { ProgramsController } from './publishing/programs.controller';
 import { Publisher } from './publishing/publisher';
@@ -12,6 +13,7 @@ import { ResultsController } from './reporting/results.controller';
     ProgramsController,
     ExposureController,
     ResultsController,
+    FieldTestController,
     ParkedEventsController,
     KeysController,
   ],

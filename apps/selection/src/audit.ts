@@ -2,9 +2,9 @@ import { contentViolations, violationsOf } from '@umbra/blueprint';
 import { segmentOf } from '@umbra/eligibility';
 import { readStream, type Sql } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
-import { estimateAbility, scoreProblem, type Estimate } from '@umbra/irt';
+import { estimateAbility, scoreProblem, type Estimate, type Response } from '@umbra/irt';
 import { scoringOf } from '@umbra/program';
-import { explainSelection, type Explanation } from '@umbra/session';
+import { explainSelection, itemOf, type Explanation } from '@umbra/session';
 import type { Catalogue, ProgramVersion } from './catalogue';
 import { stateOf } from './decisions';
 import { begin, evolve, viewOf, type Session } from './session';
@@ -17,7 +17,7 @@ export interface AuditedStep {
   readonly theta: number;
   readonly value: number;
   readonly path: string;
-  readonly reason: Explanation['reason'];
+  readonly reason: Explanation['reason'] | 'field-test';
   readonly passedOver: {
     itemId: string;
     value: number;
@@ -62,12 +62,19 @@ export async function auditSession(
     if (session.ending) found.push('an event follows the end of the session');
     else if (event.type === 'ItemSelected')
       steps.push(auditSelection(version, session, event.data, found));
+    else if (event.type === 'FieldTestItemSelected')
+      steps.push(auditAssignment(version, session, event.data, found));
     else if (event.type === 'ResponseRecorded') auditResponse(version, session, event.data, found);
     else if (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') {
       derived = session.responses.length > 0 ? estimateOf(version, session, 'final') : null;
       if (!agree(derived, event.data.result))
         found.push('the recorded score does not follow from the responses');
-      const delivered = session.responses.map(({ itemId }) => version.item(itemId));
+      const delivered = scored(version, session, 'operational').map(({ item }) => item);
+      const enemies = scored(version, session, 'field-test').flatMap(
+        ({ item }) => version.program.fieldTest?.enemies[item] ?? [],
+      );
+      if (enemies.some((enemy) => delivered.includes(enemy)))
+        found.push('the test holds a field-test item and its enemy');
       const broken =
         event.type === 'SessionCompleted' ? violationsOf(version.program.blueprint, delivered) : [];
       if (broken.length > 0) found.push(`the test breaks ${broken.join(', ')}`);
@@ -106,7 +113,7 @@ function auditSelection(
   const given = state.steps.map(({ item }) => item);
   const shadow = selection.shadowTest.filter((unit) => unit < blueprint.itemCount);
 
-  if (session.pending || position !== given.length + 1)
+  if (session.pending || position !== session.responses.length + 1)
     faults.push(`position ${position} is out of turn`);
   if (
     !agree(estimate, estimateOf(version, session, 'interim')) ||
@@ -143,6 +150,43 @@ function auditSelection(
   };
 }
 
+/** Which item was best depended on other sessions' assignments at that moment, so only the rules are checked. */
+function auditAssignment(
+  version: ProgramVersion,
+  session: Session,
+  { position, itemId, estimate, held }: EventData<'FieldTestItemSelected'>,
+  faults: string[],
+): AuditedStep {
+  const { stimulusOf } = version.program.blueprint;
+  const given = scored(version, session, 'field-test').map(({ item }) => item);
+  const { role, item } = version.item(itemId);
+  const { positions = [], unavailable = [] } = session.start.fieldTest ?? {};
+  if (
+    session.pending ||
+    position !== session.responses.length + 1 ||
+    !(position >= positions[given.length])
+  )
+    faults.push(`position ${position} is out of turn`);
+  if (role !== 'field-test' || [...given, ...unavailable].includes(item))
+    faults.push(`"${itemId}" is no field-test item that the session could get`);
+  const passage = held ? stimulusOf[version.item(held.itemId).item] : -1;
+  if (
+    passage >= 0 &&
+    passage === stimulusOf[scored(version, session, 'operational').at(-1)?.item ?? -1]
+  )
+    faults.push(`"${itemId}" comes inside a passage`);
+  return {
+    position,
+    itemId,
+    score: null,
+    theta: estimate.theta,
+    value: 0,
+    path: 'field-test',
+    reason: 'field-test',
+    passedOver: null,
+  };
+}
+
 function auditResponse(
   version: ProgramVersion,
   { pending }: Session,
@@ -151,20 +195,26 @@ function auditResponse(
 ): void {
   if (pending?.position !== position || pending.itemId !== itemId)
     faults.push(`"${itemId}" is not the item that was selected`);
-  if (scoreProblem(version.program.items[version.item(itemId)], score))
+  if (scoreProblem(itemOf(version.program, version.item(itemId)), score))
     faults.push(`"${itemId}" cannot have the score ${score}`);
+}
+
+function scored(version: ProgramVersion, { responses }: Session, role: string): Response[] {
+  return responses
+    .filter(({ itemId }) => version.item(itemId).role === role)
+    .map(({ itemId, score }) => ({ item: version.item(itemId).item, score }));
 }
 
 function estimateOf(
   version: ProgramVersion,
-  { responses, start }: Session,
+  session: Session,
   stage: 'interim' | 'final',
 ): Estimate {
-  const scored = responses.map(({ itemId, score }) => ({ item: version.item(itemId), score }));
-  const possible = scored.filter(
-    ({ item, score }) => !scoreProblem(version.program.items[item], score),
+  const { program, grid } = version;
+  const possible = scored(version, session, 'operational').filter(
+    ({ item, score }) => !scoreProblem(program.items[item], score),
   );
-  return estimateAbility(version.grid, possible, scoringOf(version.program, stage, start.prior));
+  return estimateAbility(grid, possible, scoringOf(program, stage, session.start.prior));
 }
 
 function agree(a: Estimate | null, b: Estimate | null): boolean {

@@ -1,13 +1,14 @@
 import { lastEvent, type Sql, type StoredEvent } from '@umbra/event-store';
 import { streams } from '@umbra/events';
-import { PoolGrid } from '@umbra/irt';
-import type { Program, ProgramSource } from '@umbra/program';
+import type { PoolGrid } from '@umbra/irt';
+import { gridOf, type Program, type ProgramSource } from '@umbra/program';
+import { itemsById, type ItemRef } from '@umbra/session';
 import { LRUCache } from 'lru-cache';
 
 /** One immutable version of a program. */
 export class ProgramVersion {
   readonly grid: PoolGrid;
-  readonly items: ReadonlyMap<string, number>;
+  readonly items: ReadonlyMap<string, ItemRef>;
 
   constructor(
     /** Names the version among those of all programs. */
@@ -15,12 +16,12 @@ export class ProgramVersion {
     readonly number: number,
     readonly program: Program,
   ) {
-    this.grid = PoolGrid.around(program.items, program.settings.prior);
-    this.items = new Map(program.itemIds.map((id, item) => [id, item]));
+    this.grid = gridOf(program);
+    this.items = itemsById(program);
   }
 
   /** For an id that this version is known to have. */
-  item(id: string): number {
+  item(id: string): ItemRef {
     const item = this.items.get(id);
     if (item === undefined) throw new Error(`${this.key} has no item "${id}".`);
     return item;

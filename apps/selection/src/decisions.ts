@@ -1,31 +1,51 @@
+import { abilityOf } from '@umbra/calibration';
 import type { EventData, NewEvent } from '@umbra/events';
 import { estimateAbility, scoreProblem } from '@umbra/irt';
 import { scoringOf } from '@umbra/program';
 import { Refusal } from '@umbra/service';
-import { exposureOf, type SessionState } from '@umbra/session';
+import {
+  answeredIn,
+  exposureOf,
+  itemOf,
+  onScreen,
+  shownIn,
+  type SessionState,
+  type Step,
+} from '@umbra/session';
 import type { ProgramVersion } from './catalogue';
-import type { RecordedResponse, Session } from './session';
+import type { RecordedResponse, Selected, Session } from './session';
 
 /** What the engine needs, from a session that awaits a response. */
 export function stateOf(
   version: ProgramVersion,
-  session: Session,
-  pending: EventData<'ItemSelected'>,
+  { start, responses, shown, warmStart }: Session,
+  pending: Selected,
 ): SessionState {
-  const { prior, excluded, seen, ineligible } = session.start;
-  const { itemId, segment, shadowTest, path, estimate } = pending;
+  const { prior, excluded, seen, ineligible, seed, fieldTest } = start;
+  const steps: Step[] = [];
+  const hidden: Omit<Step, 'segment'>[] = [];
+  responses.forEach(({ itemId, score }, k) => {
+    const [{ item }, { segment }] = [version.item(itemId), shown[k]];
+    if (segment === null) hidden.push({ item, score });
+    else steps.push({ item, score, segment });
+  });
+  const selection = 'held' in pending ? pending.held : pending;
+  const next = 'held' in pending ? version.item(pending.itemId).item : null;
   return {
     prior,
     excluded,
     seen,
     ineligible,
-    steps: session.responses.map((response, k) => ({
-      item: version.item(response.itemId),
-      score: response.score,
-      segment: session.shown[k].segment,
-    })),
-    estimate,
-    next: { item: version.item(itemId), segment, shadowTest, path, warmStart: session.warmStart },
+    steps,
+    estimate: pending.estimate,
+    next: selection && {
+      item: version.item(selection.itemId).item,
+      segment: selection.segment,
+      shadowTest: selection.shadowTest,
+      path: selection.path,
+      warmStart,
+    },
+    ...(fieldTest && { fieldTest: { ...fieldTest, seed, steps: hidden, next: next } }),
   };
 }
 
@@ -44,7 +64,7 @@ export function answeredSelection(
   version: ProgramVersion,
   session: Session,
   { position, itemId, score }: RecordedResponse,
-): EventData<'ItemSelected'> {
+): Selected {
   const { pending, responses } = session;
   if (responses[position - 1])
     throw Refusal.of(409, 'position', `Position ${position} already has another response.`);
@@ -53,66 +73,96 @@ export function answeredSelection(
     throw Refusal.of(409, 'position', `The next response is at position ${pending.position}.`);
   if (itemId !== pending.itemId)
     throw Refusal.of(409, 'itemId', `The item at position ${position} is "${pending.itemId}".`);
-  const problem = scoreProblem(version.program.items[version.item(itemId)], score);
+  const problem = scoreProblem(itemOf(version.program, version.item(itemId)), score);
   if (problem)
     throw Refusal.of(422, 'score', `Item "${itemId}" cannot have the score ${score}: ${problem}.`);
   return pending;
 }
 
-/** The event for what the engine has just decided: the next item, or the result. */
+/** The event for what the engine has just decided, after these responses: the next item, or the result. */
 export function decisionOf(
   version: ProgramVersion,
-  start: Session['start'],
+  { start, responses }: Pick<Session, 'start' | 'responses'>,
   state: SessionState,
+  posteriorsVersion: number,
 ): NewEvent {
-  const { next, estimate, steps } = state;
-  if (!next)
-    return { type: 'SessionCompleted', data: { ...endingOf(version, state), result: estimate } };
-  const { itemIds, blueprint } = version.program;
+  const { next, estimate } = state;
+  const shown = onScreen(state);
+  if (!shown)
+    return {
+      type: 'SessionCompleted',
+      data: { ...endingOf(version, responses, state), result: estimate },
+    };
+
+  const { id: itemId, stimulusId } = itemOf(version.program, shown);
+  const common = { position: answeredIn(state) + 1, itemId, stimulusId, estimate };
+  const selection = next && {
+    itemId: version.program.itemIds[next.item],
+    shadowTest: [...next.shadowTest],
+    segment: next.segment,
+    path: next.path,
+  };
+  if (!selection || shown.role === 'field-test')
+    return {
+      type: 'FieldTestItemSelected',
+      data: { ...common, held: selection, posteriorsVersion },
+    };
+  const { programVersion, eligibilityVersion } = start;
   return {
     type: 'ItemSelected',
-    data: {
-      position: steps.length + 1,
-      itemId: itemIds[next.item],
-      stimulusId: blueprint.stimuli[blueprint.stimulusOf[next.item]]?.id ?? null,
-      shadowTest: [...next.shadowTest],
-      estimate,
-      segment: next.segment,
-      path: next.path,
-      programVersion: start.programVersion,
-      eligibilityVersion: start.eligibilityVersion,
-    },
+    data: { ...common, ...selection, programVersion, eligibilityVersion },
   };
 }
 
 export function abandonmentOf(
   version: ProgramVersion,
+  { responses }: Session,
   state: SessionState,
   reason: 'ended' | 'idle',
 ): NewEvent {
   const { steps, prior } = state;
   const result =
-    steps.length > 0
+    responses.length > 0
       ? estimateAbility(version.grid, steps, scoringOf(version.program, 'final', prior))
       : null;
-  return { type: 'SessionAbandoned', data: { ...endingOf(version, state), reason, result } };
+  return {
+    type: 'SessionAbandoned',
+    data: { ...endingOf(version, responses, state), reason, result },
+  };
 }
 
 function endingOf(
-  { program, number }: ProgramVersion,
+  version: ProgramVersion,
+  responses: Session['responses'],
   state: SessionState,
 ): Omit<EventData<'SessionCompleted'>, 'result'> {
+  const { program, number, grid } = version;
   const { finalSegment, ineligible, given } = exposureOf(program, state);
+  const inRole = (role: string): Session['responses'] =>
+    responses.filter(({ itemId }) => version.item(itemId).role === role);
+  const hidden = inRole('field-test').map(({ itemId, score, seconds }) => ({
+    itemId,
+    score,
+    seconds,
+  }));
+  const shown = onScreen(state);
+  const unanswered = shown?.role === 'field-test' ? itemOf(program, shown).id : null;
   return {
     programVersion: number,
-    itemIds: [...state.steps, ...(state.next ? [state.next] : [])].map(
-      ({ item }) => program.itemIds[item],
-    ),
-    answered: state.steps.length,
+    itemIds: shownIn(state).map(({ item }) => program.itemIds[item]),
+    answers: inRole('operational').map(({ score, seconds }) => [score, seconds]),
+    answered: responses.length,
     exposure: {
       finalSegment,
       ineligible: ineligible.map((units) => [...units]),
       given: [...given],
     },
+    ...((hidden.length > 0 || unanswered !== null) && {
+      fieldTest: {
+        responses: hidden,
+        unanswered,
+        ability: abilityOf(grid, state.steps, state.prior),
+      },
+    }),
   };
 }

@@ -50,7 +50,7 @@ export class SessionLog {
     return this.database.query(
       `SELECT DISTINCT shown.data ->> 'itemId' AS "itemId", shown.data ->> 'stimulusId' AS "stimulusId"
        FROM events start,
-         LATERAL (SELECT data FROM events WHERE stream = start.stream AND type = 'ItemSelected' OFFSET 0) shown
+         LATERAL (SELECT data FROM events WHERE stream = start.stream AND type IN ('ItemSelected', 'FieldTestItemSelected') OFFSET 0) shown
        WHERE start.type = 'SessionStarted' AND start.program = $1 AND start.data ->> 'examineeId' = $2`,
       [program, examineeId],
       'history',

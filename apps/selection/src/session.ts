@@ -3,6 +3,7 @@ import type { WarmStart } from '@umbra/assembly';
 import type { EventData, NewEvent } from '@umbra/events';
 
 export type RecordedResponse = EventData<'ResponseRecorded'>;
+export type Selected = NewEvent<'ItemSelected' | 'FieldTestItemSelected'>['data'];
 export type SessionView = Output<typeof routes.getSession>;
 
 /** A session's stream, folded. Loading one never solves. */
@@ -12,10 +13,12 @@ export interface Session {
   readonly version: number;
   readonly start: EventData<'SessionStarted'>;
   /** Every item that was handed out. */
-  readonly shown: readonly Pick<EventData<'ItemSelected'>, 'itemId' | 'stimulusId' | 'segment'>[];
+  readonly shown: readonly (Pick<Selected, 'itemId' | 'stimulusId'> & {
+    /** Null for a field-test item. */ readonly segment: number | null;
+  })[];
   readonly responses: readonly RecordedResponse[];
   /** The selection that awaits its response. */
-  readonly pending: EventData<'ItemSelected'> | null;
+  readonly pending: Selected | null;
   readonly ending: NewEvent<'SessionCompleted' | 'SessionAbandoned'> | null;
   /** Kept in memory only: it is a head start for the solver, and no decision. */
   readonly warmStart: WarmStart | null;
@@ -38,8 +41,10 @@ export function begin(id: string, program: string, start: Session['start']): Ses
 export function evolve(before: Session, event: NewEvent): Session {
   const session = { ...before, version: before.version + 1 };
   switch (event.type) {
-    case 'ItemSelected': {
-      const { itemId, stimulusId, segment } = event.data;
+    case 'ItemSelected':
+    case 'FieldTestItemSelected': {
+      const { itemId, stimulusId } = event.data;
+      const segment = event.type === 'ItemSelected' ? event.data.segment : null;
       return {
         ...session,
         shown: [...session.shown, { itemId, stimulusId, segment }],

@@ -4,8 +4,9 @@ import type { Input, routes } from '@umbra/api';
 import { lastEvent, VersionConflict } from '@umbra/event-store';
 import { streams, type NewEvent } from '@umbra/events';
 import { Platform, Refusal } from '@umbra/service';
-import type { SessionState } from '@umbra/session';
+import { needsOffer, type ItemRef, type SessionState } from '@umbra/session';
 import { listOf } from '@umbra/tables';
+import { Assignments, NO_OFFER } from './assignments';
 import { Catalogue, type LiveProgram, type ProgramVersion } from './catalogue';
 import { abandonmentOf, answeredSelection, decisionOf, holds, stateOf } from './decisions';
 import { begin, type RecordedResponse, type Session } from './session';
@@ -19,6 +20,7 @@ type StartRequest = Input<typeof routes.startSession>['body'];
 @Injectable()
 export class Sessions {
   private readonly metrics: StepMetrics;
+  private readonly assignments: Assignments;
 
   constructor(
     @Inject(Platform) private readonly platform: Platform,
@@ -27,6 +29,7 @@ export class Sessions {
     @Inject(Solvers) private readonly solvers: Solvers,
   ) {
     this.metrics = new StepMetrics(platform.metrics);
+    this.assignments = new Assignments(platform.database);
   }
 
   /** The idempotency key names the session's stream, so a repeat finds it, and a race has one winner. */
@@ -53,12 +56,20 @@ export class Sessions {
 
       const version = await this.versionOf(session);
       const before = stateOf(version, session, answeredSelection(version, session, response));
-      const state = await this.solvers.answer(version, before, response.score);
+      const { offer, posteriorsVersion } = needsOffer(before)
+        ? await this.assignments.offer(session.program, version.program)
+        : NO_OFFER;
+      const state = await this.solvers.answer(version, before, response.score, offer);
       const events: NewEvent[] = [
         { type: 'ResponseRecorded', data: response },
-        decisionOf(version, session.start, state),
+        decisionOf(
+          version,
+          { ...session, responses: [...session.responses, response] },
+          state,
+          posteriorsVersion,
+        ),
       ];
-      return this.appended(await this.log.append(warmed(session, state), events), observe);
+      return this.appended(version, await this.log.append(warmed(session, state), events), observe);
     });
   }
 
@@ -70,10 +81,11 @@ export class Sessions {
       const version = await this.versionOf(session);
       const event = abandonmentOf(
         version,
+        session,
         stateOf(version, session, session.pending),
         idleAtVersion ? 'idle' : 'ended',
       );
-      return this.appended(await this.log.append(session, [event]));
+      return this.appended(version, await this.log.append(session, [event]));
     });
   }
 
@@ -93,15 +105,19 @@ export class Sessions {
     const { settings } = version.program;
     const seed = randomBytes(16).toString('hex');
     const prior = { ...settings.prior, ...request.prior };
-    const excluded = excludedItems(version, request.excludeItems ?? []);
-    const seen = seenUnits(version, await this.log.history(programId, examineeId));
-
+    const barred = excludedItems(version, request.excludeItems ?? []);
+    const history = await this.log.history(programId, examineeId);
+    const met = history.flatMap(({ itemId }) => version.items.get(itemId) ?? []);
+    const excluded = inRole(barred, 'operational');
+    const seen = [...inRole(met, 'operational'), ...seenStimuli(version, history)];
+    const { offer, posteriorsVersion } = await this.assignments.offer(programId, version.program);
     const state = await this.solvers.start(version, {
       seed,
       eligibility: parameters.data.eligibility,
       prior,
       excluded,
       seen,
+      fieldTest: { offer, excluded: inRole([...barred, ...met], 'field-test') },
     });
     if (!state)
       throw Refusal.of(422, 'excludeItems', 'No test meets the blueprint without these items.');
@@ -116,9 +132,19 @@ export class Sessions {
       seen,
       ineligible: state.ineligible.map((units) => [...units]),
       idleSeconds: settings.sessions.idleSeconds,
+      ...(state.fieldTest && {
+        fieldTest: {
+          positions: [...state.fieldTest.positions],
+          unavailable: [...state.fieldTest.unavailable],
+        },
+      }),
     };
     const session = warmed(begin(id, programId, start), state);
-    return this.appended(await this.log.start(session, decisionOf(version, start, state)), observe);
+    return this.appended(
+      version,
+      await this.log.start(session, decisionOf(version, session, state, posteriorsVersion)),
+      observe,
+    );
   }
 
   private async live(id: string): Promise<LiveProgram> {
@@ -139,7 +165,14 @@ export class Sessions {
     return this.catalogue.version(program, start.programVersion);
   }
 
-  private appended(session: Session, observe?: (session: Session) => void): Session {
+  private appended(
+    version: ProgramVersion,
+    session: Session,
+    observe?: (session: Session) => void,
+  ): Session {
+    const { program, pending } = session;
+    if (pending && 'held' in pending)
+      this.assignments.record(program, version.program, pending.itemId);
     this.platform.wakeups.announce();
     observe?.(session);
     return session;
@@ -162,7 +195,7 @@ function warmed(session: Session, { next }: SessionState): Session {
   return { ...session, warmStart: next?.warmStart ?? null };
 }
 
-function excludedItems(version: ProgramVersion, ids: readonly string[]): number[] {
+function excludedItems(version: ProgramVersion, ids: readonly string[]): ItemRef[] {
   const unknown = ids.filter((id) => !version.items.has(id));
   if (unknown.length > 0)
     throw Refusal.of(
@@ -170,20 +203,21 @@ function excludedItems(version: ProgramVersion, ids: readonly string[]): number[
       'excludeItems',
       `The pool has no item ${listOf(unknown.map((id) => `"${id}"`))}.`,
     );
-  return [...new Set(ids)].map((id) => version.item(id));
+  return ids.map((id) => version.item(id));
 }
 
-function seenUnits(
-  { items, program: { blueprint } }: ProgramVersion,
-  history: readonly { itemId: string; stimulusId: string | null }[],
+function inRole(items: readonly ItemRef[], wanted: ItemRef['role']): number[] {
+  return [...new Set(items.filter(({ role }) => role === wanted).map(({ item }) => item))];
+}
+
+function seenStimuli(
+  { program: { blueprint } }: ProgramVersion,
+  history: readonly { stimulusId: string | null }[],
 ): number[] {
   const stimuli = new Set(history.map(({ stimulusId }) => stimulusId));
-  return [
-    ...new Set(history.flatMap(({ itemId }) => items.get(itemId) ?? [])),
-    ...blueprint.stimuli.flatMap(({ id }, stimulus) =>
-      stimuli.has(id) ? [blueprint.itemCount + stimulus] : [],
-    ),
-  ];
+  return blueprint.stimuli.flatMap(({ id }, stimulus) =>
+    stimuli.has(id) ? [blueprint.itemCount + stimulus] : [],
+  );
 }
 
 function sha256(parts: readonly unknown[]): string {

@@ -1,10 +1,12 @@
 import { loadSolver } from '@umbra/assembly';
+import type { Offer } from '@umbra/calibration';
 import { loadSource, type Program, type ProgramSource } from '@umbra/program';
 import { Engine, NoFeasibleTest, type SessionStart, type SessionState } from '@umbra/session';
 import { LRUCache } from 'lru-cache';
 
 export type Step =
-  { readonly start: SessionStart } | { readonly state: SessionState; readonly score: number };
+  | { readonly start: SessionStart }
+  | { readonly state: SessionState; readonly score: number; readonly offer: Offer };
 
 export type Task = { readonly key: string } & (
   { readonly source: ProgramSource } | { readonly step: Step; readonly program?: Program }
@@ -48,7 +50,7 @@ async function run(task: Task): Promise<Result | Error> {
 }
 
 function take(engine: Engine, step: Step): SessionState | null {
-  if ('state' in step) return engine.answer(step.state, step.score);
+  if ('state' in step) return engine.answer(step.state, step.score, step.offer);
   try {
     return engine.start(step.start);
   } catch (error) {

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { Inject, Injectable } from '@nestjs/common';
+import type { Offer } from '@umbra/calibration';
 import type { Program, ProgramSource } from '@umbra/program';
 import { fromEnvironment, Platform, Refusal, Threads } from '@umbra/service';
 import type { SessionStart, SessionState } from '@umbra/session';
@@ -51,8 +52,13 @@ export class Solvers {
     return this.step(version, { start });
   }
 
-  async answer(version: ProgramVersion, state: SessionState, score: number): Promise<SessionState> {
-    return (await this.step(version, { state, score })) as SessionState;
+  async answer(
+    version: ProgramVersion,
+    state: SessionState,
+    score: number,
+    offer: Offer,
+  ): Promise<SessionState> {
+    return (await this.step(version, { state, score, offer })) as SessionState;
   }
 
   close(): Promise<void> {

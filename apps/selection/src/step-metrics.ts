@@ -33,8 +33,9 @@ export class StepMetrics {
     const stop = this.seconds.startTimer();
     return ({ program, pending }) => {
       stop({ program });
-      if (pending) this.paths.inc({ program, path: pending.path });
-      if (pending?.path === 'fallback') this.fallbacks.inc();
+      if (!pending || 'held' in pending) return;
+      this.paths.inc({ program, path: pending.path });
+      if (pending.path === 'fallback') this.fallbacks.inc();
     };
   }
 }

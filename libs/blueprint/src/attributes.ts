@@ -84,6 +84,18 @@ export function readStimulusAttributes(sheet: Sheet, problems: Problems): Attrib
   return inFileOrder(sheet, 'STID', 'STINDEX', problems);
 }
 
+/** The field-test file holds its items' attributes itself. */
+export function readFieldTestAttributes(
+  table: Table,
+  byId: ReadonlyMap<string, Row>,
+  problems: Problems,
+): Attributes {
+  const ids = [...byId.keys()];
+  const id: Attribute = { key: 'ID', type: 'text', values: ids };
+  const attributes = attributesOf(table, ids, [...byId.values()], index('INDEX', ids), problems);
+  return { ...attributes, columns: byKey([id, ...attributes.columns.values()]) };
+}
+
 function inFileOrder(
   sheet: Sheet,
   idKey: string,

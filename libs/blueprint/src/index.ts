@@ -1,6 +1,13 @@
-export { readItemAttributes, readStimulusAttributes } from './attributes';
+export {
+  readFieldTestAttributes,
+  readItemAttributes,
+  readStimulusAttributes,
+  type Attributes,
+} from './attributes';
 export { sizeBounds, unitsOf, type Blueprint, type Constraint } from './blueprint';
 export { closedItems, deliverableNext } from './delivery';
 export { linearModel, type ItemSet, type LinearModel, type LinearRow } from './linear-model';
 export { readBlueprint } from './read-blueprint';
 export { contentViolations, violationsOf } from './violations';
+export { readFieldTestBlueprint, upperBoundsOf } from './field-test-blueprint';
+export type { OtherSet } from './other-set';

@@ -4,6 +4,7 @@ import type { Blueprint, Constraint, DeliveryOrder, Ranking, Rule, Stimulus } fr
 import { Evaluator } from './condition/evaluate';
 import { ConditionError } from './condition/syntax';
 import { readConstraintRows, type ConstraintRow, type Level } from './constraint-rows';
+import { enemiesIn, type OtherSet } from './other-set';
 import { ranksOf, rulesOf, type Subject } from './rules';
 import { groupByStimulus, hasOwnBounds, ownBounds } from './stimuli';
 
@@ -12,16 +13,27 @@ export interface BlueprintSources {
   readonly constraints: Sheet;
   readonly items: Attributes | null;
   readonly stimuli: Attributes | null | undefined;
+  readonly otherSet?: OtherSet;
 }
 
 /** Reads the constraints against the attributes. The result is sound only if no error was added. */
 export function readBlueprint(sources: BlueprintSources, problems: Problems): Blueprint | null {
-  const {
-    items,
-    stimuli,
-    constraints: { file },
-  } = sources;
-  const { rows, complete } = readConstraintRows(sources.constraints, problems);
+  const { constraints } = sources;
+  return blueprintOf(
+    constraints.file,
+    readConstraintRows(constraints, problems),
+    sources,
+    problems,
+  );
+}
+
+export function blueprintOf(
+  file: string,
+  { rows, complete }: { rows: readonly ConstraintRow[]; complete: boolean },
+  sources: Omit<BlueprintSources, 'constraints'>,
+  problems: Problems,
+): Blueprint | null {
+  const { items, stimuli, otherSet } = sources;
   const length = lengthRow(rows, complete ? { file } : null, problems);
   const setMode = checkSetMode(rows, sources, complete, problems);
   const grouping =
@@ -44,10 +56,16 @@ export function readBlueprint(sources: BlueprintSources, problems: Problems): Bl
     const { id, place } = row;
     const atCondition = { ...place, column: 'CONDITION' };
     const warnings = new Set<string>();
+    const elsewhere = otherSet ? enemiesIn(otherSet, row) : [];
     const subject: Subject = {
-      evaluator: new Evaluator(attributes, (message) => warnings.add(message)),
+      evaluator: new Evaluator(
+        attributes,
+        (message) => warnings.add(message),
+        elsewhere.length > 0 ? otherSet?.items.ids : [],
+      ),
       offset: row.level === 'item' ? 0 : (items?.ids.length ?? 0),
       count: counts[row.level] ?? null,
+      matchedElsewhere: elsewhere.length,
     };
     try {
       if (row.type === 'order') {
@@ -58,6 +76,8 @@ export function readBlueprint(sources: BlueprintSources, problems: Problems): Bl
           ? perStimulus(row, grouping.stimuli)
           : rulesOf(row, subject);
         if (row.enabled || row === length) constraints.push({ id, place, rules });
+        if (row.enabled && elsewhere.length > 0 && rules[0].kind === 'tally')
+          otherSet?.onEnemies(row, rules[0].units, elsewhere);
       }
     } catch (error) {
       if (!(error instanceof ConditionError)) throw error;
@@ -128,7 +148,7 @@ function lengthRow(
 /** Items are kept together by stimulus exactly when some row, on or off, is about stimuli. */
 function checkSetMode(
   rows: readonly ConstraintRow[],
-  { stimuli }: BlueprintSources,
+  { stimuli }: Pick<BlueprintSources, 'stimuli'>,
   complete: boolean,
   problems: Problems,
 ): boolean {

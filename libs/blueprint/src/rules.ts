@@ -14,6 +14,8 @@ export interface Subject {
   readonly offset: number;
   /** The bounds on how many of them a test holds, where the blueprint states them. */
   readonly count: { readonly id: string; readonly lower: number; readonly upper: number } | null;
+  /** How many items of the other set, operational or field-test, an `Enemy` row also matches. */
+  readonly matchedElsewhere?: number;
 }
 
 /** What a row other than `Order` demands. Throws a ConditionError. */
@@ -24,7 +26,8 @@ export function rulesOf(row: ConstraintRow, subject: Subject): Rule[] {
   if (type === 'mean') return [meanRule(row, subject)];
 
   const truths = truthsOf(condition, subject);
-  const units = matches(truths, subject, type === 'enemy' || type === 'all-or-none' ? 2 : 1);
+  const least = type === 'enemy' || type === 'all-or-none' ? 2 : 1;
+  const units = matches(truths, subject, least - (subject.matchedElsewhere ?? 0));
   if (type === 'include') return [count(units, units.length, units.length)];
   if (type === 'exclude') return [count(units, 0, 0)];
   if (type === 'enemy') return [count(units, 0, 1)];

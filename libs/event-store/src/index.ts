@@ -13,3 +13,4 @@ export { advance, backlogs, readLog, withCheckpoint, type Cursor, type Envelope 
 export { migrate, prepareDatabase, SchemaMismatch } from './schema';
 export { Wakeups } from './wakeups';
 export { GroupCommit } from './group-commit';
+export { pack, unpack } from './packing';

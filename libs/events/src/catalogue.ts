@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { calibrationEvents } from './calibration-events';
 import { keyEvents } from './key-events';
 import { programEvents } from './program-events';
 import { sessionEvents } from './session-events';
 
-const SCHEMAS = { ...programEvents, ...sessionEvents, ...keyEvents };
+const SCHEMAS = { ...programEvents, ...sessionEvents, ...calibrationEvents, ...keyEvents };
 
 export type EventType = keyof typeof SCHEMAS;
 export type EventData<T extends EventType> = z.infer<(typeof SCHEMAS)[T]>;
@@ -21,6 +22,7 @@ export const streams = {
   keys: 'keys',
   program: (id: string): string => `program/${id}`,
   eligibility: (program: string): string => `eligibility/${program}`,
+  posteriors: (program: string): string => `posteriors/${program}`,
   session: (id: string): string => `session/${id}`,
   sessionId: (stream: string): string => stream.slice('session/'.length),
 };

@@ -7,3 +7,4 @@ export {
   type NewEvent,
 } from './catalogue';
 export { ROLES, type Role } from './key-events';
+export { endedTest } from './ended-test';

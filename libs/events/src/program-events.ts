@@ -1,5 +1,7 @@
 import { z } from 'zod';
 
+import { fieldTestDefinition } from './calibration-events';
+
 const version = z.int().positive();
 /** Units number the version's items from 0 in pool order, and then its stimuli. */
 const unit = z.int().nonnegative();
@@ -7,7 +9,7 @@ const unit = z.int().nonnegative();
 export const programEvents = {
   ProgramPublished: z.object({
     version,
-    /** Of the files and overrides as they were sent. */
+    /** Of the files and overrides as they were sent. A version that Umbra derives from another keeps that one's. */
     digest: z.string(),
     files: z.array(z.object({ name: z.string(), base64: z.string() })),
     /** Complete, so that a later change of a default cannot reach this version. */
@@ -17,6 +19,15 @@ export const programEvents = {
     length: z.int().positive(),
     /** The id of the API key, or null for `umbra serve` itself. */
     publishedBy: z.string().nullable(),
+    /** Without it, the version has no field test, no times and no standard errors, whatever its files. */
+    edition: z.int().optional(),
+    /** What the consumers need of the files, so that they never parse them. */
+    fieldTest: z
+      .array(z.object({ itemId: z.string(), definition: fieldTestDefinition }))
+      .optional(),
+    times: z
+      .array(z.tuple([z.string(), z.object({ alpha: z.number(), beta: z.number() })]))
+      .optional(),
   }),
 
   ProgramWarmedUp: z.object({

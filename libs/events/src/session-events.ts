@@ -4,12 +4,37 @@ const units = z.array(z.int().nonnegative());
 const position = z.int().positive();
 const estimate = z.object({ theta: z.number(), se: z.number(), atBound: z.boolean() });
 
+const score = z.int().nonnegative();
+const seconds = z.number().nullable();
+
+const selection = {
+  itemId: z.string(),
+  shadowTest: units,
+  segment: z.int().nonnegative(),
+  path: z.enum(['lp', 'branch', 'mip', 'fallback']),
+};
+
 /** Both ends of a session carry what it exposed, so that no consumer has to follow its steps. */
 const ending = {
   programVersion: z.int().positive(),
-  /** Every item that reached the screen, in order. */
+  /** Every operational item that reached the screen, in order. */
   itemIds: z.array(z.string()),
+  /** The scores and times of those that were answered. */
+  answers: z.array(z.tuple([score, seconds])).optional(),
+  /** With the field-test items. */
   answered: z.int().nonnegative(),
+  fieldTest: z
+    .object({
+      responses: z.array(z.object({ itemId: z.string(), score, seconds })),
+      /** The one that was left on the screen. */
+      unanswered: z.string().nullable(),
+      /** The final posterior, as a quadrature rule. */
+      ability: z.object({
+        nodes: z.array(z.number()).readonly(),
+        weights: z.array(z.number()).readonly(),
+      }),
+    })
+    .optional(),
   exposure: z.object({
     finalSegment: z.int().nonnegative(),
     ineligible: z.array(units),
@@ -32,27 +57,29 @@ export const sessionEvents = {
     seen: units,
     ineligible: z.array(units),
     idleSeconds: z.number(),
+    /** Field-test items are numbered from 0 in the order of their file. */
+    fieldTest: z.object({ positions: z.array(position), unavailable: units }).optional(),
   }),
 
   ItemSelected: z.object({
     position,
-    itemId: z.string(),
+    ...selection,
     stimulusId: z.string().nullable(),
-    shadowTest: units,
     estimate,
-    segment: z.int().nonnegative(),
-    path: z.enum(['lp', 'branch', 'mip', 'fallback']),
     programVersion: z.int().positive(),
     eligibilityVersion: z.int().positive(),
   }),
-
-  ResponseRecorded: z.object({
+  FieldTestItemSelected: z.object({
     position,
     itemId: z.string(),
-    score: z.int().nonnegative(),
-    seconds: z.number().nullable(),
+    stimulusId: z.string().nullable(),
+    estimate,
+    /** The operational selection that comes after it, if any is left. */
+    held: z.object(selection).nullable(),
+    /** The version of the program's posteriors stream behind it. 0 is before the first. */
+    posteriorsVersion: z.int().nonnegative(),
   }),
-
+  ResponseRecorded: z.object({ position, itemId: z.string(), score, seconds }),
   SessionCompleted: z.object({ ...ending, result: estimate }),
 
   /** `result` is from the answers so far, and null without any. */

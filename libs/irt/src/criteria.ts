@@ -2,7 +2,7 @@ import { information } from './information';
 import type { PoolGrid } from './pool-grid';
 import { posteriorOf, type Prior, type Response } from './posterior';
 
-export const CRITERIA = ['fisher', 'posterior-fisher'] as const;
+export const CRITERIA = ['fisher', 'posterior-fisher', 'bayes'] as const;
 export type Criterion = (typeof CRITERIA)[number];
 
 /** What each item of the pool is worth to an examinee now: the shadow test maximises the sum. */
@@ -17,7 +17,11 @@ export function itemValues(
     for (let i = 0; i < items.length; i++) values[i] = information(items[i], examinee.theta);
     return values;
   }
-  const { grid, weights, first, last } = posteriorOf(poolGrid, examinee.responses, examinee.prior);
+  const { grid, weights, first, last } = posteriorOf(
+    criterion === 'bayes' ? poolGrid.averaged : poolGrid,
+    examinee.responses,
+    examinee.prior,
+  );
   for (let node = first; node <= last; node++) {
     const atNode = grid.information(node);
     for (let i = 0; i < items.length; i++) values[i] += weights[node] * atNode[i];

@@ -1,4 +1,5 @@
 import { logDerivatives, warmCorrection } from './derivatives';
+import { gibbsPosterior } from './gibbs';
 import { information } from './information';
 import { maximise } from './maximise';
 import type { ResponseModel } from './models';
@@ -6,7 +7,7 @@ import type { PoolGrid } from './pool-grid';
 import { posteriorOf, type Prior, type Response } from './posterior';
 import { logProbability } from './probability';
 
-export const ESTIMATORS = ['eap', 'map', 'mle', 'wle'] as const;
+export const ESTIMATORS = ['eap', 'map', 'mle', 'wle', 'bayes'] as const;
 export type Estimator = (typeof ESTIMATORS)[number];
 
 export interface Scoring {
@@ -14,6 +15,8 @@ export interface Scoring {
   readonly prior: Prior;
   /** The range of `mle` and `wle`. */
   readonly bounds: readonly [number, number];
+  /** How `bayes` integrates. The default is the grid. */
+  readonly integration?: 'grid' | 'gibbs';
 }
 
 export interface Estimate {
@@ -30,11 +33,20 @@ const LEAST_INFORMATION = 1e-200;
 export function estimateAbility(
   grid: PoolGrid,
   responses: readonly Response[],
-  { estimator, prior, bounds }: Scoring,
+  { estimator, prior, bounds, integration }: Scoring,
 ): Estimate {
   if (responses.length === 0) return { theta: prior.mean, se: prior.sd, atBound: false };
-  if (estimator === 'eap') {
-    const { mean, sd } = posteriorOf(grid, responses, prior);
+  if (estimator === 'bayes' && integration === 'gibbs') {
+    const { mean, sd } = gibbsPosterior(
+      grid.averaged,
+      responses,
+      prior,
+      posteriorOf(grid, responses, prior),
+    );
+    return { theta: mean, se: sd, atBound: false };
+  }
+  if (estimator === 'eap' || estimator === 'bayes') {
+    const { mean, sd } = posteriorOf(estimator === 'eap' ? grid : grid.averaged, responses, prior);
     return { theta: mean, se: sd, atBound: false };
   }
 

@@ -12,10 +12,14 @@ export {
   MODELS,
   responseModel,
   scoreProblem,
+  SHAPES,
   type ItemParameters,
   type ModelName,
   type ResponseModel,
 } from './models';
 export { PoolGrid } from './pool-grid';
 export { posteriorOf, type Posterior, type Prior, type Response } from './posterior';
-export { drawScore, probabilities } from './probability';
+export { drawScore, logistic, logProbability, probabilities, probability } from './probability';
+export { quadratureOf, type Quadrature } from './quadrature';
+export type { Uncertainty } from './uncertainty';
+export { tabulate } from './curves';

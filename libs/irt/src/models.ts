@@ -1,6 +1,19 @@
 export const MODELS = ['1PL', '2PL', '3PL', 'PC', 'GPC', 'GR'] as const;
 export type ModelName = (typeof MODELS)[number];
 
+/** Which parameters each model has. */
+export const SHAPES: Record<
+  ModelName,
+  { a: boolean; c: boolean; polytomous: boolean; text: string }
+> = {
+  '1PL': { a: false, c: false, polytomous: false, text: 'b' },
+  '2PL': { a: true, c: false, polytomous: false, text: 'a, b' },
+  '3PL': { a: true, c: true, polytomous: false, text: 'a, b, c' },
+  PC: { a: false, c: false, polytomous: true, text: 'b1, b2, ...' },
+  GPC: { a: true, c: false, polytomous: true, text: 'a, b1, b2, ...' },
+  GR: { a: true, c: false, polytomous: true, text: 'a, b1, b2, ...' },
+};
+
 /** An item as calibrated. Models without a slope have a = 1; those without guessing, c = 0. */
 export interface ItemParameters {
   readonly model: ModelName;
@@ -28,7 +41,10 @@ export function maxScore(item: ResponseModel): number {
 }
 
 /** Why the item cannot have this score, or null if it can. */
-export function scoreProblem(item: ResponseModel, score: number): string | null {
-  if (Number.isInteger(score) && score >= 0 && score <= maxScore(item)) return null;
-  return `its scores are the whole numbers 0-${maxScore(item)}`;
+export function scoreProblem(
+  item: { readonly b: readonly unknown[] },
+  score: number,
+): string | null {
+  if (Number.isInteger(score) && score >= 0 && score <= item.b.length) return null;
+  return `its scores are the whole numbers 0-${item.b.length}`;
 }

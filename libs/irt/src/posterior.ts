@@ -1,4 +1,4 @@
-import { PoolGrid } from './pool-grid';
+import type { PoolGrid } from './pool-grid';
 
 export interface Prior {
   readonly mean: number;
@@ -46,11 +46,11 @@ export function posteriorOf(
     const cutAbove = last === nodes.length - 1;
     if (cutBelow || cutAbove) {
       const span = to - from;
-      grid = new PoolGrid(items, cutBelow ? from - span : from, cutAbove ? to + span : to, 320);
+      grid = grid.over(cutBelow ? from - span : from, cutAbove ? to + span : to, 320);
     } else if (step > sd / 1.5 || (step > 0.75 / sharpest && nodes.length <= MAX_INTERVALS)) {
       const [low, high] = [nodes[first - 1] - step, nodes[last + 1] + step];
       const intervals = Math.max(320, Math.ceil(2 * (high - low) * sharpest));
-      grid = new PoolGrid(items, low, high, Math.min(intervals, MAX_INTERVALS));
+      grid = grid.over(low, high, Math.min(intervals, MAX_INTERVALS));
     } else {
       return posterior;
     }
@@ -62,11 +62,7 @@ export function posteriorOf(
 
 function onGrid(grid: PoolGrid, responses: readonly Response[], prior: Prior): Posterior {
   const { nodes } = grid;
-  const weights = new Float64Array(nodes.length);
-  for (const { item, score } of responses) {
-    const logLikelihood = grid.logLikelihood(item, score);
-    for (let node = 0; node < nodes.length; node++) weights[node] += logLikelihood[node];
-  }
+  const weights = grid.patternLogLikelihood(responses);
   let top = -Infinity;
   for (let node = 0; node < nodes.length; node++) {
     const z = (nodes[node] - prior.mean) / prior.sd;

@@ -37,6 +37,26 @@ export function logProbability(item: ResponseModel, score: number, theta: number
   }
 }
 
+/** P(score | theta), for loops over many draws: it takes no logs, and allocates nothing. */
+export function probability(
+  { family, a, b, c }: ResponseModel,
+  score: number,
+  theta: number,
+): number {
+  if (family === 'logistic') {
+    const z = a * (theta - b[0]);
+    return score === 0 ? (1 - c) * logistic(-z) : c + (1 - c) * logistic(z);
+  }
+  if (family === 'graded') {
+    const reached = score === 0 ? 1 : logistic(a * (theta - b[score - 1]));
+    return reached - (score === b.length ? 0 : logistic(a * (theta - b[score])));
+  }
+  let odds = 1;
+  for (let k = score, sum = 0; k < b.length; k++) odds += Math.exp((sum += a * (theta - b[k])));
+  for (let k = score - 1, sum = 0; k >= 0; k--) odds += Math.exp((sum -= a * (theta - b[k])));
+  return 1 / odds;
+}
+
 /** P(score | theta) for each score from 0. */
 export function probabilities(item: ResponseModel, theta: number): number[] {
   return Array.from({ length: maxScore(item) + 1 }, (_, score) =>

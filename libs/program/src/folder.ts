@@ -10,13 +10,14 @@ const TABLES = {
   itemattrib: /^itemattrib/,
   stimattrib: /^stimattrib/,
   itemtime: /^itemtime/,
+  itemdraws: /^itemdraws/,
   fieldtest_constraints: /^fieldtest_constraints/,
   fieldtest: /^fieldtest/,
 };
 
 export type FileRole = keyof typeof TABLES | 'program.yaml';
 
-function roleOf(name: string): FileRole | undefined {
+export function roleOf(name: string): FileRole | undefined {
   const lower = name.toLowerCase();
   if (/^program\.ya?ml$/.test(lower)) return 'program.yaml';
   if (!TABLE_EXTENSIONS.some((extension) => lower.endsWith(extension))) return undefined;

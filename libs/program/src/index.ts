@@ -1,6 +1,11 @@
 export { isProgramFile } from './folder';
-export { loadProgram, scoringOf, type Program } from './program';
-export { readResponseLog, type ExamineeRecord } from './response-log';
+export { gridOf, loadProgram, scoringOf, type Program } from './program';
+export { readResponseLog, type ExamineeRecord, type LoggedResponse } from './response-log';
 export { formatOverride, parseOverride, type Override } from './read-settings';
-export { loadSource, sourceOf, type ProgramSource } from './source';
+export { filesOf, loadSource, overridesOf, sourceOf, type ProgramSource } from './source';
 export type { Settings } from './settings';
+export type { FieldTest } from './field-test';
+export type { FieldTestItem } from './field-test-items';
+export { withBatch } from './add-batch';
+export { poolRows } from './pool-rows';
+export { withPromoted, type CalibratedItem } from './promotion';

@@ -1,4 +1,4 @@
-import { MODELS, type ItemParameters, type ModelName } from '@umbra/irt';
+import { MODELS, SHAPES, type ItemParameters, type ModelName } from '@umbra/irt';
 import {
   didYouMean,
   idsIn,
@@ -20,17 +20,32 @@ export interface Pool {
   readonly parameters: readonly (ItemParameters | null)[];
 }
 
-const SHAPES: Record<ModelName, { a: boolean; c: boolean; polytomous: boolean; text: string }> = {
-  '1PL': { a: false, c: false, polytomous: false, text: 'b' },
-  '2PL': { a: true, c: false, polytomous: false, text: 'a, b' },
-  '3PL': { a: true, c: true, polytomous: false, text: 'a, b, c' },
-  PC: { a: false, c: false, polytomous: true, text: 'b1, b2, ...' },
-  GPC: { a: true, c: false, polytomous: true, text: 'a, b1, b2, ...' },
-  GR: { a: true, c: false, polytomous: true, text: 'a, b1, b2, ...' },
-};
-
 /** Far beyond any calibration, and within what the quadrature resolves. */
 const LARGEST = { a: 1000, b: 1e6 };
+
+type Rules = Record<'a' | 'b' | 'c', { isBad: (value: number) => boolean; rule: string }>;
+
+export const PARAMETER_RULES: Rules = {
+  a: {
+    isBad: (v) => v <= 0 || v > LARGEST.a,
+    rule: `The slope a must be above 0 and at most ${LARGEST.a}`,
+  },
+  b: {
+    isBad: (v) => Math.abs(v) > LARGEST.b,
+    rule: `A difficulty must lie within ${LARGEST.b} of 0`,
+  },
+  c: {
+    isBad: (v) => v < 0 || v >= 1,
+    rule: 'The guessing parameter c must be at least 0 and below 1',
+  },
+};
+const ERROR_RULE = {
+  isBad: (v: number) => v < 0 || v > LARGEST.b,
+  rule: `A standard error must be from 0 to ${LARGEST.b}`,
+};
+
+/** The three tables that have the pool's layout. In a table of draws, an item has many rows. */
+type Content = 'parameters' | 'errors' | 'draws';
 
 /** The column of each parameter in one row, where the model has it. */
 interface Layout {
@@ -42,7 +57,11 @@ interface Layout {
 type Report = (column: number | string, message: string) => void;
 
 /** Null if not even the ids can be trusted. */
-export function readPool(sheet: Sheet, problems: Problems): Pool | null {
+export function readPool(
+  sheet: Sheet,
+  problems: Problems,
+  content: Content = 'parameters',
+): Pool | null {
   const table = tableOf(sheet, ['ID', 'MODEL'], problems);
   const { file, keys } = table;
   const named = keys.includes('B') || keys.includes('B1');
@@ -56,8 +75,8 @@ export function readPool(sheet: Sheet, problems: Problems): Pool | null {
   if (columns.every(numberOf)) columns.sort((a, b) => numberOf(a) - numberOf(b));
   if (!hasSoundHeader(table, named, model, columns, problems)) return null;
 
-  const byId = idsIn(table, id, problems);
-  const parameters = [...byId.values()].map((row) => {
+  const rows = content === 'draws' ? table.rows : [...idsIn(table, id, problems).values()];
+  const parameters = rows.map((row) => {
     const errors = problems.errors;
     const report: Report = (column, message) =>
       problems.error(
@@ -66,25 +85,28 @@ export function readPool(sheet: Sheet, problems: Problems): Pool | null {
       );
     const name = modelNamed(row.cells[model]);
     if (!name) {
-      const hint = didYouMean(row.cells[model], MODELS, 1);
-      report(model, `"${row.cells[model]}" is not one of the models ${MODELS.join(', ')}.${hint}`);
+      report(model, modelProblem(row.cells[model]));
       return null;
     }
     const layout = named
-      ? byName(name, table, row, columns, report)
+      ? byName(name, table, row, columns, content === 'errors' ? 0 : 1, report)
       : byPosition(name, row, columns, report);
-    const item = layout && parametersOf(name, layout, row, table, report);
+    const item = layout && parametersOf(name, layout, row, table, content, report);
     return problems.errors === errors ? item : null;
   });
   return {
     file,
-    ids: [...byId.keys()],
-    rows: [...byId.values()].map(({ row }) => row),
+    ids: rows.map(({ cells }) => cells[id]),
+    rows: rows.map(({ row }) => row),
     parameters,
   };
 }
 
-function modelNamed(cell: string): ModelName | undefined {
+export function modelProblem(cell: string): string {
+  return `"${cell}" is not one of the models ${MODELS.join(', ')}.${didYouMean(cell, MODELS, 1)}`;
+}
+
+export function modelNamed(cell: string): ModelName | undefined {
   const name = cell.toUpperCase().replace(/^(G?PC|GR)M$/, '$1');
   return MODELS.find((model, position) => model === name || String(position + 1) === name);
 }
@@ -159,6 +181,7 @@ function byName(
   table: Table,
   { cells }: Row,
   columns: readonly number[],
+  fixedSlope: number,
   report: Report,
 ): Layout | null {
   const shape = SHAPES[model];
@@ -178,7 +201,7 @@ function byName(
   for (const column of filled) {
     const key = table.keys[column];
     const value = parseNumber(cells[column], table.decimalMark);
-    if (keys.includes(key) || (key === 'A' && value === 1) || (key === 'C' && value === 0))
+    if (keys.includes(key) || (key === 'A' && value === fixedSlope) || (key === 'C' && value === 0))
       continue;
     report(column, `A ${model} item has only the parameters ${shape.text}.`);
   }
@@ -195,34 +218,24 @@ function parametersOf(
   layout: Layout,
   { cells }: Row,
   { decimalMark }: Table,
+  content: Content,
   report: Report,
 ): ItemParameters {
-  const read = (column: number, isBad: (value: number) => boolean, rule: string): number => {
+  const read = (column: number, name: keyof Rules): number => {
+    const { isBad, rule } = content === 'errors' ? ERROR_RULE : PARAMETER_RULES[name];
     const value = parseNumber(cells[column], decimalMark);
     if (value === null) report(column, numberProblem(cells[column], decimalMark));
     else if (isBad(value)) report(column, `${rule}, not ${value}.`);
     return value ?? NaN;
   };
-  const a =
-    layout.a === undefined
-      ? 1
-      : read(
-          layout.a,
-          (v) => v <= 0 || v > LARGEST.a,
-          `The slope a must be above 0 and at most ${LARGEST.a}`,
-        );
-  const b = layout.b.map((column) =>
-    read(column, (v) => Math.abs(v) > LARGEST.b, `A difficulty must lie within ${LARGEST.b} of 0`),
-  );
-  const c =
-    layout.c === undefined
-      ? 0
-      : read(
-          layout.c,
-          (v) => v < 0 || v >= 1,
-          'The guessing parameter c must be at least 0 and below 1',
-        );
-  const drop = model === 'GR' ? b.findIndex((threshold, k) => threshold < b[k - 1]) : -1;
+  const a = layout.a === undefined ? Number(content !== 'errors') : read(layout.a, 'a');
+  const b = layout.b.map((column) => read(column, 'b'));
+  const c = layout.c === undefined ? 0 : read(layout.c, 'c');
+
+  const drop =
+    model === 'GR' && content !== 'errors'
+      ? b.findIndex((threshold, k) => threshold < b[k - 1])
+      : -1;
   if (drop >= 0) {
     report(
       layout.b[drop],

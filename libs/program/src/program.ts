@@ -4,28 +4,38 @@ import {
   readStimulusAttributes,
   type Blueprint,
 } from '@umbra/blueprint';
-import { responseModel, type Prior, type ResponseModel, type Scoring } from '@umbra/irt';
 import {
-  idsIn,
-  readSheet,
-  tableOf,
-  type Problems,
-  type Sheet,
-  type SourceFile,
-} from '@umbra/tables';
+  PoolGrid,
+  responseModel,
+  type Prior,
+  type ResponseModel,
+  type Scoring,
+  type Uncertainty,
+} from '@umbra/irt';
+import { Problems, readSheet, type Sheet, type SourceFile } from '@umbra/tables';
+import type { TimeParameters } from '@umbra/timing';
+import { FieldTestReader, type FieldTest } from './field-test';
+import { readBatch } from './field-test-items';
 import { filesByRole } from './folder';
+import { readItemTimes } from './item-times';
 import { readPool, type Pool } from './pool';
 import { readSettings, type Override } from './read-settings';
 import type { Settings } from './settings';
+import { readDraws, readErrors, uncertaintyOf } from './uncertainty';
 
 /** A validated program folder. It is plain data, so it can be sent to a worker thread. */
 export interface Program {
   readonly settings: Settings;
   readonly itemIds: readonly string[];
   readonly items: readonly ResponseModel[];
+  /** Empty unless some setting is `bayes`. */
+  readonly uncertainty: readonly Uncertainty[];
+  /** By id, for the operational and field-test items that `itemtime` lists. */
+  readonly times: ReadonlyMap<string, TimeParameters>;
   readonly blueprint: Blueprint;
   /** Their responses may stand in a log, and never count towards a score. */
   readonly fieldTestIds: readonly string[];
+  readonly fieldTest: FieldTest | null;
 }
 
 /** Reads as much as it can, so that every problem is found in one pass. Null if any is an error. */
@@ -46,34 +56,84 @@ export async function loadProgram(
   const items = itemSheet === null ? null : readItemAttributes(itemSheet ?? null, pool, problems);
   const stimulusSheet = await sheet(byRole.stimattrib);
   const stimuli = stimulusSheet && readStimulusAttributes(stimulusSheet, problems);
+
+  const batchSheet = await sheet(byRole.fieldtest);
+  const batch = batchSheet && readBatch(batchSheet, pool, problems);
+  const fieldTestIds = batch?.attributes.ids ?? [];
+  const reader = batch?.items.length ? new FieldTestReader(batch) : null;
   const constraints = await sheet(byRole.constraints);
-  const blueprint = constraints && readBlueprint({ constraints, items, stimuli }, problems);
-  const fieldTestSheet = await sheet(byRole.fieldtest);
-  const fieldTestIds = fieldTestSheet ? readFieldTestIds(fieldTestSheet, pool, problems) : [];
+  const blueprint =
+    constraints &&
+    readBlueprint({ constraints, items, stimuli, otherSet: reader?.otherSet() }, problems);
+  const fieldTest =
+    reader && items && blueprint && settings
+      ? reader.read(
+          (await sheet(byRole.fieldtest_constraints)) ?? undefined,
+          { items, blueprint },
+          settings.fieldTest,
+          problems,
+        )
+      : null;
+  if (byRole.fieldtest_constraints && !byRole.fieldtest)
+    problems.warning(
+      { file: byRole.fieldtest_constraints.name },
+      'There is no fieldtest file, so this one is not read.',
+    );
+
+  const timeSheet = await sheet(byRole.itemtime);
+  const times = timeSheet
+    ? readItemTimes(timeSheet, pool && new Set([...pool.ids, ...fieldTestIds]), problems)
+    : new Map<string, TimeParameters>();
+  const uncertainty =
+    pool && settings ? await readUncertainty(byRole, pool, settings, problems) : [];
 
   if (problems.errors > errors || !settings || !pool || !blueprint) return null;
   const models = pool.parameters.flatMap((item) =>
     item ? [responseModel(item, settings.scaling)] : [],
   );
-  return { settings, itemIds: pool.ids, items: models, blueprint, fieldTestIds };
+  return {
+    settings,
+    itemIds: pool.ids,
+    items: models,
+    uncertainty,
+    times,
+    blueprint,
+    fieldTestIds,
+    fieldTest,
+  };
 }
 
-function readFieldTestIds(sheet: Sheet, pool: Pool | null, problems: Problems): string[] {
-  const table = tableOf(sheet, ['ID'], problems);
-  const byId = idsIn(table, Math.max(0, table.keys.indexOf('ID')), problems);
-  for (const id of pool?.ids ?? []) {
-    const row = byId.get(id)?.row;
-    if (row)
-      problems.error(
-        { file: table.file, row, column: 'ID' },
-        `Item "${id}" is also in ${pool?.file}.`,
+/** Only `bayes` needs these files, so without it their faults are warnings. */
+async function readUncertainty(
+  { itempool_se, itemdraws }: ReturnType<typeof filesByRole>,
+  pool: Pool,
+  { estimator, selection, scaling }: Settings,
+  problems: Problems,
+): Promise<Uncertainty[]> {
+  const needed = [estimator.interim, estimator.final, selection.criterion].includes('bayes');
+  const found = needed ? problems : new Problems();
+  const errorSheet = itempool_se && (await readSheet(itempool_se, found));
+  const drawSheet = itemdraws && (await readSheet(itemdraws, found));
+  const errors = errorSheet ? readErrors(errorSheet, pool, found) : [];
+  const draws = drawSheet ? readDraws(drawSheet, pool, found) : [];
+  if (!needed) {
+    for (const problem of found.all.filter(({ severity }) => severity === 'error'))
+      problems.warning(
+        problem,
+        `${problem.message} No setting is "bayes", so this file is not used.`,
       );
+    return [];
   }
-  problems.warning(
-    { file: table.file },
-    'This version delivers no field-test items. Responses to them are left out of scores.',
-  );
-  return [...byId.keys()];
+  if (!itempool_se && !itemdraws)
+    problems.warning(
+      { file: pool.file },
+      'There is no itempool_se file, so "bayes" takes these parameters as exact.',
+    );
+  return pool.ids.map((_, item) => uncertaintyOf(errors[item], draws[item], scaling));
+}
+
+export function gridOf({ items, settings, uncertainty }: Program): PoolGrid {
+  return PoolGrid.around(items, settings.prior, uncertainty);
 }
 
 /** How the program estimates ability during a test, or at its end. */
@@ -82,5 +142,6 @@ export function scoringOf(
   stage: 'interim' | 'final',
   prior: Prior = settings.prior,
 ): Scoring {
-  return { estimator: settings.estimator[stage], prior, bounds: settings.estimator.bounds };
+  const { bounds, integration } = settings.estimator;
+  return { estimator: settings.estimator[stage], prior, bounds, integration };
 }

@@ -18,6 +18,10 @@ import {
 } from '@umbra/tables';
 import type { Program } from './program';
 
+type Logged = Response & { readonly seconds: number | null };
+/** `position` counts the examinee's responses in file order, from 1. */
+export type LoggedResponse = Logged & { readonly position: number };
+
 export interface ExamineeRecord {
   readonly id: string;
   /** From a column `session_id`, which keeps an examinee's retakes apart. */
@@ -25,7 +29,9 @@ export interface ExamineeRecord {
   /** Where the examinee first appears. */
   readonly row: number;
   /** Responses to operational items, in file order. */
-  readonly responses: (Response & { readonly seconds: number | null })[];
+  readonly responses: LoggedResponse[];
+  /** Those to field-test items, by their own numbers. Empty unless they were asked for. */
+  readonly fieldTest: LoggedResponse[];
 }
 
 const LONG_COLUMNS = ['EXAMINEE_ID', 'ITEM_ID', 'SCORE'];
@@ -38,11 +44,12 @@ export async function readResponseLog(
   file: SourceFile,
   program: Program,
   problems: Problems,
+  { fieldTest = false } = {},
 ): Promise<ExamineeRecord[]> {
   const sheet = await readSheet(file, problems);
   if (!sheet) return [];
   const errors = problems.errors;
-  const reader = new LogReader(sheet, program, problems);
+  const reader = new LogReader(sheet, program, fieldTest, problems);
   const top = sheet.rows.slice(0, 10);
   const isLong = ({ cells }: Row): boolean =>
     cells.some((cell) => /^(ITEM.?ID|SCORE)$/.test(columnKey(cell)));
@@ -54,17 +61,23 @@ export async function readResponseLog(
 }
 
 class LogReader {
-  /** Each item's position in the pool, and -1 for a field-test item. */
+  /** The pool's items, then the field-test items. -1 is an item whose responses are passed over. */
   private readonly positions: Map<string, number>;
+  private readonly models: readonly { b: readonly unknown[] }[];
+  private readonly ids: readonly string[];
 
   constructor(
     private readonly sheet: Sheet,
     private readonly program: Program,
+    withFieldTest: boolean,
     private readonly problems: Problems,
   ) {
+    const fieldTest = (withFieldTest && program.fieldTest?.items) || [];
+    this.models = [...program.items, ...fieldTest];
+    this.ids = [...program.itemIds, ...fieldTest.map(({ id }) => id)];
     this.positions = new Map([
       ...program.fieldTestIds.map((id) => [id, -1] as const),
-      ...program.itemIds.map((id, item) => [id, item] as const),
+      ...this.ids.map((id, item) => [id, item] as const),
     ]);
   }
 
@@ -84,7 +97,13 @@ class LogReader {
       'SECONDS',
       'SESSION_ID',
     ].map((key) => columnOf(table, key));
-    const records = new Map<string, ExamineeRecord & { answered: Map<number, number> }>();
+    const records = new Map<
+      string,
+      Omit<ExamineeRecord, 'fieldTest' | 'responses'> & {
+        responses: Logged[];
+        answered: Map<number, number>;
+      }
+    >();
     for (const { row, cells } of table.rows) {
       const at = (column: number): Place => ({ file, row, column: header[column] });
       const id = cells[examinee];
@@ -95,7 +114,7 @@ class LogReader {
         id,
         sessionId,
         row,
-        responses: [] as ExamineeRecord['responses'],
+        responses: [] as Logged[],
         answered: new Map<number, number>(),
       };
       records.set(key, record);
@@ -120,7 +139,7 @@ class LogReader {
       id,
       sessionId,
       row,
-      responses,
+      ...this.bySet(responses),
     }));
   }
 
@@ -143,18 +162,36 @@ class LogReader {
     return people.map(([id, { row, cells }]) => ({
       id,
       row,
-      responses: items.flatMap((item, column) =>
-        item < 0 || isMissing(cells[column])
-          ? []
-          : [
-              {
-                item,
-                score: this.score(cells[column], item, { file, row, column: header[column] }),
-                seconds: null,
-              },
-            ],
+      ...this.bySet(
+        items.flatMap((item, column) =>
+          item < 0 || isMissing(cells[column])
+            ? []
+            : [
+                {
+                  item,
+                  score: this.score(cells[column], item, { file, row, column: header[column] }),
+                  seconds: null,
+                },
+              ],
+        ),
       ),
     }));
+  }
+
+  private bySet(logged: readonly Logged[]): Pick<ExamineeRecord, 'responses' | 'fieldTest'> {
+    const { length } = this.program.items;
+    const all = logged.map(({ item, score, seconds }, k) => ({
+      item,
+      score,
+      seconds,
+      position: k + 1,
+    }));
+    return {
+      responses: all.filter(({ item }) => item < length),
+      fieldTest: all
+        .filter(({ item }) => item >= length)
+        .map((response) => ({ ...response, item: response.item - length })),
+    };
   }
 
   /** Without a header, the columns are the pool's items in order. */
@@ -196,11 +233,11 @@ class LogReader {
 
   private score(cell: string, item: number, place: Place): number {
     const score = parseNumber(cell, this.sheet.decimalMark) ?? NaN;
-    const problem = scoreProblem(this.program.items[item], score);
+    const problem = scoreProblem(this.models[item], score);
     if (problem) {
       this.problems.error(
         place,
-        `Item "${this.program.itemIds[item]}" cannot have the score "${cell}": ${problem}.`,
+        `Item "${this.ids[item]}" cannot have the score "${cell}": ${problem}.`,
       );
     }
     return score;

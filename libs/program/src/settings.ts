@@ -17,6 +17,20 @@ function onlyDefault(value: unknown, feature: string): z.ZodDefault<z.ZodUnknown
     .default(value);
 }
 
+function normal(
+  mean: number,
+  sd: number,
+  most: number,
+): z.ZodPrefault<z.ZodObject<Record<'mean' | 'sd', z.ZodDefault<z.ZodNumber>>, z.core.$strict>> {
+  return z
+    .strictObject({
+      mean: z.number().min(-most).max(most).default(mean),
+      sd: z.number().min(0.01).max(most).default(sd),
+    })
+    .prefault({});
+}
+
+const targetSd = z.number().gt(0).nullable().default(null);
 const ability = z.number().min(-1e6).max(1e6);
 
 export const settingsSchema = z.strictObject({
@@ -29,6 +43,7 @@ export const settingsSchema = z.strictObject({
       interim: z.enum(ESTIMATORS).default('eap'),
       final: z.enum(ESTIMATORS).default('eap'),
       bounds: z.tuple([ability, ability]).refine(ascending, 'must ascend').default([-4, 4]),
+      integration: z.enum(['grid', 'gibbs']).default('grid'),
     })
     .prefault({}),
   selection: z.strictObject({ criterion: z.enum(CRITERIA).default('fisher') }).prefault({}),
@@ -52,10 +67,23 @@ export const settingsSchema = z.strictObject({
     .prefault({}),
   fieldTest: z
     .strictObject({
-      count: onlyDefault(3, 'field testing'),
-      window: onlyDefault(5, 'field testing'),
-      assignment: onlyDefault('d-optimal', 'field testing'),
-      maxResponses: onlyDefault(1000, 'field testing'),
+      count: z.int().min(0).max(200).default(3),
+      window: z.int().min(1).max(10_000).default(5),
+      assignment: z.enum(['d-optimal', 'd-optimal-absolute', 'random']).default('d-optimal'),
+      maxResponses: z.int().min(1).max(100_000).default(1000),
+      maxRate: z.number().gt(0).max(1).default(0.5),
+      targetSd: z.strictObject({ a: targetSd, b: targetSd, c: targetSd }).prefault({}),
+      prior: z
+        .strictObject({
+          logA: normal(0, 0.5, 5),
+          b: normal(0, 1.5, 1e6),
+          logitC: normal(-1.4, 0.5, 5),
+        })
+        .prefault({}),
+    })
+    .refine(({ count, window }) => window >= count, {
+      path: ['window'],
+      error: 'must be at least fieldTest.count',
     })
     .prefault({}),
   security: z

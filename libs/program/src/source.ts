@@ -1,11 +1,24 @@
 import { InputError, Problems, type SourceFile } from '@umbra/tables';
+import { roleOf, type FileRole } from './folder';
 import { loadProgram, type Program } from './program';
+import type { Override } from './read-settings';
 
 /** A program as it is stored: its files, and its settings with every default filled in. */
 export interface ProgramSource {
   readonly files: { name: string; base64: string }[];
   readonly settings: Record<string, unknown>;
+  /** Which of the files count. A stored version keeps the meaning that it was published with. */
+  readonly edition?: number;
 }
+
+const EDITION = 2;
+const SINCE_EDITION_2: readonly (FileRole | undefined)[] = [
+  'fieldtest',
+  'fieldtest_constraints',
+  'itempool_se',
+  'itemtime',
+  'itemdraws',
+];
 
 export function sourceOf(files: readonly SourceFile[], { settings }: Program): ProgramSource {
   return {
@@ -14,16 +27,24 @@ export function sourceOf(files: readonly SourceFile[], { settings }: Program): P
       base64: Buffer.from(bytes).toString('base64'),
     })),
     settings,
+    edition: EDITION,
   };
 }
 
-export async function loadSource({ files, settings }: ProgramSource): Promise<Program> {
+export function filesOf({ files }: ProgramSource): SourceFile[] {
+  return files.map(({ name, base64 }) => ({ name, bytes: Buffer.from(base64, 'base64') }));
+}
+
+export function overridesOf({ settings }: ProgramSource): Override[] {
+  return Object.entries(settings).map(([key, value]) => ({ path: [key], value }));
+}
+
+export async function loadSource(source: ProgramSource): Promise<Program> {
   const problems = new Problems();
-  const program = await loadProgram(
-    files.map(({ name, base64 }) => ({ name, bytes: Buffer.from(base64, 'base64') })),
-    Object.entries(settings).map(([key, value]) => ({ path: [key], value })),
-    problems,
+  const files = filesOf(source).filter(
+    ({ name }) => source.edition !== undefined || !SINCE_EDITION_2.includes(roleOf(name)),
   );
+  const program = await loadProgram(files, overridesOf(source), problems);
   if (!program) throw new InputError(problems.all);
   return program;
 }

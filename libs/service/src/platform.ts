@@ -48,7 +48,8 @@ export class Platform {
   readonly metrics = new Registry();
   /** Each gives the reason why the process is not ready, or null. */
   readonly readiness: (() => Promise<string | null> | string | null)[] = [];
-  private readonly background: Database;
+  /** For consumers and jobs. */
+  readonly background: Database;
 
   constructor({ databaseUrl, kafka, logger, version }: PlatformOptions) {
     this.logger = logger;
@@ -56,7 +57,7 @@ export class Platform {
     this.database = new Database(databaseUrl);
     this.wakeups = new Wakeups(this.database);
     // Consumers have connections of their own, so that they never keep a test taker waiting.
-    this.background = new Database(databaseUrl, { connections: 4, patienceMs: 30_000 });
+    this.background = new Database(databaseUrl, { connections: 6, patienceMs: 30_000 });
     const context = { database: this.background, wakeups: this.wakeups, logger };
     this.transport = kafka ? new KafkaTransport(context, kafka) : new LogTransport(context);
     this.jobs = new Jobs(databaseUrl, logger);

@@ -18,7 +18,7 @@ import { Platform } from './platform';
 export interface Service {
   readonly module?: Type;
   readonly consumers: readonly Consumer[];
-  /** Rebuilds from the log any state that no consumer keeps. */
+  /** After its consumers' replay, rebuilds any state that they do not keep. */
   readonly rebuild?: (sql: Sql) => Promise<void>;
 }
 

@@ -11,14 +11,19 @@ export class Threads<Task, Result> {
   /** With `keep`, the threads stay alive while idle. */
   constructor(
     file: URL,
-    { threads, queue, keep }: { threads: number; queue: number; keep: boolean },
+    {
+      threads,
+      queue,
+      keep,
+      idleMs = 1000,
+    }: { threads: number; queue: number; keep: boolean; idleMs?: number },
   ) {
     this.capacity = threads + queue;
     this.pool = new Piscina({
       filename: file.href,
       minThreads: keep ? threads : 0,
       maxThreads: threads,
-      idleTimeout: 1000,
+      idleTimeout: idleMs,
     });
     // A crash also rejects its task, which is where it is reported.
     this.pool.on('error', () => undefined);

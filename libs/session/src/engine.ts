@@ -7,11 +7,13 @@ import {
   type Solver,
 } from '@umbra/assembly';
 import { closedItems, deliverableNext, sizeBounds, unitsOf } from '@umbra/blueprint';
+import type { Offer } from '@umbra/calibration';
 import { drawIneligible, segmentOf, type Eligibility } from '@umbra/eligibility';
-import { estimateAbility, itemValues, PoolGrid, scoreProblem, type Prior } from '@umbra/irt';
-import { scoringOf, type Program } from '@umbra/program';
+import { estimateAbility, itemValues, scoreProblem, type PoolGrid, type Prior } from '@umbra/irt';
+import { gridOf, scoringOf, type Program } from '@umbra/program';
 import { seededRandom } from '@umbra/random';
-import type { Selection, SessionState } from './state';
+import { FieldTesting } from './field-testing';
+import { itemOf, onScreen, type Selection, type SessionState } from './state';
 
 export interface SessionStart {
   /** Decides the eligibility draws. For a real examinee it must be unguessable. */
@@ -20,6 +22,8 @@ export interface SessionStart {
   readonly prior?: Prior;
   readonly excluded?: readonly number[];
   readonly seen?: readonly number[];
+  /** Without it the session has no field-test items. `excluded` is by their own numbers. */
+  readonly fieldTest?: { readonly offer: Offer; readonly excluded: readonly number[] };
 }
 
 export class InvalidResponse extends Error {}
@@ -32,8 +36,9 @@ export class NoFeasibleTest extends Error {}
 export class Engine {
   /** The units in every test. Exposure control leaves them alone, as it could change nothing. */
   readonly forced: ReadonlySet<number>;
+  readonly grid: PoolGrid;
   private readonly assembler: Assembler;
-  private readonly grid: PoolGrid;
+  private readonly fieldTesting: FieldTesting | null = null;
   /** The best test at the program's prior, from which every session's first solve starts. */
   private readonly opening: Assembly;
   /** What it costs to give each unit while it is ineligible. */
@@ -47,7 +52,7 @@ export class Engine {
   ) {
     const { blueprint, items, settings } = program;
     const { prior, selection } = settings;
-    this.grid = PoolGrid.around(items, prior);
+    this.grid = gridOf(program);
     this.assembler = new Assembler(solver, blueprint);
     const values = itemValues(selection.criterion, this.grid, {
       theta: prior.mean,
@@ -66,6 +71,14 @@ export class Engine {
     this.forced = new Set(forcedUnits(this.assembler, opening.units));
     // A stimulus weighs as much as the fewest items that it exposes.
     this.weights = [...items.map(() => 1), ...sizeBounds(blueprint).map(({ fewest }) => fewest)];
+    if (program.fieldTest)
+      this.fieldTesting = new FieldTesting(
+        solver,
+        program,
+        program.fieldTest,
+        this.grid,
+        this.forced,
+      );
   }
 
   /** Draws the examinee's eligibility, and selects the first item. */
@@ -75,6 +88,7 @@ export class Engine {
     prior = this.program.settings.prior,
     excluded = [],
     seen = [],
+    fieldTest,
   }: SessionStart): SessionState {
     const ineligible = drawIneligible(
       eligibility.filter(({ unit }) => !this.forced.has(unit)),
@@ -83,22 +97,54 @@ export class Engine {
       seededRandom(seed, 'eligibility'),
     );
     const estimate = estimateAbility(this.grid, [], scoringOf(this.program, 'interim', prior));
-    const state = { prior, excluded, seen, ineligible, steps: [], estimate };
-    return { ...state, next: this.select(state, this.opening.units, this.opening.warmStart) };
+    const slots = fieldTest && this.fieldTesting?.begin(seed, fieldTest.offer, fieldTest.excluded);
+    const state = {
+      prior,
+      excluded,
+      seen,
+      ineligible,
+      steps: [],
+      estimate,
+      ...(slots && { fieldTest: slots }),
+    };
+    const next = this.select(state, this.opening.units, this.opening.warmStart);
+    return this.withFieldTestItem({ ...state, next }, fieldTest?.offer ?? []);
   }
 
-  /** Records the score on the pending item, updates the estimate, and selects the next item. */
-  answer(before: SessionState, score: number): SessionState {
-    const { program } = this;
-    if (!before.next) throw new InvalidResponse('The test is complete.');
-    const { item, segment, shadowTest, warmStart } = before.next;
-    const problem = scoreProblem(program.items[item], score);
-    if (problem) {
-      throw new InvalidResponse(
-        `Item "${program.itemIds[item]}" cannot have the score ${score}: ${problem}.`,
-      );
-    }
+  /** Records the score on the pending item, and selects the next. `needsOffer` says when the offer counts. */
+  answer(before: SessionState, score: number, offer: Offer = []): SessionState {
+    const pending = onScreen(before);
+    if (!pending) throw new InvalidResponse('The test is complete.');
+    const item = itemOf(this.program, pending);
+    const problem = scoreProblem(item, score);
+    if (problem)
+      throw new InvalidResponse(`Item "${item.id}" cannot have the score ${score}: ${problem}.`);
+    const { fieldTest, next } = before;
+    const state =
+      fieldTest && pending.role === 'field-test'
+        ? {
+            ...before,
+            fieldTest: {
+              ...fieldTest,
+              steps: [...fieldTest.steps, { item: pending.item, score }],
+              next: null,
+            },
+          }
+        : this.afterOperational(before, next as Selection, score);
+    return this.withFieldTestItem(state, offer);
+  }
 
+  dispose(): void {
+    this.assembler.dispose();
+    this.fieldTesting?.dispose();
+  }
+
+  private afterOperational(
+    before: SessionState,
+    { item, segment, shadowTest, warmStart }: Selection,
+    score: number,
+  ): SessionState {
+    const { program } = this;
     const steps = [...before.steps, { item, score, segment }];
     const complete = steps.length === program.blueprint.length;
     const estimate = estimateAbility(
@@ -110,8 +156,11 @@ export class Engine {
     return { ...state, next: complete ? null : this.select(state, shadowTest, warmStart) };
   }
 
-  dispose(): void {
-    this.assembler.dispose();
+  private withFieldTestItem(state: SessionState, offer: Offer): SessionState {
+    const next = this.fieldTesting?.assign(state, offer) ?? null;
+    return state.fieldTest && next !== null
+      ? { ...state, fieldTest: { ...state.fieldTest, next } }
+      : state;
   }
 
   private penalties(ineligible: readonly number[], seen: readonly number[]): Map<number, number> {
@@ -134,6 +183,7 @@ export class Engine {
     const {
       prior,
       steps,
+      fieldTest,
       estimate: { theta },
     } = state;
     const given = steps.map(({ item }) => item);
@@ -146,16 +196,30 @@ export class Engine {
     const request: AssemblyRequest = {
       values,
       required: unitsOf(blueprint, given),
-      forbidden: state.excluded.concat(closedItems(blueprint, given)),
+      forbidden: state.excluded.concat(
+        closedItems(blueprint, given),
+        (fieldTest && this.fieldTesting?.ruledOut(fieldTest)) ?? [],
+      ),
       penalties: this.penalties(state.ineligible[segment], state.seen),
       previous,
       warmStart,
       timeLimit: STEP_TIME_LIMIT,
     };
-    const assembly = this.assembler.assemble(request);
+    let assembly = this.assembler.assemble(request);
     if (!assembly)
       throw new NoFeasibleTest('No test meets the blueprint without the excluded items.');
     this.observe?.(request, assembly);
+    const reservations =
+      fieldTest && this.fieldTesting?.reservations(fieldTest, assembly.units, [previous, given]);
+    for (const reserved of reservations ?? []) {
+      const joint = this.assembler.assemble({
+        ...request,
+        forbidden: reserved.concat(request.forbidden ?? []),
+      });
+      if (!joint) continue;
+      assembly = joint;
+      break;
+    }
 
     const items = assembly.units.filter((unit) => unit < blueprint.itemCount);
     const item = deliverableNext(blueprint, items, given, values);

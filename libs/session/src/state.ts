@@ -23,6 +23,18 @@ export interface Selection {
   readonly warmStart: WarmStart | null;
 }
 
+/** A session's field-test items. They stand beside its steps, so they cannot reach its score. */
+export interface FieldTestState {
+  /** Breaks ties, and makes the `random` rule's draws. */
+  readonly seed: string;
+  /** The positions from which each is due. One that falls inside a passage waits for the passage's end. */
+  readonly positions: readonly number[];
+  readonly unavailable: readonly number[];
+  readonly steps: readonly { readonly item: number; readonly score: number }[];
+  /** The one on the screen. The operational selection then waits behind it. */
+  readonly next: number | null;
+}
+
 /** All that the next step needs. It is plain JSON, so any engine of the program can continue it. */
 export interface SessionState {
   readonly prior: Prior;
@@ -33,16 +45,56 @@ export interface SessionState {
   /** For each ability segment, the units to avoid. */
   readonly ineligible: readonly (readonly number[])[];
   readonly steps: readonly Step[];
-  /** By the interim estimator, and by the final one once the test is complete. */
+  /** By the interim estimator, and by the final one once all operational items are answered. */
   readonly estimate: Estimate;
-  /** Null once the test is complete. */
+  /** Null once all operational items are answered. */
   readonly next: Selection | null;
+  readonly fieldTest?: FieldTestState;
+}
+
+/** Operational and field-test items are numbered apart. */
+export interface ItemRef {
+  readonly role: 'operational' | 'field-test';
+  readonly item: number;
+}
+
+/** Null once the test is complete. */
+export function onScreen({ next, fieldTest }: SessionState): ItemRef | null {
+  if (fieldTest && fieldTest.next !== null) return { role: 'field-test', item: fieldTest.next };
+  return next && { role: 'operational', item: next.item };
+}
+
+/** Of both roles. */
+export function answeredIn({
+  steps,
+  fieldTest,
+}: Pick<SessionState, 'steps' | 'fieldTest'>): number {
+  return steps.length + (fieldTest?.steps.length ?? 0);
+}
+
+/** The operational items that have reached the screen. */
+export function shownIn(state: SessionState): readonly Pick<Step, 'item' | 'segment'>[] {
+  return state.next && onScreen(state)?.role === 'operational'
+    ? [...state.steps, state.next]
+    : state.steps;
+}
+
+export function itemOf(
+  { itemIds, items, blueprint, fieldTest }: Program,
+  { role, item }: ItemRef,
+): { id: string; stimulusId: string | null; b: readonly unknown[] } {
+  if (role === 'field-test' && fieldTest) return fieldTest.items[item];
+  return {
+    id: itemIds[item],
+    stimulusId: blueprint.stimuli[blueprint.stimulusOf[item]]?.id ?? null,
+    b: items[item].b,
+  };
 }
 
 /** What the session has exposed so far. An item on the screen is exposed, answered or not. */
 export function exposureOf({ blueprint, settings }: Program, state: SessionState): Exposure {
   const segments = new Map<number, number>();
-  for (const { item, segment } of state.next ? [...state.steps, state.next] : state.steps) {
+  for (const { item, segment } of shownIn(state)) {
     for (const unit of unitsOf(blueprint, [item]))
       if (!segments.has(unit)) segments.set(unit, segment);
   }
@@ -51,4 +103,14 @@ export function exposureOf({ blueprint, settings }: Program, state: SessionState
     ineligible: state.ineligible,
     given: [...segments].map(([unit, segment]) => ({ unit, segment })),
   };
+}
+
+export function itemsById({ itemIds, fieldTest }: Program): Map<string, ItemRef> {
+  return new Map([
+    ...itemIds.map((id, item): [string, ItemRef] => [id, { role: 'operational', item }]),
+    ...(fieldTest?.items ?? []).map(({ id }, item): [string, ItemRef] => [
+      id,
+      { role: 'field-test', item },
+    ]),
+  ]);
 }

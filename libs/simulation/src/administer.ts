@@ -1,22 +1,36 @@
 import type { SolverPath } from '@umbra/assembly';
 import { violationsOf } from '@umbra/blueprint';
+import { abilityOf, type FinishedTest, type Offer } from '@umbra/calibration';
 import type { Eligibility, Exposure } from '@umbra/eligibility';
-import { drawScore, type Estimate } from '@umbra/irt';
+import type { Estimate, Quadrature } from '@umbra/irt';
 import type { Program } from '@umbra/program';
-import { seededRandom } from '@umbra/random';
-import { exposureOf, type Engine } from '@umbra/session';
+import { answeredIn, exposureOf, itemOf, onScreen, type Engine } from '@umbra/session';
 import { unanswered, type Simulee } from './simulees';
+import { answerTo, type Answer, type Truth } from './truth';
 
-interface Answer {
-  readonly score: number;
-  readonly seconds: number | null;
+/** What the other services have told selection when a test starts. */
+export interface Conditions {
+  readonly eligibility: Eligibility;
+  /** Without it the test has no field-test items. */
+  readonly fieldTest?: { readonly offer: Offer; readonly truth: Truth };
+}
+
+/** With the estimate after it. */
+interface Delivered extends Answer {
+  readonly position: number;
+  readonly item: number;
+  readonly estimate: Estimate;
 }
 
 export interface TestRecord {
   readonly id: string;
   readonly trueTheta: number | null;
-  /** Each with the estimate after it, and with what settled the shadow test before it. */
-  readonly responses: readonly (Answer & { item: number; estimate: Estimate; path: SolverPath })[];
+  /** To operational items, each with what settled the shadow test before it, if there was one. */
+  readonly responses: readonly (Delivered & { readonly path: SolverPath | null })[];
+  readonly fieldTest: {
+    readonly responses: readonly Delivered[];
+    readonly ability: Quadrature;
+  } | null;
   readonly estimate: Estimate;
   readonly exposure: Exposure;
   readonly violations: readonly string[];
@@ -28,28 +42,52 @@ export interface TestRecord {
 export function administer(
   engine: Engine,
   simulee: Simulee,
-  eligibility: Eligibility,
+  { eligibility, fieldTest }: Conditions,
   clock: () => number,
 ): TestRecord {
   const { program } = engine;
-  const excluded = simulee.trueTheta === null ? unanswered(program, simulee.answers) : [];
+  const { offer = [], truth = { fieldTest: [] } } = fieldTest ?? {};
+  const replayed = simulee.trueTheta === null;
+  const start = {
+    seed: simulee.seed,
+    eligibility,
+    excluded: replayed ? unanswered(program.items, simulee.answers) : [],
+    fieldTest: fieldTest && {
+      offer,
+      excluded: replayed ? unanswered(truth.fieldTest, simulee.fieldTestAnswers) : [],
+    },
+  };
   const responses: TestRecord['responses'][number][] = [];
+  const hidden: Delivered[] = [];
 
   let started = clock();
-  let state = engine.start({ seed: simulee.seed, eligibility, excluded });
+  let state = engine.start(start);
   let milliseconds = clock() - started;
-  while (state.next) {
-    const { item, path } = state.next;
-    const { score, seconds } = answerTo(program, simulee, item);
+  for (let shown = onScreen(state); shown; shown = onScreen(state)) {
+    const { next } = state;
+    const { score, seconds } = answerTo(program, truth, simulee, shown);
     started = clock();
-    state = engine.answer(state, score);
+    state = engine.answer(state, score, offer);
     milliseconds += clock() - started;
-    responses.push({ item, score, seconds, estimate: state.estimate, path });
+    const response = {
+      position: answeredIn(state),
+      item: shown.item,
+      score,
+      seconds,
+      estimate: state.estimate,
+    };
+    if (next && shown.role === 'operational') responses.push({ ...response, path: next.path });
+    else hidden.push(response);
   }
+
   return {
     id: simulee.id,
     trueTheta: simulee.trueTheta,
     responses,
+    fieldTest:
+      hidden.length > 0
+        ? { responses: hidden, ability: abilityOf(engine.grid, state.steps, state.prior) }
+        : null,
     estimate: state.estimate,
     exposure: exposureOf(program, state),
     violations: violationsOf(
@@ -60,14 +98,32 @@ export function administer(
   };
 }
 
-/** A simulee answers an item the same way wherever it comes, so designs can be compared on them. */
-export function answerTo({ items, itemIds }: Program, simulee: Simulee, item: number): Answer {
-  if (simulee.trueTheta !== null) {
-    const uniform = seededRandom(simulee.seed, 'score', itemIds[item])();
-    return { score: drawScore(items[item], simulee.trueTheta, uniform), seconds: null };
-  }
-  const answer = simulee.answers.find((recorded) => recorded.item === item);
-  if (!answer)
-    throw new Error(`Examinee "${simulee.id}" was given the excluded item "${itemIds[item]}".`);
-  return answer;
+type Numbered = readonly (Answer & { readonly item: number })[];
+
+/** A test as the services hear of it, with its items by id. */
+export function finishedTest(
+  program: Program,
+  session: string,
+  {
+    responses,
+    fieldTest,
+  }: { responses: Numbered; fieldTest: { responses: Numbered; ability: Quadrature } | null },
+): FinishedTest {
+  const named = (
+    role: 'operational' | 'field-test',
+    numbered: Numbered,
+  ): FinishedTest['responses'] =>
+    numbered.map(({ item, score, seconds }) => ({
+      itemId: itemOf(program, { role, item }).id,
+      score,
+      seconds,
+    }));
+  return {
+    session,
+    responses: named('operational', responses),
+    fieldTest: fieldTest && {
+      ability: fieldTest.ability,
+      responses: named('field-test', fieldTest.responses),
+    },
+  };
 }

@@ -135,7 +135,7 @@ test('a broken test is counted', async () => {
     },
   });
   const tally = new Tally(program, engine.forced);
-  tally.add(administer(stricter, simulee, [], () => 0));
+  tally.add(administer(stricter, simulee, { eligibility: [] }, () => 0));
   engine.dispose();
   expect(tally.summary().violations).toBe(1);
 });

@@ -1,23 +1,20 @@
-import {
-  eligibilityOf,
-  emptyCounts,
-  recordTest,
-  type Eligibility,
-  type ExposureCounts,
-} from '@umbra/eligibility';
+import { eligibilityOf, emptyCounts, recordTest, type ExposureCounts } from '@umbra/eligibility';
 import type { Settings } from '@umbra/program';
 import type { Engine } from '@umbra/session';
-import { administer, type TestRecord } from './administer';
+import { administer, type Conditions, type TestRecord } from './administer';
+import type { SimulatedServices } from './services';
 import { simulatedExaminees, type Simulee } from './simulees';
 
 /** Administers tests, perhaps on other threads. */
 export interface Runner {
   /** How many calls of `run` can make progress at once. */
   readonly lanes: number;
-  run(simulees: readonly Simulee[], eligibility: Eligibility): Promise<TestRecord[]>;
+  run(simulees: readonly Simulee[], conditions: Conditions): Promise<TestRecord[]>;
 }
 
 const BATCH = 20;
+/** With field testing, a test knows the assignments of all but this many before it, whatever the lanes. */
+const UNSEEN_TESTS = 3;
 
 /**
  * Tests the simulees in cohorts, and adds each test to `counts`. A whole cohort starts before any
@@ -29,14 +26,21 @@ export async function* runCohorts(
   counts: ExposureCounts,
   simulees: Iterator<Simulee>,
   cohortSize: number,
+  services?: SimulatedServices,
 ): AsyncGenerator<TestRecord> {
   const controlled = exposure.maxRate < 1;
   for (let tested = 0, before = -1; tested > before;) {
     before = tested;
     const eligibility = controlled ? eligibilityOf(counts, exposure.maxRate) : [];
-    // Without control no test depends on another, and all of them can run side by side.
-    const size = controlled ? cohortSize : Infinity;
-    for await (const record of runCohort(runner, simulees, size, eligibility)) {
+    services?.beginCohort();
+    // Without feedback no test depends on another, and all of them can run side by side.
+    const size = controlled || services?.countsAssignments ? cohortSize : Infinity;
+    const pace = services?.countsAssignments
+      ? { batchSize: 1, batches: UNSEEN_TESTS + 1 }
+      : { batchSize: Math.min(BATCH, Math.ceil(size / runner.lanes)), batches: 2 * runner.lanes };
+    const conditions = (): Conditions => ({ eligibility, ...services?.conditions() });
+    for await (const record of runCohort(runner, simulees, { size, ...pace }, conditions)) {
+      services?.add(record);
       if (controlled) recordTest(counts, record.exposure, exposure.fading);
       tested++;
       yield record;
@@ -48,17 +52,16 @@ export async function* runCohorts(
 async function* runCohort(
   runner: Runner,
   simulees: Iterator<Simulee>,
-  size: number,
-  eligibility: Eligibility,
+  { size, batchSize, batches }: Record<'size' | 'batchSize' | 'batches', number>,
+  conditions: () => Conditions,
 ): AsyncGenerator<TestRecord> {
-  const batchSize = Math.min(BATCH, Math.ceil(size / runner.lanes));
   const running: Promise<TestRecord[]>[] = [];
   for (let left = size; ;) {
-    while (left > 0 && running.length < 2 * runner.lanes) {
+    while (left > 0 && running.length < batches) {
       const batch = take(simulees, Math.min(batchSize, left));
       left = batch.length > 0 ? left - batch.length : 0;
       if (batch.length === 0) break;
-      const records = runner.run(batch, eligibility);
+      const records = runner.run(batch, conditions());
       // A failure surfaces when its turn comes, not as an unhandled rejection before that.
       records.catch(() => undefined);
       running.push(records);
@@ -115,7 +118,7 @@ export function warmUpSize({ exposure }: Settings): number {
 export function runnerOn(engine: Engine, clock: () => number): Runner {
   return {
     lanes: 1,
-    run: async (simulees, eligibility) =>
-      simulees.map((simulee) => administer(engine, simulee, eligibility, clock)),
+    run: async (simulees, conditions) =>
+      simulees.map((simulee) => administer(engine, simulee, conditions, clock)),
   };
 }

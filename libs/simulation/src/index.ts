@@ -1,4 +1,7 @@
-export { administer, answerTo, type TestRecord } from './administer';
+export { administer, finishedTest, type Conditions, type TestRecord } from './administer';
 export { runCohorts, runnerOn, warmUp, warmUpSize, type Runner } from './cohorts';
 export { replayedExaminees, simulatedExaminees, type Simulee } from './simulees';
 export { Tally, type Summary } from './tally';
+export { SimulatedServices } from './services';
+export { answerTo, truthOf, type Truth } from './truth';
+export { recordedTest } from './recorded';

@@ -7,7 +7,11 @@ import type { Problems } from '@umbra/tables';
 /** Someone who takes a simulated test: with answers drawn at a true ability, or recorded ones. */
 export type Simulee = { readonly id: string; readonly seed: string } & (
   | { readonly trueTheta: number }
-  | { readonly trueTheta: null; readonly answers: ExamineeRecord['responses'] }
+  | {
+      readonly trueTheta: null;
+      readonly answers: ExamineeRecord['responses'];
+      readonly fieldTestAnswers: ExamineeRecord['fieldTest'];
+    }
 );
 
 /** Abilities come from the prior, or cycle through `thetas`. */
@@ -27,7 +31,10 @@ export function* simulatedExaminees(
 }
 
 /** The items that a record has no answer to. A replayed test leaves them out. */
-export function unanswered({ items }: Program, answers: ExamineeRecord['responses']): number[] {
+export function unanswered(
+  items: readonly unknown[],
+  answers: ExamineeRecord['responses'],
+): number[] {
   const answered = new Set(answers.map(({ item }) => item));
   return [...items.keys()].filter((item) => !answered.has(item));
 }
@@ -42,15 +49,15 @@ export function replayedExaminees(
 ): Simulee[] {
   const assembler = new Assembler(solver, program.blueprint);
   try {
-    return log.records.map(({ id, row, responses: answers }, k) => {
-      const forbidden = unanswered(program, answers);
+    return log.records.map(({ id, row, responses: answers, fieldTest: fieldTestAnswers }, k) => {
+      const forbidden = unanswered(program.items, answers);
       if (forbidden.length > 0 && !assembler.assemble({ values: [], forbidden })) {
         problems.error(
           { file: log.file, row },
           `No test that meets the blueprint can be made from the ${answers.length} items that examinee "${id}" answered.`,
         );
       }
-      return { id, seed: `${seed}/${k + 1}`, trueTheta: null, answers };
+      return { id, seed: `${seed}/${k + 1}`, trueTheta: null, answers, fieldTestAnswers };
     });
   } finally {
     assembler.dispose();

@@ -63,7 +63,7 @@ export class Tally {
     for (const { item, path } of responses) {
       this.administered[item]++;
       segment.administered[item]++;
-      this.paths[path]++;
+      if (path) this.paths[path]++;
     }
     sums.tests++;
     sums.se += estimate.se;
@@ -79,7 +79,7 @@ export class Tally {
     const { sums, administered, program } = this;
     const { tests, known } = sums;
     const cuts = program.settings.exposure.segments;
-    const selections = tests * program.blueprint.length;
+    const selections = administered.reduce((sum, count) => sum + count);
     const mostUnforced = (counts: Int32Array): number =>
       counts.reduce(
         (most, count, item) => (this.forced.has(item) ? most : Math.max(most, count)),

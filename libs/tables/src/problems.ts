@@ -26,6 +26,16 @@ export class Problems {
     this.add('warning', place, message);
   }
 
+  /** A view that passes errors on, and drops warnings. */
+  errorsOnly(): Problems {
+    const view = new Problems();
+    view.error = (place, message) => {
+      view.errors++;
+      this.error(place, message);
+    };
+    return view;
+  }
+
   private add(severity: Problem['severity'], place: Place, message: string): void {
     const { file, row = null, column = null } = place;
     this.all.push({ severity, file, row, column, message });

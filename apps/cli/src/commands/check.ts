@@ -50,6 +50,7 @@ async function check(folder: string, options: FolderOptions): Promise<void> {
       ['Stimuli', blueprint.stimuli.length],
       ['Test length', blueprint.length],
     );
+    if (program.fieldTest) facts.push(['Field-test items', program.fieldTest.items.length]);
   }
   const lists = {
     'In conflict': findings.conflict,

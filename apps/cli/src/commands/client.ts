@@ -1,12 +1,19 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { command, jsonOption, setOption, wholeNumber } from '../arguments';
 
+import { addStagingOptions } from '../staging';
+
 function httpUrl(text: string): string {
   if (/^https?:\/\/./.test(text) && URL.canParse(text)) return text;
   throw new InvalidArgumentError('It must start with http:// or https://.');
 }
 
-function overHttp(parent: Command, name: string, description: string, examples: string[]): Command {
+export function overHttp(
+  parent: Command,
+  name: string,
+  description: string,
+  examples: string[],
+): Command {
   return command(parent, name, description, examples)
     .addOption(
       new Option('--url <url>', "the system's address")
@@ -66,7 +73,7 @@ export function addClientCommands(umbra: Command): void {
       wholeNumber(0, 3600),
       60,
     );
-  drive.action(async (program: string) =>
+  addStagingOptions(drive).action(async (program: string) =>
     (await import('../live/drive')).drive(program, drive.opts()),
   );
 

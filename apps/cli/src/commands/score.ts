@@ -1,8 +1,8 @@
-import { estimateAbility, PoolGrid } from '@umbra/irt';
-import { scoringOf } from '@umbra/program';
+import { estimateAbility } from '@umbra/irt';
+import { gridOf, scoringOf } from '@umbra/program';
 import { csvLines } from '@umbra/tables';
 import type { Command } from 'commander';
-import { folderCommand, type FolderOptions } from '../arguments';
+import { folderCommand, LOG_HELP, type FolderOptions } from '../arguments';
 import { Input } from '../input';
 import { print, printJson } from '../print';
 
@@ -16,10 +16,7 @@ export function addScore(umbra: Command): void {
       'examples/literacy out/responses.csv --set estimator.final=wle --json',
     ],
   )
-    .argument(
-      '<log>',
-      'a table with the columns examinee_id, item_id and score, or with one column an item',
-    )
+    .argument('<log>', LOG_HELP)
     .action(score);
 }
 
@@ -27,15 +24,10 @@ async function score(folder: string, log: string, options: FolderOptions): Promi
   const input = new Input();
   const program = await input.program(folder, options);
   const records = await input.log(log, program);
-  for (const { id, row } of records.filter(({ responses }) => responses.length === 0)) {
-    input.problems.warning(
-      { file: log, row },
-      `Examinee "${id}" answered no operational item, and gets no score.`,
-    );
-  }
+  input.warnOfUnscored(log, records);
   input.accept();
 
-  const grid = PoolGrid.around(program.items, program.settings.prior);
+  const grid = gridOf(program);
   const scoring = scoringOf(program, 'final');
   const scores = records.map(({ id, sessionId, responses }) => ({
     examineeId: id,

@@ -1,5 +1,6 @@
 import { Argument, Option, type Command } from 'commander';
 import { command, setOption, wholeNumber } from '../arguments';
+import { PORTS } from '../ports';
 import { dataDirOption } from './log';
 
 // Actions load on demand, so that the offline commands start without Nest or a database driver.
@@ -40,11 +41,14 @@ export function addServerCommands(umbra: Command): void {
     'run one service of a cluster, on DATABASE_URL and KAFKA_BROKERS',
     ['selection --port 8080', 'operations --host 0.0.0.0'],
   );
-  listening(service, '8080 for selection, 8081 for operations, 8082 for exposure')
-    .addArgument(
-      new Argument('<name>', 'the service').choices(['selection', 'exposure', 'operations']),
-    )
-    .action(async (name: 'selection' | 'exposure' | 'operations') =>
+  listening(
+    service,
+    Object.entries(PORTS)
+      .map(([name, port]) => `${port} for ${name}`)
+      .join(', '),
+  )
+    .addArgument(new Argument('<name>', 'the service').choices(Object.keys(PORTS)))
+    .action(async (name: keyof typeof PORTS) =>
       (await import('../live/service')).runService(name, service.opts()),
     );
 }

@@ -1,10 +1,11 @@
 import { availableParallelism } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { diagnose, loadSolver, type Solver } from '@umbra/assembly';
 import type { Program } from '@umbra/program';
 import {
   replayedExaminees,
   runCohorts,
+  SimulatedServices,
   simulatedExaminees,
   warmUp,
   warmUpSize,
@@ -12,18 +13,20 @@ import {
   type Summary,
 } from '@umbra/simulation';
 import { Option, type Command } from 'commander';
-import { abilities, folderCommand, wholeNumber, type FolderOptions } from '../arguments';
+import { abilities, folderCommand, keepInput, wholeNumber, type FolderOptions } from '../arguments';
+import { describeFieldTest, type FieldTestSummary } from '../field-test-file';
 import { Input } from '../input';
 import { writeOutput } from '../output-folder';
 import { printTable, printJson } from '../print';
 import { withProgress } from '../progress';
-import { SIMULATION_FILES, writeSimulation } from '../simulation-files';
+import { RESULT_FILES, writeResults } from '../result-files';
+import { addStagingOptions, stagedTruth, type StagingOptions } from '../staging';
 import { withWorkers } from '../worker-runner';
 
-interface SimulateOptions extends FolderOptions {
+interface SimulateOptions extends FolderOptions, StagingOptions {
   readonly examinees?: number;
   readonly out: string;
-  readonly seed: string;
+
   readonly theta?: readonly number[];
   readonly concurrency: number;
   readonly workers: number;
@@ -31,7 +34,7 @@ interface SimulateOptions extends FolderOptions {
 }
 
 export function addSimulate(umbra: Command): void {
-  folderCommand(
+  const command = folderCommand(
     umbra,
     'simulate',
     'deliver adaptive tests to simulated examinees, or replay real answers',
@@ -47,7 +50,7 @@ export function addSimulate(umbra: Command): void {
       'how many tests; with --responses, the default is all',
       wholeNumber(1, 1e8),
     )
-    .requiredOption('--out <dir>', `the folder for ${SIMULATION_FILES.join(', ')}`)
+    .requiredOption('--out <dir>', `the folder for ${RESULT_FILES.join(', ')}`)
     .option('--seed <s>', 'a seed gives the same tests, whatever --workers is', '1')
     .addOption(
       new Option(
@@ -69,20 +72,15 @@ export function addSimulate(umbra: Command): void {
       wholeNumber(1, 64),
       Math.min(availableParallelism(), 4),
     )
-    .option('--responses <file>', 'real answers to replay in place of simulated ones')
-    .action(simulate);
+    .option('--responses <file>', 'real answers to replay in place of simulated ones');
+  addStagingOptions(command).action(simulate);
 }
 
 async function simulate(folder: string, options: SimulateOptions, command: Command): Promise<void> {
   const { out, seed, concurrency, responses } = options;
   if (options.examinees === undefined && responses === undefined)
     command.error('error: give --examinees, or --responses');
-  if (
-    responses !== undefined &&
-    SIMULATION_FILES.some((name) => resolve(out, name) === resolve(responses))
-  ) {
-    command.error(`error: the output would overwrite ${responses}: choose another --out`);
-  }
+  keepInput(command, responses, out, RESULT_FILES);
 
   const input = new Input();
   const program = await input.program(folder, options);
@@ -95,16 +93,30 @@ async function simulate(folder: string, options: SimulateOptions, command: Comma
     input.problems,
   );
   const { count, simulees } = await examineesOf(solver, program, options, input);
+  const truth = stagedTruth(program, options, input.problems);
   input.accept();
+  const services = new SimulatedServices(program, truth, seed);
 
-  const summary = await writeOutput(out, SIMULATION_FILES, (append) =>
+  const summary = await writeOutput(out, RESULT_FILES, (append) =>
     withWorkers(program, options.workers, async (runner) => {
       const counts = await withProgress('Warming up', warmUpSize(settings), (tick) =>
         warmUp(runner, settings, seed, tick),
       );
-      const records = runCohorts(runner, settings.exposure, counts, simulees, concurrency);
+      const records = runCohorts(
+        runner,
+        settings.exposure,
+        counts,
+        simulees,
+        concurrency,
+        services,
+      );
       return withProgress('Testing', count, (tick) =>
-        writeSimulation(append, { program, forced, seed, concurrency }, records, tick),
+        writeResults(
+          append,
+          { program, forced, services, facts: { seed, concurrency } },
+          records,
+          tick,
+        ),
       );
     }),
   );
@@ -123,7 +135,7 @@ async function examineesOf(
     return { count, simulees: simulatedExaminees(count, seed, theta ?? program.settings.prior) };
   }
   const { problems } = input;
-  const records = (await input.log(file, program)).slice(0, examinees);
+  const records = (await input.log(file, program, { fieldTest: true })).slice(0, examinees);
   if (problems.errors > 0) return { count: 0, simulees: [].values() };
   if (examinees !== undefined && records.length < examinees) {
     problems.warning(
@@ -137,7 +149,11 @@ async function examineesOf(
   };
 }
 
-function printSummary(summary: Summary, maxRate: number, out: string): void {
+function printSummary(
+  summary: Summary & { fieldTest: FieldTestSummary | null },
+  maxRate: number,
+  out: string,
+): void {
   const fixed = (value: number | null): string => value?.toFixed(3) ?? 'not known';
   const target = maxRate < 1 ? `target ${maxRate}` : 'no control';
   const forced =
@@ -153,6 +169,7 @@ function printSummary(summary: Summary, maxRate: number, out: string): void {
     ['Blueprint violations', summary.violations],
     ['Time for a selection', `${summary.msPerSelection.toFixed(2)} ms`],
     ...(fallback > 0 ? [['Not proven optimal', `${fallback} shadow tests`] as const] : []),
-    ['Files', join(out, `{${SIMULATION_FILES.join(',')}}`)],
+    ...describeFieldTest(summary.fieldTest),
+    ['Files', join(out, `{${RESULT_FILES.join(',')}}`)],
   ]);
 }

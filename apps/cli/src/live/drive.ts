@@ -3,19 +3,21 @@ import { existsSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { ApiError, routes, type ApiClient } from '@umbra/api';
 import { loadSource, type Program } from '@umbra/program';
-import { answerTo, simulatedExaminees, type Simulee } from '@umbra/simulation';
+import { itemsById, type ItemRef } from '@umbra/session';
+import { answerTo, simulatedExaminees, type Simulee, type Truth } from '@umbra/simulation';
 import { InputError } from '@umbra/tables';
 import { Input } from '../input';
 import { printTable, printJson } from '../print';
 import { withProgress } from '../progress';
+import { stagedTruth, type StagingOptions } from '../staging';
 import { programIdOf, withClient, type ClientOptions } from './connect';
 
-interface DriveOptions extends ClientOptions {
+interface DriveOptions extends ClientOptions, StagingOptions {
   readonly id?: string;
   readonly examinees: number;
   readonly concurrency: number;
   readonly rate?: number;
-  readonly seed: string;
+
   readonly patience: number;
 }
 
@@ -29,12 +31,13 @@ export function drive(target: string, options: DriveOptions): Promise<void> {
   return withClient(options, async (client) => {
     const isFolder = existsSync(target);
     const id = isFolder ? programIdOf(target, options.id) : target;
-    const program = isFolder
-      ? await new Input().program(target, {})
-      : await publishedProgram(client, id);
+    const input = new Input();
+    const program = isFolder ? await input.program(target, {}) : await publishedProgram(client, id);
+    const truth = stagedTruth(program, options, input.problems);
+    if (input.problems.errors > 0) throw new InputError(input.problems.all);
     // This finds a wrong address at once, and keeps the client's own start-up out of the latencies.
     await client.call(routes.health, {});
-    const driver = new Driver(client, id, program, options);
+    const driver = new Driver(client, id, program, truth, options);
     const simulees = simulatedExaminees(options.examinees, options.seed, program.settings.prior);
     await withProgress('Testing', options.examinees, async (tick) => {
       // The lanes share one generator, which a failure in any of them ends for all.
@@ -79,7 +82,7 @@ class Driver {
   private readonly started = performance.now();
   private readonly latencies: number[] = [];
   private readonly totals = { examinees: 0, responses: 0, repeats: 0, squaredError: 0 };
-  private readonly items: ReadonlyMap<string, number>;
+  private readonly items: ReadonlyMap<string, ItemRef>;
   private slots = 0;
   private stopped = false;
 
@@ -87,9 +90,10 @@ class Driver {
     private readonly client: ApiClient,
     private readonly id: string,
     private readonly program: Program,
+    private readonly truth: Truth,
     private readonly options: DriveOptions,
   ) {
-    this.items = new Map(program.itemIds.map((itemId, item) => [itemId, item]));
+    this.items = itemsById(program);
   }
 
   async takeTest(simulee: Simulee): Promise<void> {
@@ -112,7 +116,7 @@ class Driver {
         );
       const request = {
         params: { id: session.id, position },
-        body: { itemId, score: answerTo(this.program, simulee, item).score },
+        body: { itemId, ...answerTo(this.program, this.truth, simulee, item) },
       };
       session = await this.send(() => client.call(routes.answer, request));
       totals.responses++;

@@ -15,7 +15,6 @@ export function replay(options: LogOptions): Promise<void> {
   return withDatabase(options, 'current', async (database) => {
     const rebuilt = [];
     for (const { consumers, rebuild } of Object.values(SERVICES)) {
-      await rebuild?.(database);
       for (const consumer of consumers) {
         for (const program of await programIds(database)) {
           let parked = 0;
@@ -23,6 +22,7 @@ export function replay(options: LogOptions): Promise<void> {
           rebuilt.push({ consumer: consumer.name, program, events, parked });
         }
       }
+      await rebuild?.(database);
     }
     if (options.json) printJson({ rebuilt });
     else

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { routes, type Output } from '@umbra/api';
+import { routes, type ApiClient, type Output } from '@umbra/api';
 import { formatOverride } from '@umbra/program';
 import { InputError } from '@umbra/tables';
 import type { FolderOptions } from '../arguments';
@@ -25,14 +25,22 @@ export function publish(
       { params, query: { ifChanged: options.ifChanged } },
       [...files, ...overrides],
     );
-    printProblems(published.problems);
-    const version = options.wait
-      ? await untilWarmedUp(() => client.call(routes.getProgram, { params }), published.version)
-      : published;
-    if (options.json) printJson({ ...published, ...version });
-    else
-      print(`Version ${version.version} of ${params.id} is ${version.status.replace('-', ' ')}.`);
+    await reportPublished(client, published, options);
   });
+}
+
+export async function reportPublished(
+  client: ApiClient,
+  published: Output<typeof routes.publish>,
+  { wait, json }: { wait: boolean; json?: boolean },
+): Promise<void> {
+  const params = { id: published.id };
+  printProblems(published.problems);
+  const version = wait
+    ? await untilWarmedUp(() => client.call(routes.getProgram, { params }), published.version)
+    : published;
+  if (json) printJson({ ...published, ...version });
+  else print(`Version ${version.version} of ${params.id} is ${version.status.replace('-', ' ')}.`);
 }
 
 /** Shows a version's warm-up until it takes sessions. */

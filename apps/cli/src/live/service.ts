@@ -3,11 +3,11 @@ import { DatabaseAway, prepareDatabase } from '@umbra/event-store';
 import { createLogger, fromEnvironment, startServer, type Platform } from '@umbra/service';
 import { kafkaSettings } from '@umbra/transport';
 import { z } from 'zod';
+import { PORTS } from '../ports';
 import { printTable } from '../print';
 import { withLifetime } from './lifetime';
 import { adoptAdminKey, databaseUrl, openPlatform, SERVICES } from './system';
 
-const PORTS = { selection: 8080, operations: 8081, exposure: 8082 };
 const DATABASE_WAIT_SECONDS = 30;
 
 export function runService(

@@ -1,3 +1,4 @@
+import { calibration } from '@umbra/calibration-service';
 import { runningDatabaseUrl, startDatabase } from '@umbra/embedded-database';
 import { Database, prepareDatabase } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
@@ -9,7 +10,7 @@ import { z } from 'zod';
 import { version } from '../version';
 import { withLifetime, type Lifetime } from './lifetime';
 
-export const SERVICES = { selection, exposure, operations };
+export const SERVICES = { selection, exposure, calibration, operations };
 
 export const databaseUrl = z
   .string('it is required')

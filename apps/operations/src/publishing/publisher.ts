@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
-import { programIds } from '@umbra/event-store';
-import { isProgramFile, type Override } from '@umbra/program';
+import { lastEvent, programIds } from '@umbra/event-store';
+import { streams, type EventData } from '@umbra/events';
+import { filesOf, isProgramFile, overridesOf, type Override } from '@umbra/program';
 import { Platform, Refusal, Threads } from '@umbra/service';
 import type { SourceFile } from '@umbra/tables';
 import {
@@ -13,7 +14,7 @@ import {
   type Version,
   type VersionView,
 } from './history';
-import type { Upload, Validation } from './validation.worker';
+import type { Change, Upload, Validation } from './validation.worker';
 import { WarmUps } from './warm-ups';
 
 const VALIDATION_MS = 150_000;
@@ -23,7 +24,7 @@ type ProgramView = Output<typeof routes.getProgram>;
 /** Turns a folder's files into a new, immutable version of a program. */
 @Injectable()
 export class Publisher implements OnApplicationShutdown {
-  private readonly threads = new Threads<Upload, Validation>(
+  private readonly threads = new Threads<Upload & { change?: Change }, Validation>(
     new URL('./validation.worker.js', import.meta.url),
     { threads: 1, queue: 8, keep: false },
   );
@@ -38,7 +39,7 @@ export class Publisher implements OnApplicationShutdown {
     upload: Upload,
     { by, ifChanged }: { by: string | null; ifChanged: boolean },
   ): Promise<Output<typeof routes.publish>> {
-    const { database, wakeups } = this.platform;
+    const { database } = this.platform;
     const files = upload.files
       .filter(({ name }) => isProgramFile(name))
       .sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -50,28 +51,42 @@ export class Publisher implements OnApplicationShutdown {
     const kept = same(await historyOf(database, id));
     if (kept) return { id, changed: false, problems: [], ...(await this.viewOf(id, kept)) };
 
-    const { problems, content } = await this.threads.runWithin(VALIDATION_MS, {
-      files,
-      overrides: upload.overrides,
+    return this.store(
+      id,
+      { files, overrides: upload.overrides },
+      { digest, publishedBy: by },
+      same,
+    );
+  }
+
+  /** The newest version that has not failed, and how many versions there are. */
+  async newest(
+    id: string,
+  ): Promise<{ published: EventData<'ProgramPublished'>; versions: number }> {
+    const { database } = this.platform;
+    await requireProgram(database, id);
+    const { versions } = await historyOf(database, id);
+    const { version } =
+      versions.findLast(({ status }) => status !== 'failed') ?? versions[versions.length - 1];
+    const published = await lastEvent(database, streams.program(id), 'ProgramPublished', {
+      having: { version },
     });
-    if (!content) {
-      const errors = problems.filter(({ severity }) => severity === 'error');
-      throw new Refusal(
-        422,
-        `The program has ${errors.length === 1 ? 'an error' : `${errors.length} errors. The first`}: ${errors[0].message}`,
-        { problems },
-      );
-    }
-    let version = 0;
-    const { versions } = await extendHistory(database, id, (history) => {
-      version = same(history)?.version ?? history.versions.length + 1;
-      return same(history)
-        ? null
-        : { type: 'ProgramPublished', data: { ...content, version, digest, publishedBy: by } };
+    if (!published) throw new Error(`The log does not hold version ${version} of "${id}".`);
+    return { published: published.data, versions: versions.length };
+  }
+
+  /** A new version from `newest`. It keeps the digest, so that serving the unchanged folder again does not undo it. */
+  derive(
+    id: string,
+    { published, versions }: Awaited<ReturnType<Publisher['newest']>>,
+    change: Change,
+    by: string,
+  ): Promise<Output<typeof routes.publish>> {
+    const task = { files: filesOf(published), overrides: overridesOf(published), change };
+    return this.store(id, task, { digest: published.digest, publishedBy: by }, (history) => {
+      if (history.versions.length === versions) return undefined;
+      throw new Refusal(409, 'Another version was published meanwhile. Send the request again.');
     });
-    wakeups.announce();
-    await this.warmUps.request({ program: id, version });
-    return { id, changed: true, problems, ...(await this.viewOf(id, versions[version - 1])) };
   }
 
   async describe(id: string): Promise<ProgramView> {
@@ -93,6 +108,36 @@ export class Publisher implements OnApplicationShutdown {
 
   onApplicationShutdown(): Promise<void> {
     return this.threads.close();
+  }
+
+  /** `same` may name a version that makes the new one needless. */
+  private async store(
+    id: string,
+    task: Upload & { change?: Change },
+    origin: { digest: string; publishedBy: string | null },
+    same: (history: History) => Version | undefined,
+  ): Promise<Output<typeof routes.publish>> {
+    const { database, wakeups } = this.platform;
+    const { problems, content } = await this.threads.runWithin(VALIDATION_MS, task);
+    if (!content) {
+      const errors = problems.filter(({ severity }) => severity === 'error');
+      throw new Refusal(
+        422,
+        `The program has ${errors.length === 1 ? 'an error' : `${errors.length} errors. The first`}: ${errors[0].message}`,
+        { problems },
+      );
+    }
+
+    let version = 0;
+    const { versions } = await extendHistory(database, id, (history) => {
+      version = same(history)?.version ?? history.versions.length + 1;
+      return same(history)
+        ? null
+        : { type: 'ProgramPublished', data: { ...content, ...origin, version } };
+    });
+    wakeups.announce();
+    await this.warmUps.request({ program: id, version });
+    return { id, changed: true, problems, ...(await this.viewOf(id, versions[version - 1])) };
   }
 
   private async viewOf(

@@ -1,12 +1,25 @@
-import { diagnose, loadSolver } from '@umbra/assembly';
+import { diagnose, findConflict, loadSolver } from '@umbra/assembly';
+import { definitionOf } from '@umbra/calibration';
 import type { EventData } from '@umbra/events';
-import { loadProgram, sourceOf, type Override } from '@umbra/program';
+import {
+  loadProgram,
+  sourceOf,
+  withBatch,
+  withPromoted,
+  type CalibratedItem,
+  type Override,
+} from '@umbra/program';
 import { Problems, type Problem, type SourceFile } from '@umbra/tables';
 
 export interface Upload {
   readonly files: readonly SourceFile[];
   readonly overrides: readonly Override[];
 }
+
+/** What to do to the files first. `itemIds` are those that the program has, in either set. */
+export type Change =
+  | { readonly batch: readonly SourceFile[]; readonly itemIds: readonly string[] }
+  | { readonly promoted: readonly CalibratedItem[] };
 
 export interface Validation {
   readonly problems: Problem[];
@@ -17,23 +30,45 @@ export interface Validation {
   > | null;
 }
 
-export default async function validate({ files, overrides }: Upload): Promise<Validation> {
+export default async function validate({
+  files: sent,
+  overrides,
+  change,
+}: Upload & { change?: Change }): Promise<Validation> {
   const problems = new Problems();
-  const program = await loadProgram(files, overrides, problems);
-  if (program)
-    diagnose(
-      await loadSolver(),
-      program,
-      { maxRate: program.settings.exposure.maxRate, unusable: false },
-      problems,
-    );
+  const promotion = change && 'promoted' in change;
+  const files = !change
+    ? sent
+    : promotion
+      ? await withPromoted(sent, overrides, change.promoted, problems)
+      : await withBatch(sent, change.batch, change.itemIds, problems);
+  const program = problems.errors === 0 ? await loadProgram(files, overrides, problems) : null;
+  if (program) {
+    const solver = await loadSolver();
+    const usage = { maxRate: program.settings.exposure.maxRate, unusable: false };
+    // What a promotion leaves of a batch need not fill a test.
+    diagnose(solver, promotion ? { ...program, fieldTest: null } : program, usage, problems);
+    const rest = promotion && program.fieldTest?.blueprint;
+    const conflict = rest ? findConflict(solver, rest, new Problems()) : [];
+    if (rest && conflict.length > 0)
+      problems.warning(
+        { file: rest.file },
+        `The items that are left cannot meet ${conflict.join(', ')}, so only upper bounds will hold.`,
+      );
+  }
   if (!program || problems.errors > 0) return { problems: problems.all, content: null };
-  const { stimuli, length } = program.blueprint;
+
+  const { itemIds, blueprint, settings, fieldTest, times } = program;
   const content = {
     ...sourceOf(files, program),
-    itemIds: [...program.itemIds],
-    stimulusIds: stimuli.map(({ id }) => id),
-    length,
+    itemIds: [...itemIds],
+    stimulusIds: blueprint.stimuli.map(({ id }) => id),
+    length: blueprint.length,
+    fieldTest: fieldTest?.items.map((item) => ({
+      itemId: item.id,
+      definition: definitionOf(item, settings),
+    })),
+    times: [...times],
   };
   return { problems: problems.all, content };
 }

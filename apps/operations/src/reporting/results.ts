@@ -21,9 +21,9 @@ interface SessionRow {
 }
 
 const LAST_EVENT = {
-  active: 'ItemSelected',
-  completed: 'SessionCompleted',
-  abandoned: 'SessionAbandoned',
+  active: ['ItemSelected', 'FieldTestItemSelected'],
+  completed: ['SessionCompleted'],
+  abandoned: ['SessionAbandoned'],
 };
 
 export async function sessionPage(
@@ -38,7 +38,7 @@ export async function sessionPage(
        last.type, last.schema_version AS "schemaVersion", last.data, last.recorded_at AS "lastAt"
      FROM events start, LATERAL (SELECT * FROM events WHERE stream = start.stream ORDER BY version DESC LIMIT 1) last
      WHERE start.type = 'SessionStarted' AND start.program = $1 AND start.position > $2
-       AND ($3::text IS NULL OR last.type = $3)
+       AND ($3::text[] IS NULL OR last.type = ANY ($3))
        AND ($4::jsonb IS NULL OR start.data -> 'programVersion' = $4)
        AND ($5::text IS NULL OR start.data ->> 'examineeId' = $5)
      ORDER BY start.position LIMIT $6`,
@@ -64,7 +64,7 @@ function recordOf(row: SessionRow): SessionPage['sessions'][number] {
   return {
     ...session,
     status: 'active',
-    answered: last.type === 'ItemSelected' ? last.data.position - 1 : 0,
+    answered: 'position' in last.data ? last.data.position - 1 : 0,
     result: null,
     endedAt: null,
   };

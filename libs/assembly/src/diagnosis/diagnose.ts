@@ -21,6 +21,7 @@ export interface Diagnosis {
 
 interface Design {
   readonly blueprint: Blueprint;
+  readonly fieldTest?: { readonly blueprint: Blueprint } | null;
   readonly itemIds: readonly string[];
   readonly items: readonly ResponseModel[];
   readonly settings: { readonly prior: { readonly mean: number } };
@@ -65,7 +66,7 @@ export function diagnose(
     }
     const forced = forcedUnits(assembler, test.units, TIME_LIMIT);
     return {
-      ...NO_FINDINGS,
+      conflict: design.fieldTest ? findConflict(solver, design.fieldTest.blueprint, problems) : [],
       forced: reportForced(design, forced, problems),
       unusable: usage.unusable
         ? reportUnusable(design, unusableItems(assembler, blueprint, TIME_LIMIT), problems)
@@ -84,15 +85,30 @@ export function diagnose(
   }
 }
 
+/** Empty if some test meets the blueprint. */
+export function findConflict(solver: Solver, blueprint: Blueprint, problems: Problems): string[] {
+  return isInfeasible(solver, blueprint, blueprint.constraints)
+    ? explainConflict(solver, blueprint, problems)
+    : [];
+}
+
+function isInfeasible(
+  solver: Solver,
+  blueprint: Blueprint,
+  constraints: readonly Constraint[],
+): boolean {
+  const assembler = new Assembler(solver, blueprint, { constraints });
+  try {
+    return assembler.assemble({ values: [], timeLimit: TIME_LIMIT }) === null;
+  } finally {
+    assembler.dispose();
+  }
+}
+
 function explainConflict(solver: Solver, blueprint: Blueprint, problems: Problems): string[] {
-  const conflict = minimalConflict(blueprint.constraints, (constraints) => {
-    const assembler = new Assembler(solver, blueprint, { constraints });
-    try {
-      return assembler.assemble({ values: [], timeLimit: TIME_LIMIT }) === null;
-    } finally {
-      assembler.dispose();
-    }
-  });
+  const conflict = minimalConflict(blueprint.constraints, (subset) =>
+    isInfeasible(solver, blueprint, subset),
+  );
   for (const { id, place } of conflict) {
     const others = conflict.filter((other) => other.place !== place);
     problems.error(

@@ -25,6 +25,8 @@ export class Evaluator {
   constructor(
     readonly attributes: Attributes,
     readonly warn: (message: string) => void,
+    /** Those of the other set of items, which an `Enemy` row may name. */
+    private readonly idsElsewhere: readonly string[] = [],
   ) {}
 
   /** For each row: true, false, or null where a missing value leaves it unknown. */
@@ -132,7 +134,7 @@ export class Evaluator {
   private warnOfStrayIds(left: Vector, right: Vector): void {
     if ((left.key !== 'ID' && left.key !== 'STID') || right.shape === 'rows') return;
     const stray = new Set(alike(right, left).values);
-    for (const id of left.values) stray.delete(id);
+    for (const id of [...left.values, ...this.idsElsewhere]) stray.delete(id);
     if (stray.size > 0) {
       this.warn(
         `No row of ${this.attributes.file} has the ${left.key} ${listOf([...stray].map((id) => `"${id}"`))}.`,

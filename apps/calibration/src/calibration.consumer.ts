@@ -1,0 +1,56 @@
+import { entriesOf } from '@umbra/calibration';
+import { pack, unpack, type Consumer } from '@umbra/event-store';
+import { endedTest } from '@umbra/events';
+import { emptyBook, stateTimes, type TimeBook } from '@umbra/timing';
+import { Journals } from './journals';
+import { posteriors } from './posteriors';
+
+/** Only writes the journals. Sampling is left to jobs, so it never holds the log back. */
+export const calibrationConsumer: Consumer = {
+  name: 'calibration',
+  types: ['ProgramPublished', 'FieldTestItemSelected', 'SessionCompleted', 'SessionAbandoned'],
+  pauseMs: 1000,
+
+  async handle(sql, program, events) {
+    const journals = await Journals.load(sql, program);
+    const [stored] = await sql.query<{ book: string }>(
+      'SELECT book FROM calibration_times WHERE program = $1',
+      [program],
+    );
+    const book = stored ? unpack<TimeBook>(stored.book) : emptyBook();
+
+    for (const event of events) {
+      if (event.type === 'ProgramPublished') {
+        const { fieldTest = [], times = [] } = event.data;
+        journals.list(fieldTest.map(({ itemId }) => itemId));
+        for (const { itemId, definition } of fieldTest)
+          journals.append(itemId, { kind: 'definition', definition });
+        if (!journals.isEmpty) stateTimes(book, times);
+      } else if (event.type === 'FieldTestItemSelected') {
+        journals.countsOf(event.data.itemId).assigned++;
+      } else if (
+        (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') &&
+        !journals.isEmpty
+      ) {
+        const test = endedTest(event.stream, event.data);
+        for (const [itemId, entry] of entriesOf(test, book)) journals.append(itemId, entry);
+        if (test.fieldTest?.unanswered) journals.countsOf(test.fieldTest.unanswered).unanswered++;
+      }
+    }
+
+    await journals.save();
+    const packed = pack(book);
+    if (packed !== stored?.book)
+      await sql.query(
+        'INSERT INTO calibration_times VALUES ($1, $2) ON CONFLICT (program) DO UPDATE SET book = $2',
+        [program, packed],
+      );
+  },
+
+  async reset(sql, program) {
+    for (const table of ['field_test_items', 'field_test_entries', 'calibration_times'])
+      await sql.query(`DELETE FROM ${table} WHERE program = $1`, [program]);
+  },
+
+  output: posteriors,
+};

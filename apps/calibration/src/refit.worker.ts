@@ -1,0 +1,1 @@
+export { refit as default } from './refit';

@@ -1,0 +1,68 @@
+import { reportOf } from '@umbra/calibration';
+import type { SimulatedServices } from '@umbra/simulation';
+import type { Cell } from '@umbra/tables';
+
+export type FieldTestSummary = Record<'collecting' | 'calibrated' | 'retracted', number>;
+
+/** The number of items in each status, or null without any. */
+export function fieldTestSummary({ calibration }: SimulatedServices): FieldTestSummary | null {
+  const counts = { collecting: 0, calibrated: 0, retracted: 0 };
+  for (const { status } of calibration.states().values()) counts[status]++;
+  return calibration.states().size > 0 ? counts : null;
+}
+
+export function describeFieldTest(counts: FieldTestSummary | null): [string, string][] {
+  return counts
+    ? [
+        [
+          'Field-test items',
+          Object.entries(counts)
+            .map(([status, count]) => `${count} ${status}`)
+            .join(', '),
+        ],
+      ]
+    : [];
+}
+
+export function fieldTestRows(
+  { calibration, truth }: SimulatedServices,
+  examinees: number,
+): Cell[][] {
+  const items = [...calibration.states()].map(([id, state]) => ({
+    id,
+    received: state.received,
+    ...reportOf(state),
+  }));
+  const most = items.reduce((steps, item) => Math.max(steps, item.steps.length), 0);
+  const steps = most > 1 ? Array.from({ length: most }, (_, k) => k) : [];
+  const header =
+    'item_id,status,n,a,b,c,a_sd,b_sd,c_sd,model,reason,exposure_rate,alpha,beta,true_a,true_b,true_c';
+  return [
+    [...header.split(','), ...steps.flatMap((k) => [`b${k + 1}`, `b${k + 1}_sd`])],
+    ...items.map(
+      ({ id, status, n, a, b, c, model, retraction, received, time, steps: own }, item) => {
+        const known = truth?.fieldTest[item].parameters;
+        return [
+          id,
+          status,
+          n,
+          a.mean,
+          b.mean,
+          c.mean,
+          a.sd,
+          b.sd,
+          c.sd,
+          model,
+          retraction?.reason ?? null,
+          received / examinees,
+          time?.alpha ?? null,
+          time?.beta ?? null,
+          ...(known
+            ? [known.a, known.b.reduce((sum, step) => sum + step) / known.b.length, known.c]
+            : [null, null, null]),
+          ...steps.flatMap((k) => [own[k]?.mean ?? null, own[k]?.sd ?? null]),
+        ];
+      },
+    ),
+  ];
+}

@@ -1,0 +1,79 @@
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { routes } from '@umbra/api';
+import { InputError } from '@umbra/tables';
+import { readSourceFile } from '../files';
+import { writeOutput } from '../output-folder';
+import { print, printJson, printTable } from '../print';
+import { withClient, type ClientOptions } from './connect';
+import { reportPublished } from './publish';
+
+type Revising = ClientOptions & { readonly wait: boolean };
+
+export async function showStatus(id: string, options: ClientOptions): Promise<void> {
+  const result = await withClient(options, (client) =>
+    client.call(routes.getFieldTest, { params: { id } }),
+  );
+  if (options.json) return printJson(result);
+  if (result.items.length === 0) return print(`${id} has no field-test items.`);
+  printTable([
+    ['Item', 'Status', 'n', 'a (SD)', 'b (SD)', 'c (SD)', ''],
+    ...result.items.map(({ itemId, status, n, posterior, reason }) => [
+      itemId,
+      status,
+      n,
+      ...[posterior?.a, posterior?.b, posterior?.c].map((value) =>
+        value?.sd ? `${value.mean.toFixed(2)} (${value.sd.toFixed(2)})` : '',
+      ),
+      reason ?? '',
+    ]),
+  ]);
+}
+
+export function addBatch(id: string, paths: readonly string[], options: Revising): Promise<void> {
+  return withClient(options, async (client) => {
+    const files = await Promise.all(
+      paths.map(async (path) => ['files', await readSourceFile(path, basename(path))] as const),
+    );
+    await reportPublished(
+      client,
+      await client.call(routes.addFieldTestBatch, { params: { id } }, files),
+      options,
+    );
+  });
+}
+
+export function promote(id: string, items: string[], options: Revising): Promise<void> {
+  return withClient(options, async (client) => {
+    const published = await client.call(routes.promote, {
+      params: { id },
+      body: items.length > 0 ? { itemIds: items } : {},
+    });
+    if (!options.json) print(`Promoted: ${published.itemIds.join(', ')}.`);
+    await reportPublished(client, published, options);
+  });
+}
+
+const EXPORTS = ['itempool.csv', 'itempool_se.csv', 'itemtime.csv'] as const;
+
+export async function exportItems(
+  id: string,
+  options: ClientOptions & { out: string },
+): Promise<void> {
+  const files = EXPORTS.map((name) => join(options.out, name));
+  // In a program's own folder, these names are the operational pool's.
+  const taken = files.find((file) => existsSync(file));
+  if (taken)
+    throw InputError.at(
+      { file: taken },
+      'This file exists, and would be overwritten. Choose another --out.',
+    );
+  await withClient(options, (client) =>
+    writeOutput(options.out, EXPORTS, async (append) => {
+      for (const file of EXPORTS)
+        await append(file, await client.call(routes.exportCalibrated, { params: { id, file } }));
+    }),
+  );
+  if (options.json) printJson({ files });
+  else print(...files);
+}

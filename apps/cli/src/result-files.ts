@@ -1,0 +1,87 @@
+import type { Program } from '@umbra/program';
+import {
+  finishedTest,
+  Tally,
+  type SimulatedServices,
+  type Summary,
+  type TestRecord,
+} from '@umbra/simulation';
+import { csvLines, type Cell } from '@umbra/tables';
+import { fieldTestRows, fieldTestSummary, type FieldTestSummary } from './field-test-file';
+import type { Append } from './output-folder';
+
+export const RESULT_FILES = [
+  'examinees.csv',
+  'responses.csv',
+  'items.csv',
+  'field-test.csv',
+  'summary.json',
+] as const;
+
+export interface Run<Facts> {
+  readonly program: Program;
+  readonly forced: readonly string[];
+  /** They must have been given every record by the time that the last one is read. */
+  readonly services: SimulatedServices;
+  /** What else the summary says of the run. */
+  readonly facts: Facts;
+}
+
+/** Writes the tests as they come, so that memory does not grow with their number. */
+export async function writeResults<Facts extends object>(
+  append: Append<(typeof RESULT_FILES)[number]>,
+  { program, forced, services, facts }: Run<Facts>,
+  records: AsyncIterable<TestRecord> | Iterable<TestRecord>,
+  onTest: () => void,
+): Promise<Omit<Summary, keyof Facts> & Facts & { fieldTest: FieldTestSummary | null }> {
+  const { itemIds, settings } = program;
+  const tally = new Tally(program, new Set(forced.map((id) => itemIds.indexOf(id))));
+  await append('examinees.csv', 'examinee_id,true_theta,theta,se,length,at_bound\n');
+  await append('responses.csv', 'examinee_id,position,item_id,role,score,seconds,theta,se\n');
+
+  for await (const record of records) {
+    const { id, trueTheta, estimate, responses } = record;
+    tally.add(record);
+    await append(
+      'examinees.csv',
+      csvLines([[id, trueTheta, estimate.theta, estimate.se, responses.length, estimate.atBound]]),
+    );
+    await append('responses.csv', csvLines(responseRows(program, record)));
+    onTest();
+  }
+
+  const summary = {
+    ...tally.summary(),
+    fieldTest: fieldTestSummary(services),
+    forced,
+    ...facts,
+    settings,
+  };
+  const items = itemIds.map((id, item) => [
+    id,
+    tally.administered[item],
+    tally.administered[item] / summary.examinees,
+    forced.includes(id),
+  ]);
+  await append(
+    'items.csv',
+    csvLines([['item_id', 'administered', 'exposure_rate', 'forced'], ...items]),
+  );
+  await append('field-test.csv', csvLines(fieldTestRows(services, summary.examinees)));
+  await append('summary.json', `${JSON.stringify(summary, null, 2)}\n`);
+  return summary;
+}
+
+function responseRows(program: Program, record: TestRecord): Cell[][] {
+  const named = finishedTest(program, record.id, record);
+  const rows: Cell[][] = [];
+  for (const [role, responses, names] of [
+    ['operational', record.responses, named.responses],
+    ['field-test', record.fieldTest?.responses ?? [], named.fieldTest?.responses ?? []],
+  ] as const) {
+    responses.forEach(({ position, score, seconds, estimate: { theta, se } }, k) => {
+      rows[position - 1] = [record.id, position, names[k].itemId, role, score, seconds, theta, se];
+    });
+  }
+  return rows;
+}

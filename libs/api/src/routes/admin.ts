@@ -1,0 +1,36 @@
+import { ROLES } from '@umbra/events';
+import { z } from 'zod';
+import * as schemas from '../schemas';
+
+const { text } = schemas;
+
+export const admin = {
+  createKey: {
+    method: 'POST',
+    path: '/v1/keys',
+    access: 'admin',
+    summary: 'Create an API key',
+    description: 'The key itself is in this answer only.',
+    body: z.strictObject({ role: z.enum(ROLES), name: text(100).optional() }),
+    status: 201,
+    response: schemas.key.extend({ key: z.string() }),
+  },
+  listKeys: {
+    method: 'GET',
+    path: '/v1/keys',
+    access: 'admin',
+    summary: 'List the API keys',
+    status: 200,
+    response: z.object({ keys: z.array(schemas.key) }),
+  },
+  revokeKey: {
+    method: 'DELETE',
+    path: '/v1/keys/{id}',
+    access: 'admin',
+    summary: 'Revoke an API key',
+    params: z.object({ id: text(100) }),
+    status: 200,
+    response: schemas.key,
+    errors: { 404: 'There is no such key.', 409: 'It is the last admin key.' },
+  },
+} as const;

@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import * as schemas from '../schemas';
+
+const { text } = schemas;
+export const ofProgram = z.object({ id: schemas.programId });
+export const ofSession = z.object({ id: text(100) });
+export const ordinal = z.coerce
+  .number()
+  .int()
+  .min(1)
+  .max(2 ** 31 - 1);
+export const page = {
+  after: z.coerce
+    .number()
+    .int()
+    .nonnegative()
+    .default(0)
+    .describe('The `next` of the page before.'),
+  limit: z.coerce.number().int().min(1).max(1000).default(100),
+};
+export const next = z.int().nullable().describe('Null on the last page.');
+export const sessionFilter = {
+  status: schemas.sessionStatus.optional(),
+  version: ordinal.optional(),
+  examineeId: text(200).optional(),
+};
+export const NO_PROGRAM = { 404: 'There is no such program.' };
+export const NO_SESSION = { 404: 'There is no such session.' };
+
+export const ofItem = ofProgram.extend({ itemId: text(1000) });
+export const published = schemas.programVersion.extend({
+  id: z.string(),
+  changed: z.boolean(),
+  problems: z.array(schemas.fileProblem),
+});

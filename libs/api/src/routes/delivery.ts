@@ -1,0 +1,82 @@
+import { z } from 'zod';
+import * as schemas from '../schemas';
+import { NO_PROGRAM, NO_SESSION, ofProgram, ofSession } from './common';
+
+const { text } = schemas;
+
+export const delivery = {
+  startSession: {
+    method: 'POST',
+    path: '/v1/programs/{id}/sessions',
+    access: 'delivery',
+    summary: 'Start a session',
+    description:
+      'Send an Idempotency-Key. The same key again gives the same session, as it stands now.',
+    params: ofProgram,
+    headers: z.object({ 'idempotency-key': text(255).optional() }),
+    body: z
+      .strictObject({
+        // Tables trim their cells, so such an id would be someone else's in an export.
+        examineeId: text(200).refine(
+          (id) => id === id.trim(),
+          'must not start or end with a space',
+        ),
+        prior: z
+          .strictObject({
+            mean: z.number().min(-1e6).max(1e6).optional(),
+            sd: z.number().min(1e-3).max(1e4).optional(),
+          })
+          .nullish(),
+        excludeItems: z.array(text(1000)).max(20_000).nullish(),
+      })
+      .meta({ examples: [{ examineeId: 'candidate-1' }] }),
+    status: 201,
+    response: schemas.session,
+    errors: {
+      ...NO_PROGRAM,
+      409: 'The Idempotency-Key was used with another body, or no version of the program could be warmed up.',
+      422: 'An excluded item is unknown, or no test is possible without the excluded items.',
+    },
+  },
+  answer: {
+    method: 'PUT',
+    path: '/v1/sessions/{id}/responses/{position}',
+    access: 'delivery',
+    summary: 'Record a response, and get the next item',
+    description: 'The same request again gets the same answer, and records nothing.',
+    params: ofSession.extend({ position: z.coerce.number().int() }),
+    body: z.strictObject({
+      itemId: text(1000),
+      score: z.number(),
+      seconds: z.number().min(0).max(1e9).nullish(),
+    }),
+    status: 200,
+    response: schemas.session,
+    errors: {
+      ...NO_SESSION,
+      409: 'The position has another response, is not the next one, or has another item; or the session has ended.',
+      422: 'The item cannot have this score.',
+    },
+  },
+  getSession: {
+    method: 'GET',
+    path: '/v1/sessions/{id}',
+    access: 'delivery',
+    summary: 'Resume a session',
+    params: ofSession,
+    status: 200,
+    response: schemas.session,
+    errors: NO_SESSION,
+  },
+  endSession: {
+    method: 'POST',
+    path: '/v1/sessions/{id}/end',
+    access: 'delivery',
+    summary: 'End a session early',
+    description: 'It becomes abandoned. A session that has already ended is returned as it is.',
+    params: ofSession,
+    status: 200,
+    response: schemas.session,
+    errors: NO_SESSION,
+  },
+} as const;

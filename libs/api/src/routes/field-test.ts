@@ -1,0 +1,113 @@
+import { z } from 'zod';
+import { text } from '../schemas';
+import { NO_PROGRAM, ofItem, ofProgram, published } from './common';
+
+const count = z.int().nonnegative();
+const marginal = z
+  .object({ mean: z.number(), sd: z.number(), low: z.number(), high: z.number() })
+  .describe('With the central 95% interval.');
+const mean = z
+  .number()
+  .nullable()
+  .describe('The posterior mean. Null until calibration has heard of the item.');
+
+const item = z.object({
+  itemId: z.string(),
+  status: z.enum(['collecting', 'calibrated', 'retracted', 'promoted']),
+  n: count.describe('The responses behind the posterior.'),
+  a: mean,
+  b: mean.describe('Of a polytomous item, the mean of its steps.'),
+  c: mean,
+  assigned: count.describe('The times that it was put on a screen.'),
+  withdrawn: count.describe('Responses from flagged sessions, which do not count.'),
+  reason: z.string().nullable().describe('Why it was retracted.'),
+  posterior: z
+    .object({
+      model: z.enum(['1PL', '2PL', '3PL', 'PC', 'GPC', 'GR']),
+      maxResponses: count,
+      a: marginal,
+      b: marginal,
+      c: marginal,
+      steps: z.array(marginal),
+    })
+    .nullable(),
+  time: z.object({ alpha: z.number(), beta: z.number() }).nullable(),
+});
+
+const DERIVED = {
+  ...NO_PROGRAM,
+  409: 'Another version was published meanwhile.',
+  422: 'The new version would have errors, which `problems` lists.',
+};
+
+export const fieldTest = {
+  getFieldTest: {
+    method: 'GET',
+    path: '/v1/programs/{id}/field-test',
+    access: 'operations',
+    summary: "Get each field-test item's status and estimates",
+    params: ofProgram,
+    status: 200,
+    response: z.object({ items: z.array(item) }),
+    errors: NO_PROGRAM,
+  },
+  getFieldTestItem: {
+    method: 'GET',
+    path: '/v1/programs/{id}/field-test/items/{itemId}',
+    access: 'operations',
+    summary: 'Get a field-test item, with its estimates as responses came in',
+    params: ofItem,
+    status: 200,
+    response: item.extend({
+      trace: z.array(z.object({ n: count, a: marginal, b: marginal, c: marginal })),
+    }),
+    errors: { 404: 'There is no such program or item.' },
+  },
+  addFieldTestBatch: {
+    method: 'POST',
+    path: '/v1/programs/{id}/field-test/items',
+    access: 'operations',
+    summary: 'Add a batch of field-test items, in a new version',
+    params: ofProgram,
+    upload: z.object({
+      files: z
+        .array(z.file())
+        .describe(
+          'A fieldtest file, and perhaps a fieldtest_constraints file to replace the old one.',
+        ),
+    }),
+    status: 202,
+    response: published,
+    errors: DERIVED,
+  },
+  promote: {
+    method: 'POST',
+    path: '/v1/programs/{id}/field-test/promotions',
+    access: 'operations',
+    summary: 'Move calibrated items into the pool, in a new version',
+    params: ofProgram,
+    body: z
+      .strictObject({
+        itemIds: z
+          .array(text(1000))
+          .min(1)
+          .max(20_000)
+          .optional()
+          .describe('The default is all that are calibrated.'),
+      })
+      .optional(),
+    status: 202,
+    response: published.extend({ itemIds: z.array(z.string()) }),
+    errors: { ...DERIVED, 422: `An item is not calibrated, or: ${DERIVED[422]}` },
+  },
+  exportCalibrated: {
+    method: 'GET',
+    path: '/v1/programs/{id}/field-test/{file}',
+    access: 'operations',
+    summary: 'Export the calibrated and promoted items as a program file',
+    params: ofProgram.extend({ file: z.enum(['itempool.csv', 'itempool_se.csv', 'itemtime.csv']) }),
+    status: 200,
+    response: 'text/csv',
+    errors: NO_PROGRAM,
+  },
+} as const;

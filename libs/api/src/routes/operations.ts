@@ -1,0 +1,147 @@
+import { z } from 'zod';
+import * as schemas from '../schemas';
+import {
+  next,
+  NO_PROGRAM,
+  NO_SESSION,
+  ofProgram,
+  ofSession,
+  ordinal,
+  page,
+  published,
+  sessionFilter,
+} from './common';
+
+export const operations = {
+  publish: {
+    method: 'PUT',
+    path: '/v1/programs/{id}',
+    access: 'operations',
+    summary: 'Publish a new version of a program',
+    description: 'It takes sessions once it is warmed up. Running sessions keep their own version.',
+    params: ofProgram,
+    query: z.strictObject({
+      ifChanged: z
+        .stringbool()
+        .default(false)
+        .describe('Keep the latest version if it has the same files.'),
+    }),
+    upload: z.object({
+      files: z.array(z.file()).describe("The folder's files, under their own names."),
+      set: z.array(z.string()).optional().describe('Overrides of settings, each as key=value.'),
+    }),
+    status: 202,
+    response: published,
+    errors: {
+      413: 'The files are too large.',
+      422: 'The program has errors, which `problems` lists.',
+    },
+  },
+  listPrograms: {
+    method: 'GET',
+    path: '/v1/programs',
+    access: 'operations',
+    summary: 'List the programs',
+    status: 200,
+    response: z.object({ programs: z.array(schemas.program) }),
+  },
+  getProgram: {
+    method: 'GET',
+    path: '/v1/programs/{id}',
+    access: 'operations',
+    summary: "Get a program's versions, with the progress of a warm-up",
+    params: ofProgram,
+    status: 200,
+    response: schemas.program,
+    errors: NO_PROGRAM,
+  },
+  getVersionSource: {
+    method: 'GET',
+    path: '/v1/programs/{id}/versions/{version}/source',
+    access: 'operations',
+    summary: "Get a version's files and settings",
+    params: ofProgram.extend({ version: ordinal }),
+    status: 200,
+    response: z.object({
+      files: z.array(z.object({ name: z.string(), base64: z.string() })),
+      settings: z.record(z.string(), z.unknown()),
+      edition: z
+        .int()
+        .optional()
+        .describe(
+          'Without it, the files on field testing, times and standard errors do not count.',
+        ),
+    }),
+    errors: { 404: 'There is no such program or version.' },
+  },
+  getExposure: {
+    method: 'GET',
+    path: '/v1/programs/{id}/exposure',
+    access: 'operations',
+    summary: "Get each item's exposure and eligibility",
+    params: ofProgram,
+    status: 200,
+    response: schemas.exposure,
+    errors: NO_PROGRAM,
+  },
+  listSessions: {
+    method: 'GET',
+    path: '/v1/programs/{id}/sessions',
+    access: 'operations',
+    summary: 'List sessions with their results, oldest first',
+    params: ofProgram,
+    query: z.strictObject({ ...sessionFilter, ...page }),
+    status: 200,
+    response: z.object({ sessions: z.array(schemas.sessionRecord), next }),
+    errors: NO_PROGRAM,
+  },
+  listResponses: {
+    method: 'GET',
+    path: '/v1/sessions/{id}/responses',
+    access: 'operations',
+    summary: "List a session's responses",
+    params: ofSession,
+    status: 200,
+    response: z.object({ responses: z.array(schemas.responseRecord) }),
+    errors: NO_SESSION,
+  },
+  exportResults: {
+    method: 'GET',
+    path: '/v1/programs/{id}/results.csv',
+    access: 'operations',
+    summary: 'Export results',
+    params: ofProgram,
+    query: z.strictObject(sessionFilter),
+    status: 200,
+    response: 'text/csv',
+    errors: NO_PROGRAM,
+  },
+  exportResponses: {
+    method: 'GET',
+    path: '/v1/programs/{id}/responses.csv',
+    access: 'operations',
+    summary: 'Export responses, as a log that `umbra score` reads',
+    params: ofProgram,
+    query: z.strictObject(sessionFilter),
+    status: 200,
+    response: 'text/csv',
+    errors: NO_PROGRAM,
+  },
+  listParkedEvents: {
+    method: 'GET',
+    path: '/v1/parked-events',
+    access: 'operations',
+    summary: 'List the events that a consumer could not handle',
+    query: z.strictObject(page),
+    status: 200,
+    response: z.object({ events: z.array(schemas.parkedEvent), next }),
+  },
+  metrics: {
+    method: 'GET',
+    path: '/metrics',
+    access: 'operations',
+    summary: 'Prometheus metrics',
+    status: 200,
+    response: 'text/plain',
+  },
+} as const;

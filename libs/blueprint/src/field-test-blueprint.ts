@@ -1,0 +1,70 @@
+import type { Problems, Sheet } from '@umbra/tables';
+import type { Attributes } from './attributes';
+import type { Blueprint, Constraint } from './blueprint';
+import { readConstraintRows, type ConstraintRow } from './constraint-rows';
+import type { OtherSet } from './other-set';
+import { blueprintOf } from './read-blueprint';
+
+const COUNT = 'fieldTest.count';
+
+/** What the field-test items of one test must meet among themselves. Its length is `count`. */
+export function readFieldTestBlueprint(
+  {
+    constraints,
+    items,
+    count,
+    otherSet,
+  }: { constraints?: Sheet; items: Attributes; count: number; otherSet?: OtherSet },
+  problems: Problems,
+): Blueprint | null {
+  const file = constraints?.file ?? items.file;
+  const read = constraints
+    ? readConstraintRows(constraints, problems)
+    : { rows: [], complete: true };
+  const rows = read.rows.filter(({ level, scope, place, lower, upper, enabled }) => {
+    if (level === 'stimulus' || scope === 'per-stimulus') {
+      problems.error(
+        { ...place, column: 'WHAT' },
+        'Field-test items are given one by one, so no row here can be about stimuli.',
+      );
+      return false;
+    }
+    if (scope === 'test' && enabled && count > 0 && (lower > count || upper < count)) {
+      problems.error(
+        { ...place, column: 'LB' },
+        `The setting ${COUNT} is ${count}, outside this row's ${lower} to ${upper}. Change one, or remove the row.`,
+      );
+    }
+    return scope !== 'test';
+  });
+  const length = Math.max(1, Math.min(count, items.ids.length));
+  const lengthRow: ConstraintRow = {
+    id: COUNT,
+    place: { file },
+    type: 'number',
+    level: 'item',
+    condition: '',
+    scope: 'test',
+    lower: length,
+    upper: length,
+    enabled: true,
+  };
+  return blueprintOf(
+    file,
+    { ...read, rows: [lengthRow, ...rows] },
+    { items, stimuli: undefined, otherSet },
+    problems,
+  );
+}
+
+/** The constraints without their lower bounds, for when too few items are left to meet those. */
+export function upperBoundsOf({ constraints }: Blueprint): Constraint[] {
+  return constraints.map((constraint) => ({
+    ...constraint,
+    rules: constraint.rules.map((rule) =>
+      rule.kind === 'tally'
+        ? { ...rule, lower: rule.weights.reduce((sum, weight) => sum + Math.min(0, weight), 0) }
+        : rule,
+    ),
+  }));
+}

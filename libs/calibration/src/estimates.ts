@@ -1,0 +1,55 @@
+import type { ItemParameters } from '@umbra/irt';
+import { parametersOf, type ItemPrior } from './definition';
+import { resample, vectorsOf, type Sample } from './sample';
+
+/** One parameter's posterior, with its central 95% interval. */
+export interface Marginal {
+  readonly mean: number;
+  readonly sd: number;
+  readonly low: number;
+  readonly high: number;
+}
+
+/** A parameter that the model fixes has its fixed value, with an SD of 0. */
+export interface Estimates {
+  readonly a: Marginal;
+  /** Of a polytomous item, the mean of its steps. */
+  readonly b: Marginal;
+  readonly c: Marginal;
+  readonly steps: readonly Marginal[];
+}
+
+export function estimatesOf(sample: Sample, prior: ItemPrior): Estimates {
+  const draws = vectorsOf(sample).map((vector) => parametersOf(prior, vector));
+  const of = (value: (draw: ItemParameters) => number): Marginal =>
+    marginalOf(draws.map(value), sample.weights);
+  const steps = draws[0].b.map((_, k) => of(({ b }) => b[k]));
+  return {
+    a: of(({ a }) => a),
+    b:
+      steps.length === 1 ? steps[0] : of(({ b }) => b.reduce((sum, step) => sum + step) / b.length),
+    c: of(({ c }) => c),
+    steps,
+  };
+}
+
+/** Equally weighted draws, as a promoted item takes them along. */
+export function posteriorDraws(sample: Sample, prior: ItemPrior): ItemParameters[] {
+  return resample(sample, 200).map((vector) => parametersOf(prior, vector));
+}
+
+function marginalOf(values: readonly number[], weights: Float64Array): Marginal {
+  if (values.every((value) => value === values[0]))
+    return { mean: values[0], sd: 0, low: values[0], high: values[0] };
+  const mean = values.reduce((sum, value, draw) => sum + weights[draw] * value, 0);
+  const variance = values.reduce(
+    (sum, value, draw) => sum + weights[draw] * (value - mean) ** 2,
+    0,
+  );
+  const order = [...values.keys()].sort((i, j) => values[i] - values[j]);
+  const quantile = (share: number): number => {
+    let below = 0;
+    return values[order.find((draw) => (below += weights[draw]) >= share) ?? 0];
+  };
+  return { mean, sd: Math.sqrt(variance), low: quantile(0.025), high: quantile(0.975) };
+}

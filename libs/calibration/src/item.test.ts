@@ -1,0 +1,264 @@
+import { drawScore, responseModel } from '@umbra/irt';
+import { seededRandom, standardNormal } from '@umbra/random';
+import { advance, definitionOf, newItem, reportOf } from '.';
+import { designOf } from './design';
+import { emptyScreen } from './screen';
+
+const normal = (mean, sd) => ({ mean, sd });
+const define = (model, steps = 1, fieldTest = {}, guess = {}) =>
+  definitionOf(
+    { id: 'x', model, a: null, b: Array(steps).fill(null), c: null, ...guess },
+    {
+      scaling: 1,
+      prior: normal(0, 1),
+      fieldTest: {
+        maxResponses: 1000,
+        targetSd: { a: null, b: null, c: null },
+        prior: { logA: normal(0, 0.5), b: normal(0, 1.5), logitC: normal(-1.4, 0.5) },
+        ...fieldTest,
+      },
+    },
+  );
+
+/** Each ability is known to lie at one of two points. */
+function responses(count, scoreOf, seed = 'r') {
+  const random = seededRandom(seed);
+  return Array.from({ length: count }, (_, k) => {
+    const mean = 0.95 * standardNormal(random);
+    const nodes = [mean - 0.3, mean + 0.3];
+    const score = scoreOf(nodes[Number(random() < 0.5)], random());
+    return {
+      kind: 'response',
+      session: `s${k}`,
+      score,
+      ability: { nodes, weights: [0.5, 0.5] },
+      time: {
+        seconds: Math.exp(4 + standardNormal(random) / 2 - mean),
+        speed: { mean, variance: 0 },
+      },
+    };
+  });
+}
+const by = (parameters) => (theta, uniform) =>
+  drawScore(responseModel({ c: 0, ...parameters }), theta, uniform);
+const ITEM = by({ model: '2PL', a: 1.3, b: [0.5] });
+function calibrate(definition, entries) {
+  const state = newItem('seed', definition);
+  advance(state, entries);
+  return state;
+}
+const range = (from, to, step) =>
+  Array.from({ length: Math.round((to - from) / step) + 1 }, (_, k) => from + k * step);
+
+/** Posterior means and SDs by brute force on a grid of parameters. */
+function integrate(axes, logPrior, chance, entries) {
+  const points = axes.reduce(
+    (all, axis) => all.flatMap((point) => axis.map((value) => [...point, value])),
+    [[]],
+  );
+  const logs = points.map((point) =>
+    entries.reduce(
+      (log, { score, ability: { nodes } }) =>
+        log +
+        Math.log(Math.max(0, chance(point, score, nodes[0]) + chance(point, score, nodes[1]))),
+      logPrior(point),
+    ),
+  );
+  const top = logs.reduce((most, log) => Math.max(most, log));
+  const expect = (of) =>
+    points.reduce((sum, point, k) => sum + Math.exp(logs[k] - top) * of(point), 0);
+  const total = expect(() => 1);
+  return (of) => {
+    const mean = expect(of) / total;
+    return { mean, sd: Math.sqrt(expect((point) => (of(point) - mean) ** 2) / total) };
+  };
+}
+function expectClose(found, exact) {
+  expect(Math.abs(found.mean - exact.mean) / exact.sd).toBeLessThan(0.2);
+  expect(Math.abs(found.sd / exact.sd - 1)).toBeLessThan(0.15);
+}
+const { exp } = Math;
+const L = (z) => 1 / (1 + exp(-z));
+
+test('a 3PL posterior equals numerical integration', () => {
+  const entries = responses(200, by({ model: '3PL', a: 1.4, b: [0.3], c: 0.2 }));
+  const exact = integrate(
+    [range(-1, 1.6, 0.15), range(-1.2, 1.8, 0.12), range(-3.2, 0.2, 0.25)],
+    ([x, b, g]) => -((x / 0.5) ** 2 + (b / 1.5) ** 2 + ((g + 1.4) / 0.5) ** 2) / 2,
+    ([x, b, g], score, theta) => Math.abs(1 - score - (L(g) + L(-g) * L(exp(x) * (theta - b)))),
+    entries,
+  );
+  const { a, b, c, time } = reportOf(calibrate(define('3PL'), entries));
+  expectClose(
+    a,
+    exact(([x]) => exp(x)),
+  );
+  expectClose(
+    b,
+    exact((point) => point[1]),
+  );
+  expectClose(
+    c,
+    exact((point) => L(point[2])),
+  );
+  expect(Math.abs(time.alpha - 2)).toBeLessThan(0.25);
+  expect(Math.abs(time.beta - 4)).toBeLessThan(0.1);
+});
+
+test.each([
+  [
+    'GR',
+    ([x, ...b], score, theta) =>
+      (score === 0 ? 1 : L(exp(x) * (theta - b[score - 1]))) -
+      (score === 2 ? 0 : L(exp(x) * (theta - b[score]))),
+  ],
+  [
+    'GPC',
+    ([x, ...b], score, theta) => {
+      const odds = [1, exp(exp(x) * (theta - b[0])), exp(exp(x) * (2 * theta - b[0] - b[1]))];
+      return odds[score] / (odds[0] + odds[1] + odds[2]);
+    },
+  ],
+])('a %s posterior equals numerical integration', (model, chance) => {
+  const entries = responses(150, by({ model, a: 1.2, b: [-0.7, 0.8] }));
+  const exact = integrate(
+    [range(-0.9, 1, 0.12), range(-2.4, 0.3, 0.15), range(-0.1, 2.6, 0.15)],
+    ([x, ...b]) => -((x / 0.5) ** 2 + (b[0] / 1.5) ** 2 + (b[1] / 1.5) ** 2) / 2,
+    chance,
+    entries,
+  );
+  const { a, steps } = reportOf(calibrate(define(model, 2), entries));
+  expectClose(
+    a,
+    exact(([x]) => exp(x)),
+  );
+  steps.forEach((step, k) =>
+    expectClose(
+      step,
+      exact((point) => point[k + 1]),
+    ),
+  );
+});
+
+test.each([
+  ['1PL', [0.5]],
+  ['PC', [-1, 0, 1]],
+])('a %s item keeps its slope of 1, and its steps are recovered', (model, b) => {
+  const { a, steps } = reportOf(
+    calibrate(define(model, b.length), responses(300, by({ model, a: 1, b }))),
+  );
+  expect(a).toMatchObject({ mean: 1, sd: 0 });
+  steps.forEach(({ mean, sd }, k) =>
+    expect([Math.abs(mean - b[k]) < 3 * sd, sd < 0.25]).toEqual([true, true]),
+  );
+});
+
+test('the state does not depend on how the journal is cut into batches', () => {
+  const entries = responses(120, ITEM).toSpliced(70, 0, { kind: 'withdrawal', session: 's3' });
+  let state = newItem('seed', define('2PL'));
+  let stops = 0;
+  for (let end = 7; state.folded < entries.length; end += 7) {
+    state = structuredClone(state);
+    if (advance(state, entries.slice(state.folded, end), state.folded)) continue;
+    stops++;
+    advance(state, entries.slice(0, end));
+  }
+  expect(JSON.stringify(state)).toBe(JSON.stringify(calibrate(define('2PL'), entries)));
+  expect(stops).toBeGreaterThan(1);
+  expect(stops).toBeLessThan(12);
+});
+
+test('withdrawn responses count as if they had never come, and returned ones as before', () => {
+  const [honest, cheats] = [
+    responses(150, ITEM),
+    responses(25, () => 1, 'c').map((entry) => ({ ...entry, session: `c${entry.session}` })),
+  ];
+  const all = (kind) => cheats.map(({ session }) => ({ kind, session }));
+  const report = (...entries) => reportOf(calibrate(define('2PL'), entries.flat()));
+  const [withdrawn, clean] = [
+    report(cheats, honest, all('withdrawal'), all('withdrawal')),
+    report(honest),
+  ];
+  expect(withdrawn).toMatchObject({ n: 150, withdrawn: 25 });
+  expectClose(withdrawn.b, clean.b);
+  expect(withdrawn.time.beta).toBeCloseTo(clean.time.beta, 8);
+  const returned = report(cheats, honest, all('withdrawal'), all('return'));
+  expectClose(returned.b, report(cheats, honest).b);
+  expect(returned.b.mean).toBeLessThan(clean.b.mean - clean.b.sd);
+});
+
+test('collection ends at maxResponses or at the precision target, and goes on under a new limit or prior', () => {
+  const entries = responses(400, ITEM);
+  const limited = define('2PL', 1, { maxResponses: 50 });
+  expect(reportOf(calibrate(limited, entries))).toMatchObject({ status: 'calibrated', n: 50 });
+  const precise = reportOf(
+    calibrate(define('2PL', 1, { targetSd: { a: null, b: 0.2, c: null } }), entries),
+  );
+  expect([precise.status, precise.b.sd <= 0.2, precise.n > 40 && precise.n < 300]).toEqual([
+    'calibrated',
+    true,
+    true,
+  ]);
+
+  const guessed = define('2PL', 1, {}, { a: 4 });
+  const redefined = reportOf(
+    calibrate(
+      limited,
+      entries.slice(0, 100).toSpliced(50, 0, { kind: 'definition', definition: guessed }),
+    ),
+  );
+  expect(redefined).toMatchObject({ status: 'collecting', n: 100 });
+  expectClose(redefined.a, reportOf(calibrate(guessed, entries.slice(0, 100))).a);
+});
+
+test.each([
+  [
+    'wrong-key',
+    '3PL',
+    1,
+    (theta, uniform) => 1 - by({ model: '3PL', a: 1.2, b: [0], c: 0.2 })(theta, uniform),
+    150,
+  ],
+  ['wrong-key', '3PL', 1, (theta, uniform) => Number(uniform < (0.8 * L(-1.2 * theta)) / 3), 150],
+  [
+    'wrong-key',
+    'GR',
+    3,
+    (theta, uniform) => 3 - by({ model: 'GR', a: 1.2, b: [-1, 0, 1] })(theta, uniform),
+    150,
+  ],
+  ['no-discrimination', '2PL', 1, (_, uniform) => Number(uniform < 0.5), 600],
+  [
+    'misfit',
+    '2PL',
+    1,
+    (theta, uniform) => Number(uniform < (theta > -0.3 && theta < 1.1 ? 0.9 : 0.15)),
+    300,
+  ],
+])('%s is found in a %s item', (defect, model, steps, scoreOf, within) => {
+  const { status, retraction, n } = reportOf(
+    calibrate(define(model, steps), responses(600, scoreOf)),
+  );
+  expect([status, retraction.defect]).toEqual(['retracted', defect]);
+  expect(n).toBeLessThan(within);
+});
+
+test("for a dichotomous item the gain is g' Cov g / (P Q)", () => {
+  const { prior } = define('2PL');
+  // Four draws close together, with variances of 1e-4 and 4e-4 and no covariance.
+  const sample = {
+    draws: Float64Array.from([0.31, 0.52, 0.31, 0.48, 0.29, 0.52, 0.29, 0.48]),
+    weights: new Float64Array(4).fill(0.25),
+  };
+  const screen = emptyScreen(prior);
+  screen.sums.n = 500;
+  const { gains, logPrecision } = designOf(sample, prior, screen);
+  expect(logPrecision).toBeCloseTo(-Math.log(4e-8), 6);
+  range(-4, 4, 0.5).forEach((theta, node) => {
+    const [a, p] = [exp(0.3), L(exp(0.3) * (theta - 0.5))];
+    expect(gains[node] / (p * (1 - p) * a * a * (1e-4 * (theta - 0.5) ** 2 + 4e-4))).toBeCloseTo(
+      1,
+      2,
+    );
+  });
+});

@@ -1,0 +1,51 @@
+import { plainTable, type Problems, type SourceFile } from '@umbra/tables';
+import { readBatch } from './field-test-items';
+import { roleOf } from './folder';
+import { Revision } from './revision';
+
+/** The files with one more batch of field-test items, and with its constraints, if it brings any, in place of the old. */
+export async function withBatch(
+  files: readonly SourceFile[],
+  added: readonly SourceFile[],
+  itemIds: readonly string[],
+  problems: Problems,
+): Promise<readonly SourceFile[]> {
+  const [revision, batch] = [new Revision(files, problems), new Revision(added, problems)];
+  for (const { name } of added.filter(
+    (file) => file !== batch.file('fieldtest') && file !== batch.file('fieldtest_constraints'),
+  ))
+    problems.error(
+      { file: name },
+      `A batch is one file whose name starts with "fieldtest" and, if wanted, one that starts with "fieldtest_constraints". This is ${roleOf(name)?.startsWith('fieldtest') ? 'a second one' : 'neither'}.`,
+    );
+  const table = await batch.table('fieldtest');
+  if (!table) {
+    if (problems.errors === 0)
+      problems.error({ file: 'fieldtest' }, 'The batch has no file of field-test items.');
+    return files;
+  }
+
+  // The batch is checked alone first, so that a problem names a row of the file that was sent.
+  const { file, keys, headerRow } = table;
+  const { attributes } = readBatch(
+    { ...table, rows: [{ row: headerRow, cells: table.header }, ...table.rows] },
+    null,
+    problems.errorsOnly(),
+  );
+  for (const column of ['ID', 'MODEL'].filter((key) => !keys.includes(key)))
+    problems.error({ file, row: headerRow, column }, `The column ${column} is required.`);
+  if (table.rows.length === 0) problems.error({ file }, 'The file has no items.');
+  const taken = new Set(itemIds);
+  attributes.ids.forEach((id, k) => {
+    if (taken.has(id))
+      problems.error(
+        { file, row: attributes.rows[k], column: 'ID' },
+        `The program already has an item "${id}".`,
+      );
+  });
+
+  await revision.extend('fieldtest', plainTable(table));
+  if (batch.file('fieldtest_constraints'))
+    revision.put('fieldtest_constraints', batch.file('fieldtest_constraints'));
+  return revision.files;
+}

@@ -1,0 +1,165 @@
+import { readFieldTestAttributes, type Attributes } from '@umbra/blueprint';
+import { SHAPES, type ModelName } from '@umbra/irt';
+import {
+  idsIn,
+  isMissing,
+  numberProblem,
+  parseNumber,
+  tableOf,
+  type Problems,
+  type Row,
+  type Sheet,
+  type Table,
+} from '@umbra/tables';
+import { modelNamed, modelProblem, PARAMETER_RULES, type Pool } from './pool';
+
+/** An uncalibrated item. Its parameters are a first guess, or in a simulation the truth; null is unstated. */
+export interface FieldTestItem {
+  readonly id: string;
+  readonly model: ModelName;
+  readonly a: number | null;
+  /** One for each score above 0. */
+  readonly b: readonly (number | null)[];
+  readonly c: number | null;
+  readonly stimulusId: string | null;
+}
+
+export interface Batch {
+  readonly attributes: Attributes;
+  /** None where the file names no models. Its ids then only keep responses out of scores. */
+  readonly items: readonly FieldTestItem[];
+}
+
+const MOST_CATEGORIES = 20;
+const CATEGORIES = ['CATEGORIES', 'NCAT'];
+
+/** Whether a column of the field-test file describes the model, and so is no attribute. */
+export function isModelColumn(key: string): boolean {
+  return key === 'MODEL' || CATEGORIES.includes(key) || isParameter(key);
+}
+
+function isParameter(key: string): boolean {
+  return /^(PAR[1-9]\d?|[ABC]|B[1-9]\d?)$/.test(key);
+}
+
+/** The result is sound only if no error was added. */
+export function readBatch(sheet: Sheet, pool: Pool | null, problems: Problems): Batch {
+  const table = tableOf(sheet, ['ID'], problems);
+  const { file, keys } = table;
+  const byId = idsIn(table, Math.max(0, keys.indexOf('ID')), problems);
+  for (const id of pool?.ids ?? []) {
+    const row = byId.get(id)?.row;
+    if (row) problems.error({ file, row, column: 'ID' }, `Item "${id}" is also in ${pool?.file}.`);
+  }
+  const attributes = readFieldTestAttributes(table, byId, problems);
+  if (!keys.includes('MODEL')) {
+    problems.warning(
+      { file, row: table.headerRow, column: 'MODEL' },
+      'Without a column MODEL these items are not field-tested. Responses to them are left out of scores.',
+    );
+    return { attributes, items: [] };
+  }
+  const usualSteps = (pool?.parameters ?? []).reduce(
+    (most, item) => Math.max(most, item?.b.length ?? 0),
+    2,
+  );
+  const items = [...byId].flatMap(([id, row], k) => {
+    const item = modelIn(table, row, usualSteps, problems);
+    const stimulusId = (attributes.columns.get('STID')?.values[k] ?? null) as string | null;
+    return item ? [{ id, ...item, stimulusId }] : [];
+  });
+  return { attributes, items };
+}
+
+function modelIn(
+  table: Table,
+  { row, cells }: Row,
+  usualSteps: number,
+  problems: Problems,
+): Omit<FieldTestItem, 'id' | 'stimulusId'> | null {
+  const { file, keys, header, decimalMark } = table;
+  const at = (column: number): { file: string; row: number; column: string } => ({
+    file,
+    row,
+    column: header[column],
+  });
+  const model = modelNamed(cells[keys.indexOf('MODEL')]);
+  if (!model) {
+    problems.error(at(keys.indexOf('MODEL')), modelProblem(cells[keys.indexOf('MODEL')]));
+    return null;
+  }
+  const shape = SHAPES[model];
+  const stated: { a: number | null; b: number[]; c: number | null; steps: number | null } = {
+    a: null,
+    b: [],
+    c: null,
+    steps: null,
+  };
+
+  keys.forEach((key, column) => {
+    if (key === 'MODEL' || !isModelColumn(key) || isMissing(cells[column])) return;
+    const value = parseNumber(cells[column], decimalMark);
+    if (value === null)
+      return problems.error(at(column), numberProblem(cells[column], decimalMark));
+    if (CATEGORIES.includes(key)) {
+      const most = shape.polytomous ? MOST_CATEGORIES : 2;
+      if (Number.isInteger(value) && value >= 2 && value <= most) stated.steps = value - 1;
+      else
+        problems.error(
+          at(column),
+          `A ${model} item has ${most > 2 ? `2 to ${most}` : 2} categories, not ${value}.`,
+        );
+      return;
+    }
+    const role = roleOf(key, model);
+    if (role === null) {
+      if (!(key === 'A' && value === 1) && !(key === 'C' && value === 0))
+        problems.error(at(column), `A ${model} item has only the parameters ${shape.text}.`);
+      return;
+    }
+    const { isBad, rule } = PARAMETER_RULES[typeof role === 'number' ? 'b' : role];
+    if (role === 'a' && !shape.polytomous && value <= 0 && value >= -1000)
+      problems.warning(
+        at(column),
+        `A slope of ${value} stages a broken item in a simulation. As a first guess it is ignored.`,
+      );
+    else if (isBad(value)) problems.error(at(column), `${rule}, not ${value}.`);
+    if (typeof role === 'number') stated.b[role] = value;
+    else stated[role] = value;
+  });
+
+  const guessed = shape.polytomous && stated.steps === null && stated.b.length === 0;
+  const steps = stated.steps ?? (guessed ? usualSteps : Math.max(1, stated.b.length));
+  if (guessed)
+    problems.warning(
+      { file, row, column: 'CATEGORIES' },
+      `Nothing says how many categories this item has, so its scores are taken to be 0-${steps}. State them in a column CATEGORIES.`,
+    );
+  if (stated.b.length > steps || steps >= MOST_CATEGORIES)
+    problems.error(
+      { file, row, column: 'CATEGORIES' },
+      `The row has ${stated.b.length} steps, which is too many for ${Math.min(steps + 1, MOST_CATEGORIES)} categories.`,
+    );
+  if (
+    model === 'GR' &&
+    stated.b.filter(() => true).some((threshold, k, all) => threshold < all[k - 1])
+  )
+    problems.error({ file, row, column: 'MODEL' }, "A graded item's thresholds must ascend.");
+  return {
+    model,
+    a: stated.a,
+    b: Array.from({ length: steps }, (_, k) => stated.b[k] ?? null),
+    c: stated.c,
+  };
+}
+
+/** The parameter that a column holds: a, c, or the number of a b from 0. Null if the model has none there. */
+function roleOf(key: string, model: ModelName): 'a' | 'c' | number | null {
+  const { a, c, polytomous } = SHAPES[model];
+  if (key === 'A' || (key === 'PAR1' && a)) return a ? 'a' : null;
+  if (key === 'C' || (key === 'PAR3' && c)) return c ? 'c' : null;
+  const step = key.startsWith('PAR')
+    ? Number(key.slice(3)) - 1 - Number(a)
+    : Number(key.slice(1) || 1) - 1;
+  return step === 0 || polytomous ? step : null;
+}

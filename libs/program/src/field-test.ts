@@ -1,0 +1,117 @@
+import {
+  readFieldTestBlueprint,
+  type Attributes,
+  type Blueprint,
+  type OtherSet,
+} from '@umbra/blueprint';
+import { listOf, type Place, type Problems, type Sheet } from '@umbra/tables';
+import type { Batch, FieldTestItem } from './field-test-items';
+import type { Settings } from './settings';
+
+/** A program's uncalibrated items. They are numbered from 0, apart from the pool. */
+export interface FieldTest {
+  readonly items: readonly FieldTestItem[];
+  readonly blueprint: Blueprint;
+  /** For each of them, the operational items that no test may hold with it. */
+  readonly enemies: readonly (readonly number[])[];
+  readonly links: readonly Link[];
+}
+
+/** An `Enemy` row that reaches into the other set, with what it matches in each. */
+interface Link {
+  readonly id: string;
+  readonly place: Place;
+  readonly operational: readonly number[];
+  readonly fieldTest: readonly number[];
+}
+
+/** Collects the `Enemy` rows that join the two sets, while each set's constraints are read. */
+export class FieldTestReader {
+  private readonly links: Link[] = [];
+
+  constructor(private readonly batch: Batch) {}
+
+  /** For reading `constraints`. INDEX counts rows within one file, so it does not reach across. */
+  otherSet(): OtherSet {
+    return {
+      items: withColumns(this.batch.attributes, (key) => key !== 'INDEX'),
+      onEnemies: ({ id, place }, operational, fieldTest) =>
+        this.links.push({ id, place, operational, fieldTest }),
+    };
+  }
+
+  /** Call once `constraints` is read. A row of `fieldtest_constraints` reaches the pool only by id. */
+  read(
+    constraints: Sheet | undefined,
+    pool: { items: Attributes; blueprint: Blueprint },
+    { count, maxRate }: Settings['fieldTest'],
+    problems: Problems,
+  ): FieldTest | null {
+    const { items, attributes } = this.batch;
+    const groups = this.links
+      .filter(({ fieldTest }) => fieldTest.length > 1)
+      .map(({ id, place, fieldTest: units }) => ({
+        id,
+        place,
+        rules: [{ kind: 'tally' as const, units, weights: units.map(() => 1), lower: 0, upper: 1 }],
+      }));
+    const otherSet: OtherSet = {
+      items: withColumns(pool.items, (key) => key === 'ID'),
+      onEnemies: ({ id, place }, fieldTest, operational) =>
+        this.links.push({ id, place, operational, fieldTest }),
+    };
+    const blueprint = readFieldTestBlueprint(
+      { constraints, items: attributes, count, otherSet },
+      problems,
+    );
+    if (!blueprint) return null;
+
+    const { file } = attributes;
+    if (items.length < count)
+      problems.warning(
+        { file },
+        `fieldTest.count is ${count}, but there are only ${items.length} items, so tests get fewer.`,
+      );
+    else if (count / items.length > maxRate)
+      problems.warning(
+        { file },
+        `With ${count} of these ${items.length} items in each test, their exposure will be above fieldTest.maxRate (${maxRate}).`,
+      );
+    warnOfStimuli(this.batch, pool.blueprint, problems);
+
+    const enemies = items.map(() => new Set<number>());
+    for (const { operational, fieldTest } of this.links)
+      for (const item of fieldTest) for (const enemy of operational) enemies[item]?.add(enemy);
+    return {
+      items,
+      blueprint: { ...blueprint, constraints: [...blueprint.constraints, ...groups] },
+      enemies: enemies.map((set) => [...set]),
+      links: this.links,
+    };
+  }
+}
+
+function warnOfStimuli(
+  { items, attributes: { file } }: Batch,
+  { stimuli, stimulusOf }: Blueprint,
+  problems: Problems,
+): void {
+  const idsOf = (holds: (stimulusId: string | null) => boolean): string =>
+    listOf(items.filter(({ stimulusId }) => holds(stimulusId)).map(({ id }) => id));
+  const bare = stimulusOf.includes(-1) ? '' : idsOf((id) => id === null);
+  if (bare)
+    problems.warning(
+      { file, column: 'STID' },
+      `Every operational item has a stimulus, so ${bare} will stand out without one.`,
+    );
+  const borrowed = idsOf((id) => stimuli.some((stimulus) => stimulus.id === id));
+  if (borrowed)
+    problems.warning(
+      { file, column: 'STID' },
+      `The stimulus of ${borrowed} is an operational one. A field-test item comes apart from its passage, so a test may show that twice.`,
+    );
+}
+
+function withColumns(attributes: Attributes, keep: (key: string) => boolean): Attributes {
+  return { ...attributes, columns: new Map([...attributes.columns].filter(([key]) => keep(key))) };
+}

@@ -1,0 +1,203 @@
+import type { ItemParameters } from '@umbra/irt';
+import {
+  columnKey,
+  listOf,
+  plainTable,
+  Problems,
+  readSheet,
+  tableFrom,
+  type PlainTable,
+  type SourceFile,
+  type Table,
+} from '@umbra/tables';
+import type { TimeParameters } from '@umbra/timing';
+import type { FieldTest } from './field-test';
+import { isModelColumn } from './field-test-items';
+import { readPool } from './pool';
+import { poolRows } from './pool-rows';
+import { loadProgram, type Program } from './program';
+import type { Override } from './read-settings';
+import { Revision } from './revision';
+import { readDraws, readErrors } from './uncertainty';
+
+/** A field-test item that is ready for use. */
+export interface CalibratedItem {
+  readonly id: string;
+  readonly parameters: ItemParameters;
+  readonly errors: ItemParameters;
+  readonly draws: readonly ItemParameters[];
+  readonly time: TimeParameters | null;
+}
+
+/** The files with these items moved from the field test into the pool, with their attributes and their enemies. */
+export async function withPromoted(
+  files: readonly SourceFile[],
+  overrides: readonly Override[],
+  items: readonly CalibratedItem[],
+  problems: Problems,
+): Promise<readonly SourceFile[]> {
+  const program = await loadProgram(files, overrides, problems.errorsOnly());
+  const revision = new Revision(files, problems.errorsOnly());
+  const batch = await revision.table('fieldtest');
+  if (!program?.fieldTest || !batch) return files;
+  const ids = new Set(items.map(({ id }) => id));
+
+  await extendPool(revision, items, problems.errorsOnly());
+  await moveAttributes(revision, program, batch, ids, problems);
+  await moveEnemies(revision, program, program.fieldTest, ids);
+  const stated = await revision.table('itemtime');
+  const times = stated ? plainTable(stated) : tableFrom([['ID']]);
+  const timed = items.flatMap(({ id, time }) => (time ? [[id, time.alpha, time.beta]] : []));
+  if (timed.length > 0) {
+    const rows = times.rows.filter((row) => !timed.some(([id]) => id === row.get('ID')));
+    revision.write('itemtime', { ...times, rows }, tableFrom([['ID', 'ALPHA', 'BETA'], ...timed]));
+  }
+  await dropSpentConstraints(revision, overrides, problems);
+  return revision.files;
+}
+
+/** The three tables are written anew, since each may have either of the pool's layouts. */
+async function extendPool(
+  revision: Revision,
+  items: readonly CalibratedItem[],
+  problems: Problems,
+): Promise<void> {
+  const [poolSheet, errorSheet, drawSheet] = await Promise.all(
+    (['itempool', 'itempool_se', 'itemdraws'] as const).map(async (role) => {
+      const file = revision.file(role);
+      return file && readSheet(file, problems);
+    }),
+  );
+  const pool = poolSheet && readPool(poolSheet, problems);
+  if (!pool) return;
+  const tableOf = (
+    old: readonly (ItemParameters | null)[][],
+    added: (item: CalibratedItem) => readonly ItemParameters[],
+  ): PlainTable =>
+    tableFrom(
+      poolRows([
+        ...old.flatMap((rows, item) =>
+          rows.flatMap((row) => (row ? [[pool.ids[item], row] as const] : [])),
+        ),
+        ...items.flatMap((item) => added(item).map((row) => [item.id, row] as const)),
+      ]),
+    );
+  const errors = errorSheet ? readErrors(errorSheet, pool, problems) : [];
+  revision.write(
+    'itempool',
+    tableOf(
+      pool.parameters.map((row) => [row]),
+      ({ parameters }) => [parameters],
+    ),
+  );
+  revision.write(
+    'itempool_se',
+    tableOf(
+      errors.map((row) => [row]),
+      (item) => [item.errors],
+    ),
+  );
+  revision.write(
+    'itemdraws',
+    tableOf(drawSheet ? readDraws(drawSheet, pool, problems) : [], ({ draws }) => draws),
+  );
+}
+
+async function moveAttributes(
+  revision: Revision,
+  { itemIds }: Program,
+  batch: Table,
+  ids: ReadonlySet<string>,
+  problems: Problems,
+): Promise<void> {
+  const { header, rows } = plainTable(batch);
+  const idKey = batch.keys.includes('ID') ? 'ID' : batch.keys[0];
+  const isPromoted = (row: PlainTable['rows'][number]): boolean => ids.has(String(row.get(idKey)));
+  const attributes = header.filter(
+    (name) => !isModelColumn(columnKey(name)) && columnKey(name) !== idKey,
+  );
+  const old = await revision.table('itemattrib');
+  const lacking =
+    old?.header.filter(
+      (name) => !['ID', 'STID', 'INDEX', ...batch.keys].includes(columnKey(name)),
+    ) ?? [];
+  if (lacking.length > 0)
+    problems.warning(
+      { file: batch.file },
+      `The promoted items have no ${listOf(lacking)}, so constraints on those attributes do not count them.`,
+    );
+
+  const moved = rows
+    .filter(isPromoted)
+    .map((row) => new Map([...row, ['ID', row.get(idKey) ?? null]]));
+  revision.write(
+    'itemattrib',
+    old ? plainTable(old) : tableFrom([['ID'], ...itemIds.map((id) => [id])]),
+    { header: ['ID', ...attributes], rows: moved },
+  );
+  revision.write('fieldtest', { header, rows: rows.filter((row) => !isPromoted(row)) });
+}
+
+/** An `Enemy` row of `fieldtest_constraints` still holds for a promoted item, so it moves to `constraints`, by id. */
+async function moveEnemies(
+  revision: Revision,
+  { itemIds }: Program,
+  { items, blueprint, links }: FieldTest,
+  ids: ReadonlySet<string>,
+): Promise<void> {
+  const table = await revision.table('fieldtest_constraints');
+  if (!table) return;
+  const { header, rows } = plainTable(table);
+  const moved = table.rows.map(({ row }, k) => {
+    const isThis = ({ place }: { place: { file: string | null; row?: number | null } }): boolean =>
+      place.file === table.file && place.row === row;
+    const constraint = blueprint.constraints.find(isThis);
+    const rule = constraint?.rules[0];
+    if (rule?.kind !== 'tally' || !/^(enemy|mutually|xor)/i.test(String(rows[k].get('TYPE'))))
+      return null;
+    const members = [
+      ...rule.units.map((item) => items[item].id),
+      ...(links.find(isThis)?.operational ?? []).map((item) => itemIds[item]),
+    ];
+    const condition = `ID %in% c(${members.map((id) => JSON.stringify(id)).join(', ')})`;
+    return members.some((id) => ids.has(id))
+      ? [`field-test-${constraint?.id}`, 'Enemy', 'Item', condition]
+      : null;
+  });
+  const idColumn =
+    (await revision.table('constraints'))?.header.find((name) => /^constraint.?id$/i.test(name)) ??
+    'CONSTRAINT_ID';
+  await revision.extend(
+    'constraints',
+    tableFrom([[idColumn, 'TYPE', 'WHAT', 'CONDITION'], ...moved.filter((row) => row !== null)]),
+  );
+  if (moved.some(Boolean))
+    revision.write('fieldtest_constraints', { header, rows: rows.filter((_, k) => !moved[k]) });
+}
+
+/** A row that was only about promoted items now matches nothing, which would be an error. */
+async function dropSpentConstraints(
+  revision: Revision,
+  overrides: readonly Override[],
+  problems: Problems,
+): Promise<void> {
+  if (!revision.file('fieldtest')) revision.put('fieldtest_constraints', undefined);
+  const table = await revision.table('fieldtest_constraints');
+  if (!table) return;
+  const found = new Problems();
+  await loadProgram(revision.files, overrides, found);
+  const spent = table.rows.map(({ row }) =>
+    found.all.some(
+      (problem) =>
+        problem.severity === 'error' && problem.file === table.file && problem.row === row,
+    ),
+  );
+  if (!spent.includes(true)) return;
+  for (const { row, cells } of table.rows.filter((_, k) => spent[k]))
+    problems.warning(
+      { file: table.file, row },
+      `This row no longer applies to the items that are left, and is dropped: ${cells.filter(Boolean).join(', ')}.`,
+    );
+  const { header, rows } = plainTable(table);
+  revision.write('fieldtest_constraints', { header, rows: rows.filter((_, k) => !spent[k]) });
+}

@@ -1,0 +1,78 @@
+import {
+  responseModel,
+  type ItemParameters,
+  type ResponseModel,
+  type Uncertainty,
+} from '@umbra/irt';
+import { listOf, type Problems, type Sheet } from '@umbra/tables';
+import { readPool, type Pool } from './pool';
+
+/** Each pool item's standard errors, or null where it has none. */
+export function readErrors(
+  sheet: Sheet,
+  pool: Pool,
+  problems: Problems,
+): (ItemParameters | null)[] {
+  const table = readPool(sheet, problems, 'errors');
+  if (!table) return [];
+  const inPool = new Set(pool.ids);
+  const byPosition =
+    table.ids.length === pool.ids.length && !table.ids.some((id) => inPool.has(id));
+  if (byPosition)
+    problems.warning(
+      { file: table.file },
+      `None of its ids is in ${pool.file}, so the rows are matched by position, as TestDesign does.`,
+    );
+  const errors = rowsByItem(byPosition ? { ...table, ids: pool.ids } : table, pool, problems).map(
+    ([row]) => row ?? null,
+  );
+  const lacking = byPosition
+    ? []
+    : [...inPool].filter((id, item) => !errors[item] && !table.ids.includes(id));
+  if (lacking.length > 0)
+    problems.warning(
+      { file: table.file },
+      `There is no row for ${listOf(lacking)}, whose parameters are taken as exact.`,
+    );
+  return errors;
+}
+
+/** Each pool item's posterior draws, which may be none. */
+export function readDraws(sheet: Sheet, pool: Pool, problems: Problems): ItemParameters[][] {
+  const table = readPool(sheet, problems, 'draws');
+  return table ? rowsByItem(table, pool, problems) : [];
+}
+
+/** Draws keep the correlations between an item's parameters, so they come before standard errors. */
+export function uncertaintyOf(
+  errors: ItemParameters | null | undefined,
+  draws: readonly ItemParameters[] | undefined,
+  scaling: number,
+): Uncertainty {
+  const scaled = (parameters: ItemParameters): ResponseModel => responseModel(parameters, scaling);
+  if (draws?.length) return { draws: draws.map(scaled) };
+  return errors && [errors.a, ...errors.b, errors.c].some(Boolean)
+    ? { errors: scaled(errors) }
+    : null;
+}
+
+function rowsByItem(table: Pool, pool: Pool, problems: Problems): ItemParameters[][] {
+  const positions = new Map(pool.ids.map((id, item) => [id, item]));
+  const rows = pool.ids.map((): ItemParameters[] => []);
+  table.parameters.forEach((parameters, k) => {
+    const [id, place] = [table.ids[k], { file: table.file, row: table.rows[k] }];
+    const item = positions.get(id);
+    if (item === undefined)
+      return problems.error({ ...place, column: 'ID' }, `Item "${id}" is not in ${pool.file}.`);
+    const own = pool.parameters[item];
+    if (!own || !parameters) return;
+    if (own.model === parameters.model && own.b.length === parameters.b.length)
+      rows[item].push(parameters);
+    else
+      problems.error(
+        { ...place, column: 'MODEL' },
+        `In ${pool.file}, item "${id}" is a ${own.model} item with the scores 0-${own.b.length}. This row does not fit that.`,
+      );
+  });
+  return rows;
+}

@@ -1,0 +1,150 @@
+import type { Solver } from '@umbra/assembly';
+import { closedItems, deliverableNext } from '@umbra/blueprint';
+import { abilityWeights, expectedGain, type Offer } from '@umbra/calibration';
+import { posteriorOf, type PoolGrid } from '@umbra/irt';
+import type { FieldTest, Program } from '@umbra/program';
+import { seededRandom } from '@umbra/random';
+import { FieldTestPlans, type Plan } from './field-test-plans';
+import { answeredIn, type FieldTestState, type SessionState } from './state';
+
+/** Whether the step after the pending response may assign a field-test item, and so needs an offer. */
+export function needsOffer(state: SessionState): boolean {
+  const { fieldTest } = state;
+  if (!fieldTest) return false;
+  const slot = fieldTest.steps.length + Number(fieldTest.next !== null);
+  return fieldTest.positions[slot] <= answeredIn(state) + 2;
+}
+
+/** Hides field-test items in a program's tests, by the method of van der Linden and Jiang (2020). */
+export class FieldTesting {
+  private readonly plans: FieldTestPlans;
+  private readonly linked: boolean;
+
+  constructor(
+    solver: Solver,
+    private readonly program: Program,
+    private readonly fieldTest: FieldTest,
+    private readonly grid: PoolGrid,
+    private readonly forced: ReadonlySet<number>,
+  ) {
+    this.plans = new FieldTestPlans(solver, fieldTest.blueprint);
+    this.linked = fieldTest.enemies.some((enemies) => enemies.length > 0);
+  }
+
+  /** Draws the session's positions. A session that finds nothing on offer has none. */
+  begin(seed: string, offer: Offer, excluded: readonly number[]): FieldTestState | undefined {
+    const { count, window } = this.program.settings.fieldTest;
+    if (count === 0 || offer.length === 0) return undefined;
+    const slots = this.fieldTest.blueprint.length;
+    const last = this.program.blueprint.length + slots;
+    const random = seededRandom(seed, 'field-test positions');
+    const positions = Array.from({ length: Math.min(window, last) }, (_, k) => ({
+      position: last - k,
+      rank: random(),
+    }))
+      .sort((x, y) => x.rank - y.rank)
+      .slice(0, slots)
+      .map(({ position }) => position)
+      .sort((x, y) => x - y);
+
+    // No operational item may be held back for a field-test item that cannot be given anyway.
+    const open = new Set(offer.map(({ item }) => item));
+    const { enemies } = this.fieldTest;
+    const hopeless = this.linked
+      ? [...enemies.keys()].filter(
+          (item) => !open.has(item) || enemies[item].some((enemy) => this.forced.has(enemy)),
+        )
+      : [];
+    return {
+      seed,
+      positions,
+      unavailable: [...new Set([...excluded, ...hopeless])],
+      steps: [],
+      next: null,
+    };
+  }
+
+  /** The field-test item that comes before the state's operational selection, if one is due. */
+  assign(state: SessionState, offer: Offer): number | null {
+    const { fieldTest, steps, next, prior } = state;
+    if (!fieldTest || !(fieldTest.positions[fieldTest.steps.length] <= answeredIn(state) + 1))
+      return null;
+    const { blueprint, settings } = this.program;
+    const passage = next && steps.length > 0 ? blueprint.stimulusOf[next.item] : -1;
+    if (passage >= 0 && passage === blueprint.stimulusOf[steps[steps.length - 1].item]) return null;
+
+    const random = seededRandom(fieldTest.seed, 'field-test assignment', fieldTest.steps.length);
+    const weights = abilityWeights(posteriorOf(this.grid.averaged, steps, prior), settings.prior);
+    const allowed = this.allowed(fieldTest, next?.shadowTest ?? steps.map(({ item }) => item));
+    const open = offer.filter(({ item }) => allowed(item));
+    const logs = open.map(({ gains, logWeight }) =>
+      settings.fieldTest.assignment === 'random'
+        ? Math.log(random())
+        : Math.log(expectedGain(gains, weights) + 1e-100) + logWeight + 1e-3 * random(),
+    );
+    const top = logs.reduce((most, log) => Math.max(most, log), -Infinity);
+    const candidates = open.map(({ item, ineligible }, k) => ({
+      item,
+      ineligible,
+      value: Math.exp(logs[k] - top),
+    }));
+
+    const given = fieldTest.steps.map(({ item }) => item);
+    const { items } = this.plans.best(given, candidates);
+    if (items.length === given.length) return null;
+    const values = new Float64Array(this.fieldTest.items.length);
+    for (const { item, value } of candidates) values[item] = value;
+    return deliverableNext(this.fieldTest.blueprint, items, given, values);
+  }
+
+  /** The operational items that the field-test items already given rule out. */
+  ruledOut({ steps }: FieldTestState): number[] {
+    return steps.flatMap(({ item }) => this.fieldTest.enemies[item]);
+  }
+
+  /**
+   * Nothing, unless this shadow test leaves no whole field-test plan. Then, for each of the other
+   * tests that does leave one, the operational items to keep out for that plan's sake.
+   */
+  reservations(
+    state: FieldTestState,
+    shadowTest: readonly number[],
+    others: readonly (readonly number[])[],
+  ): number[][] {
+    if (
+      !this.linked ||
+      state.steps.length === state.positions.length ||
+      this.planBeside(state, shadowTest).whole
+    )
+      return [];
+    return others
+      .map((units) => this.planBeside(state, units))
+      .filter(({ whole }) => whole)
+      .map(({ items }) => items.flatMap((item) => this.fieldTest.enemies[item]));
+  }
+
+  dispose(): void {
+    this.plans.dispose();
+  }
+
+  private planBeside(state: FieldTestState, units: readonly number[]): Plan {
+    const { enemies } = this.fieldTest;
+    const candidates = [...enemies.keys()]
+      .filter(this.allowed(state, units))
+      .map((item) => ({ item, value: 1 / (1 + enemies[item].length), ineligible: false }));
+    return this.plans.best(
+      state.steps.map(({ item }) => item),
+      candidates,
+    );
+  }
+
+  private allowed(
+    { steps, unavailable }: FieldTestState,
+    units: readonly number[],
+  ): (item: number) => boolean {
+    const { blueprint, enemies } = this.fieldTest;
+    const given = steps.map(({ item }) => item);
+    const out = new Set([...given, ...unavailable, ...closedItems(blueprint, given)]);
+    return (item) => !out.has(item) && !enemies[item].some((enemy) => units.includes(enemy));
+  }
+}

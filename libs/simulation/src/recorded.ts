@@ -1,0 +1,45 @@
+import { abilityOf } from '@umbra/calibration';
+import { segmentOf } from '@umbra/eligibility';
+import { estimateAbility, type PoolGrid } from '@umbra/irt';
+import { scoringOf, type ExamineeRecord, type Program } from '@umbra/program';
+import type { TestRecord } from './administer';
+
+/** A test from a past administration, scored as a live one would have been. No blueprint applies. */
+export function recordedTest(
+  program: Program,
+  grid: PoolGrid,
+  { id, responses, fieldTest }: ExamineeRecord,
+): TestRecord {
+  const { prior, exposure } = program.settings;
+  const estimates = Array.from({ length: responses.length + 1 }, (_, answered) =>
+    estimateAbility(
+      grid,
+      responses.slice(0, answered),
+      scoringOf(program, answered < responses.length ? 'interim' : 'final'),
+    ),
+  );
+  const estimate = estimates[responses.length];
+  const hidden = fieldTest.map((response, k) => ({
+    ...response,
+    estimate: estimates[response.position - 1 - k],
+  }));
+  return {
+    id,
+    trueTheta: null,
+    responses: responses.map((response, k) => ({
+      ...response,
+      estimate: estimates[k + 1],
+      path: null,
+    })),
+    fieldTest:
+      hidden.length > 0 ? { responses: hidden, ability: abilityOf(grid, responses, prior) } : null,
+    estimate,
+    exposure: {
+      finalSegment: segmentOf(exposure.segments, estimate.theta),
+      ineligible: [],
+      given: [],
+    },
+    violations: [],
+    milliseconds: 0,
+  };
+}

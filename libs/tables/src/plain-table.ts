@@ -1,0 +1,52 @@
+import { csvLines, type Cell } from './csv-output';
+import type { SourceFile } from './decode';
+import { parseNumber } from './numbers';
+import { columnKey, isMissing, type Table } from './table';
+
+/** A table on its way to being written again. Each row holds its cells by `columnKey`. */
+export interface PlainTable {
+  readonly header: readonly string[];
+  readonly rows: readonly ReadonlyMap<string, Cell>[];
+}
+
+/** Columns of numbers get decimal points, so that the rows can stand beside another file's. */
+export function plainTable({ header, keys, rows, decimalMark }: Table): PlainTable {
+  const numeric = keys.map(
+    (key, column) =>
+      decimalMark === ',' &&
+      !/^(ST)?ID$/.test(key) &&
+      rows.every(
+        ({ cells }) => isMissing(cells[column]) || parseNumber(cells[column], ',') !== null,
+      ),
+  );
+  const plain = (cell: string, column: number): Cell =>
+    numeric[column] ? parseNumber(cell, ',') : cell;
+  return {
+    header,
+    rows: rows.map(
+      ({ cells }) => new Map(cells.map((cell, column) => [keys[column], plain(cell, column)])),
+    ),
+  };
+}
+
+/** The first row is the header. */
+export function tableFrom([names, ...rows]: readonly (readonly Cell[])[]): PlainTable {
+  const header = names.map(String);
+  return {
+    header,
+    rows: rows.map(
+      (cells) => new Map(cells.map((cell, column) => [columnKey(header[column]), cell])),
+    ),
+  };
+}
+
+/** One CSV file with the rows of all the tables, and the columns of any. */
+export function joinedFile(name: string, ...tables: readonly PlainTable[]): SourceFile {
+  const columns = new Map<string, string>();
+  for (const label of tables.flatMap(({ header }) => header))
+    if (!columns.has(columnKey(label))) columns.set(columnKey(label), label);
+  const rows = tables.flatMap((table) =>
+    table.rows.map((row) => [...columns.keys()].map((key) => row.get(key) ?? null)),
+  );
+  return { name, bytes: Buffer.from(csvLines([[...columns.values()], ...rows])) };
+}

@@ -1,0 +1,231 @@
+import { join } from 'node:path';
+import { estimateAbility, type Response } from '@umbra/irt';
+import { gridOf, loadProgram, scoringOf } from '@umbra/program';
+import { seededRandom } from '@umbra/random';
+import { InputError, Problems } from '@umbra/tables';
+import { DATA, readFolder, reference } from '@umbra/testing';
+import { runOn } from './command';
+import {
+  BATCH,
+  calibrateBatch,
+  operationalTests,
+  studyFiles,
+  type BatchDesign,
+  type Outcome,
+} from './field-test-study';
+import { detail, mean, percent, report } from './report';
+
+const MARKS = [250, 500, 1000];
+const PARAMETERS = ['a', 'b', 'c'] as const;
+
+export async function fieldTest(): Promise<void> {
+  const tests = await operationalTests();
+  const costs: number[] = [];
+  const run = async (batches: number, design: Omit<BatchDesign, 'seed'>): Promise<Outcome[]> => {
+    const items = [];
+    costs.length = 0;
+    for (let batch = 0; batch < batches; batch++) {
+      const result = await calibrateBatch(tests, { ...design, seed: `batch ${batch}` });
+      items.push(...result.items);
+      costs.push(result.msPerUpdate);
+    }
+    return items;
+  };
+
+  const rules = new Map<string, Outcome[]>();
+  for (const assignment of ['random', 'd-optimal-absolute', 'd-optimal'])
+    rules.set(assignment, await run(3, { assignment, marks: MARKS }));
+  report(
+    `a 3PL item update takes ${mean(costs).toFixed(2)} ms, up to 1,000 responses`,
+    'under 1 ms',
+    mean(costs) < 1,
+  );
+  compareRules(rules);
+  const mixed = await run(2, {
+    assignment: 'd-optimal',
+    marks: MARKS,
+    models: ['1PL', '2PL', 'PC', 'GPC', 'GR'],
+  });
+  report(
+    `an update of the other five models takes ${mean(costs).toFixed(2)} ms`,
+    'under 1 ms',
+    mean(costs) < 1,
+  );
+
+  const sound = [...[...rules.values()].flat(), ...mixed];
+  for (const [name, items] of [
+    ['3PL', sound.slice(0, -mixed.length)],
+    ['the other models', mixed],
+  ] as const) {
+    for (const n of [250, 1000]) {
+      const covered = coverage(items, n);
+      report(
+        `${name}, ${n} responses: ${percent(mean(covered))} of ${covered.length} intervals cover`,
+        '92 to 98%',
+        mean(covered) >= 0.92 && mean(covered) <= 0.98,
+      );
+    }
+  }
+  const retracted = sound.filter(({ last }) => last.retraction).length;
+  report(
+    `${retracted} of ${sound.length} sound items are retracted`,
+    'at most 1%',
+    retracted <= sound.length / 100,
+  );
+
+  const miskeyed = (
+    await run(6, {
+      assignment: 'd-optimal',
+      marks: [150],
+      models: ['3PL', '3PL', '2PL'],
+      miskeyEvery: 2,
+    })
+  ).filter((item) => item.miskeyed);
+  const caught = (items: Outcome[]): string =>
+    `${items.filter(({ last }) => last.retraction).length} of ${items.length}`;
+  const usable = miskeyed.filter(({ truth }) => truth.a >= 0.8 && Math.abs(truth.b[0]) <= 1.5);
+  report(
+    `${caught(miskeyed)} miskeyed items from the prior are retracted within 150 responses`,
+    'all',
+    miskeyed.every(({ last }) => last.retraction),
+  );
+  detail(
+    `${caught(usable)} with a >= 0.8 and |b| <= 1.5, after ${mean(usable.map(({ last }) => last.n)).toFixed(0)} responses on average`,
+  );
+  detail(
+    `missed (a, b): ${miskeyed
+      .filter(({ last }) => !last.retraction)
+      .map(({ truth }) => `${truth.a.toFixed(1)}, ${truth.b[0].toFixed(1)}`)
+      .join('; ')}`,
+  );
+
+  for (const concurrency of [1, 2000]) {
+    const {
+      tables: [rows],
+    } = await runOn(
+      'simulate',
+      studyFiles(),
+      ['--examinees=2000', `--concurrency=${concurrency}`],
+      ['field-test.csv'],
+    );
+    const counts = rows.filter(({ status }) => status !== 'retracted').map(({ n }) => Number(n));
+    const share = 6000 / BATCH;
+    report(
+      `concurrency ${concurrency}: items get ${Math.min(...counts)} to ${Math.max(...counts)} responses, of an even share of ${share}`,
+      'none under half',
+      Math.min(...counts) >= share / 2,
+    );
+  }
+}
+
+function coverage(items: readonly Outcome[], n: number): number[] {
+  return items.flatMap(({ truth, at }) => {
+    const found = at.get(n);
+    const pairs = found
+      ? [
+          [found.a, truth.a] as const,
+          [found.c, truth.c] as const,
+          ...found.steps.map((step, k) => [step, truth.b[k]] as const),
+        ]
+      : [];
+    return pairs
+      .filter(([{ sd }]) => sd > 0)
+      .map(([{ low, high }, value]) => Number(low <= value && value <= high));
+  });
+}
+
+/** On the items that no rule retracted. All rules have the same truths. */
+function compareRules(rules: ReadonlyMap<string, Outcome[]>): void {
+  const kept = (_: unknown, k: number): boolean =>
+    [...rules.values()].every((items) => !items[k].last.retraction);
+  for (const n of MARKS) {
+    const totals = new Map<string, number>();
+    for (const [rule, items] of rules) {
+      const found = items.filter(kept).map(({ truth, at, last }) => ({
+        truth: { ...truth, b: truth.b[0] },
+        estimates: at.get(n) ?? last,
+      }));
+      const rmse = PARAMETERS.map((key) =>
+        Math.sqrt(
+          mean(found.map(({ truth, estimates }) => (estimates[key].mean - truth[key]) ** 2)),
+        ),
+      );
+      const sd = PARAMETERS.map((key) =>
+        Math.sqrt(mean(found.map(({ estimates }) => estimates[key].sd ** 2))),
+      );
+      totals.set(rule, Math.cbrt(rmse[0] * rmse[1] * rmse[2]));
+      const list = (values: number[]): string => values.map((value) => value.toFixed(3)).join(', ');
+      detail(
+        `${n} responses, ${rule}: RMSE of a, b, c ${list(rmse)}; posterior SD ${list(sd)}; ${found.length} items`,
+      );
+    }
+    const ratio = Number(totals.get('d-optimal')) / Number(totals.get('random'));
+    report(
+      `${n} responses: d-optimal has ${ratio.toFixed(3)} times the RMSE of random, in the geometric mean`,
+      'under 1',
+      ratio < 1,
+    );
+  }
+}
+
+export async function pilotItems(): Promise<void> {
+  const folder = join(DATA, 'credential');
+  const {
+    tables: [rows],
+    seconds,
+  } = await runOn('analyze', folder, [join(folder, 'responses.csv')], ['field-test.csv']);
+  report(`analyze takes ${seconds.toFixed(1)} s on the real exam`, 'under 30 s', seconds < 30);
+  const { items } = reference('credential-pilot') as {
+    items: (Record<'a' | 'b' | 'a_sd' | 'b_sd', number> & { item_id: string })[];
+  };
+  const distances = items.flatMap((exact) => {
+    const row = rows.find(({ item_id }) => item_id === exact.item_id) ?? {};
+    if (row.status !== 'retracted')
+      return (['a', 'b'] as const).map(
+        (key) => Math.abs(Number(row[key]) - exact[key]) / exact[`${key}_sd`],
+      );
+    detail(`${exact.item_id} is retracted at ${row.n} responses. ${row.reason}`);
+    return [];
+  });
+  report(
+    `${distances.length / 2} pilot items end within ${Math.max(...distances).toFixed(2)} posterior SD of the exact values`,
+    '0.3',
+    Math.max(...distances) <= 0.3,
+  );
+}
+
+/** From cold tables, over tests of 30 random items. */
+export async function bayesUpdate(): Promise<void> {
+  for (const [integration, tests] of [
+    ['grid', 1000],
+    ['gibbs', 20],
+  ] as const) {
+    const problems = new Problems();
+    const program = await loadProgram(
+      readFolder(join(DATA, 'bayes')),
+      [{ path: ['estimator'], value: { interim: 'bayes', integration } }],
+      problems,
+    );
+    if (!program) throw new InputError(problems.all);
+    const [grid, scoring, random] = [
+      gridOf(program),
+      scoringOf(program, 'interim'),
+      seededRandom('bayes'),
+    ];
+    const started = performance.now();
+    for (let test = 0; test < tests; test++) {
+      const responses: Response[] = [];
+      while (responses.length < 30) {
+        responses.push({
+          item: Math.floor(random() * program.items.length),
+          score: Number(random() < 0.6),
+        });
+        estimateAbility(grid, responses, scoring);
+      }
+    }
+    const each = (performance.now() - started) / (30 * tests);
+    if (integration === 'grid')
+      report(`a bayes ability update takes ${each.toFixed(3)} ms`, 'under 1 ms', each < 1);
+    else detail(`${each.toFixed(1)} ms by the Gibbs sampler`);
+  }
+}

@@ -1,0 +1,154 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { loadSolver } from '@umbra/assembly';
+import { abilityOf, Calibration, Ledger, reportOf, type ItemReport } from '@umbra/calibration';
+import type { ItemParameters, Quadrature } from '@umbra/irt';
+import { loadProgram, type Program } from '@umbra/program';
+import { Engine, FieldTesting, onScreen, type SessionState } from '@umbra/session';
+import { answerTo, simulatedExaminees, truthOf } from '@umbra/simulation';
+import { InputError, Problems } from '@umbra/tables';
+import { DATA, filesOf } from '@umbra/testing';
+
+export const BATCH = 60;
+const EXAMINEES = 3000;
+
+/** The published design: 25 items from 250, and three field-test items among the last five. */
+export function studyFiles(models: readonly string[] = ['3PL']): Record<string, string> {
+  const pool = readFileSync(join(DATA, 'bayes/itempool_bayes_320.csv'), 'utf8').split('\n');
+  const batch = Array.from({ length: BATCH }, (_, k) => models[k % models.length]).map(
+    (model, k) => `F${k},${model},${/^(GR|G?PC)$/.test(model) ? 4 : 2}`,
+  );
+  return {
+    'itempool.csv': pool.slice(0, 251).join('\n'),
+    'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,25,25',
+    'fieldtest.csv': ['ID,MODEL,CATEGORIES', ...batch].join('\n'),
+    'program.yaml': 'exposure: { maxRate: 1 }',
+  };
+}
+
+async function programOf(
+  models: readonly string[] | undefined,
+  fieldTest: object,
+): Promise<Program> {
+  const problems = new Problems();
+  const program = await loadProgram(
+    filesOf(studyFiles(models)),
+    [{ path: ['fieldTest'], value: fieldTest }],
+    problems,
+  );
+  if (!program) throw new InputError(problems.all);
+  return program;
+}
+
+export interface Test {
+  readonly trueTheta: number;
+  /** The session at each of its field-test positions. */
+  readonly slots: readonly SessionState[];
+  readonly ability: Quadrature;
+}
+
+/** Field-test items never change the operational ones, so each batch can go into the same adaptive tests. */
+export async function operationalTests(): Promise<Test[]> {
+  const program = await programOf(undefined, {});
+  const engine = new Engine(await loadSolver(), program);
+  const [offer, truth] = [new Ledger().offer(program), truthOf(program, '')];
+  const tests = [...simulatedExaminees(EXAMINEES, 'study', program.settings.prior)].map(
+    (simulee) => {
+      const slots: SessionState[] = [];
+      let state = engine.start({
+        seed: simulee.seed,
+        eligibility: [],
+        fieldTest: { offer, excluded: [] },
+      });
+      for (let shown = onScreen(state); shown; shown = onScreen(state)) {
+        if (shown.role === 'field-test') slots.push(state);
+        state = engine.answer(state, answerTo(program, truth, simulee, shown).score, offer);
+      }
+      return {
+        trueTheta: Number(simulee.trueTheta),
+        slots,
+        ability: abilityOf(engine.grid, state.steps, state.prior),
+      };
+    },
+  );
+  engine.dispose();
+  return tests;
+}
+
+export interface Outcome {
+  readonly truth: ItemParameters;
+  readonly miskeyed: boolean;
+  /** By the number of responses. */
+  readonly at: Map<number, ItemReport>;
+  readonly last: ItemReport;
+}
+
+export interface BatchDesign {
+  readonly seed: string;
+  readonly assignment: string;
+  readonly marks: readonly number[];
+  readonly models?: readonly string[];
+  /** Every so many items one has a wrong key. */
+  readonly miskeyEvery?: number;
+}
+
+/** Calibrates a batch, with truths from the prior, up to the last of the marks. */
+export async function calibrateBatch(
+  tests: readonly Test[],
+  { seed, assignment, marks, models, miskeyEvery }: BatchDesign,
+): Promise<{ items: Outcome[]; msPerUpdate: number }> {
+  const program = await programOf(models, { assignment, maxResponses: marks.at(-1) });
+  const { fieldTest, fieldTestIds: ids } = program;
+  if (!fieldTest) throw new Error('The study has no batch.');
+  const solver = await loadSolver();
+  const engine = new Engine(solver, program);
+  const assigner = new FieldTesting(solver, program, fieldTest, engine.grid, new Set());
+  const truth = truthOf(
+    program,
+    seed,
+    ids.filter((_, k) => miskeyEvery && k % miskeyEvery === 0),
+  );
+  const [calibration, ledger] = [new Calibration(program, fieldTest.items, seed), new Ledger()];
+  const states = [...calibration.states().values()];
+  const snapshots = ids.map(() => new Map<number, ItemReport>());
+  let [updates, milliseconds] = [0, 0];
+
+  for (let k = 0; states.some(({ status }) => status === 'collecting'); k++) {
+    const { trueTheta, slots, ability } = tests[k % tests.length];
+    const simulee = { id: String(k), seed: `${seed}/${k}`, trueTheta };
+    ledger.update(calibration.parameters());
+    const offer = ledger.offer(program);
+    const steps: { item: number; score: number }[] = [];
+    for (const slot of slots) {
+      const item = assigner.assign(
+        {
+          ...slot,
+          fieldTest: slot.fieldTest && { ...slot.fieldTest, seed: simulee.seed, steps, next: null },
+        },
+        offer,
+      );
+      if (item === null) break;
+      ledger.record(program, ids[item]);
+      steps.push({
+        item,
+        score: answerTo(program, truth, simulee, { role: 'field-test', item }).score,
+      });
+    }
+    const responses = steps.map(({ item, score }) => ({ itemId: ids[item], score, seconds: null }));
+    const started = performance.now();
+    calibration.add({ session: simulee.id, responses: [], fieldTest: { responses, ability } });
+    milliseconds += performance.now() - started;
+    updates += steps.length;
+    for (const { item } of steps)
+      if (marks.includes(states[item].fit.n))
+        snapshots[item].set(states[item].fit.n, reportOf(states[item]));
+  }
+  engine.dispose();
+  const items = truth.fieldTest.map(({ parameters, miskeyed }, k) => ({
+    truth: parameters,
+    miskeyed,
+    at: snapshots[k],
+    last: reportOf(states[k]),
+  }));
+  return { items, msPerUpdate: milliseconds / updates };
+}
