@@ -87,6 +87,10 @@ services:
     <<: *service
     command: [service, calibration]
 
+  security:
+    <<: *service
+    command: [service, security]
+
 volumes:
   postgres: {}
   kafka: {}

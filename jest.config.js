@@ -16,7 +16,7 @@ export default {
   globalSetup: '<rootDir>/tools/test-setup.mjs',
   moduleNameMapper: {
     '^@umbra/migrations$': '<rootDir>/migrations/index.ts',
-    '^@umbra/(selection|exposure|operations)$': '<rootDir>/apps/$1/src/index.ts',
+    '^@umbra/(selection|exposure|security|operations)$': '<rootDir>/apps/$1/src/index.ts',
     '^@umbra/(.*)$': '<rootDir>/libs/$1/src/index.ts',
   },
   transform: {

@@ -8,6 +8,7 @@ await bundle(
     'simulation.worker': 'apps/cli/src/simulation.worker.ts',
     'solver.worker': 'apps/selection/src/solver.worker.ts',
     'refit.worker': 'apps/calibration/src/refit.worker.ts',
+    'pool.worker': 'apps/operations/src/security/pool.worker.ts',
     'validation.worker': 'apps/operations/src/publishing/validation.worker.ts',
     'warm-up.worker': 'apps/operations/src/publishing/warm-up.worker.ts',
   },

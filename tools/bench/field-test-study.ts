@@ -58,11 +58,11 @@ export async function operationalTests(): Promise<Test[]> {
       let state = engine.start({
         seed: simulee.seed,
         eligibility: [],
-        fieldTest: { offer, excluded: [] },
+        offer,
       });
       for (let shown = onScreen(state); shown; shown = onScreen(state)) {
         if (shown.role === 'field-test') slots.push(state);
-        state = engine.answer(state, answerTo(program, truth, simulee, shown).score, offer);
+        state = engine.answer(state, answerTo(program, truth, simulee, shown).score, { offer });
       }
       return {
         trueTheta: Number(simulee.trueTheta),
@@ -115,7 +115,7 @@ export async function calibrateBatch(
 
   for (let k = 0; states.some(({ status }) => status === 'collecting'); k++) {
     const { trueTheta, slots, ability } = tests[k % tests.length];
-    const simulee = { id: String(k), seed: `${seed}/${k}`, trueTheta };
+    const simulee = { id: String(k), seed: `${seed}/${k}`, trueTheta, after: k };
     ledger.update(calibration.parameters());
     const offer = ledger.offer(program);
     const steps: { item: number; score: number }[] = [];

@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { DATA, hasData } from '@umbra/testing';
 import { bayesUpdate, fieldTest, pilotItems } from './calibration';
 import { live } from './live';
+import { honestTests, leaks, suspects } from './security';
 import { exposure, memory, precision } from './simulations';
 import { step } from './step';
 
@@ -15,6 +16,9 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   'field-test': fieldTest,
   pilot: pilotItems,
   bayes: bayesUpdate,
+  leaks,
+  honest: honestTests,
+  suspects,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -8,7 +8,13 @@ import { startKafka } from './kafka-broker';
 export const UMBRA = resolve('dist/umbra.js');
 
 /** In the order of their default ports. */
-export const SERVICE_NAMES = ['selection', 'operations', 'exposure', 'calibration'] as const;
+export const SERVICE_NAMES = [
+  'selection',
+  'operations',
+  'exposure',
+  'calibration',
+  'security',
+] as const;
 export type ServiceName = (typeof SERVICE_NAMES)[number];
 
 /** The topology of docker-compose.yml, as processes on loopback. */

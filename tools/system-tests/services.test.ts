@@ -1,8 +1,13 @@
+import { once } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { Database } from '@umbra/event-store';
-import { filesOf } from '@umbra/testing';
+import { text } from 'node:stream/consumers';
+import { setTimeout } from 'node:timers/promises';
+import { backlogs, Database } from '@umbra/event-store';
+import { Checker, filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
+import { Webhook } from 'standardwebhooks';
 import { Cluster, SERVICE_NAMES } from '../cluster/cluster';
 import {
   ADMIN_KEY,
@@ -178,5 +183,201 @@ const BATCH = `ID,MODEL\n${[...Array(8).keys()].map((k) => `F${k},2PL`).join('\n
       changed: false,
     });
     expect((await staff.get('/v1/parked-events')).events).toEqual([]);
+  });
+
+  const timed = (settings) => ({
+    ...smallProgram(`exposure: { maxRate: 1 }\n${settings}`),
+    'itemtime.csv': ['ID,ALPHA,BETA', ...[...Array(64).keys()].map((k) => `I${k},2.5,4`)].join(
+      '\n',
+    ),
+  });
+  const start = async (program, examineeId) => (await delivery.start(program, { examineeId })).body;
+  const alertsOf = async (program, query = '') =>
+    (await staff.get(`/v1/programs/${program}/alerts?${query}`)).alerts;
+
+  test('a staged leak leads to an alert, the alert to a signed webhook and a quarantine, and the item stops appearing', async () => {
+    const posts = [];
+    const receiver = createServer(async (request, response) => {
+      posts.push({ headers: request.headers, body: await text(request) });
+      response.writeHead(posts.length === 1 ? 500 : 204).end();
+    })
+      .listen(0, '127.0.0.1')
+      .unref();
+    await once(receiver, 'listening');
+    const { secret } = (
+      await staff.send('PUT', '/v1/webhook', {
+        url: `http://127.0.0.1:${receiver.address().port}/`,
+      })
+    ).body;
+    const files = timed('security: { autoQuarantine: true }');
+    const world = writeFolder(join(folder, 'leaky'), files);
+    await staff.publish('leaky', filesOf(files));
+    const leaked = (await start('leaky', 'first')).next.itemId;
+
+    await command(
+      'drive',
+      world,
+      '--examinees=120',
+      '--concurrency=4',
+      `--leak=${leaked}`,
+      '--leak-share=0.5',
+      '--stage-after=40',
+    );
+    const alert = await eventually(async () => {
+      const found = await alertsOf('leaky', 'subject=item');
+      expect(found).toMatchObject([
+        {
+          subjectId: leaked,
+          kind: 'compromise',
+          status: 'open',
+          autoQuarantine: { refusal: null },
+          webhook: { failure: null },
+        },
+      ]);
+      return found[0];
+    });
+    expect((await staff.get('/v1/programs/leaky/quarantine')).items).toMatchObject([
+      { itemId: leaked, by: null, alertId: alert.id },
+    ]);
+    await setTimeout(500);
+    for (const id of ['a', 'b', 'c'])
+      expect((await delivery.take(await start('leaky', id))).items).not.toContain(leaked);
+
+    const received = posts.map(
+      ({ body, headers }) => new Webhook(secret).verify(body, headers).data,
+    );
+    expect(received).toContainEqual(
+      expect.objectContaining({ id: alert.id, message: alert.message }),
+    );
+    await eventually(async () =>
+      expect(posts.filter(({ body }) => body === posts[0].body)).toHaveLength(2),
+    );
+    await staff.send('DELETE', '/v1/webhook');
+    receiver.close();
+
+    const first = await staff.get(`/v1/alerts/${alert.id}/sessions?limit=5`);
+    const rest = await staff.get(`/v1/alerts/${alert.id}/sessions?after=${first.next}&limit=1000`);
+    const met = (await events('leaky', 'SessionCompleted'))
+      .slice(alert.sinceTests)
+      .filter(({ data }) => data.itemIds.includes(leaked));
+    expect(first.sessions.length + rest.sessions.length).toBe(met.length);
+    const [{ id, original, withoutItem }] = first.sessions;
+    const log = (await staff.get('/v1/programs/leaky/responses.csv'))
+      .split('\n')
+      .filter((line, k) => k === 0 || (line.includes(id) && !line.includes(`,${leaked},`)));
+    writeFolder(world, { 'log.csv': log.join('\n') });
+    expect((await command('score', world, join(world, 'log.csv'))).scores).toMatchObject([
+      { ...withoutItem, answered: 7 },
+    ]);
+    expect(original).toEqual((await delivery.get(`/v1/sessions/${id}`)).result);
+
+    const decide = (body) => staff.send('PUT', `/v1/alerts/${alert.id}/status`, body);
+    const statuses = [];
+    for (const body of [
+      { status: 'acknowledged' },
+      { status: 'confirmed' },
+      { status: 'confirmed', reason: 'On a forum.' },
+      { status: 'acknowledged' },
+    ])
+      statuses.push((await decide(body)).status);
+    expect(statuses).toEqual([200, 400, 200, 409]);
+    expect((await alertsOf('leaky', 'status=confirmed'))[0].history[1]).toMatchObject({
+      reason: 'On a forum.',
+      by: expect.stringMatching(/^key-/),
+    });
+
+    const monitors = () =>
+      database.query(`SELECT item_id, state FROM item_monitors WHERE program = 'leaky' ORDER BY 1`);
+    await eventually(async () => expect(await backlogs(database, 'security', 1)).toEqual([]));
+    const [live, raised] = [await monitors(), (await alertsOf('leaky')).length];
+    await command('replay');
+    expect(await monitors()).toEqual(live);
+    expect(await database.query('SELECT FROM findings')).toEqual([]);
+    expect(await alertsOf('leaky')).toHaveLength(raised);
+  });
+
+  test('quarantine reaches running tests, accepts the item on the screen, and never breaks the blueprint', async () => {
+    const files = timed('');
+    files['constraints.csv'] +=
+      'anchor,Include,Item,ID == "I40",,\npair,Number,Item,"ID %in% c(""I50"", ""I52"")",1,1\n';
+    await staff.publish('guarded', filesOf(files));
+    const put = (itemId) =>
+      staff.send('PUT', `/v1/programs/guarded/quarantine/${itemId}`, { reason: '<b>leak</b>' });
+    expect(await put('I40')).toMatchObject({ status: 409, body: { conflict: ['anchor'] } });
+    expect((await put('nothing')).status).toBe(404);
+
+    const { items } = await delivery.take(await start('guarded', 'scout'));
+    const [paired, other] = items.includes('I50') ? ['I50', 'I52'] : ['I52', 'I50'];
+    const running = await start('guarded', 'running');
+    const bound = (await delivery.start('guarded', { examineeId: 'bound', excludeItems: [other] }))
+      .body;
+    const later = items.findLast((id) => !['I40', paired].includes(id));
+    for (const itemId of [running.next.itemId, later, paired])
+      expect((await put(itemId)).status).toBe(200);
+    expect(await put(other)).toMatchObject({ status: 409, body: { conflict: ['pair'] } });
+    await setTimeout(2000);
+
+    const finished = await delivery.take(running);
+    expect(finished.items.filter((id) => [later, paired].includes(id))).toEqual([]);
+    expect([
+      finished.items[0],
+      new Checker(filesOf(smallProgram())).broken(finished.items),
+    ]).toEqual([items[0], []]);
+    expect((await delivery.take(bound)).items).toContain(paired);
+    expect((await command('audit', bound.id)).steps.filter(({ kept }) => kept)).toMatchObject([
+      { itemId: paired },
+    ]);
+
+    for (const itemId of [items[0], later, paired])
+      expect(
+        (await staff.send('DELETE', `/v1/programs/guarded/quarantine/${itemId}`)).body.released,
+      ).toBe(true);
+    await eventually(async () =>
+      expect(
+        (await delivery.take(await start('guarded', `again ${performance.now()}`))).items,
+      ).toEqual(items),
+    );
+    expect(await command('audit', '--program=guarded')).toMatchObject({ ok: true });
+  });
+
+  test('a rapid guesser is flagged during the test, and is kept out of calibration until the alert is dismissed', async () => {
+    await staff.publish('rushed', filesOf({ ...timed(''), 'fieldtest.csv': BATCH }));
+    let session = await start('rushed', 'guesser');
+    while (session.answered < 4) session = (await delivery.answer(session, 0, { seconds: 1 })).body;
+    const [alert] = await eventually(async () => {
+      const found = await alertsOf('rushed');
+      expect(found).toMatchObject([
+        {
+          subject: 'examinee',
+          subjectId: 'guesser',
+          sessionId: session.id,
+          kind: 'rapid-responding',
+        },
+      ]);
+      return found;
+    });
+    await delivery.take(session);
+    const counted = (expected) =>
+      eventually(async () => {
+        const items = await fieldTest('rushed');
+        expect(
+          ['n', 'withdrawn'].map((key) => items.reduce((sum, item) => sum + item[key], 0)),
+        ).toEqual(expected);
+      });
+    await counted([0, 3]);
+    for (const [status, expected] of [
+      ['dismissed', [3, 0]],
+      ['confirmed', [0, 3]],
+    ]) {
+      await staff.send('PUT', `/v1/alerts/${alert.id}/status`, {
+        status,
+        reason: 'Seen on camera.',
+      });
+      await counted(expected);
+    }
+    expect([
+      (await alertsOf('rushed')).length,
+      (await staff.get('/v1/parked-events')).events,
+    ]).toEqual([1, []]);
   });
 });

@@ -2,17 +2,26 @@ import { entriesOf } from '@umbra/calibration';
 import { pack, unpack, type Consumer } from '@umbra/event-store';
 import { endedTest } from '@umbra/events';
 import { emptyBook, stateTimes, type TimeBook } from '@umbra/timing';
+import { FlaggedSessions } from './flagged-sessions';
 import { Journals } from './journals';
 import { posteriors } from './posteriors';
 
 /** Only writes the journals. Sampling is left to jobs, so it never holds the log back. */
 export const calibrationConsumer: Consumer = {
   name: 'calibration',
-  types: ['ProgramPublished', 'FieldTestItemSelected', 'SessionCompleted', 'SessionAbandoned'],
+  types: [
+    'ProgramPublished',
+    'FieldTestItemSelected',
+    'SessionCompleted',
+    'SessionAbandoned',
+    'AlertRaised',
+    'AlertStatusChanged',
+  ],
   pauseMs: 1000,
 
   async handle(sql, program, events) {
     const journals = await Journals.load(sql, program);
+    const flagged = await FlaggedSessions.load(sql, program, events);
     const [stored] = await sql.query<{ book: string }>(
       'SELECT book FROM calibration_times WHERE program = $1',
       [program],
@@ -33,8 +42,18 @@ export const calibrationConsumer: Consumer = {
         !journals.isEmpty
       ) {
         const test = endedTest(event.stream, event.data);
-        for (const [itemId, entry] of entriesOf(test, book)) journals.append(itemId, entry);
+        for (const [itemId, entry] of entriesOf(test, book))
+          journals.append(itemId, { ...entry, flagged: flagged.has(test.session) });
         if (test.fieldTest?.unanswered) journals.countsOf(test.fieldTest.unanswered).unanswered++;
+      } else if (
+        (event.type === 'AlertRaised' || event.type === 'AlertStatusChanged') &&
+        event.data.sessionId
+      ) {
+        await flagged.set(
+          event.data.sessionId,
+          event.type === 'AlertRaised' || event.data.status !== 'dismissed',
+          journals,
+        );
       }
     }
 
@@ -48,7 +67,12 @@ export const calibrationConsumer: Consumer = {
   },
 
   async reset(sql, program) {
-    for (const table of ['field_test_items', 'field_test_entries', 'calibration_times'])
+    for (const table of [
+      'field_test_items',
+      'field_test_entries',
+      'calibration_times',
+      'flagged_sessions',
+    ])
       await sql.query(`DELETE FROM ${table} WHERE program = $1`, [program]);
   },
 

@@ -18,34 +18,19 @@ export class CalibrationModule implements OnApplicationBootstrap, OnApplicationS
     new URL('./refit.worker.js', import.meta.url),
     { threads: 1, queue: 1, keep: false, idleMs: 60_000 },
   );
-  private timer?: NodeJS.Timeout;
 
   constructor(@Inject(Platform) private readonly platform: Platform) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    const { jobs, background, logger } = this.platform;
-    const queue = await jobs.queue<{ program: string }>('refit', ({ data }) =>
+    const { jobs, background } = this.platform;
+    const owed = async (): Promise<[string, { program: string }][]> =>
+      (await programsBehind(background)).map((program) => [program, { program }]);
+    await jobs.whenOwed('refit', { everyMs: LOOK_MS, owed }, ({ data }) =>
       catchUp(background, data.program, (task) => this.threads.runWithin(REFIT_MS, task)),
-    );
-    const request = async (): Promise<void> => {
-      for (const program of await programsBehind(background))
-        await queue.add(
-          'refit',
-          { program },
-          { jobId: `refit@${program}`, removeOnComplete: true, removeOnFail: true },
-        );
-    };
-    this.timer = setInterval(
-      () =>
-        void request().catch((err: unknown) =>
-          logger.debug({ err }, 'refits will be queued later'),
-        ),
-      LOOK_MS,
     );
   }
 
   onApplicationShutdown(): Promise<void> {
-    clearInterval(this.timer);
     return this.threads.close();
   }
 }

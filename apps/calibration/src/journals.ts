@@ -66,6 +66,16 @@ export class Journals {
     });
   }
 
+  async answeredIn(session: string): Promise<string[]> {
+    const saved = await this.sql.query<{ itemId: string }>(
+      'SELECT item_id AS "itemId" FROM field_test_entries WHERE session = $1',
+      [session],
+    );
+    return [...saved, ...this.added.filter((entry) => entry.session === session)].map(
+      ({ itemId }) => itemId,
+    );
+  }
+
   /** For changing in place. */
   countsOf(itemId: string): Counts {
     const counts = this.items.get(itemId);

@@ -1,4 +1,4 @@
-import { append, type Consumer } from '@umbra/event-store';
+import { append, streamVersion, type Consumer } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
 import type { Refitted } from './refit';
 
@@ -39,10 +39,7 @@ export const posteriors: NonNullable<Consumer['output']> = {
       }),
     );
     const stream = streams.posteriors(program);
-    const [{ expected }] = await sql.query<{ expected: number }>(
-      'SELECT coalesce(max(version), 0) AS expected FROM events WHERE stream = $1',
-      [stream],
-    );
+    const expected = await streamVersion(sql, stream);
     await append(sql, { program, stream, expected }, [
       { type: 'PosteriorsUpdated', data: { items } },
     ]);

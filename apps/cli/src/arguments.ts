@@ -64,6 +64,14 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
   };
 }
 
+export function numberFrom(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = parseNumber(text, '.') ?? NaN;
+    if (value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`It must be a number from ${least} to ${most}.`);
+  };
+}
+
 export function abilities(text: string): number[] {
   return text.split(',').map((part) => {
     const theta = parseNumber(part.trim(), '.');

@@ -11,19 +11,6 @@ export function fieldTestSummary({ calibration }: SimulatedServices): FieldTestS
   return calibration.states().size > 0 ? counts : null;
 }
 
-export function describeFieldTest(counts: FieldTestSummary | null): [string, string][] {
-  return counts
-    ? [
-        [
-          'Field-test items',
-          Object.entries(counts)
-            .map(([status, count]) => `${count} ${status}`)
-            .join(', '),
-        ],
-      ]
-    : [];
-}
-
 export function fieldTestRows(
   { calibration, truth }: SimulatedServices,
   examinees: number,

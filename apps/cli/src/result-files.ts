@@ -6,7 +6,7 @@ import {
   type Summary,
   type TestRecord,
 } from '@umbra/simulation';
-import { csvLines, type Cell } from '@umbra/tables';
+import { csvLines, listOf, type Cell } from '@umbra/tables';
 import { fieldTestRows, fieldTestSummary, type FieldTestSummary } from './field-test-file';
 import type { Append } from './output-folder';
 
@@ -15,13 +15,35 @@ export const RESULT_FILES = [
   'responses.csv',
   'items.csv',
   'field-test.csv',
+  'alerts.csv',
   'summary.json',
 ] as const;
+
+export interface Findings {
+  readonly fieldTest: FieldTestSummary | null;
+  readonly alerts: Record<'item' | 'examinee', number>;
+  readonly quarantined: readonly string[];
+}
+
+export function describeFindings({ fieldTest, alerts, quarantined }: Findings): [string, string][] {
+  const lines: [string, string][] = [
+    ['Alerts', `${alerts.item} on items, ${alerts.examinee} on examinees`],
+  ];
+  if (quarantined.length > 0) lines.push(['In quarantine', listOf(quarantined)]);
+  if (fieldTest)
+    lines.push([
+      'Field-test items',
+      Object.entries(fieldTest)
+        .map(([status, count]) => `${count} ${status}`)
+        .join(', '),
+    ]);
+  return lines;
+}
 
 export interface Run<Facts> {
   readonly program: Program;
   readonly forced: readonly string[];
-  /** They must have been given every record by the time that the last one is read. */
+  /** They must have been given each record just before it is read. */
   readonly services: SimulatedServices;
   /** What else the summary says of the run. */
   readonly facts: Facts;
@@ -33,10 +55,15 @@ export async function writeResults<Facts extends object>(
   { program, forced, services, facts }: Run<Facts>,
   records: AsyncIterable<TestRecord> | Iterable<TestRecord>,
   onTest: () => void,
-): Promise<Omit<Summary, keyof Facts> & Facts & { fieldTest: FieldTestSummary | null }> {
+): Promise<Omit<Summary, keyof Facts> & Facts & Findings> {
   const { itemIds, settings } = program;
   const tally = new Tally(program, new Set(forced.map((id) => itemIds.indexOf(id))));
-  await append('examinees.csv', 'examinee_id,true_theta,theta,se,length,at_bound\n');
+  await append('examinees.csv', 'examinee_id,true_theta,theta,se,length,at_bound,staged\n');
+  await append(
+    'alerts.csv',
+    'subject,subject_id,kind,statistic,threshold,after_examinees,since_examinees,message\n',
+  );
+  const alerts = { item: 0, examinee: 0 };
   await append('responses.csv', 'examinee_id,position,item_id,role,score,seconds,theta,se\n');
 
   for await (const record of records) {
@@ -44,15 +71,37 @@ export async function writeResults<Facts extends object>(
     tally.add(record);
     await append(
       'examinees.csv',
-      csvLines([[id, trueTheta, estimate.theta, estimate.se, responses.length, estimate.atBound]]),
+      csvLines([
+        [
+          id,
+          trueTheta,
+          estimate.theta,
+          estimate.se,
+          responses.length,
+          estimate.atBound,
+          record.conduct,
+        ],
+      ]),
     );
     await append('responses.csv', csvLines(responseRows(program, record)));
+    for (const finding of services.findings) {
+      const { subject, kind, statistic, threshold, afterTests, message } = finding;
+      const [subjectId, since] =
+        finding.subject === 'item' ? [finding.itemId, finding.since.tests] : [id, null];
+      alerts[subject]++;
+      await append(
+        'alerts.csv',
+        csvLines([[subject, subjectId, kind, statistic, threshold, afterTests, since, message]]),
+      );
+    }
     onTest();
   }
 
   const summary = {
     ...tally.summary(),
     fieldTest: fieldTestSummary(services),
+    alerts,
+    quarantined: services.quarantined.map((item) => itemIds[item]),
     forced,
     ...facts,
     settings,
@@ -62,14 +111,23 @@ export async function writeResults<Facts extends object>(
     tally.administered[item],
     tally.administered[item] / summary.examinees,
     forced.includes(id),
+    stagedFor(services, item),
   ]);
   await append(
     'items.csv',
-    csvLines([['item_id', 'administered', 'exposure_rate', 'forced'], ...items]),
+    csvLines([['item_id', 'administered', 'exposure_rate', 'forced', 'staged'], ...items]),
   );
   await append('field-test.csv', csvLines(fieldTestRows(services, summary.examinees)));
   await append('summary.json', `${JSON.stringify(summary, null, 2)}\n`);
   return summary;
+}
+
+function stagedFor({ truth }: SimulatedServices, item: number): string | null {
+  return (
+    (['leak', 'drift'] as const).find((trouble) =>
+      truth?.staging?.[trouble]?.items.includes(item),
+    ) ?? null
+  );
 }
 
 function responseRows(program: Program, record: TestRecord): Cell[][] {

@@ -7,6 +7,11 @@ import { WarmUps } from './publishing/warm-ups';
 import { ExposureController } from './reporting/exposure.controller';
 import { ParkedEventsController } from './reporting/parked-events.controller';
 import { ResultsController } from './reporting/results.controller';
+import { AlertsController } from './security/alerts.controller';
+import { Pools } from './security/pools';
+import { QuarantineController } from './security/quarantine.controller';
+import { Quarantines } from './security/quarantines';
+import { WebhookController } from './security/webhook.controller';
 
 @Module({
   controllers: [
@@ -14,9 +19,12 @@ import { ResultsController } from './reporting/results.controller';
     ExposureController,
     ResultsController,
     FieldTestController,
+    AlertsController,
+    QuarantineController,
+    WebhookController,
     ParkedEventsController,
     KeysController,
   ],
-  providers: [Publisher, WarmUps],
+  providers: [Publisher, WarmUps, Pools, Quarantines],
 })
 export class OperationsModule {}

@@ -1,6 +1,6 @@
 import { contentViolations, violationsOf } from '@umbra/blueprint';
 import { segmentOf } from '@umbra/eligibility';
-import { readStream, type Sql } from '@umbra/event-store';
+import { readQuarantine, readStream, type Sql } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
 import { estimateAbility, scoreProblem, type Estimate, type Response } from '@umbra/irt';
 import { scoringOf } from '@umbra/program';
@@ -17,6 +17,8 @@ export interface AuditedStep {
   readonly theta: number;
   readonly value: number;
   readonly path: string;
+  /** It was in quarantine, and the test could not be finished without it. */
+  readonly kept?: true;
   readonly reason: Explanation['reason'] | 'field-test';
   readonly passedOver: {
     itemId: string;
@@ -55,13 +57,29 @@ export async function auditSession(
   const steps: AuditedStep[] = [];
   let session = begin(id, first.program, first.data);
   let derived = null;
+  const quarantinedAt = async (upTo = 0): Promise<number[]> => {
+    if (upTo === 0) return [];
+    const { items } = await readQuarantine(sql, first.program, undefined, upTo);
+    return [...items.keys()]
+      .flatMap((itemId) => version.items.get(itemId) ?? [])
+      .filter(({ role }) => role === 'operational')
+      .map(({ item }) => item);
+  };
 
   for (const event of events) {
     const found: string[] = [];
     const position = session.responses.length + 1;
     if (session.ending) found.push('an event follows the end of the session');
     else if (event.type === 'ItemSelected')
-      steps.push(auditSelection(version, session, event.data, found));
+      steps.push(
+        auditSelection(
+          version,
+          session,
+          event.data,
+          await quarantinedAt(event.data.quarantineVersion),
+          found,
+        ),
+      );
     else if (event.type === 'FieldTestItemSelected')
       steps.push(auditAssignment(version, session, event.data, found));
     else if (event.type === 'ResponseRecorded') auditResponse(version, session, event.data, found);
@@ -104,6 +122,7 @@ function auditSelection(
   version: ProgramVersion,
   session: Session,
   selection: EventData<'ItemSelected'>,
+  quarantined: readonly number[],
   faults: string[],
 ): AuditedStep {
   const { program, grid } = version;
@@ -125,12 +144,14 @@ function auditSelection(
     faults.push('the shadow test lacks an item already given');
   if (state.excluded.some((item) => shadow.includes(item)))
     faults.push('the shadow test holds an excluded item');
+  if (next && quarantined.includes(next.item) && !selection.kept)
+    faults.push(`"${itemId}" was in quarantine`);
   const broken = contentViolations(blueprint, shadow);
   if (broken.length > 0) faults.push(`the shadow test breaks ${broken.join(', ')}`);
 
   const explainable = next && shadow.includes(next.item) && !given.includes(next.item);
   const { value, reason, passedOver } = explainable
-    ? explainSelection(program, grid, state, next)
+    ? explainSelection(program, grid, state, next, quarantined)
     : { value: 0, reason: null, passedOver: null };
   if (!reason) faults.push(`"${itemId}" is not the item that the shadow test puts next`);
   const other = passedOver && {
@@ -145,6 +166,7 @@ function auditSelection(
     theta: estimate.theta,
     value,
     path,
+    ...(selection.kept && { kept: true }),
     reason,
     passedOver: other,
   };

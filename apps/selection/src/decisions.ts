@@ -13,6 +13,7 @@ import {
   type Step,
 } from '@umbra/session';
 import type { ProgramVersion } from './catalogue';
+import type { StepConditions } from './conditions';
 import type { RecordedResponse, Selected, Session } from './session';
 
 /** What the engine needs, from a session that awaits a response. */
@@ -43,6 +44,7 @@ export function stateOf(
       segment: selection.segment,
       shadowTest: selection.shadowTest,
       path: selection.path,
+      kept: selection.kept,
       warmStart,
     },
     ...(fieldTest && { fieldTest: { ...fieldTest, seed, steps: hidden, next: next } }),
@@ -84,7 +86,7 @@ export function decisionOf(
   version: ProgramVersion,
   { start, responses }: Pick<Session, 'start' | 'responses'>,
   state: SessionState,
-  posteriorsVersion: number,
+  { posteriorsVersion, quarantineVersion }: StepConditions,
 ): NewEvent {
   const { next, estimate } = state;
   const shown = onScreen(state);
@@ -101,6 +103,8 @@ export function decisionOf(
     shadowTest: [...next.shadowTest],
     segment: next.segment,
     path: next.path,
+    kept: next.kept,
+    quarantineVersion: quarantineVersion || undefined,
   };
   if (!selection || shown.role === 'field-test')
     return {

@@ -6,8 +6,8 @@ import { streams, type NewEvent } from '@umbra/events';
 import { Platform, Refusal } from '@umbra/service';
 import { needsOffer, type ItemRef, type SessionState } from '@umbra/session';
 import { listOf } from '@umbra/tables';
-import { Assignments, NO_OFFER } from './assignments';
 import { Catalogue, type LiveProgram, type ProgramVersion } from './catalogue';
+import { Conditions } from './conditions';
 import { abandonmentOf, answeredSelection, decisionOf, holds, stateOf } from './decisions';
 import { begin, type RecordedResponse, type Session } from './session';
 import { SessionLog } from './session-log';
@@ -20,7 +20,7 @@ type StartRequest = Input<typeof routes.startSession>['body'];
 @Injectable()
 export class Sessions {
   private readonly metrics: StepMetrics;
-  private readonly assignments: Assignments;
+  private readonly conditions: Conditions;
 
   constructor(
     @Inject(Platform) private readonly platform: Platform,
@@ -29,7 +29,7 @@ export class Sessions {
     @Inject(Solvers) private readonly solvers: Solvers,
   ) {
     this.metrics = new StepMetrics(platform.metrics);
-    this.assignments = new Assignments(platform.database);
+    this.conditions = new Conditions(platform.database);
   }
 
   /** The idempotency key names the session's stream, so a repeat finds it, and a race has one winner. */
@@ -56,17 +56,15 @@ export class Sessions {
 
       const version = await this.versionOf(session);
       const before = stateOf(version, session, answeredSelection(version, session, response));
-      const { offer, posteriorsVersion } = needsOffer(before)
-        ? await this.assignments.offer(session.program, version.program)
-        : NO_OFFER;
-      const state = await this.solvers.answer(version, before, response.score, offer);
+      const conditions = await this.conditions.of(session.program, version, needsOffer(before));
+      const state = await this.solvers.answer(version, before, response.score, conditions.current);
       const events: NewEvent[] = [
         { type: 'ResponseRecorded', data: response },
         decisionOf(
           version,
           { ...session, responses: [...session.responses, response] },
           state,
-          posteriorsVersion,
+          conditions,
         ),
       ];
       return this.appended(version, await this.log.append(warmed(session, state), events), observe);
@@ -110,14 +108,15 @@ export class Sessions {
     const met = history.flatMap(({ itemId }) => version.items.get(itemId) ?? []);
     const excluded = inRole(barred, 'operational');
     const seen = [...inRole(met, 'operational'), ...seenStimuli(version, history)];
-    const { offer, posteriorsVersion } = await this.assignments.offer(programId, version.program);
+    const conditions = await this.conditions.of(programId, version, true);
     const state = await this.solvers.start(version, {
       seed,
       eligibility: parameters.data.eligibility,
       prior,
       excluded,
       seen,
-      fieldTest: { offer, excluded: inRole([...barred, ...met], 'field-test') },
+      excludedFieldTest: inRole([...barred, ...met], 'field-test'),
+      ...conditions.current,
     });
     if (!state)
       throw Refusal.of(422, 'excludeItems', 'No test meets the blueprint without these items.');
@@ -142,7 +141,7 @@ export class Sessions {
     const session = warmed(begin(id, programId, start), state);
     return this.appended(
       version,
-      await this.log.start(session, decisionOf(version, session, state, posteriorsVersion)),
+      await this.log.start(session, decisionOf(version, session, state, conditions)),
       observe,
     );
   }
@@ -171,8 +170,7 @@ export class Sessions {
     observe?: (session: Session) => void,
   ): Session {
     const { program, pending } = session;
-    if (pending && 'held' in pending)
-      this.assignments.record(program, version.program, pending.itemId);
+    if (pending && 'held' in pending) this.conditions.assigned(program, version, pending.itemId);
     this.platform.wakeups.announce();
     observe?.(session);
     return session;

@@ -1,12 +1,17 @@
 import { loadSolver } from '@umbra/assembly';
-import type { Offer } from '@umbra/calibration';
 import { loadSource, type Program, type ProgramSource } from '@umbra/program';
-import { Engine, NoFeasibleTest, type SessionStart, type SessionState } from '@umbra/session';
+import {
+  Engine,
+  NoFeasibleTest,
+  type Current,
+  type SessionStart,
+  type SessionState,
+} from '@umbra/session';
 import { LRUCache } from 'lru-cache';
 
 export type Step =
   | { readonly start: SessionStart }
-  | { readonly state: SessionState; readonly score: number; readonly offer: Offer };
+  | { readonly state: SessionState; readonly score: number; readonly current: Current };
 
 export type Task = { readonly key: string } & (
   { readonly source: ProgramSource } | { readonly step: Step; readonly program?: Program }
@@ -50,7 +55,7 @@ async function run(task: Task): Promise<Result | Error> {
 }
 
 function take(engine: Engine, step: Step): SessionState | null {
-  if ('state' in step) return engine.answer(step.state, step.score, step.offer);
+  if ('state' in step) return engine.answer(step.state, step.score, step.current);
   try {
     return engine.start(step.start);
   } catch (error) {

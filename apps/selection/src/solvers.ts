@@ -1,9 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { Inject, Injectable } from '@nestjs/common';
-import type { Offer } from '@umbra/calibration';
 import type { Program, ProgramSource } from '@umbra/program';
 import { fromEnvironment, Platform, Refusal, Threads } from '@umbra/service';
-import type { SessionStart, SessionState } from '@umbra/session';
+import type { Current, SessionStart, SessionState } from '@umbra/session';
 import { z } from 'zod';
 import type { ProgramVersion } from './catalogue';
 import type { Result, Step, Task } from './solver.worker';
@@ -56,9 +55,9 @@ export class Solvers {
     version: ProgramVersion,
     state: SessionState,
     score: number,
-    offer: Offer,
+    current: Current,
   ): Promise<SessionState> {
-    return (await this.step(version, { state, score, offer })) as SessionState;
+    return (await this.step(version, { state, score, current })) as SessionState;
   }
 
   close(): Promise<void> {

@@ -4,3 +4,5 @@ export { PARTS, type Input, type Output, type Route } from './route';
 export { routes } from './routes';
 export { programId, type ProblemDocument } from './schemas';
 export { outcomeOf } from './outcome';
+export { alertOf, type Alert } from './alert';
+export { isLinkLocal } from './link-local';

@@ -154,6 +154,7 @@ export const problemDocument = z
     detail: z.string(),
     errors: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
     problems: z.array(fileProblem).optional(),
+    conflict: z.array(z.string()).optional(),
   })
   .meta({ title: 'Problem' });
 

@@ -20,8 +20,10 @@ export class Calibration {
     }
   }
 
-  add(test: FinishedTest): void {
-    for (const [itemId, entry] of entriesOf(test, this.book)) this.append(itemId, entry);
+  /** The responses of a flagged test arrive, and do not count. */
+  add(test: FinishedTest, flagged = false): void {
+    for (const [itemId, entry] of entriesOf(test, this.book))
+      this.append(itemId, { ...entry, flagged });
   }
 
   states(): Map<string, ItemState> {

@@ -17,6 +17,8 @@ import {
 export interface FieldTestResponse extends Observation {
   readonly kind: 'response';
   readonly session: string;
+  /** It is withdrawn from the start. */
+  readonly flagged?: boolean;
   readonly time: { readonly seconds: number; readonly speed: Speed } | null;
 }
 
@@ -91,8 +93,9 @@ export function advance(state: ItemState, entries: readonly Entry[], from = 0): 
 
     if (entry.kind === 'definition') redefine(state, entry.definition, entries);
     else if (entry.kind !== 'response') reconsider(state, entry, entries);
-    else if (state.status === 'collecting' && fits(state, entry)) count(state, entry, 1);
-    else state.late.push(state.folded);
+    else if (state.status !== 'collecting' || !fits(state, entry)) state.late.push(state.folded);
+    else if (entry.flagged) state.withdrawn.push(state.folded);
+    else count(state, entry, 1);
     state.folded++;
     if (entry.kind === 'response') state.received++;
     if (!isWornOut(state.fit.sample)) review(state);

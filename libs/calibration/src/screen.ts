@@ -34,7 +34,7 @@ const KEYED_SHARES = [1, 0.5, 0.3];
  */
 const ODDS = 125;
 /** Among abilities with less variance than this, small faults of the model pass for defects, so the odds must be higher. */
-const WIDE = 0.7;
+const WIDE = 0.6;
 const SUSPICION: Record<Defect, number> = {
   'wrong-key': 0.8,
   'no-discrimination': 0.18,

@@ -94,6 +94,17 @@ export async function readStream(
   return (await sql.query<RawEvent>(text, [stream, afterVersion], 'read-stream')).map(checked);
 }
 
+/** The events of each of the streams, in the order that they were named. */
+export async function readStreams(sql: Sql, names: readonly string[]): Promise<StoredEvent[][]> {
+  const byStream = new Map(names.map((name): [string, StoredEvent[]] => [name, []]));
+  for (const event of await sql.query<RawEvent>(
+    `SELECT ${HEADER}, data FROM events WHERE stream = ANY ($1) ORDER BY stream, version`,
+    [names],
+  ))
+    byStream.get(event.stream)?.push(checked(event));
+  return [...byStream.values()];
+}
+
 /** The stream's newest event of a type: only if it is past `afterVersion`, and holds `having`. */
 export async function lastEvent<T extends EventType>(
   sql: Sql,
@@ -116,5 +127,36 @@ export const PROGRAMS = `SELECT DISTINCT program FROM events WHERE type = 'Progr
 export async function programIds(sql: Sql): Promise<string[]> {
   return (await sql.query<{ program: string }>(`${PROGRAMS} ORDER BY program`)).map(
     ({ program }) => program,
+  );
+}
+
+export async function streamVersion(sql: Sql, stream: string): Promise<number> {
+  const [{ version }] = await sql.query<{ version: number }>(
+    'SELECT coalesce(max(version), 0) AS version FROM events WHERE stream = $1',
+    [stream],
+  );
+  return version;
+}
+
+/** Runs a command that reads, decides and appends, again for as long as another append gets in first. */
+export async function untilAppended<T>(command: () => Promise<T>): Promise<T> {
+  for (;;) {
+    try {
+      return await command();
+    } catch (error) {
+      if (!(error instanceof VersionConflict)) throw error;
+    }
+  }
+}
+
+/** For an event that holds whatever else the stream has. */
+export function appendLast(
+  sql: Sql,
+  program: string,
+  stream: string,
+  event: NewEvent,
+): Promise<void> {
+  return untilAppended(async () =>
+    append(sql, { program, stream, expected: await streamVersion(sql, stream) }, [event]),
   );
 }

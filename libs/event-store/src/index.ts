@@ -2,9 +2,13 @@ export type { Consumer } from './consumer';
 export { Database, DatabaseAway, type Sql } from './database';
 export {
   append,
+  appendLast,
   lastEvent,
   programIds,
   readStream,
+  readStreams,
+  streamVersion,
+  untilAppended,
   VersionConflict,
   type StoredEvent,
 } from './events';
@@ -14,3 +18,4 @@ export { migrate, prepareDatabase, SchemaMismatch } from './schema';
 export { Wakeups } from './wakeups';
 export { GroupCommit } from './group-commit';
 export { pack, unpack } from './packing';
+export { NO_QUARANTINE, readQuarantine, type Quarantine } from './quarantine';

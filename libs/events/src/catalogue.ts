@@ -2,9 +2,16 @@ import { z } from 'zod';
 import { calibrationEvents } from './calibration-events';
 import { keyEvents } from './key-events';
 import { programEvents } from './program-events';
+import { securityEvents } from './security-events';
 import { sessionEvents } from './session-events';
 
-const SCHEMAS = { ...programEvents, ...sessionEvents, ...calibrationEvents, ...keyEvents };
+const SCHEMAS = {
+  ...programEvents,
+  ...sessionEvents,
+  ...calibrationEvents,
+  ...securityEvents,
+  ...keyEvents,
+};
 
 export type EventType = keyof typeof SCHEMAS;
 export type EventData<T extends EventType> = z.infer<(typeof SCHEMAS)[T]>;
@@ -20,6 +27,10 @@ export const SCHEMA_VERSION = 1;
 
 export const streams = {
   keys: 'keys',
+  webhook: 'webhook',
+  quarantine: (program: string): string => `quarantine/${program}`,
+  alert: (id: string): string => `alert/${id}`,
+  alertId: (stream: string): string => stream.slice('alert/'.length),
   program: (id: string): string => `program/${id}`,
   eligibility: (program: string): string => `eligibility/${program}`,
   posteriors: (program: string): string => `posteriors/${program}`,

@@ -8,3 +8,4 @@ export {
 } from './catalogue';
 export { ROLES, type Role } from './key-events';
 export { endedTest } from './ended-test';
+export { ALERT_KINDS, ALERT_STATUSES } from './security-events';

@@ -22,6 +22,17 @@ export const programEvents = {
     /** Without it, the version has no field test, no times and no standard errors, whatever its files. */
     edition: z.int().optional(),
     /** What the consumers need of the files, so that they never parse them. */
+    items: z
+      .array(
+        z.object({
+          family: z.enum(['logistic', 'partial-credit', 'graded']),
+          a: z.number(),
+          b: z.array(z.number()).readonly(),
+          c: z.number(),
+        }),
+      )
+      .readonly()
+      .optional(),
     fieldTest: z
       .array(z.object({ itemId: z.string(), definition: fieldTestDefinition }))
       .optional(),

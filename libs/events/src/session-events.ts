@@ -12,6 +12,10 @@ const selection = {
   shadowTest: units,
   segment: z.int().nonnegative(),
   path: z.enum(['lp', 'branch', 'mip', 'fallback']),
+  /** The version of the program's quarantine stream behind it, once there is one. */
+  quarantineVersion: z.int().positive().optional(),
+  /** The item is in quarantine, and the test could not be finished without it. */
+  kept: z.literal(true).optional(),
 };
 
 /** Both ends of a session carry what it exposed, so that no consumer has to follow its steps. */

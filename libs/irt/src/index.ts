@@ -6,6 +6,7 @@ export {
   type Estimator,
   type Scoring,
 } from './estimators';
+export { logDerivatives } from './derivatives';
 export { information } from './information';
 export {
   maxScore,

@@ -2,7 +2,14 @@ export { isProgramFile } from './folder';
 export { gridOf, loadProgram, scoringOf, type Program } from './program';
 export { readResponseLog, type ExamineeRecord, type LoggedResponse } from './response-log';
 export { formatOverride, parseOverride, type Override } from './read-settings';
-export { filesOf, loadSource, overridesOf, sourceOf, type ProgramSource } from './source';
+export {
+  filesOf,
+  loadSource,
+  overridesOf,
+  settingsOf,
+  sourceOf,
+  type ProgramSource,
+} from './source';
 export type { Settings } from './settings';
 export type { FieldTest } from './field-test';
 export type { FieldTestItem } from './field-test-items';

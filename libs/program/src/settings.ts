@@ -72,6 +72,7 @@ export const settingsSchema = z.strictObject({
       assignment: z.enum(['d-optimal', 'd-optimal-absolute', 'random']).default('d-optimal'),
       maxResponses: z.int().min(1).max(100_000).default(1000),
       maxRate: z.number().gt(0).max(1).default(0.5),
+
       targetSd: z.strictObject({ a: targetSd, b: targetSd, c: targetSd }).prefault({}),
       prior: z
         .strictObject({
@@ -87,7 +88,11 @@ export const settingsSchema = z.strictObject({
     })
     .prefault({}),
   security: z
-    .strictObject({ autoQuarantine: onlyDefault(false, 'security monitoring') })
+    .strictObject({
+      autoQuarantine: z.boolean().default(false),
+      falseItemAlerts: z.number().min(1e-6).max(1000).default(1),
+      honestFlagRate: z.number().min(0).max(0.5).default(0.02),
+    })
     .prefault({}),
 });
 

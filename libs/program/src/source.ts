@@ -2,6 +2,7 @@ import { InputError, Problems, type SourceFile } from '@umbra/tables';
 import { roleOf, type FileRole } from './folder';
 import { loadProgram, type Program } from './program';
 import type { Override } from './read-settings';
+import { settingsSchema, type Settings } from './settings';
 
 /** A program as it is stored: its files, and its settings with every default filled in. */
 export interface ProgramSource {
@@ -37,6 +38,11 @@ export function filesOf({ files }: ProgramSource): SourceFile[] {
 
 export function overridesOf({ settings }: ProgramSource): Override[] {
   return Object.entries(settings).map(([key, value]) => ({ path: [key], value }));
+}
+
+/** With the defaults of any setting that is newer than the version. */
+export function settingsOf({ settings }: ProgramSource): Settings {
+  return settingsSchema.parse(settings);
 }
 
 export async function loadSource(source: ProgramSource): Promise<Program> {

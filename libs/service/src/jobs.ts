@@ -1,7 +1,10 @@
-import { createPostgresBackend, Queue, Worker, type Job } from 'bullmq';
+import { createPostgresBackend, Queue, Worker, type Job, type JobsOptions } from 'bullmq';
 import type { Logger } from 'pino';
 
-export type JobQueue<Data> = Pick<Queue<Job<Data, void>>, 'add' | 'getJob' | 'upsertJobScheduler'>;
+export type JobQueue<Data> = Pick<
+  Queue<Job<Data, void>>,
+  'add' | 'addBulk' | 'getJob' | 'upsertJobScheduler'
+>;
 
 /** BullMQ on the same PostgreSQL. A job only prompts work: what is owed can be read from the log. */
 export class Jobs {
@@ -59,6 +62,42 @@ export class Jobs {
       { every: milliseconds },
       { opts: { removeOnComplete: true, removeOnFail: true } },
     );
+  }
+
+  /**
+   * Looks this often for work that is owed, and queues a job for each piece, named by its key. A piece
+   * that has a job gets no second one, however many processes look.
+   */
+  async whenOwed<Data>(
+    name: string,
+    {
+      everyMs,
+      owed,
+      options,
+    }: { everyMs: number; owed: () => Promise<[key: string, Data][]>; options?: JobsOptions },
+    work: (job: Job<Data, void>) => Promise<void>,
+  ): Promise<void> {
+    const queue = await this.queue(name, work);
+    let closed = false;
+    const look = async (): Promise<void> => {
+      try {
+        const pieces = await owed();
+        const jobs = pieces.map(([key, data]) => ({
+          name,
+          data,
+          opts: { ...options, jobId: `${name}@${key}`, removeOnComplete: true, removeOnFail: true },
+        }));
+        if (jobs.length > 0) await queue.addBulk(jobs as Parameters<typeof queue.addBulk>[0]);
+      } catch (err) {
+        this.logger.debug({ err }, `${name} jobs will be queued later`);
+      }
+      if (!closed) timer.refresh();
+    };
+    const timer = setTimeout(() => void look(), everyMs);
+    this.closers.unshift(async () => {
+      closed = true;
+      clearTimeout(timer);
+    });
   }
 
   async close(): Promise<void> {

@@ -1,6 +1,7 @@
 import {
   Assembler,
   forcedUnits,
+  SolverTimeout,
   STEP_TIME_LIMIT,
   type Assembly,
   type AssemblyRequest,
@@ -15,15 +16,23 @@ import { seededRandom } from '@umbra/random';
 import { FieldTesting } from './field-testing';
 import { itemOf, onScreen, type Selection, type SessionState } from './state';
 
-export interface SessionStart {
+/** What may change while a test runs. */
+export interface Current {
+  /** `needsOffer` says at which steps it counts. */
+  readonly offer?: Offer;
+  /** Operational items. One that is already on the screen is still accepted. */
+  readonly quarantined?: readonly number[];
+}
+
+export interface SessionStart extends Current {
   /** Decides the eligibility draws. For a real examinee it must be unguessable. */
   readonly seed: string;
   readonly eligibility: Eligibility;
   readonly prior?: Prior;
   readonly excluded?: readonly number[];
   readonly seen?: readonly number[];
-  /** Without it the session has no field-test items. `excluded` is by their own numbers. */
-  readonly fieldTest?: { readonly offer: Offer; readonly excluded: readonly number[] };
+  /** By their own numbers. Without an offer, the session has no field-test items at all. */
+  readonly excludedFieldTest?: readonly number[];
 }
 
 export class InvalidResponse extends Error {}
@@ -41,6 +50,8 @@ export class Engine {
   private readonly fieldTesting: FieldTesting | null = null;
   /** The best test at the program's prior, from which every session's first solve starts. */
   private readonly opening: Assembly;
+  private readonly openingValues: Float64Array;
+  private reopening: { key: string; assembly: Assembly } | null = null;
   /** What it costs to give each unit while it is ineligible. */
   private readonly weights: readonly number[];
 
@@ -68,6 +79,7 @@ export class Engine {
       throw new NoFeasibleTest('No test meets the blueprint.');
     }
     this.opening = opening;
+    this.openingValues = values;
     this.forced = new Set(forcedUnits(this.assembler, opening.units));
     // A stimulus weighs as much as the fewest items that it exposes.
     this.weights = [...items.map(() => 1), ...sizeBounds(blueprint).map(({ fewest }) => fewest)];
@@ -88,7 +100,9 @@ export class Engine {
     prior = this.program.settings.prior,
     excluded = [],
     seen = [],
-    fieldTest,
+    excludedFieldTest = [],
+    offer = [],
+    quarantined = [],
   }: SessionStart): SessionState {
     const ineligible = drawIneligible(
       eligibility.filter(({ unit }) => !this.forced.has(unit)),
@@ -97,7 +111,7 @@ export class Engine {
       seededRandom(seed, 'eligibility'),
     );
     const estimate = estimateAbility(this.grid, [], scoringOf(this.program, 'interim', prior));
-    const slots = fieldTest && this.fieldTesting?.begin(seed, fieldTest.offer, fieldTest.excluded);
+    const slots = this.fieldTesting?.begin(seed, offer, excludedFieldTest);
     const state = {
       prior,
       excluded,
@@ -107,12 +121,17 @@ export class Engine {
       estimate,
       ...(slots && { fieldTest: slots }),
     };
-    const next = this.select(state, this.opening.units, this.opening.warmStart);
-    return this.withFieldTestItem({ ...state, next }, fieldTest?.offer ?? []);
+    const { units, warmStart } = this.openingWithout(quarantined);
+    const next = this.select(state, { shadowTest: units, warmStart }, quarantined);
+    return this.withFieldTestItem({ ...state, next }, offer);
   }
 
-  /** Records the score on the pending item, and selects the next. `needsOffer` says when the offer counts. */
-  answer(before: SessionState, score: number, offer: Offer = []): SessionState {
+  /** Records the score on the pending item, and selects the next. */
+  answer(
+    before: SessionState,
+    score: number,
+    { offer = [], quarantined = [] }: Current = {},
+  ): SessionState {
     const pending = onScreen(before);
     if (!pending) throw new InvalidResponse('The test is complete.');
     const item = itemOf(this.program, pending);
@@ -120,18 +139,24 @@ export class Engine {
     if (problem)
       throw new InvalidResponse(`Item "${item.id}" cannot have the score ${score}: ${problem}.`);
     const { fieldTest, next } = before;
-    const state =
-      fieldTest && pending.role === 'field-test'
-        ? {
-            ...before,
-            fieldTest: {
-              ...fieldTest,
-              steps: [...fieldTest.steps, { item: pending.item, score }],
-              next: null,
-            },
-          }
-        : this.afterOperational(before, next as Selection, score);
-    return this.withFieldTestItem(state, offer);
+    if (!fieldTest || pending.role === 'operational')
+      return this.withFieldTestItem(
+        this.afterOperational(before, next as Selection, score, quarantined),
+        offer,
+      );
+    const state = {
+      ...before,
+      fieldTest: {
+        ...fieldTest,
+        steps: [...fieldTest.steps, { item: pending.item, score }],
+        next: null,
+      },
+    };
+    const stale = next && quarantined.includes(next.item);
+    return this.withFieldTestItem(
+      stale ? { ...state, next: this.select(state, next, quarantined, true) } : state,
+      offer,
+    );
   }
 
   dispose(): void {
@@ -141,10 +166,12 @@ export class Engine {
 
   private afterOperational(
     before: SessionState,
-    { item, segment, shadowTest, warmStart }: Selection,
+    answered: Selection,
     score: number,
+    quarantined: readonly number[],
   ): SessionState {
     const { program } = this;
+    const { item, segment } = answered;
     const steps = [...before.steps, { item, score, segment }];
     const complete = steps.length === program.blueprint.length;
     const estimate = estimateAbility(
@@ -153,7 +180,41 @@ export class Engine {
       scoringOf(program, complete ? 'final' : 'interim', before.prior),
     );
     const state = { ...before, steps, estimate };
-    return { ...state, next: complete ? null : this.select(state, shadowTest, warmStart) };
+    return { ...state, next: complete ? null : this.select(state, answered, quarantined) };
+  }
+
+  /** A first solve from a test that is no longer feasible is several times slower. */
+  private openingWithout(quarantined: readonly number[]): Assembly {
+    const { opening } = this;
+    if (!quarantined.some((item) => opening.units.includes(item))) return opening;
+    const key = quarantined.join();
+    if (this.reopening?.key !== key) {
+      const request = {
+        values: this.openingValues,
+        previous: opening.units,
+        timeLimit: STEP_TIME_LIMIT,
+      };
+      this.reopening = { key, assembly: this.assembleWithout(request, quarantined) ?? opening };
+    }
+    return this.reopening.assembly;
+  }
+
+  /** Without these items or, where no test can do without them, with as few of them as can be. */
+  private assembleWithout(request: AssemblyRequest, items: readonly number[]): Assembly | null {
+    if (items.length === 0) return this.assembler.assemble(request);
+    try {
+      const clean = this.assembler.assemble({
+        ...request,
+        forbidden: items.concat(request.forbidden ?? []),
+      });
+      if (clean) return clean;
+    } catch (error) {
+      if (!(error instanceof SolverTimeout)) throw error;
+    }
+    return this.assembler.assemble({
+      ...request,
+      penalties: new Map(items.map((item) => [item, 1])),
+    });
   }
 
   private withFieldTestItem(state: SessionState, offer: Offer): SessionState {
@@ -174,10 +235,12 @@ export class Engine {
     return penalties;
   }
 
+  /** `interrupted` means that a field-test item has come since the last operational one, which ends its passage. */
   private select(
     state: Omit<SessionState, 'next'>,
-    previous: readonly number[],
-    warmStart: Selection['warmStart'],
+    { shadowTest: previous, warmStart }: Pick<Selection, 'shadowTest' | 'warmStart'>,
+    quarantined: readonly number[],
+    interrupted = false,
   ): Selection {
     const { blueprint, settings } = this.program;
     const {
@@ -193,11 +256,18 @@ export class Engine {
       prior,
       responses: steps,
     });
+    const unused = (items: readonly number[]): number[] =>
+      items.filter((item) => !given.includes(item));
+    const barred = unused(quarantined);
+    const passage = interrupted
+      ? blueprint.stimuli[blueprint.stimulusOf[given[given.length - 1]]]
+      : undefined;
     const request: AssemblyRequest = {
       values,
       required: unitsOf(blueprint, given),
       forbidden: state.excluded.concat(
         closedItems(blueprint, given),
+        unused(passage?.items ?? []),
         (fieldTest && this.fieldTesting?.ruledOut(fieldTest)) ?? [],
       ),
       penalties: this.penalties(state.ineligible[segment], state.seen),
@@ -205,7 +275,7 @@ export class Engine {
       warmStart,
       timeLimit: STEP_TIME_LIMIT,
     };
-    let assembly = this.assembler.assemble(request);
+    let assembly = this.assembleWithout(request, barred);
     if (!assembly)
       throw new NoFeasibleTest('No test meets the blueprint without the excluded items.');
     this.observe?.(request, assembly);
@@ -214,7 +284,7 @@ export class Engine {
     for (const reserved of reservations ?? []) {
       const joint = this.assembler.assemble({
         ...request,
-        forbidden: reserved.concat(request.forbidden ?? []),
+        forbidden: reserved.concat(barred, request.forbidden ?? []),
       });
       if (!joint) continue;
       assembly = joint;
@@ -229,6 +299,7 @@ export class Engine {
       shadowTest: assembly.units,
       path: assembly.path,
       warmStart: assembly.warmStart,
+      ...(barred.includes(item) && { kept: true }),
     };
   }
 }

@@ -12,7 +12,8 @@ export interface Explanation {
   readonly passedOver: {
     readonly item: number;
     readonly value: number;
-    readonly obstacle: 'excluded' | 'closed' | 'seen' | 'ineligible' | 'later' | 'blueprint';
+    readonly obstacle:
+      'quarantined' | 'excluded' | 'closed' | 'seen' | 'ineligible' | 'later' | 'blueprint';
   } | null;
 }
 
@@ -22,6 +23,7 @@ export function explainSelection(
   grid: PoolGrid,
   { prior, steps, estimate, excluded, seen, ineligible }: Omit<SessionState, 'next'>,
   { item, segment, shadowTest }: Selection,
+  quarantined: readonly number[] = [],
 ): Explanation {
   const { stimulusOf, itemCount, order } = blueprint;
   const values = itemValues(settings.selection.criterion, grid, {
@@ -55,6 +57,7 @@ export function explainSelection(
   const holds = (units: readonly number[]): boolean => unpaid.some((unit) => units.includes(unit));
   const obstacles = [
     ['later', shadowItems.includes(best)],
+    ['quarantined', quarantined.includes(best)],
     ['excluded', excluded.includes(best)],
     ['closed', closedItems(blueprint, given).includes(best)],
     ['seen', holds(seen)],

@@ -31,7 +31,7 @@ function take(engine, seed, offer = new Ledger().offer(engine.program)) {
   let state = engine.start({
     seed: String(seed),
     eligibility: [],
-    fieldTest: { offer, excluded: [] },
+    offer,
   });
   for (let shown = onScreen(state); shown; shown = onScreen(state)) {
     const item = itemOf(engine.program, shown);
@@ -41,7 +41,7 @@ function take(engine, seed, offer = new Ledger().offer(engine.program)) {
         engine.answer(
           state,
           Math.floor(random[shown.role]() * (item.b.length + 1)),
-          needsOffer(state) ? offer : [],
+          needsOffer(state) ? { offer } : {},
         ),
       ),
     );
@@ -143,7 +143,7 @@ test('an operational item that waits behind a field-test item is not yet exposed
     engine.start({
       seed: String(seed),
       eligibility: [],
-      fieldTest: { offer: new Ledger().offer(program), excluded: [] },
+      offer: new Ledger().offer(program),
     }),
   );
   const seen = states.map(

@@ -1,4 +1,4 @@
-export { Engine, InvalidResponse, NoFeasibleTest, type SessionStart } from './engine';
+export { Engine, InvalidResponse, NoFeasibleTest, type Current, type SessionStart } from './engine';
 export {
   answeredIn,
   exposureOf,

@@ -19,6 +19,8 @@ export interface Selection {
   /** Items and stimuli. */
   readonly shadowTest: readonly number[];
   readonly path: SolverPath;
+  /** The item is in quarantine, and the test could not be finished without it. */
+  readonly kept?: true;
   /** Only a head start for the next solve: without it the step is slower, and as exact. */
   readonly warmStart: WarmStart | null;
 }

@@ -1,18 +1,24 @@
 import type { SolverPath } from '@umbra/assembly';
 import { violationsOf } from '@umbra/blueprint';
-import { abilityOf, type FinishedTest, type Offer } from '@umbra/calibration';
+import { abilityOf, type FinishedTest } from '@umbra/calibration';
 import type { Eligibility, Exposure } from '@umbra/eligibility';
 import type { Estimate, Quadrature } from '@umbra/irt';
 import type { Program } from '@umbra/program';
-import { answeredIn, exposureOf, itemOf, onScreen, type Engine } from '@umbra/session';
+import {
+  answeredIn,
+  exposureOf,
+  itemOf,
+  onScreen,
+  type Current,
+  type Engine,
+} from '@umbra/session';
 import { unanswered, type Simulee } from './simulees';
-import { answerTo, type Answer, type Truth } from './truth';
+import { answerTo, conductOf, type Answer, type Truth } from './truth';
 
 /** What the other services have told selection when a test starts. */
-export interface Conditions {
+export interface Conditions extends Current {
   readonly eligibility: Eligibility;
-  /** Without it the test has no field-test items. */
-  readonly fieldTest?: { readonly offer: Offer; readonly truth: Truth };
+  readonly truth?: Truth;
 }
 
 /** With the estimate after it. */
@@ -25,6 +31,7 @@ interface Delivered extends Answer {
 export interface TestRecord {
   readonly id: string;
   readonly trueTheta: number | null;
+  readonly conduct: ReturnType<typeof conductOf>;
   /** To operational items, each with what settled the shadow test before it, if there was one. */
   readonly responses: readonly (Delivered & { readonly path: SolverPath | null })[];
   readonly fieldTest: {
@@ -42,20 +49,18 @@ export interface TestRecord {
 export function administer(
   engine: Engine,
   simulee: Simulee,
-  { eligibility, fieldTest }: Conditions,
+  { eligibility, truth = { fieldTest: [] }, ...current }: Conditions,
   clock: () => number,
 ): TestRecord {
   const { program } = engine;
-  const { offer = [], truth = { fieldTest: [] } } = fieldTest ?? {};
+
   const replayed = simulee.trueTheta === null;
   const start = {
     seed: simulee.seed,
     eligibility,
     excluded: replayed ? unanswered(program.items, simulee.answers) : [],
-    fieldTest: fieldTest && {
-      offer,
-      excluded: replayed ? unanswered(truth.fieldTest, simulee.fieldTestAnswers) : [],
-    },
+    excludedFieldTest: replayed ? unanswered(truth.fieldTest, simulee.fieldTestAnswers) : [],
+    ...current,
   };
   const responses: TestRecord['responses'][number][] = [];
   const hidden: Delivered[] = [];
@@ -65,9 +70,9 @@ export function administer(
   let milliseconds = clock() - started;
   for (let shown = onScreen(state); shown; shown = onScreen(state)) {
     const { next } = state;
-    const { score, seconds } = answerTo(program, truth, simulee, shown);
+    const { score, seconds } = answerTo(program, truth, simulee, shown, answeredIn(state) + 1);
     started = clock();
-    state = engine.answer(state, score, offer);
+    state = engine.answer(state, score, current);
     milliseconds += clock() - started;
     const response = {
       position: answeredIn(state),
@@ -83,6 +88,7 @@ export function administer(
   return {
     id: simulee.id,
     trueTheta: simulee.trueTheta,
+    conduct: conductOf(truth, simulee),
     responses,
     fieldTest:
       hidden.length > 0

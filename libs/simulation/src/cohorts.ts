@@ -34,7 +34,7 @@ export async function* runCohorts(
     const eligibility = controlled ? eligibilityOf(counts, exposure.maxRate) : [];
     services?.beginCohort();
     // Without feedback no test depends on another, and all of them can run side by side.
-    const size = controlled || services?.countsAssignments ? cohortSize : Infinity;
+    const size = controlled || services?.feedsBack ? cohortSize : Infinity;
     const pace = services?.countsAssignments
       ? { batchSize: 1, batches: UNSEEN_TESTS + 1 }
       : { batchSize: Math.min(BATCH, Math.ceil(size / runner.lanes)), batches: 2 * runner.lanes };

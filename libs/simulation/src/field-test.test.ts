@@ -26,11 +26,14 @@ async function simulate(
   });
   const program = await loadProgram(
     files,
-    ['exposure.maxRate=1', ...settings].map(parseOverride),
+    ['exposure.maxRate=1', 'security.honestFlagRate=0', ...settings].map(parseOverride),
     new Problems(),
   );
   const engine = new Engine(await loadSolver(), program);
-  const services = new SimulatedServices(program, truthOf(program, 's'), 's');
+  const services = new SimulatedServices(program, 's', {
+    truth: truthOf(program, 's'),
+    solver: await loadSolver(),
+  });
   const { exposure, prior } = program.settings;
   const [counts, given] = [program.fieldTestIds.map(() => 0), []];
   const runner = { ...runnerOn(engine, () => 0), lanes };

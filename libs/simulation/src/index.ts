@@ -3,5 +3,5 @@ export { runCohorts, runnerOn, warmUp, warmUpSize, type Runner } from './cohorts
 export { replayedExaminees, simulatedExaminees, type Simulee } from './simulees';
 export { Tally, type Summary } from './tally';
 export { SimulatedServices } from './services';
-export { answerTo, truthOf, type Truth } from './truth';
+export { answerTo, conductOf, truthOf, type Staging, type Truth } from './truth';
 export { recordedTest } from './recorded';

@@ -6,7 +6,7 @@ import type { Problems } from '@umbra/tables';
 
 /** Someone who takes a simulated test: with answers drawn at a true ability, or recorded ones. */
 export type Simulee = { readonly id: string; readonly seed: string } & (
-  | { readonly trueTheta: number }
+  | { readonly trueTheta: number; /** How many came before. */ readonly after: number }
   | {
       readonly trueTheta: null;
       readonly answers: ExamineeRecord['responses'];
@@ -26,7 +26,7 @@ export function* simulatedExaminees(
       'mean' in abilities
         ? abilities.mean + abilities.sd * standardNormal(seededRandom(own, 'ability'))
         : abilities[k % abilities.length];
-    yield { id: String(k + 1), seed: own, trueTheta };
+    yield { id: String(k + 1), seed: own, trueTheta, after: k };
   }
 }
 

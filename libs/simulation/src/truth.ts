@@ -6,8 +6,24 @@ import { itemOf, type ItemRef } from '@umbra/session';
 import { drawSeconds, SPEED_SD, type TimeParameters } from '@umbra/timing';
 import type { Simulee } from './simulees';
 
-/** What a simulation knows of the field-test items, and the engine does not. */
+/** What goes wrong on purpose. The items are operational ones. */
+export interface Staging {
+  /** The examinees before it starts. */
+  readonly after: number;
+  readonly leak?: {
+    readonly items: readonly number[];
+    readonly share: number;
+    readonly correct: number;
+    readonly timeRatio: number;
+  };
+  readonly drift?: { readonly items: readonly number[]; readonly by: number };
+  /** The share of examinees who guess blindly after their first few items. */
+  readonly rapidShare?: number;
+}
+
+/** What a simulation knows, and the engine does not. */
 export interface Truth {
+  readonly staging?: Staging;
   readonly fieldTest: readonly {
     readonly parameters: ItemParameters;
     readonly time: TimeParameters | null;
@@ -43,8 +59,24 @@ export function truthOf(
   };
 }
 
-/** A simulee answers an item the same way wherever it comes, so designs can be compared on them. */
-export function answerTo(program: Program, truth: Truth, simulee: Simulee, shown: ItemRef): Answer {
+export function conductOf({ staging }: Truth, simulee: Simulee): 'rapid' | 'preknowledge' | null {
+  if (!staging || simulee.trueTheta === null || simulee.after < staging.after) return null;
+  const random = seededRandom(simulee.seed, 'conduct');
+  if (random() < (staging.rapidShare ?? 0)) return 'rapid';
+  return random() < (staging.leak?.share ?? 0) ? 'preknowledge' : null;
+}
+
+/** A guesser gives up after this share of the test, and is then right this often. */
+const GUESSING = { after: 0.3, correct: 0.25, seconds: 1.5 };
+
+/** An honest simulee answers an item the same way at any position, so designs can be compared on them. */
+export function answerTo(
+  program: Program,
+  truth: Truth,
+  simulee: Simulee,
+  shown: ItemRef,
+  position = 1,
+): Answer {
   const { id } = itemOf(program, shown);
   const hidden = shown.role === 'field-test' ? truth.fieldTest[shown.item] : null;
   if (simulee.trueTheta === null) {
@@ -58,11 +90,25 @@ export function answerTo(program: Program, truth: Truth, simulee: Simulee, shown
   const model = hidden
     ? responseModel(hidden.parameters, program.settings.scaling)
     : program.items[shown.item];
-  const score = drawScore(model, simulee.trueTheta, random());
+  const { leak, drift, after = Infinity } = truth.staging ?? {};
+  const conduct = conductOf(truth, simulee);
+  const drifted = !hidden && simulee.after >= after && drift?.items.includes(shown.item);
+  const [uniform, normal, top] = [random(), standardNormal(random), model.b.length];
   const time = hidden ? hidden.time : program.times.get(id);
-  const speed = time ? SPEED_SD * standardNormal(seededRandom(simulee.seed, 'speed')) : 0;
+  let score = drawScore(model, simulee.trueTheta - (drifted ? Number(drift?.by) : 0), uniform);
+  let seconds = time
+    ? drawSeconds(time, SPEED_SD * standardNormal(seededRandom(simulee.seed, 'speed')), normal)
+    : null;
+
+  if (conduct === 'rapid' && position > GUESSING.after * program.blueprint.length) {
+    score = Number(uniform < GUESSING.correct);
+    seconds &&= GUESSING.seconds * Math.exp(0.3 * normal);
+  } else if (conduct === 'preknowledge' && !hidden && leak?.items.includes(shown.item)) {
+    score = random() < leak.correct ? top : Math.min(score, top - 1);
+    seconds &&= seconds * leak.timeRatio;
+  }
   return {
-    score: hidden?.miskeyed ? model.b.length - score : score,
-    seconds: time ? Number(drawSeconds(time, speed, standardNormal(random)).toPrecision(4)) : null,
+    score: hidden?.miskeyed ? top - score : score,
+    seconds: seconds && Number(seconds.toPrecision(4)),
   };
 }

@@ -48,18 +48,30 @@ export function stateTimes(
   }
 }
 
+/** Frozen, or as far as they are learned. */
+export function timesSoFar({ frozen, learning }: TimeBook, itemId: string): TimeParameters | null {
+  const tally = learning.get(itemId);
+  return frozen.get(itemId) ?? (tally && tally.n >= USABLE_AT ? timeParametersOf(tally) : null);
+}
+
+export function clipped(
+  { speedVariance }: TimeBook,
+  { alpha, beta }: TimeParameters,
+  seconds: number,
+): Timed {
+  const reach = CLIP * Math.sqrt(alpha ** -2 + speedVariance);
+  return {
+    alpha,
+    beta,
+    seconds: Math.min(Math.max(seconds, Math.exp(beta - reach)), Math.exp(beta + reach)),
+  };
+}
+
 /** Learns from one test, in place, and gives the examinee's speed. */
 export function learnTimes(book: TimeBook, responses: readonly TimedResponse[]): Speed {
   const times = responses.map(({ itemId, seconds }): Timed | null => {
-    const tally = book.learning.get(itemId);
-    const known = tally && tally.n >= USABLE_AT ? timeParametersOf(tally) : book.frozen.get(itemId);
-    if (!seconds || !known) return null;
-    const [{ alpha, beta }, reach] = [
-      known,
-      CLIP * Math.sqrt(known.alpha ** -2 + book.speedVariance),
-    ];
-    const clipped = Math.min(Math.max(seconds, Math.exp(beta - reach)), Math.exp(beta + reach));
-    return { alpha, beta, seconds: clipped };
+    const known = timesSoFar(book, itemId);
+    return seconds && known ? clipped(book, known, seconds) : null;
   });
   const known = times.filter((time) => time !== null);
   const speed = speedOf(known, book.speedVariance);

@@ -1,4 +1,12 @@
-export { emptyBook, learnTimes, stateTimes, type TimeBook, type TimedResponse } from './book';
+export {
+  clipped,
+  emptyBook,
+  learnTimes,
+  stateTimes,
+  timesSoFar,
+  type TimeBook,
+  type TimedResponse,
+} from './book';
 export {
   drawSeconds,
   SPEED_SD,

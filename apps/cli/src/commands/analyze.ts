@@ -1,30 +1,39 @@
 import { join } from 'node:path';
+import type { ItemFinding } from '@umbra/forensics';
 import { gridOf } from '@umbra/program';
 import { recordedTest, SimulatedServices, type TestRecord } from '@umbra/simulation';
+import { csvLines } from '@umbra/tables';
 import type { Command } from 'commander';
+import { affectedRows } from '../affected-file';
 import { folderCommand, keepInput, LOG_HELP, type FolderOptions } from '../arguments';
-import { describeFieldTest } from '../field-test-file';
 import { Input } from '../input';
 import { writeOutput } from '../output-folder';
 import { printJson, printTable } from '../print';
 import { withProgress } from '../progress';
-import { RESULT_FILES, writeResults } from '../result-files';
+import { describeFindings, RESULT_FILES, writeResults } from '../result-files';
+
+const FILES = [...RESULT_FILES, 'affected.csv'] as const;
 
 interface AnalyzeOptions extends FolderOptions {
   readonly out: string;
   readonly seed: string;
+  readonly excludeFlagged?: boolean;
 }
 
 export function addAnalyze(umbra: Command): void {
   folderCommand(
     umbra,
     'analyze',
-    'score a past administration, and calibrate its field-test items',
+    'score a past administration, calibrate its field-test items, and look for leaks and suspect tests',
     ['examples/literacy out/responses.csv --out analysis'],
   )
     .argument('<log>', LOG_HELP)
-    .requiredOption('--out <dir>', `the folder for ${RESULT_FILES.join(', ')}`)
+    .requiredOption('--out <dir>', `the folder for ${FILES.join(', ')}`)
     .option('--seed <s>', "decides the calibration's draws", '1')
+    .option(
+      '--exclude-flagged',
+      'keep every flagged examinee out of calibration, as a live program does (default: only rapid guessers)',
+    )
     .action(analyze);
 }
 
@@ -35,7 +44,7 @@ async function analyze(
   command: Command,
 ): Promise<void> {
   const { out, seed } = options;
-  keepInput(command, log, out, RESULT_FILES);
+  keepInput(command, log, out, FILES);
   const input = new Input();
   const program = await input.program(folder, options);
   const all = await input.log(log, program, { fieldTest: true });
@@ -48,27 +57,32 @@ async function analyze(
     );
   input.accept();
 
-  const [grid, services] = [gridOf(program), new SimulatedServices(program, null, seed)];
+  const [grid, services] = [gridOf(program), new SimulatedServices(program, seed)];
+  const flagged: ItemFinding[] = [];
   function* tests(): Generator<TestRecord> {
     for (const examinee of examinees) {
       const test = recordedTest(program, grid, examinee);
-      services.add(test);
+      services.add(test, ({ kind }) => options.excludeFlagged ?? kind === 'rapid-responding');
+      flagged.push(...services.findings.filter((finding) => finding.subject === 'item'));
       yield test;
     }
   }
   // Nothing was assembled, so these have no value.
   const facts = { seed, violations: null, msPerSelection: null, solverPaths: null };
-  const summary = await writeOutput(out, RESULT_FILES, (append) =>
-    withProgress('Analysing', examinees.length, (tick) =>
+  const summary = await writeOutput(out, FILES, async (append) => {
+    const written = await withProgress('Analysing', examinees.length, (tick) =>
       writeResults(append, { program, forced: [], services, facts }, tests(), tick),
-    ),
-  );
+    );
+    for (const rows of affectedRows(program, grid, examinees, flagged))
+      await append('affected.csv', csvLines(rows));
+    return written;
+  });
 
   if (options.json) return printJson(summary);
   printTable([
     ['Examinees', summary.examinees],
     ['Mean standard error', summary.meanSe.toFixed(3)],
-    ...describeFieldTest(summary.fieldTest),
-    ['Files', join(out, `{${RESULT_FILES.join(',')}}`)],
+    ...describeFindings(summary),
+    ['Files', join(out, `{${FILES.join(',')}}`)],
   ]);
 }

@@ -14,12 +14,11 @@ import {
 } from '@umbra/simulation';
 import { Option, type Command } from 'commander';
 import { abilities, folderCommand, keepInput, wholeNumber, type FolderOptions } from '../arguments';
-import { describeFieldTest, type FieldTestSummary } from '../field-test-file';
 import { Input } from '../input';
 import { writeOutput } from '../output-folder';
 import { printTable, printJson } from '../print';
 import { withProgress } from '../progress';
-import { RESULT_FILES, writeResults } from '../result-files';
+import { describeFindings, RESULT_FILES, writeResults, type Findings } from '../result-files';
 import { addStagingOptions, stagedTruth, type StagingOptions } from '../staging';
 import { withWorkers } from '../worker-runner';
 
@@ -95,7 +94,7 @@ async function simulate(folder: string, options: SimulateOptions, command: Comma
   const { count, simulees } = await examineesOf(solver, program, options, input);
   const truth = stagedTruth(program, options, input.problems);
   input.accept();
-  const services = new SimulatedServices(program, truth, seed);
+  const services = new SimulatedServices(program, seed, { truth, solver });
 
   const summary = await writeOutput(out, RESULT_FILES, (append) =>
     withWorkers(program, options.workers, async (runner) => {
@@ -149,11 +148,7 @@ async function examineesOf(
   };
 }
 
-function printSummary(
-  summary: Summary & { fieldTest: FieldTestSummary | null },
-  maxRate: number,
-  out: string,
-): void {
+function printSummary(summary: Summary & Findings, maxRate: number, out: string): void {
   const fixed = (value: number | null): string => value?.toFixed(3) ?? 'not known';
   const target = maxRate < 1 ? `target ${maxRate}` : 'no control';
   const forced =
@@ -169,7 +164,7 @@ function printSummary(
     ['Blueprint violations', summary.violations],
     ['Time for a selection', `${summary.msPerSelection.toFixed(2)} ms`],
     ...(fallback > 0 ? [['Not proven optimal', `${fallback} shadow tests`] as const] : []),
-    ...describeFieldTest(summary.fieldTest),
+    ...describeFindings(summary),
     ['Files', join(out, `{${RESULT_FILES.join(',')}}`)],
   ]);
 }

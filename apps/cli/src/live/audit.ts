@@ -17,6 +17,7 @@ const REASONS = {
 };
 const OBSTACLES = {
   later: 'is planned for later',
+  quarantined: 'was in quarantine',
   excluded: 'was excluded',
   closed: 'was closed by the order of delivery',
   seen: 'was seen before',
@@ -81,15 +82,17 @@ function printAudit({
 }: Audit): void {
   printTable([
     ['#', 'Item', 'Theta', 'Value', 'Score', 'Why', 'Better in the pool'],
-    ...steps.map(({ position, itemId, theta, value, score, reason, path, passedOver: other }) => [
-      position,
-      itemId,
-      theta.toFixed(3),
-      value.toFixed(3),
-      score ?? '',
-      `${reason ? REASONS[reason] : 'NO REASON'}${path === 'fallback' ? ', not proven optimal' : ''}`,
-      other ? `${other.itemId} (${other.value.toFixed(3)}) ${OBSTACLES[other.obstacle]}` : '',
-    ]),
+    ...steps.map(
+      ({ position, itemId, theta, value, score, reason, path, kept, passedOver: other }) => [
+        position,
+        itemId,
+        theta.toFixed(3),
+        value.toFixed(3),
+        score ?? '',
+        `${reason ? REASONS[reason] : 'NO REASON'}${path === 'fallback' ? ', not proven optimal' : ''}${kept ? ', kept in spite of quarantine' : ''}`,
+        other ? `${other.itemId} (${other.value.toFixed(3)}) ${OBSTACLES[other.obstacle]}` : '',
+      ],
+    ),
   ]);
   const shown = (estimate: Estimate | null): string =>
     estimate ? `${estimate.theta.toFixed(6)} (SE ${estimate.se.toFixed(6)})` : 'none';

@@ -116,7 +116,7 @@ class Driver {
         );
       const request = {
         params: { id: session.id, position },
-        body: { itemId, ...answerTo(this.program, this.truth, simulee, item) },
+        body: { itemId, ...answerTo(this.program, this.truth, simulee, item, position) },
       };
       session = await this.send(() => client.call(routes.answer, request));
       totals.responses++;

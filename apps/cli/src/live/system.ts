@@ -3,6 +3,7 @@ import { runningDatabaseUrl, startDatabase } from '@umbra/embedded-database';
 import { Database, prepareDatabase } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
+import { security } from '@umbra/security';
 import { selection } from '@umbra/selection';
 import { fromEnvironment, Platform, type PlatformOptions } from '@umbra/service';
 import { InputError } from '@umbra/tables';
@@ -10,7 +11,7 @@ import { z } from 'zod';
 import { version } from '../version';
 import { withLifetime, type Lifetime } from './lifetime';
 
-export const SERVICES = { selection, exposure, calibration, operations };
+export const SERVICES = { selection, exposure, calibration, security, operations };
 
 export const databaseUrl = z
   .string('it is required')

@@ -1,5 +1,5 @@
 import type { Output, routes } from '@umbra/api';
-import { append, VersionConflict, type Sql } from '@umbra/event-store';
+import { append, untilAppended, type Sql } from '@umbra/event-store';
 import { streams, type NewEvent } from '@umbra/events';
 import { Refusal } from '@umbra/service';
 
@@ -38,7 +38,7 @@ export async function historyOf(sql: Sql, program: string): Promise<History> {
   );
   const rows = await sql.query<Row>(
     `SELECT type, recorded_at AS "recordedAt",
-       data - '{files,settings,counts,itemIds,stimulusIds,fieldTest,times}'::text[] || jsonb_build_object('items', jsonb_array_length(data -> 'itemIds')) AS summary
+       data - '{files,settings,counts,itemIds,stimulusIds,items,fieldTest,times}'::text[] || jsonb_build_object('items', jsonb_array_length(data -> 'itemIds')) AS summary
      FROM events WHERE stream = $1 ORDER BY version`,
     [streams.program(program)],
   );
@@ -80,24 +80,20 @@ export async function requireProgram(sql: Sql, program: string): Promise<void> {
 }
 
 /** Appends what `decide` makes of the program's history, deciding again if another append wins. */
-export async function extendHistory(
+export function extendHistory(
   sql: Sql,
   program: string,
   decide: (history: History) => NewEvent | null,
 ): Promise<History> {
-  for (;;) {
+  return untilAppended(async () => {
     const history = await historyOf(sql, program);
     const event = decide(history);
     if (!event) return history;
-    try {
-      await append(
-        sql,
-        { program, stream: streams.program(program), expected: history.streamVersion },
-        [event],
-      );
-      return await historyOf(sql, program);
-    } catch (error) {
-      if (!(error instanceof VersionConflict)) throw error;
-    }
-  }
+    await append(
+      sql,
+      { program, stream: streams.program(program), expected: history.streamVersion },
+      [event],
+    );
+    return historyOf(sql, program);
+  });
 }

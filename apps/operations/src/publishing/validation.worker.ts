@@ -58,7 +58,7 @@ export default async function validate({
   }
   if (!program || problems.errors > 0) return { problems: problems.all, content: null };
 
-  const { itemIds, blueprint, settings, fieldTest, times } = program;
+  const { itemIds, items, blueprint, settings, fieldTest, times } = program;
   const content = {
     ...sourceOf(files, program),
     itemIds: [...itemIds],
@@ -68,6 +68,7 @@ export default async function validate({
       itemId: item.id,
       definition: definitionOf(item, settings),
     })),
+    items,
     times: [...times],
   };
   return { problems: problems.all, content };

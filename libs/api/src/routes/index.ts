@@ -4,11 +4,13 @@ import { delivery } from './delivery';
 import { fieldTest } from './field-test';
 import { open } from './open';
 import { operations } from './operations';
+import { security } from './security';
 
 export const routes = {
   ...delivery,
   ...operations,
   ...fieldTest,
+  ...security,
   ...admin,
   ...open,
 } satisfies Record<string, Route>;

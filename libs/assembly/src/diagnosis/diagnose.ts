@@ -92,14 +92,28 @@ export function findConflict(solver: Solver, blueprint: Blueprint, problems: Pro
     : [];
 }
 
+/** The ids of a minimal set of constraints that no test meets without these items. Empty if some test does. */
+export function conflictWithout(
+  solver: Solver,
+  blueprint: Blueprint,
+  forbidden: readonly number[],
+): string[] {
+  const conflicts = (subset: readonly Constraint[]): boolean =>
+    isInfeasible(solver, blueprint, subset, forbidden);
+  return conflicts(blueprint.constraints)
+    ? minimalConflict(blueprint.constraints, conflicts).map(({ id }) => id)
+    : [];
+}
+
 function isInfeasible(
   solver: Solver,
   blueprint: Blueprint,
   constraints: readonly Constraint[],
+  forbidden: readonly number[] = [],
 ): boolean {
   const assembler = new Assembler(solver, blueprint, { constraints });
   try {
-    return assembler.assemble({ values: [], timeLimit: TIME_LIMIT }) === null;
+    return assembler.assemble({ values: [], forbidden, timeLimit: TIME_LIMIT }) === null;
   } finally {
     assembler.dispose();
   }

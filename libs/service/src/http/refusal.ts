@@ -1,6 +1,6 @@
 import type { ProblemDocument } from '@umbra/api';
 
-type Extras = Pick<ProblemDocument, 'errors' | 'problems'>;
+type Extras = Pick<ProblemDocument, 'errors' | 'problems' | 'conflict'>;
 
 /** A request that is answered with a problem document, and has appended nothing. */
 export class Refusal extends Error {

@@ -1,0 +1,36 @@
+import { scoreWithout, type ItemFinding } from '@umbra/forensics';
+import type { PoolGrid } from '@umbra/irt';
+import { scoringOf, type ExamineeRecord, type Program } from '@umbra/program';
+import type { Cell } from '@umbra/tables';
+
+/** For each item with an alert, those who met it since its change point, with their scores with and without it. */
+export function* affectedRows(
+  program: Program,
+  grid: PoolGrid,
+  examinees: readonly ExamineeRecord[],
+  findings: readonly ItemFinding[],
+): Generator<Cell[][]> {
+  yield [
+    'item_id,examinee_id,score,theta,se,theta_without,se_without,theta_without_all,se_without_all'.split(
+      ',',
+    ),
+  ];
+  const scoring = scoringOf(program, 'final');
+  const flagged = findings.map(({ itemId }) => program.itemIds.indexOf(itemId));
+  const whole = new Map<ExamineeRecord, Cell[][]>();
+  for (const [k, { itemId, since }] of findings.entries()) {
+    yield examinees.slice(since.tests).flatMap((examinee) => {
+      const response = examinee.responses.find(({ item }) => item === flagged[k]);
+      if (!response) return [];
+      const without = (items: readonly number[]): Cell[] => {
+        const estimate = scoreWithout(grid, examinee.responses, scoring, items);
+        return [estimate?.theta ?? null, estimate?.se ?? null];
+      };
+      const [original, clean] = whole.get(examinee) ?? [without([]), without(flagged)];
+      whole.set(examinee, [original, clean]);
+      return [
+        [itemId, examinee.id, response.score, ...original, ...without([flagged[k]]), ...clean],
+      ];
+    });
+  }
+}

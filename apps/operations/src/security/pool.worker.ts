@@ -1,0 +1,53 @@
+import { conflictWithout, loadSolver, type Solver } from '@umbra/assembly';
+import { scoreWithout } from '@umbra/forensics';
+import type { Estimate, PoolGrid, Prior } from '@umbra/irt';
+import { gridOf, loadSource, scoringOf, type Program, type ProgramSource } from '@umbra/program';
+import { LRUCache } from 'lru-cache';
+
+export interface Rescoring {
+  readonly prior: Prior;
+  readonly responses: readonly { itemId: string; score: number }[];
+  /** One score is given without each of these lists. */
+  readonly without: readonly (readonly string[])[];
+}
+
+export type Question =
+  { readonly forbidden: readonly string[] } | { readonly tests: readonly Rescoring[] };
+export type Task = { readonly key: string; readonly source?: ProgramSource } & Question;
+export type Answer = string[] | (Estimate | null)[][] | 'unknown-program';
+
+const programs = new LRUCache<
+  string,
+  { program: Program; grid: PoolGrid; positions: Map<string, number> }
+>({ max: 8 });
+let solver: Solver | undefined;
+
+export default async function answer(task: Task): Promise<Answer> {
+  if (task.source) {
+    const program = await loadSource(task.source);
+    programs.set(task.key, {
+      program,
+      grid: gridOf(program),
+      positions: new Map(program.itemIds.map((id, item) => [id, item])),
+    });
+  }
+  const known = programs.get(task.key);
+  if (!known) return 'unknown-program';
+  const { program, grid, positions } = known;
+  const itemsOf = (ids: readonly string[]): number[] =>
+    ids.flatMap((id) => positions.get(id) ?? []);
+  if ('forbidden' in task)
+    return conflictWithout(
+      (solver ??= await loadSolver()),
+      program.blueprint,
+      itemsOf(task.forbidden),
+    );
+  return task.tests.map(({ prior, responses, without }) => {
+    const scored = responses.flatMap(({ itemId, score }) =>
+      itemsOf([itemId]).map((item) => ({ item, score })),
+    );
+    return without.map((ids) =>
+      scoreWithout(grid, scored, scoringOf(program, 'final', prior), itemsOf(ids)),
+    );
+  });
+}

@@ -1,0 +1,54 @@
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { lastEvent } from '@umbra/event-store';
+import { streams } from '@umbra/events';
+import type { Estimate } from '@umbra/irt';
+import { Platform, Threads } from '@umbra/service';
+import type { Answer, Question, Rescoring, Task } from './pool.worker';
+
+const ANSWER_MS = 120_000;
+
+/** Answers questions about a published version, on a worker thread. */
+@Injectable()
+export class Pools implements OnApplicationShutdown {
+  private readonly threads = new Threads<Task, Answer>(
+    new URL('./pool.worker.js', import.meta.url),
+    { threads: 1, queue: 50, keep: false, idleMs: 600_000 },
+  );
+
+  constructor(@Inject(Platform) private readonly platform: Platform) {}
+
+  /** The ids of the constraints that no test meets without these items. Empty if some test does. */
+  async conflictWithout(
+    program: string,
+    version: number,
+    forbidden: readonly string[],
+  ): Promise<string[]> {
+    return (await this.ask(program, version, { forbidden })) as string[];
+  }
+
+  async rescore(
+    program: string,
+    version: number,
+    tests: readonly Rescoring[],
+  ): Promise<(Estimate | null)[][]> {
+    return (await this.ask(program, version, { tests })) as (Estimate | null)[][];
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.threads.close();
+  }
+
+  private async ask(program: string, version: number, question: Question): Promise<Answer> {
+    const key = `${version} ${program}`;
+    const answer = await this.threads.runWithin(ANSWER_MS, { key, ...question });
+    if (answer !== 'unknown-program') return answer;
+    const published = await lastEvent(
+      this.platform.database,
+      streams.program(program),
+      'ProgramPublished',
+      { having: { version } },
+    );
+    if (!published) throw new Error(`The log does not hold version ${version} of "${program}".`);
+    return this.threads.runWithin(ANSWER_MS, { key, ...question, source: published.data });
+  }
+}

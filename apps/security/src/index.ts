@@ -1,0 +1,6 @@
+import type { Service } from '@umbra/service';
+import { securityConsumer } from './security.consumer';
+import { SecurityModule } from './security.module';
+
+/** Folds responses and ended sessions into the monitors, appends their alerts, and delivers the webhook. */
+export const security: Service = { module: SecurityModule, consumers: [securityConsumer] };

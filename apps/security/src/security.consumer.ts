@@ -1,0 +1,82 @@
+import type { Consumer, StoredEvent } from '@umbra/event-store';
+import { endedTest, streams } from '@umbra/events';
+import { clearItem, monitorResponse, monitorTest } from '@umbra/forensics';
+import { stateTimes } from '@umbra/timing';
+import { alerts, holdFinding } from './alerts';
+import { loadMonitors, saveMonitors } from './monitor-store';
+import { versionOf, type Version } from './references';
+
+export const securityConsumer: Consumer = {
+  name: 'security',
+  types: [
+    'ProgramPublished',
+    'ResponseRecorded',
+    'SessionCompleted',
+    'SessionAbandoned',
+    'AlertStatusChanged',
+    'ItemReleased',
+  ],
+  pauseMs: 1000,
+
+  async handle(sql, program, events) {
+    const state = await loadMonitors(sql, program, [...new Set(events.flatMap(itemsIn))]);
+    const versionFor = async (number: number, itemIds: readonly string[]): Promise<Version> => {
+      const version = await versionOf(sql, program, number);
+      for (const itemId of itemIds) {
+        const time = version.times.get(itemId);
+        if (time) stateTimes(state.book, [[itemId, time]]);
+      }
+      return version;
+    };
+
+    for (const event of events) {
+      if (event.type === 'ProgramPublished') {
+        state.version = event.data.version;
+      } else if (event.type === 'ResponseRecorded' && event.data.seconds) {
+        const version = await versionOf(sql, program, state.version);
+        const finding = monitorResponse(
+          state,
+          version,
+          streams.sessionId(event.stream),
+          event.data,
+          version.times.get(event.data.itemId),
+        );
+        if (finding) await holdFinding(sql, program, finding, false);
+      } else if (
+        (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') &&
+        event.data.answers
+      ) {
+        const version = await versionFor(event.data.programVersion, event.data.itemIds);
+        for (const finding of monitorTest(state, version, endedTest(event.stream, event.data)))
+          await holdFinding(sql, program, finding, version.settings.security.autoQuarantine);
+      } else if (
+        event.type === 'AlertStatusChanged' &&
+        event.data.episode &&
+        event.data.status === 'dismissed'
+      ) {
+        clearItem(state, event.data.subjectId, event.data.episode);
+      } else if (event.type === 'ItemReleased') {
+        clearItem(state, event.data.itemId);
+      }
+    }
+    await saveMonitors(
+      sql,
+      program,
+      state,
+      new Set(events.filter(({ type }) => type !== 'ResponseRecorded').flatMap(itemsIn)),
+    );
+  },
+
+  async reset(sql, program) {
+    for (const table of ['monitor_state', 'item_monitors', 'findings'])
+      await sql.query(`DELETE FROM ${table} WHERE program = $1`, [program]);
+  },
+
+  output: alerts,
+};
+
+function itemsIn({ data }: StoredEvent): string[] {
+  if ('answered' in data) return data.itemIds;
+  if ('episode' in data) return data.episode ? [data.subjectId] : [];
+  return 'itemId' in data ? [data.itemId] : [];
+}

@@ -1,0 +1,91 @@
+import { ALERT_KINDS, ALERT_STATUSES, streams, type NewEvent } from '@umbra/events';
+import { z } from 'zod';
+
+const time = z.iso.datetime();
+
+export const alert = z
+  .object({
+    id: z.string(),
+    program: z.string(),
+    subject: z.enum(['item', 'examinee']),
+    subjectId: z.string(),
+    sessionId: z.string().nullable(),
+    kind: z.enum(ALERT_KINDS),
+    status: z.enum(ALERT_STATUSES),
+    message: z.string(),
+    statistic: z.number(),
+    threshold: z.number(),
+    evidence: z.record(z.string(), z.number()),
+    afterTests: z.int().describe('The tests that had ended when it was raised.'),
+    sinceTests: z.int().nullable().describe("The tests before an item's estimated change point."),
+    raisedAt: time,
+    history: z.array(
+      z.object({
+        status: z.enum(ALERT_STATUSES),
+        reason: z.string().nullable(),
+        by: z.string().nullable(),
+        at: time,
+      }),
+    ),
+    autoQuarantine: z
+      .object({ refusal: z.string().nullable() })
+      .nullable()
+      .describe('Null unless one was tried.'),
+    webhook: z
+      .object({ failure: z.string().nullable() })
+      .nullable()
+      .describe('Null until it is delivered or given up.'),
+  })
+  .meta({ title: 'Alert' });
+
+export type Alert = z.infer<typeof alert>;
+
+/** An alert's stream, folded. */
+export function alertOf([first, ...later]: readonly (NewEvent & {
+  program: string;
+  stream: string;
+  recordedAt: Date;
+})[]): Alert {
+  if (first.type !== 'AlertRaised') throw new Error(`${first.stream} is no alert.`);
+  const {
+    subject,
+    subjectId,
+    sessionId,
+    kind,
+    message,
+    statistic,
+    threshold,
+    evidence,
+    afterTests,
+    since,
+  } = first.data;
+  const view: Alert = {
+    id: streams.alertId(first.stream),
+    program: first.program,
+    subject,
+    subjectId,
+    sessionId,
+    kind,
+    status: 'open',
+    message,
+    statistic,
+    threshold,
+    evidence,
+    afterTests,
+    sinceTests: since?.tests ?? null,
+    raisedAt: first.recordedAt.toISOString(),
+    history: [],
+    autoQuarantine: null,
+    webhook: null,
+  };
+  for (const event of later) {
+    if (event.type === 'AlertQuarantineSettled') view.autoQuarantine = event.data;
+    else if (event.type === 'AlertDeliverySettled') view.webhook = event.data;
+    else if (event.type === 'AlertStatusChanged') {
+      const { status, reason, by } = event.data;
+      view.status = status;
+      view.history.push({ status, reason, by, at: event.recordedAt.toISOString() });
+    }
+  }
+  return view;
+}

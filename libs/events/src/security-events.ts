@@ -1,0 +1,66 @@
+import { z } from 'zod';
+
+const count = z.int().nonnegative();
+/** The id of the key that acted, or null for Umbra itself. */
+const by = z.string().nullable();
+
+export const ALERT_KINDS = [
+  'compromise',
+  'drift',
+  'misfit',
+  'rapid-responding',
+  'preknowledge',
+  'speed',
+  'time-pattern',
+  'person-fit',
+] as const;
+export const ALERT_STATUSES = ['open', 'acknowledged', 'dismissed', 'confirmed'] as const;
+
+const subject = {
+  subject: z.enum(['item', 'examinee']),
+  subjectId: z.string(),
+  /** Of an examinee. */
+  sessionId: z.string().nullable(),
+  /** Counts an item's alerts from 1. */
+  episode: count.nullable(),
+};
+
+export const securityEvents = {
+  AlertRaised: z.object({
+    ...subject,
+    kind: z.enum(ALERT_KINDS),
+    statistic: z.number(),
+    threshold: z.number(),
+    afterTests: count,
+    message: z.string(),
+    evidence: z.record(z.string(), z.number()),
+    /** An item's estimated change point: the first test after it, and the number of tests before. */
+    since: z.object({ session: z.string(), tests: count }).nullable(),
+    autoQuarantine: z.boolean(),
+  }),
+  /** It repeats the subject, so that no consumer has to look the alert up. */
+  AlertStatusChanged: z.object({
+    ...subject,
+    status: z.enum(ALERT_STATUSES),
+    reason: z.string().nullable(),
+    by,
+  }),
+  /** What became of an automatic quarantine. */
+  AlertQuarantineSettled: z.object({ refusal: z.string().nullable() }),
+  /** What became of its webhook. */
+  AlertDeliverySettled: z.object({ failure: z.string().nullable() }),
+
+  ItemQuarantined: z.object({
+    itemId: z.string(),
+    reason: z.string(),
+    by,
+    alertId: z.string().nullable(),
+  }),
+  ItemReleased: z.object({ itemId: z.string(), by }),
+
+  /** The secret has to be readable, to sign with. Like the keys, this stream never goes to Kafka. */
+  WebhookSet: z.object({
+    target: z.object({ url: z.string(), secret: z.string() }).nullable(),
+    by,
+  }),
+};

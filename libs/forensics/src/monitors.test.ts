@@ -1,0 +1,266 @@
+import { drawScore, probabilities, responseModel } from '@umbra/irt';
+import { seededRandom, standardNormal } from '@umbra/random';
+import { stateTimes } from '@umbra/timing';
+import { clearItem, emptyMonitors, monitorResponse, monitorTest, referenceOf } from '.';
+import { ALTERNATIVES } from './alternatives';
+import { personMisfit, timeMisfit } from './person-statistics';
+import { residualsOf } from './residuals';
+import { addToTraffic, emptyTraffic, thresholdOf } from './traffic';
+
+const prior = { mean: 0, sd: 1 };
+const items = Array.from({ length: 30 }, (_, k) =>
+  responseModel(
+    k % 5 === 4
+      ? { model: 'GPC', a: 1, b: [k / 15 - 1.8, k / 15 - 0.2], c: 0 }
+      : { model: '2PL', a: 1.3, b: [((k * 7) % 30) / 7.5 - 2], c: 0 },
+  ),
+);
+const itemIds = items.map((_, k) => `I${k}`);
+const TIME = { alpha: 2, beta: 4 };
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const moments = (values) => [
+  sum(values) / values.length,
+  Math.sqrt(sum(values.map((value) => value ** 2)) / values.length),
+];
+
+function exam({ timed = true, stated = true, security = {}, seed = 'exam' } = {}) {
+  const [state, random] = [emptyMonitors(), seededRandom(seed)];
+  const reference = referenceOf(
+    {
+      itemIds,
+      items,
+      settings: { prior, security: { falseItemAlerts: 1, honestFlagRate: 0.02, ...security } },
+    },
+    30,
+  );
+  if (timed && stated)
+    stateTimes(
+      state.book,
+      itemIds.map((id) => [id, TIME]),
+    );
+  const honest = () => {
+    const [theta, speed] = [standardNormal(random), 0.25 * standardNormal(random)];
+    return items.map((item, k) => ({
+      itemId: itemIds[k],
+      theta,
+      score: drawScore(item, theta, random()),
+      seconds: timed ? Math.exp(4 - speed + standardNormal(random) / 2) : null,
+    }));
+  };
+  /** `change` alters each test in place. */
+  const run = (count, change = () => undefined) =>
+    Array.from({ length: count }).flatMap(() => {
+      const [session, responses] = [String(state.tests), honest()];
+      change(responses, random);
+      return [
+        ...responses.flatMap(
+          (response) => monitorResponse(state, reference, session, response) ?? [],
+        ),
+        ...monitorTest(state, reference, { session, responses }),
+      ];
+    });
+  return { state, reference, honest, run };
+}
+const about = (subject, findings) => findings.filter((finding) => finding.subject === subject);
+const know = (ids, share) => (responses, random) => {
+  if (random() < share)
+    for (const k of ids)
+      Object.assign(responses[k], {
+        score: items[k].b.length,
+        seconds: responses[k].seconds && responses[k].seconds / 3,
+      });
+};
+
+test("each alternative's ratio has a mean of 1 for a sound item, which is what bounds false alerts", () => {
+  for (const chances of [
+    [0.5, 0.5],
+    [0.02, 0.98],
+    [0.6, 0.3, 0.1],
+  ]) {
+    for (const { ratio } of ALTERNATIVES) {
+      expect(sum(chances.map((p, score) => p * ratio({ score, chances, time: null })))).toBeCloseTo(
+        1,
+        9,
+      );
+      const zs = Array.from({ length: 401 }, (_, k) => k / 25 - 8);
+      const timed = sum(
+        zs.flatMap((z) =>
+          chances.map(
+            (p, score) =>
+              ((p * Math.exp(-(z ** 2) / 2)) / 25 / Math.sqrt(2 * Math.PI)) *
+              ratio({ score, chances, time: { z, sd: 0.5 } }),
+          ),
+        ),
+      );
+      expect([timed > 0.85, timed <= 1]).toEqual([true, true]);
+    }
+  }
+});
+
+test("an answer's prediction equals integration over the posterior of the other answers", () => {
+  const { reference, honest } = exam();
+  const answers = honest().map((response, item) => ({
+    ...response,
+    item,
+    suspect: item === 9,
+    time: { ...TIME, seconds: response.seconds },
+  }));
+  const residuals = residualsOf(reference.grid, prior, 0.0625, answers);
+  for (const k of [0, 4, 9]) {
+    const others = answers.filter(({ item }) => item !== k && item !== 9);
+    const thetas = Array.from({ length: 201 }, (_, node) => node / 20 - 5);
+    const heights = thetas.map((theta) =>
+      others.reduce(
+        (all, { item, score }) => all * probabilities(items[item], theta)[score],
+        Math.exp(-(theta ** 2) / 2),
+      ),
+    );
+    residuals[k].chances.forEach((chance, score) =>
+      expect(chance).toBeCloseTo(
+        sum(thetas.map((theta, node) => heights[node] * probabilities(items[k], theta)[score])) /
+          sum(heights),
+        3,
+      ),
+    );
+    const variance = 1 / (16 + 4 * others.length);
+    const speed = variance * 4 * sum(others.map(({ seconds }) => 4 - Math.log(seconds)));
+    expect(residuals[k].time.z).toBeCloseTo(
+      (Math.log(answers[k].seconds) - 4 + speed) / Math.sqrt(0.25 + variance),
+      9,
+    );
+  }
+});
+
+test('for honest tests the person statistics are about standard normal', () => {
+  const { honest } = exam();
+  const tests = Array.from({ length: 1500 }, honest);
+  for (const values of [
+    tests.map((responses) =>
+      personMisfit(
+        items,
+        responses.map(({ score }, item) => ({ item, score })),
+        responses[0].theta,
+      ),
+    ),
+    tests.map((responses) => timeMisfit(responses.map(({ seconds }) => ({ ...TIME, seconds })))),
+  ]) {
+    const [mean, sd] = moments(values.filter((value) => value !== null));
+    expect([Math.abs(mean) < 0.08, Math.abs(sd - 1) < 0.08]).toEqual([true, true]);
+  }
+});
+
+test('a threshold follows a long tail, and is not raised out of reach by many cheats', () => {
+  const random = seededRandom('traffic');
+  const thresholdFor = (draw) => {
+    const traffic = emptyTraffic();
+    for (let k = 0; k < 20_000; k++) addToTraffic(traffic, draw());
+    return thresholdOf(traffic, 0.01);
+  };
+  expect(Math.abs(thresholdFor(() => -Math.log(random())) - Math.log(100))).toBeLessThan(0.25);
+  expect(thresholdFor(() => standardNormal(random) + (random() < 0.05 ? 8 : 0))).toBeLessThan(4);
+});
+
+test.each([{}, { stated: false }, { timed: false }])(
+  'honest tests raise no item alert, few flags, and leave nothing behind: %j',
+  (options) => {
+    const { run, state } = exam(options);
+    const findings = run(2000);
+    expect(about('item', findings)).toEqual([]);
+    expect(about('examinee', findings).length).toBeLessThanOrEqual(40);
+    expect([state.rapid.size, state.items.size]).toEqual([0, 30]);
+    for (const { history } of state.items.values())
+      expect(history.levels.length).toBeLessThanOrEqual(80);
+  },
+);
+
+test('both settings move the thresholds', () => {
+  const count = (subject, security) => about(subject, exam({ security }).run(600)).length;
+  expect(count('examinee', { honestFlagRate: 0 })).toBe(0);
+  expect(count('examinee', { honestFlagRate: 0.2 })).toBeGreaterThan(40);
+  expect(count('item', { falseItemAlerts: 1000 })).toBeGreaterThan(2);
+});
+
+test('a leak gives one alert an item, near its change point, and then those who know the items are flagged', () => {
+  const { run, state } = exam();
+  const leak = know([3, 8, 12, 29], 0.2);
+  run(200);
+  const alerts = about('item', run(250, leak));
+  expect(alerts.map(({ itemId, kind }) => `${itemId} ${kind}`).sort()).toEqual(
+    ['I12', 'I29', 'I3', 'I8'].map((id) => `${id} compromise`),
+  );
+  for (const { since } of alerts) expect(Math.abs(since.tests - 200)).toBeLessThan(40);
+  const flagged = run(30, know([3, 8, 12, 29], 1));
+  expect(flagged.filter(({ kind }) => kind === 'preknowledge').length).toBeGreaterThan(22);
+
+  // Dismissed, the same leak raises nothing more. Once it has passed, a new one does.
+  clearItem(state, 'I3', 1);
+  expect(about('item', run(200, leak))).toEqual([]);
+  run(600);
+  expect(about('item', run(250, leak))).toMatchObject([{ itemId: 'I3', episode: 2 }]);
+});
+
+test.each([
+  [
+    'harder',
+    2,
+    true,
+    ({ theta }, uniform) => drawScore(items[2], theta - 1, uniform),
+    /drift .*harder/,
+  ],
+  [
+    'easier',
+    14,
+    true,
+    ({ theta }, uniform) => drawScore(items[14], theta + 1, uniform),
+    /drift .*easier/,
+  ],
+  [
+    'easier, without times',
+    2,
+    false,
+    ({ theta }, uniform) => drawScore(items[2], theta + 1, uniform),
+    /Without response times/,
+  ],
+  ['noise', 2, true, (_, uniform) => Number(uniform < 0.55), /^misfit/],
+])('an item that turns %s gets one alert', (_, item, timed, scoreOf, expected) => {
+  const alerts = about(
+    'item',
+    exam({ timed }).run(
+      400,
+      (responses, random) => (responses[item].score = scoreOf(responses[item], random())),
+    ),
+  );
+  expect(alerts.map(({ itemId }) => itemId)).toEqual([itemIds[item]]);
+  expect(`${alerts[0].kind} ${alerts[0].message}`).toMatch(expected);
+});
+
+test.each([
+  ['rapid-responding', (response, k) => k >= 20 && (response.seconds = 2)],
+  ['speed', (response) => (response.seconds /= 3.5)],
+  ['time-pattern', (response, k) => (response.seconds = k % 2 ? 14 : 210)],
+  ['person-fit', (response, k) => (response.score = items[k].b[0] > 0 ? 1 : 0)],
+])('%s is flagged, once', (kind, change) => {
+  const { run } = exam();
+  run(300);
+  expect(run(1, (responses) => responses.forEach(change))).toMatchObject([
+    { subject: 'examinee', kind, session: '300' },
+  ]);
+});
+
+test('rapid responding is raised during the test, and such tests leave the items alone', () => {
+  const { state, reference, run } = exam();
+  const raised = itemIds.findIndex((itemId) =>
+    monitorResponse(state, reference, 's', { itemId, seconds: 2 }),
+  );
+  expect(raised).toBe(2);
+  expect(
+    about(
+      'item',
+      run(200, (responses) =>
+        responses
+          .slice(10)
+          .forEach((response) => Object.assign(response, { seconds: 2, score: 1 })),
+      ),
+    ),
+  ).toEqual([]);
+});

@@ -1,0 +1,18 @@
+import {
+  estimateAbility,
+  type Estimate,
+  type PoolGrid,
+  type Response,
+  type Scoring,
+} from '@umbra/irt';
+
+/** The score from the other answers. Null if none is left. The shorter test need not meet the blueprint. */
+export function scoreWithout(
+  grid: PoolGrid,
+  responses: readonly Response[],
+  scoring: Scoring,
+  items: readonly number[],
+): Estimate | null {
+  const rest = responses.filter(({ item }) => !items.includes(item));
+  return rest.length > 0 ? estimateAbility(grid, rest, scoring) : null;
+}

@@ -1,0 +1,104 @@
+import { join } from 'node:path';
+import {
+  emptyMonitors,
+  monitorResponse,
+  monitorTest,
+  referenceOf,
+  type Finding,
+  type MonitorState,
+  type Reference,
+} from '@umbra/forensics';
+import { posteriorOf, type Response } from '@umbra/irt';
+import { loadProgram, type Program } from '@umbra/program';
+import { seededRandom, standardNormal } from '@umbra/random';
+import { answerTo, conductOf, simulatedExaminees, type Staging } from '@umbra/simulation';
+import { InputError, Problems } from '@umbra/tables';
+import { DATA, filesOf, readFolder } from '@umbra/testing';
+import { stateTimes } from '@umbra/timing';
+
+/** The science pool, with invented times: medians around 50 s, and SDs of the log from 0.4 to 0.67. */
+export async function timedScience(): Promise<{ files: Record<string, string>; program: Program }> {
+  const files = Object.fromEntries(
+    readFolder(join(DATA, 'science')).map(({ name, bytes }) => [name, String(bytes)]),
+  );
+  const random = seededRandom('science times');
+  const row = (k: number): string =>
+    `SC${String(k + 1).padStart(5, '0')},${(1.5 + random()).toFixed(3)},${(3.9 + 0.4 * standardNormal(random)).toFixed(3)}`;
+  files['itemtime.csv'] = ['ID,ALPHA,BETA', ...Array.from({ length: 1000 }, (_, k) => row(k))].join(
+    '\n',
+  );
+  const problems = new Problems();
+  const program = await loadProgram(filesOf(files), [], problems);
+  if (!program) throw new InputError(problems.all);
+  return { files, program };
+}
+
+export interface Test {
+  readonly session: string;
+  readonly conduct: string | null;
+  readonly responses: readonly { itemId: string; score: number; seconds: number | null }[];
+}
+
+/**
+ * Adaptive tests without a blueprint, which are quick enough to repeat a study many times. Each
+ * examinee gets the most informative items among a random quarter of the pool.
+ */
+export function* quickTests(
+  program: Program,
+  count: number,
+  seed: string,
+  staging?: Staging,
+): Generator<Test> {
+  const { grid } = referenceOf(program, 0);
+  const { prior } = program.settings;
+  const truth = { fieldTest: [], staging };
+  for (const simulee of simulatedExaminees(count, seed, prior)) {
+    const random = seededRandom(simulee.seed, 'eligible');
+    let eligible = [...program.items.keys()].filter(() => random() < 0.25);
+    const given: (Response & Test['responses'][number])[] = [];
+    while (given.length < program.blueprint.length) {
+      const values = grid.information(
+        Math.round((posteriorOf(grid, given, prior).mean - grid.from) / grid.step),
+      );
+      const item = eligible.reduce((best, other) => (values[other] > values[best] ? other : best));
+      eligible = eligible.filter((other) => other !== item);
+      given.push({
+        item,
+        itemId: program.itemIds[item],
+        ...answerTo(program, truth, simulee, { role: 'operational', item }, given.length + 1),
+      });
+    }
+    yield { session: simulee.id, conduct: conductOf(truth, simulee), responses: given };
+  }
+}
+
+export type Times = 'stated' | 'learned' | 'none';
+
+export class Study {
+  readonly state: MonitorState = emptyMonitors();
+  readonly findings: Finding[] = [];
+  private readonly reference: Reference;
+
+  constructor(
+    program: Program,
+    private readonly times: Times,
+  ) {
+    this.reference = referenceOf(program, program.blueprint.length);
+    if (times === 'stated') stateTimes(this.state.book, program.times);
+  }
+
+  add({ session, responses: all }: Test): void {
+    const { state, reference, findings } = this;
+    const responses =
+      this.times === 'none' ? all.map((response) => ({ ...response, seconds: null })) : all;
+    for (const response of responses) {
+      const finding = monitorResponse(state, reference, session, response);
+      if (finding) findings.push(finding);
+    }
+    findings.push(...monitorTest(state, reference, { session, responses }));
+  }
+
+  count(subject: Finding['subject']): number {
+    return this.findings.filter((finding) => finding.subject === subject).length;
+  }
+}
