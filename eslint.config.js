@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
+import hooks from 'eslint-plugin-react-hooks';
 import ts from 'typescript-eslint';
 
 const tests = ['**/*.test.ts'];
@@ -23,6 +24,7 @@ function boundaries(allow) {
       sourceTag: 'type:cli',
       onlyDependOnLibsWithTags: ['type:domain', 'type:platform', 'type:app'],
     },
+    { sourceTag: 'type:web', onlyDependOnLibsWithTags: ['type:domain', 'type:platform'] },
     // The independent checker is worth nothing once it can import what it checks.
     { sourceTag: 'type:testing', onlyDependOnLibsWithTags: [] },
     { sourceTag: 'type:tools', onlyDependOnLibsWithTags: ['*'] },
@@ -39,7 +41,7 @@ export default [
     rules: { eqeqeq: 'error', 'no-eval': 'error', 'no-new-func': 'error' },
   },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.ts', '**/*.tsx'],
     ignores: tests,
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -66,6 +68,19 @@ export default [
         { object: 'Math', property: 'random', message: 'Take randomness as an argument.' },
         { object: 'Date', property: 'now', message: 'Take time as an argument.' },
         { object: 'performance', property: 'now', message: 'Take time as an argument.' },
+      ],
+    },
+  },
+  {
+    files: ['apps/dashboard/src/**/*.{ts,tsx}'],
+    plugins: { 'react-hooks': hooks },
+    rules: {
+      'react-hooks/rules-of-hooks': 'error',
+      'react-hooks/exhaustive-deps': 'error',
+      // The libraries are built for Node, so the page shares only their types.
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        { patterns: [{ group: ['@umbra/*'], allowTypeImports: true }] },
       ],
     },
   },

@@ -1,6 +1,12 @@
 import { EventLog1797724800000 } from './1797724800000-event-log';
 import { Calibration1797811200000 } from './1797811200000-calibration';
 import { Security1797897600000 } from './1797897600000-security';
+import { Dashboard1797984000000 } from './1797984000000-dashboard';
 
 /** Oldest first. A released migration is never edited. */
-export const MIGRATIONS = [EventLog1797724800000, Calibration1797811200000, Security1797897600000];
+export const MIGRATIONS = [
+  EventLog1797724800000,
+  Calibration1797811200000,
+  Security1797897600000,
+  Dashboard1797984000000,
+];

@@ -1,4 +1,5 @@
 import { chmodSync, rmSync } from 'node:fs';
+import { buildDashboard } from './build-dashboard.mjs';
 import { bundle } from './bundle.mjs';
 
 rmSync('dist', { recursive: true, force: true });
@@ -8,10 +9,12 @@ await bundle(
     'simulation.worker': 'apps/cli/src/simulation.worker.ts',
     'solver.worker': 'apps/selection/src/solver.worker.ts',
     'refit.worker': 'apps/calibration/src/refit.worker.ts',
-    'pool.worker': 'apps/operations/src/security/pool.worker.ts',
+    'pool.worker': 'apps/operations/src/pools/pool.worker.ts',
+    'what-if.worker': 'apps/operations/src/publishing/what-if.worker.ts',
     'validation.worker': 'apps/operations/src/publishing/validation.worker.ts',
     'warm-up.worker': 'apps/operations/src/publishing/warm-up.worker.ts',
   },
   'dist',
 );
 chmodSync('dist/umbra.js', 0o755);
+await buildDashboard();

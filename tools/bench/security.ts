@@ -8,7 +8,7 @@ import { runOn } from './command';
 import { detail, mean, percent, quantile, report } from './report';
 import { quickTests, Study, timedScience, type Times } from './security-study';
 
-const REPEATS = Number(process.env.REP ?? 5);
+const REPEATS = 5;
 const BEFORE = 1000;
 
 export async function leaks(): Promise<void> {

@@ -6,6 +6,7 @@ import { catchUp, programsBehind } from './refits';
 
 /** Writes each field-test item's journal from ended sessions, folds it in jobs, and appends the posteriors. */
 export const calibration: Service = {
+  name: 'calibration',
   module: CalibrationModule,
   consumers: [calibrationConsumer],
   async rebuild(sql) {

@@ -1,7 +1,7 @@
 import type { Program } from '@umbra/program';
 import {
   finishedTest,
-  Tally,
+  Reporter,
   type SimulatedServices,
   type Summary,
   type TestRecord,
@@ -9,6 +9,7 @@ import {
 import { csvLines, listOf, type Cell } from '@umbra/tables';
 import { fieldTestRows, fieldTestSummary, type FieldTestSummary } from './field-test-file';
 import type { Append } from './output-folder';
+import { reportPage } from './report-page';
 
 export const RESULT_FILES = [
   'examinees.csv',
@@ -17,6 +18,7 @@ export const RESULT_FILES = [
   'field-test.csv',
   'alerts.csv',
   'summary.json',
+  'report.html',
 ] as const;
 
 export interface Findings {
@@ -45,6 +47,9 @@ export interface Run<Facts> {
   readonly forced: readonly string[];
   /** They must have been given each record just before it is read. */
   readonly services: SimulatedServices;
+  /** The report's heading. */
+  readonly title: string;
+  readonly thetas?: readonly number[];
   /** What else the summary says of the run. */
   readonly facts: Facts;
 }
@@ -52,23 +57,24 @@ export interface Run<Facts> {
 /** Writes the tests as they come, so that memory does not grow with their number. */
 export async function writeResults<Facts extends object>(
   append: Append<(typeof RESULT_FILES)[number]>,
-  { program, forced, services, facts }: Run<Facts>,
+  { program, forced, services, title, thetas, facts }: Run<Facts>,
   records: AsyncIterable<TestRecord> | Iterable<TestRecord>,
   onTest: () => void,
 ): Promise<Omit<Summary, keyof Facts> & Facts & Findings> {
   const { itemIds, settings } = program;
-  const tally = new Tally(program, new Set(forced.map((id) => itemIds.indexOf(id))));
+  const reporter = new Reporter(program, services, forced, thetas);
+  const { tally } = reporter;
   await append('examinees.csv', 'examinee_id,true_theta,theta,se,length,at_bound,staged\n');
   await append(
     'alerts.csv',
     'subject,subject_id,kind,statistic,threshold,after_examinees,since_examinees,message\n',
   );
-  const alerts = { item: 0, examinee: 0 };
+
   await append('responses.csv', 'examinee_id,position,item_id,role,score,seconds,theta,se\n');
 
   for await (const record of records) {
     const { id, trueTheta, estimate, responses } = record;
-    tally.add(record);
+    reporter.add(record);
     await append(
       'examinees.csv',
       csvLines([
@@ -88,7 +94,7 @@ export async function writeResults<Facts extends object>(
       const { subject, kind, statistic, threshold, afterTests, message } = finding;
       const [subjectId, since] =
         finding.subject === 'item' ? [finding.itemId, finding.since.tests] : [id, null];
-      alerts[subject]++;
+
       await append(
         'alerts.csv',
         csvLines([[subject, subjectId, kind, statistic, threshold, afterTests, since, message]]),
@@ -97,10 +103,11 @@ export async function writeResults<Facts extends object>(
     onTest();
   }
 
+  const report = reporter.report();
   const summary = {
-    ...tally.summary(),
+    ...report.summary,
     fieldTest: fieldTestSummary(services),
-    alerts,
+    alerts: report.alertCounts,
     quarantined: services.quarantined.map((item) => itemIds[item]),
     forced,
     ...facts,
@@ -119,6 +126,7 @@ export async function writeResults<Facts extends object>(
   );
   await append('field-test.csv', csvLines(fieldTestRows(services, summary.examinees)));
   await append('summary.json', `${JSON.stringify(summary, null, 2)}\n`);
+  await append('report.html', await reportPage({ title, runs: [{ name: title, report }] }));
   return summary;
 }
 

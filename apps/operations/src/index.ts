@@ -5,4 +5,8 @@ import { countsConsumer } from './reporting/counts.consumer';
 export { Publisher } from './publishing/publisher';
 
 /** Publishes programs, manages keys, and answers staff's questions. */
-export const operations: Service = { module: OperationsModule, consumers: [countsConsumer] };
+export const operations: Service = {
+  name: 'operations',
+  module: OperationsModule,
+  consumers: [countsConsumer],
+};

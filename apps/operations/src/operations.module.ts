@@ -8,13 +8,19 @@ import { ExposureController } from './reporting/exposure.controller';
 import { ParkedEventsController } from './reporting/parked-events.controller';
 import { ResultsController } from './reporting/results.controller';
 import { AlertsController } from './security/alerts.controller';
-import { Pools } from './security/pools';
+import { Pools } from './pools/pools';
 import { QuarantineController } from './security/quarantine.controller';
 import { Quarantines } from './security/quarantines';
 import { WebhookController } from './security/webhook.controller';
+import { DashboardController } from './dashboard.controller';
+import { WhatIfController } from './publishing/what-if.controller';
+import { SystemStatusController } from './status/status.controller';
 
 @Module({
   controllers: [
+    DashboardController,
+    SystemStatusController,
+    WhatIfController,
     ProgramsController,
     ExposureController,
     ResultsController,

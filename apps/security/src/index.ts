@@ -3,4 +3,8 @@ import { securityConsumer } from './security.consumer';
 import { SecurityModule } from './security.module';
 
 /** Folds responses and ended sessions into the monitors, appends their alerts, and delivers the webhook. */
-export const security: Service = { module: SecurityModule, consumers: [securityConsumer] };
+export const security: Service = {
+  name: 'security',
+  module: SecurityModule,
+  consumers: [securityConsumer],
+};

@@ -9,6 +9,7 @@ export { Solvers } from './solvers';
 
 /** Runs sessions. It consumes nothing: parameters come straight from the log, which it needs anyway. */
 export const selection: Service = {
+  name: 'selection',
   module: SelectionModule,
   consumers: [],
   rebuild: rebuildOpenSessions,

@@ -28,7 +28,7 @@ export class Sessions {
     @Inject(Catalogue) private readonly catalogue: Catalogue,
     @Inject(Solvers) private readonly solvers: Solvers,
   ) {
-    this.metrics = new StepMetrics(platform.metrics);
+    this.metrics = new StepMetrics(platform.metrics, platform.pulse);
     this.conditions = new Conditions(platform.database);
   }
 

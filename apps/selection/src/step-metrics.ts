@@ -1,3 +1,4 @@
+import type { Platform } from '@umbra/service';
 import { Counter, Histogram, type Registry } from 'prom-client';
 import type { Session } from './session';
 
@@ -6,7 +7,10 @@ export class StepMetrics {
   private readonly paths: Counter;
   private readonly fallbacks: Counter;
 
-  constructor(registry: Registry) {
+  constructor(
+    registry: Registry,
+    private readonly pulse: Platform['pulse'],
+  ) {
     const registers = [registry];
     this.seconds = new Histogram({
       name: 'umbra_step_seconds',
@@ -31,8 +35,8 @@ export class StepMetrics {
   /** Starts the clock. Call the result with the session once the step is committed. */
   begin(): (session: Session) => void {
     const stop = this.seconds.startTimer();
-    return ({ program, pending }) => {
-      stop({ program });
+    return ({ program, pending, responses }) => {
+      this.pulse.step(1000 * stop({ program }), responses.length > 0);
       if (!pending || 'held' in pending) return;
       this.paths.inc({ program, path: pending.path });
       if (pending.path === 'fallback') this.fallbacks.inc();

@@ -35,6 +35,8 @@ export type Rule = Tally | AllOrNone | PerStimulus;
 /** Bounds on the weighted count of the chosen units. */
 export interface Tally {
   readonly kind: 'tally';
+  /** What it counts, in the file's own words. */
+  readonly label?: string;
   readonly units: readonly number[];
   readonly weights: readonly number[];
   readonly lower: number;

@@ -11,3 +11,4 @@ export { readBlueprint } from './read-blueprint';
 export { contentViolations, violationsOf } from './violations';
 export { readFieldTestBlueprint, upperBoundsOf } from './field-test-blueprint';
 export type { OtherSet } from './other-set';
+export { areasOf, type Area } from './areas';

@@ -22,8 +22,9 @@ export interface Subject {
 export function rulesOf(row: ConstraintRow, subject: Subject): Rule[] {
   const { type, condition, lower, upper } = row;
   if (type === 'number') return countRules(row, subject);
-  if (type === 'sum') return [{ ...weighted(condition, subject), lower, upper }];
-  if (type === 'mean') return [meanRule(row, subject)];
+  if (type === 'sum')
+    return [{ ...weighted(condition, subject), lower, upper, label: `sum of ${condition}` }];
+  if (type === 'mean') return [{ ...meanRule(row, subject), label: `sum of ${condition}` }];
 
   const truths = truthsOf(condition, subject);
   const least = type === 'enemy' || type === 'all-or-none' ? 2 : 1;
@@ -70,7 +71,12 @@ function countRules(
       ),
     ];
   if (!columns.has(columnKey(condition)) && parseCondition(condition).kind !== 'column') {
-    return [count(matches(truthsOf(condition, subject), subject, 1), lower, upper)];
+    return [
+      {
+        ...count(matches(truthsOf(condition, subject), subject, 1), lower, upper),
+        label: condition,
+      },
+    ];
   }
 
   const { key, values } = namedColumn(condition, subject);
@@ -81,7 +87,10 @@ function countRules(
     groups.get(value)?.push(subject.offset + position);
   });
   if (groups.size === 0) throw new ConditionError(`The column ${key} has no values.`);
-  return [...groups.values()].map((units) => count(units, lower, upper));
+  return [...groups].map(([value, units]) => ({
+    ...count(units, lower, upper),
+    label: `${key} = ${value}`,
+  }));
 }
 
 /** A mean is a sum over a fixed number. For stimuli whose number varies, these are TestDesign's bounds. */

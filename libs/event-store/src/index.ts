@@ -5,6 +5,7 @@ export {
   appendLast,
   lastEvent,
   programIds,
+  PROGRAMS,
   readStream,
   readStreams,
   streamVersion,

@@ -1,5 +1,6 @@
 export type { Finding, ItemFinding } from './finding';
-export { levelOf, limitOf, type ItemWatch } from './item-watch';
+export { readHistory } from './item-history';
+export { limitOf } from './item-watch';
 export {
   clearItem,
   emptyMonitors,

@@ -1,4 +1,6 @@
 import type { Prior } from '@umbra/irt';
+import type { TimeParameters } from '@umbra/timing';
+import { cumulativeStdNormalProbability } from 'simple-statistics';
 import { expectedScore, type Residual } from './residuals';
 
 /** What an item's page shows. Its size does not grow with the responses. */
@@ -47,4 +49,46 @@ export function remember(
   }
   const at = Math.floor((responses - 1) / history.stride);
   history.levels[at] = Math.max(history.levels[at] ?? -Infinity, Math.round(10 * level) / 10);
+}
+
+export interface HistoryView {
+  observed: Record<'n' | 'theta' | 'meanScore' | 'expectedScore', number>[];
+  bins: (Record<'from' | 'to' | 'n', number> & { expected: number | null })[];
+  levels: Record<'responses' | 'level', number>[];
+}
+
+export function readHistory(
+  {
+    history: { bands, seconds, levels, stride },
+    responses,
+  }: { history: ItemHistory; responses: number },
+  time: TimeParameters | null,
+  speedVariance: number,
+): HistoryView {
+  const used = Object.keys(seconds).map(Number);
+  const timed = used.reduce((sum, bin) => sum + seconds[bin], 0);
+  const below = (limit: number): number =>
+    time
+      ? cumulativeStdNormalProbability(
+          (Math.log(limit) - time.beta) / Math.sqrt(time.alpha ** -2 + speedVariance),
+        )
+      : 0;
+  return {
+    observed: Object.values(bands).map(([n, theta, score, expected]) => ({
+      n,
+      theta: theta / n,
+      meanScore: score / n,
+      expectedScore: expected / n,
+    })),
+    bins: Array.from({ length: timed > 0 ? Math.max(...used) - used[0] + 1 : 0 }, (_, k) => {
+      const [from, to] = [2 ** ((used[0] + k) / 2), 2 ** ((used[0] + k + 1) / 2)];
+      return {
+        from,
+        to,
+        n: seconds[used[0] + k] ?? 0,
+        expected: time && timed * (below(to) - below(from)),
+      };
+    }),
+    levels: levels.map((level, k) => ({ responses: Math.min((k + 1) * stride, responses), level })),
+  };
 }

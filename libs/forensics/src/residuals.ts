@@ -55,12 +55,14 @@ export function residualsOf(
       chances[other] = Math.max(chances[other] / total, 1e-12);
     if (!time) return { score, chances, theta: theta / total, time };
     const { mean, variance } = suspect ? speed : speedWithout(speed, time);
-    const sd = Math.sqrt(time.alpha ** -2 + variance);
+    // Among a thousand learned items, some are taken for slower and steadier than they are.
+    const { error = 0 } = time;
+    const sd = Math.sqrt(time.alpha ** -2 + variance) * (1 + error);
     return {
       score,
       chances,
       theta: theta / total,
-      time: { z: (Math.log(time.seconds) - time.beta + mean) / sd, sd },
+      time: { z: (Math.log(time.seconds) - time.beta + mean) / sd + error, sd },
     };
   });
 }

@@ -6,3 +6,5 @@ export type { JobQueue } from './jobs';
 export { createLogger, Platform, type PlatformOptions } from './platform';
 export { startServer, type Server, type Service } from './server';
 export { Threads } from './threads';
+export { latencyAt } from './pulse';
+export { bearerOf } from './http/access.guard';

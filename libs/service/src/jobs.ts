@@ -1,9 +1,9 @@
 import { createPostgresBackend, Queue, Worker, type Job, type JobsOptions } from 'bullmq';
 import type { Logger } from 'pino';
 
-export type JobQueue<Data> = Pick<
-  Queue<Job<Data, void>>,
-  'add' | 'addBulk' | 'getJob' | 'upsertJobScheduler'
+export type JobQueue<Data, Result = void> = Pick<
+  Queue<Job<Data, Result>>,
+  'add' | 'addBulk' | 'getJob' | 'getWaitingCount' | 'upsertJobScheduler'
 >;
 
 /** BullMQ on the same PostgreSQL. A job only prompts work: what is owed can be read from the log. */
@@ -16,10 +16,10 @@ export class Jobs {
   ) {}
 
   /** A queue with a worker in this process. A job whose process dies goes to another in about 15 s. */
-  async queue<Data>(
+  async queue<Data, Result = void>(
     name: string,
-    work: (job: Job<Data, void>) => Promise<void>,
-  ): Promise<JobQueue<Data>> {
+    work: (job: Job<Data, Result>) => Promise<Result>,
+  ): Promise<JobQueue<Data, Result>> {
     const connection = {
       connectionString: this.databaseUrl,
       schema: 'bullmq',
@@ -51,7 +51,7 @@ export class Jobs {
       // A forced close leaves the timer of its wait running, which would keep the process alive.
       await worker.getBackend().disconnectBlocking();
     });
-    return queue as JobQueue<Data>;
+    return queue as JobQueue<Data, Result>;
   }
 
   /** Runs the work this often, in one of the processes that ask for it. */

@@ -59,13 +59,13 @@ export class ApiKeys {
     return [...this.byHash.values()];
   }
 
-  async create(role: Role, name: string, by: string): Promise<ApiKey & { key: string }> {
+  async create(role: Role, name: string, by: string | null): Promise<ApiKey & { key: string }> {
     const key = newKey();
     await this.change(() => [created(key, role, name, by)]);
     return { ...(this.byHash.get(sha256(key)) as ApiKey), key };
   }
 
-  async revoke(id: string, by: string): Promise<ApiKey> {
+  async revoke(id: string, by: string | null): Promise<ApiKey> {
     const find = (keys: readonly ApiKey[]): ApiKey =>
       keys.find((key) => key.id === id) ?? Refusal.throw(404, `There is no key "${id}".`);
     await this.change((keys) => {

@@ -6,6 +6,8 @@ import { z } from 'zod';
 import { fromEnvironment } from './environment';
 import { Jobs } from './jobs';
 import { ApiKeys } from './keys';
+import { Pulse } from './pulse';
+import { SignInLink } from './sign-in-link';
 
 export interface PlatformOptions {
   readonly databaseUrl: string;
@@ -13,6 +15,8 @@ export interface PlatformOptions {
   readonly kafka: KafkaSettings | null;
   readonly logger: Logger;
   readonly version: string;
+  /** Its traffic is invented, and the dashboard must say so. */
+  readonly demonstration?: boolean;
 }
 
 /** JSON lines on standard error. */
@@ -43,6 +47,9 @@ export class Platform {
   readonly transport: Transport;
   readonly jobs: Jobs;
   readonly keys: ApiKeys;
+  readonly signInLink: SignInLink;
+  readonly pulse: Pulse;
+  readonly demonstration: boolean;
   readonly logger: Logger;
   readonly version: string;
   readonly metrics = new Registry();
@@ -51,7 +58,8 @@ export class Platform {
   /** For consumers and jobs. */
   readonly background: Database;
 
-  constructor({ databaseUrl, kafka, logger, version }: PlatformOptions) {
+  constructor({ databaseUrl, kafka, logger, version, demonstration = false }: PlatformOptions) {
+    this.demonstration = demonstration;
     this.logger = logger;
     this.version = version;
     this.database = new Database(databaseUrl);
@@ -62,10 +70,13 @@ export class Platform {
     this.transport = kafka ? new KafkaTransport(context, kafka) : new LogTransport(context);
     this.jobs = new Jobs(databaseUrl, logger);
     this.keys = new ApiKeys(this.database);
+    this.signInLink = new SignInLink(this.keys);
+    this.pulse = new Pulse(this.database);
     collectDefaultMetrics({ register: this.metrics });
   }
 
   async close(): Promise<void> {
+    this.pulse.stop();
     await Promise.all([this.transport.close(), this.jobs.close()]);
     await this.wakeups.close();
     await Promise.all([this.database.close(), this.background.close()]);

@@ -16,6 +16,7 @@ import { Platform } from './platform';
 
 /** All that a service is: what it serves and what it consumes. */
 export interface Service {
+  readonly name: string;
   readonly module?: Type;
   readonly consumers: readonly Consumer[];
   /** After its consumers' replay, rebuilds any state that they do not keep. */
@@ -90,6 +91,7 @@ export async function startServer(
     platform,
     consumers.map(({ name }) => name),
   );
+  await platform.pulse.start(services.map(({ name }) => name));
   const address = fastify.server.address() as AddressInfo;
   const url = `http://${host.includes(':') ? `[${host}]` : host}:${address.port}`;
   return { url, get: (provider) => app.get(provider), close: () => app.close() };

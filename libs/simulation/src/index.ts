@@ -5,3 +5,4 @@ export { Tally, type Summary } from './tally';
 export { SimulatedServices } from './services';
 export { answerTo, conductOf, truthOf, type Staging, type Truth } from './truth';
 export { recordedTest } from './recorded';
+export { Reporter, type AbilityRow, type Report } from './report';

@@ -56,13 +56,14 @@ export function timesSoFar({ frozen, learning }: TimeBook, itemId: string): Time
 
 export function clipped(
   { speedVariance }: TimeBook,
-  { alpha, beta }: TimeParameters,
+  { alpha, beta, error }: TimeParameters,
   seconds: number,
 ): Timed {
   const reach = CLIP * Math.sqrt(alpha ** -2 + speedVariance);
   return {
     alpha,
     beta,
+    error,
     seconds: Math.min(Math.max(seconds, Math.exp(beta - reach)), Math.exp(beta + reach)),
   };
 }
@@ -82,7 +83,7 @@ export function learnTimes(book: TimeBook, responses: readonly TimedResponse[]):
     book.learning.set(itemId, tally);
     addTime(tally, time?.seconds ?? seconds, time ? speedWithout(speed, time) : speed);
     const learned = tally.n >= FREEZE_AT && timeParametersOf(tally);
-    if (learned) stateTimes(book, [[itemId, learned]]);
+    if (learned) stateTimes(book, [[itemId, { ...learned, error: 1 / Math.sqrt(tally.n) }]]);
   });
   if (known.length > 0 && book.tests < FREEZE_SPEED_AT) {
     const square = Math.min(speed.mean ** 2 + speed.variance, CLIP ** 2 * book.speedVariance);

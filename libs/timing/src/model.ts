@@ -2,6 +2,8 @@
 export interface TimeParameters {
   readonly alpha: number;
   readonly beta: number;
+  /** Of learned parameters, their standard error as a share of 1 / alpha. */
+  readonly error?: number;
 }
 
 /** A normal posterior of an examinee's speed. Higher is faster. */

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import type { ItemFinding } from '@umbra/forensics';
 import { gridOf } from '@umbra/program';
 import { recordedTest, SimulatedServices, type TestRecord } from '@umbra/simulation';
@@ -71,7 +71,12 @@ async function analyze(
   const facts = { seed, violations: null, msPerSelection: null, solverPaths: null };
   const summary = await writeOutput(out, FILES, async (append) => {
     const written = await withProgress('Analysing', examinees.length, (tick) =>
-      writeResults(append, { program, forced: [], services, facts }, tests(), tick),
+      writeResults(
+        append,
+        { program, forced: [], services, title: `Analysis of ${basename(log)}`, facts },
+        tests(),
+        tick,
+      ),
     );
     for (const rows of affectedRows(program, grid, examinees, flagged))
       await append('affected.csv', csvLines(rows));

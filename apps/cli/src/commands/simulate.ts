@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { diagnose, loadSolver, type Solver } from '@umbra/assembly';
 import type { Program } from '@umbra/program';
 import {
@@ -112,7 +112,14 @@ async function simulate(folder: string, options: SimulateOptions, command: Comma
       return withProgress('Testing', count, (tick) =>
         writeResults(
           append,
-          { program, forced, services, facts: { seed, concurrency } },
+          {
+            program,
+            forced,
+            services,
+            title: `Simulation of ${basename(resolve(folder))}`,
+            thetas: options.theta,
+            facts: { seed, concurrency },
+          },
           records,
           tick,
         ),

@@ -8,6 +8,7 @@ import type { FolderOptions } from '../arguments';
 import { readProgramFolder } from '../files';
 import { print, printTable, printProblems } from '../print';
 import { programIdOf } from './connect';
+import { startDemonstration } from './demonstration';
 import { withLifetime } from './lifetime';
 import { untilWarmedUp } from './publish';
 import {
@@ -23,17 +24,18 @@ interface ServeOptions extends FolderOptions, LogOptions {
   readonly port?: number;
   readonly host: string;
   readonly showKey?: boolean;
+  readonly demonstration?: boolean;
 }
 
 export function serve(folders: readonly string[], options: ServeOptions): Promise<void> {
-  const { host, port = 8080, dataDir, set: overrides = [] } = options;
+  const { host, port = 8080, dataDir, set: overrides = [], demonstration } = options;
   return withLifetime(async (lifetime, signalled) => {
     const programs = await readFolders(folders, options);
     const logger = createLogger('umbra');
     const databaseUrl =
       externalDatabaseUrl() ??
       (await embeddedDatabaseUrl(dataDir, lifetime, (message) => logger.error(message)));
-    const platform = openPlatform({ databaseUrl, kafka: null, logger }, lifetime);
+    const platform = openPlatform({ databaseUrl, kafka: null, logger, demonstration }, lifetime);
     await migrate(platform.database);
     await prepareDatabase(platform.database);
     const adminKey = await adoptAdminKey(platform);
@@ -45,6 +47,10 @@ export function serve(folders: readonly string[], options: ServeOptions): Promis
     const key = (await platform.keys.createFirst()) ?? (options.showKey ? adminKey : undefined);
     printTable([
       ['Address', server.url],
+      [
+        'Dashboard',
+        `${server.url}/${demonstration ? `#/sign-in/${await platform.signInLink.issue()}  (this link signs in once)` : ''}`,
+      ],
       ['API reference', `${server.url}/openapi.json`],
       ...(key
         ? [['Admin key', `${key}${adminKey ? '' : '  (keep it: it is not shown again)'}`] as const]
@@ -55,6 +61,13 @@ export function serve(folders: readonly string[], options: ServeOptions): Promis
       await publishAll(server, programs, overrides);
       ready = true;
       print('', ...invitation(server.url, key ?? '$UMBRA_ADMIN_KEY', [...programs.keys()][0]));
+      if (demonstration && adminKey) {
+        startDemonstration(folders[0], server.url, adminKey, lifetime);
+        print(
+          '',
+          'This is a demonstration: simulated test takers are now arriving, and some of them cheat.',
+        );
+      }
       await signalled;
     };
     await Promise.race([run(), signalled]);

@@ -5,7 +5,7 @@ import { lastEvent, programIds } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
 import { filesOf, isProgramFile, overridesOf, type Override } from '@umbra/program';
 import { Platform, Refusal, Threads } from '@umbra/service';
-import type { SourceFile } from '@umbra/tables';
+import type { Problem, SourceFile } from '@umbra/tables';
 import {
   extendHistory,
   historyOf,
@@ -57,6 +57,10 @@ export class Publisher implements OnApplicationShutdown {
       { digest, publishedBy: by },
       same,
     );
+  }
+
+  validate(task: Upload & { change?: Change }): Promise<Validation> {
+    return this.threads.runWithin(VALIDATION_MS, task);
   }
 
   /** The newest version that has not failed, and how many versions there are. */
@@ -118,15 +122,8 @@ export class Publisher implements OnApplicationShutdown {
     same: (history: History) => Version | undefined,
   ): Promise<Output<typeof routes.publish>> {
     const { database, wakeups } = this.platform;
-    const { problems, content } = await this.threads.runWithin(VALIDATION_MS, task);
-    if (!content) {
-      const errors = problems.filter(({ severity }) => severity === 'error');
-      throw new Refusal(
-        422,
-        `The program has ${errors.length === 1 ? 'an error' : `${errors.length} errors. The first`}: ${errors[0].message}`,
-        { problems },
-      );
-    }
+    const { problems, content } = await this.validate(task);
+    if (!content) throw refusalOf(problems);
 
     let version = 0;
     const { versions } = await extendHistory(database, id, (history) => {
@@ -151,6 +148,15 @@ export class Publisher implements OnApplicationShutdown {
         : null;
     return { version, status, progress, failure, items, length, publishedAt };
   }
+}
+
+export function refusalOf(problems: Problem[]): Refusal {
+  const errors = problems.filter(({ severity }) => severity === 'error');
+  return new Refusal(
+    422,
+    `The program has ${errors.length === 1 ? 'an error' : `${errors.length} errors. The first`}: ${errors[0].message}`,
+    { problems },
+  );
 }
 
 function digestOf(files: readonly SourceFile[], overrides: readonly Override[]): string {

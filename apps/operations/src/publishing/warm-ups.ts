@@ -9,6 +9,7 @@ import { streams, type EventData, type NewEvent } from '@umbra/events';
 import { Platform, Threads, type JobQueue } from '@umbra/service';
 import type { Job } from 'bullmq';
 import { extendHistory, historyOf } from './history';
+import { withJobProgress } from './progress';
 import type { WarmUpTask } from './warm-up.worker';
 
 interface Target {
@@ -18,9 +19,6 @@ interface Target {
 
 const ATTEMPTS = 3;
 const RECONCILE_MS = 30_000;
-const PROGRESS_MS = 500;
-/** A thread that finishes no test for this long has hung. */
-const STUCK_MS = 180_000;
 
 /** Warms published versions up, in BullMQ jobs. It takes one thread, to leave the rest to live tests. */
 @Injectable()
@@ -83,7 +81,9 @@ export class WarmUps implements OnApplicationBootstrap, OnApplicationShutdown {
     });
     if (!published) return;
 
-    const outcome = await this.simulate(published.data, job).then(
+    const outcome = await withJobProgress(job, (progress, hung) =>
+      this.threads.run({ published: published.data, progress }, hung),
+    ).then(
       (data): NewEvent => ({ type: 'ProgramWarmedUp', data }),
       (error: Error): NewEvent => {
         if (this.threads.closed || job.attemptsMade + 1 < ATTEMPTS) throw error;
@@ -98,26 +98,6 @@ export class WarmUps implements OnApplicationBootstrap, OnApplicationShutdown {
       { program, version },
       outcome.type,
     );
-  }
-
-  private async simulate(
-    published: EventData<'ProgramPublished'>,
-    job: Job<Target, void>,
-  ): Promise<EventData<'ProgramWarmedUp'>> {
-    const progress = new Float64Array(new SharedArrayBuffer(8));
-    const hung = new AbortController();
-    let last = { share: 0, at: performance.now() };
-    const watch = setInterval(() => {
-      if (progress[0] > last.share) {
-        last = { share: progress[0], at: performance.now() };
-        job.updateProgress(Math.floor(100 * last.share)).catch(() => undefined);
-      } else if (performance.now() - last.at > STUCK_MS) hung.abort();
-    }, PROGRESS_MS);
-    try {
-      return await this.threads.run({ published, progress }, hung.signal);
-    } finally {
-      clearInterval(watch);
-    }
   }
 }
 

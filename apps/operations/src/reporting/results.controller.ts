@@ -3,14 +3,26 @@ import { Controller, Inject, StreamableFile } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
 import { ApiRequest, Platform, Refusal, Serves } from '@umbra/service';
 import { csvLines, type Cell } from '@umbra/tables';
+import { Pools } from '../pools/pools';
 import { requireProgram } from '../publishing/history';
 import { allSessions, responsesOf, sessionPage, type SessionPage } from './results';
+import { sessionSteps } from './session-steps';
 
 type Export = Input<typeof routes.exportResults>;
 
 @Controller()
 export class ResultsController {
-  constructor(@Inject(Platform) private readonly platform: Platform) {}
+  constructor(
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(Pools) private readonly pools: Pools,
+  ) {}
+
+  @Serves(routes.getSessionSteps)
+  steps(
+    @ApiRequest() { params }: Input<typeof routes.getSessionSteps>,
+  ): Promise<Output<typeof routes.getSessionSteps>> {
+    return sessionSteps(this.platform.database, this.pools, params.id);
+  }
 
   @Serves(routes.listSessions)
   async sessions(

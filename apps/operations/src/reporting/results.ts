@@ -9,7 +9,6 @@ export type SessionPage = Output<typeof routes.listSessions>;
 export type ResponseRecord = Output<typeof routes.listResponses>['responses'][number];
 
 interface SessionRow {
-  readonly position: number;
   readonly stream: string;
   readonly examineeId: string;
   readonly programVersion: number;
@@ -29,19 +28,20 @@ const LAST_EVENT = {
 export async function sessionPage(
   sql: Sql,
   program: string,
-  query: Filter & { after: number; limit: number },
+  query: Filter & { after: number; limit: number; order?: 'oldest' | 'newest' },
 ): Promise<SessionPage> {
   const { status, version, examineeId, after, limit } = query;
-  const rows = await sql.query<SessionRow>(
+  const [beyond, direction] = query.order === 'newest' ? ['<', 'DESC'] : ['>', ''];
+  const rows = await sql.query<SessionRow & { position: number }>(
     `SELECT start.position, start.stream, start.recorded_at AS "startedAt",
        start.data ->> 'examineeId' AS "examineeId", start.data -> 'programVersion' AS "programVersion",
        last.type, last.schema_version AS "schemaVersion", last.data, last.recorded_at AS "lastAt"
      FROM events start, LATERAL (SELECT * FROM events WHERE stream = start.stream ORDER BY version DESC LIMIT 1) last
-     WHERE start.type = 'SessionStarted' AND start.program = $1 AND start.position > $2
+     WHERE start.type = 'SessionStarted' AND start.program = $1 AND ($2::bigint = 0 OR start.position ${beyond} $2)
        AND ($3::text[] IS NULL OR last.type = ANY ($3))
        AND ($4::jsonb IS NULL OR start.data -> 'programVersion' = $4)
        AND ($5::text IS NULL OR start.data ->> 'examineeId' = $5)
-     ORDER BY start.position LIMIT $6`,
+     ORDER BY start.position ${direction} LIMIT $6`,
     [program, after, status && LAST_EVENT[status], version, examineeId, limit + 1],
   );
   return {
@@ -50,7 +50,7 @@ export async function sessionPage(
   };
 }
 
-function recordOf(row: SessionRow): SessionPage['sessions'][number] {
+export function recordOf(row: SessionRow): SessionPage['sessions'][number] {
   const { examineeId, programVersion } = row;
   const session = {
     id: streams.sessionId(row.stream),

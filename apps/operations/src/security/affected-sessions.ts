@@ -4,7 +4,7 @@ import { endedTest, streams, type EventData } from '@umbra/events';
 import type { Estimate } from '@umbra/irt';
 import { Refusal } from '@umbra/service';
 import { STATUS } from './alerts';
-import type { Pools } from './pools';
+import type { Pools } from '../pools/pools';
 
 type Page = Output<typeof routes.listAffectedSessions>;
 

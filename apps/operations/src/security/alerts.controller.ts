@@ -4,7 +4,7 @@ import { ApiRequest, Caller, Platform, Serves } from '@umbra/service';
 import { requireProgram } from '../publishing/history';
 import { affectedSessions } from './affected-sessions';
 import { alertEvents, alertPage, decideAlert } from './alerts';
-import { Pools } from './pools';
+import { Pools } from '../pools/pools';
 
 @Controller()
 export class AlertsController {

@@ -5,7 +5,7 @@ import { streams, type EventData } from '@umbra/events';
 import { Platform, Refusal } from '@umbra/service';
 import { listOf } from '@umbra/tables';
 import { historyOf, requireProgram } from '../publishing/history';
-import { Pools } from './pools';
+import { Pools } from '../pools/pools';
 
 type Request = EventData<'ItemQuarantined'>;
 

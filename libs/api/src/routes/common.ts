@@ -33,3 +33,4 @@ export const published = schemas.programVersion.extend({
   changed: z.boolean(),
   problems: z.array(schemas.fileProblem),
 });
+export const order = z.enum(['oldest', 'newest']).default('oldest').describe('Which come first.');

@@ -1,5 +1,6 @@
 import type { Route } from '../route';
 import { admin } from './admin';
+import { dashboard } from './dashboard';
 import { delivery } from './delivery';
 import { fieldTest } from './field-test';
 import { open } from './open';
@@ -11,6 +12,7 @@ export const routes = {
   ...operations,
   ...fieldTest,
   ...security,
+  ...dashboard,
   ...admin,
   ...open,
 } satisfies Record<string, Route>;

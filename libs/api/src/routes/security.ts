@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { alert } from '../alert';
 import { isLinkLocal } from '../link-local';
 import { text } from '../schemas';
-import { next, NO_PROGRAM, ofItem, ofProgram, page } from './common';
+import { next, NO_PROGRAM, ofItem, ofProgram, order, page } from './common';
 
 const ofAlert = z.object({ id: text(100) });
 const NO_ALERT = { 404: 'There is no such alert.' };
@@ -41,7 +41,7 @@ export const security = {
       subject: alert.shape.subject.optional(),
       subjectId: text(1000).optional(),
       kind: z.enum(ALERT_KINDS).optional(),
-      order: z.enum(['oldest', 'newest']).default('oldest'),
+      order,
       ...page,
     }),
     status: 200,

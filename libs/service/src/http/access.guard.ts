@@ -3,6 +3,11 @@ import type { ApiKeys } from '../keys';
 import { Refusal } from './refusal';
 import { routeOf, type AuthenticatedRequest } from './serves';
 
+/** Empty without one. */
+export function bearerOf(authorization = ''): string {
+  return /^Bearer +(.+)$/i.exec(authorization)?.[1] ?? '';
+}
+
 /** Closes every route that does not declare itself open. One that declares nothing needs an admin. */
 export class AccessGuard implements CanActivate {
   constructor(private readonly keys: ApiKeys) {}
@@ -11,7 +16,7 @@ export class AccessGuard implements CanActivate {
     const access = routeOf(context)?.access ?? 'admin';
     if (access === 'open') return true;
     const request = context.switchToHttp().getRequest<AuthenticatedRequest>();
-    const key = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    const key = bearerOf(request.headers.authorization);
     if (!key) throw new Refusal(401, 'Send an API key, as "Authorization: Bearer KEY".');
     const caller = await this.keys.authenticate(key);
     if (!caller) throw new Refusal(401, 'The key is unknown, or has been revoked.');

@@ -3,7 +3,8 @@ import { lastEvent } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import type { Estimate } from '@umbra/irt';
 import { Platform, Threads } from '@umbra/service';
-import type { Answer, Question, Rescoring, Task } from './pool.worker';
+import { LRUCache } from 'lru-cache';
+import type { Answer, Outline, Question, Rescoring, Task } from './pool.worker';
 
 const ANSWER_MS = 120_000;
 
@@ -15,7 +16,17 @@ export class Pools implements OnApplicationShutdown {
     { threads: 1, queue: 50, keep: false, idleMs: 600_000 },
   );
 
+  private readonly outlines = new LRUCache<string, Outline>({ max: 32 });
+
   constructor(@Inject(Platform) private readonly platform: Platform) {}
+
+  async outline(program: string, version: number): Promise<Outline> {
+    const key = `${version} ${program}`;
+    const outline =
+      this.outlines.get(key) ?? ((await this.ask(program, version, { outline: true })) as Outline);
+    this.outlines.set(key, outline);
+    return outline;
+  }
 
   /** The ids of the constraints that no test meets without these items. Empty if some test does. */
   async conflictWithout(

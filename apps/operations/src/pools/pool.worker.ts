@@ -1,4 +1,5 @@
 import { conflictWithout, loadSolver, type Solver } from '@umbra/assembly';
+import { areasOf, type Area } from '@umbra/blueprint';
 import { scoreWithout } from '@umbra/forensics';
 import type { Estimate, PoolGrid, Prior } from '@umbra/irt';
 import { gridOf, loadSource, scoringOf, type Program, type ProgramSource } from '@umbra/program';
@@ -11,10 +12,18 @@ export interface Rescoring {
   readonly without: readonly (readonly string[])[];
 }
 
+/** What the views need of a version, beyond its event. */
+export type Outline = Pick<Program, 'itemIds' | 'items' | 'settings' | 'times'> & {
+  readonly stimulusIds: readonly (string | null)[];
+  readonly areas: readonly Area[];
+};
+
 export type Question =
-  { readonly forbidden: readonly string[] } | { readonly tests: readonly Rescoring[] };
+  | { readonly outline: true }
+  | { readonly forbidden: readonly string[] }
+  | { readonly tests: readonly Rescoring[] };
 export type Task = { readonly key: string; readonly source?: ProgramSource } & Question;
-export type Answer = string[] | (Estimate | null)[][] | 'unknown-program';
+export type Answer = Outline | string[] | (Estimate | null)[][] | 'unknown-program';
 
 const programs = new LRUCache<
   string,
@@ -36,6 +45,17 @@ export default async function answer(task: Task): Promise<Answer> {
   const { program, grid, positions } = known;
   const itemsOf = (ids: readonly string[]): number[] =>
     ids.flatMap((id) => positions.get(id) ?? []);
+  if ('outline' in task) {
+    const { itemIds, items, settings, times, blueprint } = program;
+    return {
+      itemIds,
+      items,
+      settings,
+      times,
+      stimulusIds: blueprint.stimulusOf.map((stimulus) => blueprint.stimuli[stimulus]?.id ?? null),
+      areas: areasOf(blueprint),
+    };
+  }
   if ('forbidden' in task)
     return conflictWithout(
       (solver ??= await loadSolver()),

@@ -1,0 +1,25 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import type { Report } from '@umbra/simulation';
+
+/** One file that needs nothing else: the dashboard's charts, with the data as text that cannot run. */
+export async function reportPage(data: {
+  title: string;
+  runs: readonly { name: string; report: Report }[];
+}): Promise<string> {
+  const [script, style] = await Promise.all(
+    ['report.js', 'report.css'].map((name) =>
+      readFile(new URL(`./report/${name}`, import.meta.url), 'utf8'),
+    ),
+  );
+  const code = script.replace(/<(?=!--|\/?script)/gi, '\\x3c');
+  const policy = `default-src 'none'; script-src 'sha256-${createHash('sha256').update(code).digest('base64')}'; style-src 'unsafe-inline'; img-src data:`;
+  return `<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<title>Umbra report</title><link rel="icon" href="data:,"><style>${style}</style></head>
+<body><div id="root"></div><noscript>The charts need JavaScript. The same figures are in the CSV files beside this one.</noscript>
+<script id="data" type="application/json">${JSON.stringify(data).replaceAll('<', '\\u003c')}</script>
+<script>${code}</script></body></html>
+`;
+}

@@ -1,0 +1,205 @@
+import { useComputedColorScheme } from '@mantine/core';
+import type { EChartsOption, LineSeriesOption } from 'echarts';
+import { BarChart, CustomChart, HeatmapChart, LineChart, ScatterChart } from 'echarts/charts';
+import {
+  GridComponent,
+  LegendPlainComponent,
+  MarkLineComponent,
+  TooltipComponent,
+  VisualMapContinuousComponent,
+} from 'echarts/components';
+import { init, use as register, type EChartsType } from 'echarts/core';
+import { CanvasRenderer } from 'echarts/renderers';
+import { useEffect, useRef, type ReactNode } from 'react';
+import { fixed } from '../format';
+
+register([
+  BarChart,
+  CustomChart,
+  HeatmapChart,
+  LineChart,
+  ScatterChart,
+  GridComponent,
+  LegendPlainComponent,
+  MarkLineComponent,
+  TooltipComponent,
+  VisualMapContinuousComponent,
+  CanvasRenderer,
+]);
+
+const LIGHT = {
+  text: '#454c5c',
+  line: '#e4e8f0',
+  card: '#ffffff',
+  main: '#3b5bdb',
+  second: '#d9730d',
+  third: '#0b8a6a',
+  fourth: '#9c36b5',
+  bad: '#c92a2a',
+  faint: '#b7bfd0',
+};
+const DARK: Colours = {
+  text: '#c3c9d8',
+  line: '#2e3446',
+  card: '#1b1f2b',
+  main: '#8aa0ff',
+  second: '#ffb454',
+  third: '#4fd6ae',
+  fourth: '#e599f7',
+  bad: '#ff8787',
+  faint: '#566078',
+};
+export type Colours = typeof LIGHT;
+
+/** Series differ in dash and symbol as well as in colour. */
+export function styleOf(
+  k: number,
+  { main, second, third, fourth, bad, text }: Colours,
+): Pick<LineSeriesOption, 'color' | 'symbol' | 'symbolSize' | 'lineStyle'> {
+  return {
+    color: [main, second, third, fourth, bad, text][k % 6],
+    symbol: ['circle', 'triangle', 'rect', 'diamond', 'pin'][k % 5],
+    symbolSize: 7,
+    lineStyle: { width: 2, type: [[], [7, 4], [2, 3], [9, 3, 2, 3]][k % 4] },
+  };
+}
+
+/** A labelled line at a target or a threshold. */
+export function limitLine(
+  label: string,
+  value: number,
+  { bad, card }: Colours,
+): LineSeriesOption['markLine'] {
+  return {
+    silent: true,
+    symbol: 'none',
+    lineStyle: { color: bad, type: 'dashed', width: 1.5 },
+    label: {
+      formatter: label,
+      position: 'insideEndTop',
+      color: bad,
+      textBorderColor: card,
+      textBorderWidth: 3,
+    },
+    data: [{ yAxis: value }],
+  };
+}
+
+/** The area between two curves, from points of x, low and high. */
+export function band(
+  name: string,
+  points: readonly (readonly [number, number, number])[],
+  colour: string,
+): NonNullable<EChartsOption['series']> & object[] {
+  const hidden = {
+    type: 'line',
+    name,
+    stack: name,
+    stackStrategy: 'all',
+    symbol: 'none',
+    silent: true,
+    lineStyle: { opacity: 0 },
+    tooltip: { show: false },
+    color: colour,
+  } as const;
+  return [
+    { ...hidden, data: points.map(([x, low]) => [x, low]) },
+    {
+      ...hidden,
+      data: points.map(([x, low, high]) => [x, high - low]),
+      areaStyle: { opacity: 0.2 },
+    },
+  ];
+}
+
+function themeOf({ text, line, card }: Colours): object {
+  const axis = {
+    axisLine: { onZero: false, lineStyle: { color: line } },
+    axisTick: { show: false },
+    axisLabel: { color: text, hideOverlap: true },
+    splitLine: { lineStyle: { color: line } },
+    nameTextStyle: { color: text },
+    nameLocation: 'middle',
+    nameGap: 28,
+    nameMoveOverlap: true,
+  };
+  return {
+    textStyle: { fontFamily: getComputedStyle(document.body).fontFamily },
+    legend: {
+      top: 0,
+      right: 0,
+      bottom: 'auto',
+      left: 'auto',
+      itemWidth: 26,
+      textStyle: { color: text },
+    },
+    tooltip: { backgroundColor: card, borderColor: line, textStyle: { color: text } },
+    valueAxis: axis,
+    timeAxis: axis,
+    categoryAxis: { ...axis, splitLine: { show: false } },
+  };
+}
+
+/** `label` says in words what the picture shows. */
+export function Chart({
+  label,
+  height = 270,
+  option,
+}: {
+  label: string;
+  height?: number;
+  option: (colours: Colours) => EChartsOption;
+}): ReactNode {
+  const colours =
+    useComputedColorScheme('light', { getInitialValueInEffect: false }) === 'dark' ? DARK : LIGHT;
+  const box = useRef<HTMLDivElement>(null);
+  const drawn = useRef<{ chart: EChartsType; text?: string }>(null);
+  useEffect(() => {
+    const element = box.current as HTMLDivElement;
+    const chart = init(element, themeOf(colours));
+    drawn.current = { chart };
+    const observer = new ResizeObserver(() => chart.resize());
+    observer.observe(element);
+    return () => {
+      observer.disconnect();
+      chart.dispose();
+    };
+  }, [colours]);
+
+  useEffect(() => {
+    const own = option(colours);
+    const text = JSON.stringify(own);
+    if (!drawn.current || drawn.current.text === text) return;
+    drawn.current.text = text;
+    const valueFormatter = (value: unknown): string =>
+      typeof value === 'number'
+        ? fixed(value, Number.isInteger(value) ? 0 : 3)
+        : String(value ?? '–');
+    drawn.current.chart.setOption(
+      {
+        animation: false,
+        ...own,
+        grid: {
+          top: own.legend ? 34 : 14,
+          right: 14,
+          bottom: 6,
+          left: 6,
+          outerBoundsMode: 'same',
+          outerBoundsContain: 'all',
+          ...own.grid,
+        },
+        // Drawn on the canvas, an id can never be read as markup.
+        tooltip: {
+          trigger: 'axis',
+          confine: true,
+          valueFormatter,
+          ...own.tooltip,
+          renderMode: 'richText',
+        },
+      },
+      { replaceMerge: ['series'] },
+    );
+  }, [option, colours]);
+
+  return <div ref={box} role="img" aria-label={label} style={{ height, overflow: 'hidden' }} />;
+}

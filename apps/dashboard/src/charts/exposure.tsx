@@ -1,0 +1,223 @@
+import type { ReactNode } from 'react';
+import { percent, segmentNames, whole } from '../format';
+import { Chart, limitLine, styleOf } from './chart';
+
+export interface Exposed {
+  readonly itemId: string;
+  readonly rate: number;
+  readonly forced: boolean;
+  readonly recentRate?: number;
+}
+
+const MOST_POINTS = 500;
+export const PERCENT_AXIS = {
+  type: 'value',
+  min: 0,
+  axisLabel: { formatter: (value: number) => percent(value) },
+} as const;
+
+export function highestUnforced(items: readonly Exposed[]): number {
+  return items.reduce((most, { rate, forced }) => (forced ? most : Math.max(most, rate)), 0);
+}
+
+/** Every item's rate, from the most given. Of a large pool, each point stands for a run of items, by its highest. */
+export function ExposureChart({
+  items,
+  maxRate,
+}: {
+  items: readonly Exposed[];
+  maxRate: number;
+}): ReactNode {
+  const ranked = items.toSorted((a, b) => b.rate - a.rate);
+  const stride = Math.ceil(ranked.length / MOST_POINTS);
+  const runs = Array.from({ length: Math.ceil(ranked.length / stride) }, (_, k) =>
+    ranked.slice(k * stride, (k + 1) * stride),
+  );
+  const lately = items.some(({ recentRate }) => recentRate !== undefined);
+  const forced = runs.flatMap((run, k) =>
+    run.some((item) => item.forced) ? [[k, run[0].rate]] : [],
+  );
+  return (
+    <Chart
+      label={`Exposure of ${whole(items.length)} items. Apart from forced items the highest is ${percent(highestUnforced(items), 1)}, and the target is ${percent(maxRate)}.`}
+      option={(colours) => ({
+        legend: {},
+        tooltip: { valueFormatter: (value) => percent(Number(value), 1) },
+        xAxis: {
+          type: 'category',
+          name: 'Items, from the most given',
+          nameGap: 12,
+          axisLabel: { show: false },
+          data: runs.map(
+            (run) => run[0].itemId + (run.length > 1 ? ` and ${run.length - 1} more` : ''),
+          ),
+        },
+        yAxis: {
+          ...PERCENT_AXIS,
+          max: ({ max }) =>
+            Math.min(1, Math.ceil(Math.max(max, maxRate < 1 ? 1.1 * maxRate : 0.01) * 10) / 10),
+        },
+        series: [
+          {
+            type: 'line',
+            name: 'Overall',
+            ...styleOf(0, colours),
+            symbol: 'none',
+            step: 'middle',
+            areaStyle: { opacity: 0.18 },
+            data: runs.map((run) => run[0].rate),
+            markLine: maxRate < 1 ? limitLine('Target', maxRate, colours) : undefined,
+          },
+          ...(lately
+            ? [
+                {
+                  type: 'scatter' as const,
+                  name: 'Lately',
+                  color: colours.second,
+                  symbolSize: 3.5,
+                  data: runs.map((run) => Math.max(...run.map(({ recentRate = 0 }) => recentRate))),
+                },
+              ]
+            : []),
+          ...(forced.length > 0
+            ? [
+                {
+                  type: 'scatter' as const,
+                  name: 'Forced into every test',
+                  color: colours.fourth,
+                  symbol: 'diamond',
+                  symbolSize: 11,
+                  data: forced,
+                },
+              ]
+            : []),
+        ],
+      })}
+    />
+  );
+}
+
+const MOST_ROWS = 14;
+
+/** The items with the highest rate in any segment that has enough tests to tell. */
+export function SegmentHeatMap({
+  items,
+  segments,
+  maxRate,
+}: {
+  items: readonly (Exposed & { bySegment: readonly number[] })[];
+  segments: { cuts: number[]; tests: number[] };
+  maxRate: number;
+}): ReactNode {
+  const enough = Math.min(30, Math.max(...segments.tests));
+  const peak = (rates: readonly number[]): number =>
+    rates.reduce((most, rate, k) => (segments.tests[k] >= enough ? Math.max(most, rate) : most), 0);
+  const rows = items
+    .filter(({ forced }) => !forced)
+    .map((item) => ({ ...item, peak: peak(item.bySegment) }))
+    .sort((a, b) => b.peak - a.peak)
+    .slice(0, MOST_ROWS);
+  const top = Math.min(1, 2 * maxRate);
+  return (
+    <Chart
+      height={350}
+      label={`Exposure by ability segment of the ${rows.length} items with the highest rates. The table of items has the figures.`}
+      option={(colours) => ({
+        tooltip: { show: false },
+        xAxis: {
+          type: 'category',
+          name: 'Final ability estimate, and tests',
+          nameGap: 40,
+          axisLabel: { fontSize: 11 },
+          data: segmentNames(segments.cuts).map(
+            (name, k) => `${name}\n${whole(segments.tests[k])}`,
+          ),
+        },
+        yAxis: {
+          type: 'category',
+          inverse: true,
+          axisLabel: { width: 90, overflow: 'truncate', interval: 0 },
+          data: rows.map(({ itemId }) => itemId),
+        },
+        visualMap: {
+          show: false,
+          min: 0,
+          max: top,
+          inRange: { color: ['#eef2ff', '#9fb2fb', '#26368f'] },
+        },
+        series: [
+          {
+            type: 'heatmap',
+            itemStyle: { borderColor: colours.card, borderWidth: 2, borderRadius: 3 },
+            label: {
+              show: true,
+              fontSize: 11,
+              formatter: ({ value }) => percent((value as number[])[2]),
+            },
+            data: rows.flatMap(({ bySegment }, row) =>
+              bySegment.flatMap((rate, k) =>
+                segments.tests[k] > 0
+                  ? [
+                      {
+                        value: [k, row, rate],
+                        label: { color: rate > 0.7 * top ? '#fff' : '#12151e' },
+                      },
+                    ]
+                  : [],
+              ),
+            ),
+          },
+        ],
+      })}
+    />
+  );
+}
+
+export function EligibilityChart({
+  points,
+  ofItem,
+}: {
+  points: readonly { tests: number; heldBack: number; eligibility: number }[];
+  ofItem?: boolean;
+}): ReactNode {
+  return (
+    <Chart
+      label={`Eligibility over time. It is now ${percent(points.at(-1)?.eligibility ?? null)}.`}
+      option={(colours) => ({
+        legend: ofItem ? undefined : {},
+        xAxis: {
+          type: 'value',
+          name: 'Tests so far',
+          minInterval: 1,
+          max: 'dataMax',
+          splitLine: { show: false },
+        },
+        yAxis: [
+          { ...PERCENT_AXIS, max: 1 },
+          { type: 'value', show: !ofItem, minInterval: 1, splitLine: { show: false } },
+        ],
+        series: [
+          {
+            type: 'line',
+            name: ofItem ? 'Eligibility' : 'Mean eligibility (left)',
+            ...styleOf(0, colours),
+            showSymbol: points.length < 3,
+            data: points.map(({ tests, eligibility }) => [tests, eligibility]),
+          },
+          ...(ofItem
+            ? []
+            : [
+                {
+                  type: 'line' as const,
+                  name: 'Items held back (right)',
+                  yAxisIndex: 1,
+                  ...styleOf(1, colours),
+                  showSymbol: points.length < 3,
+                  data: points.map(({ tests, heldBack }) => [tests, heldBack]),
+                },
+              ]),
+        ],
+      })}
+    />
+  );
+}

@@ -1,0 +1,59 @@
+const NONE = '–';
+
+export function whole(value: number | null): string {
+  return value === null ? NONE : Math.round(value).toLocaleString('en');
+}
+
+export function fixed(value: number | null | undefined, digits = 2): string {
+  return (
+    value
+      ?.toFixed(digits)
+      .replace(/^-(?=[0.]*$)/, '')
+      .replace('-', '−') ?? NONE
+  );
+}
+
+export function percent(share: number | null, digits = 0): string {
+  return share === null ? NONE : `${(100 * share).toFixed(digits)}%`;
+}
+
+export function clock(time: string | number): string {
+  return new Date(time).toLocaleTimeString('en-GB');
+}
+
+/** With the date, unless it is today's. */
+export function moment(time: string | null): string {
+  if (time === null) return NONE;
+  const date = new Date(time);
+  return date.toDateString() === new Date().toDateString()
+    ? clock(time)
+    : date.toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${whole(count)} ${count === 1 ? one : many}`;
+}
+
+export function segmentNames(cuts: readonly number[]): string[] {
+  if (cuts.length === 0) return ['All'];
+  const names = cuts.map((cut) => String(cut).replace('-', '−'));
+  return [
+    `≤ ${names[0]}`,
+    ...names.map((name, k) => (k + 1 < names.length ? `${name} to ${names[k + 1]}` : `> ${name}`)),
+  ];
+}
+
+const KINDS: Record<string, string> = {
+  compromise: 'Possible leak',
+  drift: 'Changed difficulty',
+  misfit: 'Does not fit',
+  'rapid-responding': 'Rapid guessing',
+  preknowledge: 'May have known items',
+  speed: 'Unusual speed',
+  'time-pattern': 'Uneven times',
+  'person-fit': 'Odd answers',
+};
+
+export function alertKind(kind: string): string {
+  return KINDS[kind] ?? kind;
+}

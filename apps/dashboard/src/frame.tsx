@@ -1,0 +1,52 @@
+import '@mantine/core/styles.css';
+import './style.css';
+import {
+  ActionIcon,
+  createTheme,
+  MantineProvider,
+  useComputedColorScheme,
+  useMantineColorScheme,
+} from '@mantine/core';
+import { Moon, Sun } from 'lucide-react';
+import { StrictMode, type ReactNode } from 'react';
+import { createRoot } from 'react-dom/client';
+
+const theme = createTheme({
+  primaryColor: 'indigo',
+  primaryShade: 8,
+  defaultRadius: 'md',
+  respectReducedMotion: true,
+  fontFamily:
+    'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", "Liberation Sans", sans-serif',
+});
+
+/** Shows the dashboard, or a report, in the theme that they share. */
+export function mount(page: ReactNode): void {
+  const nonce = document.querySelector<HTMLMetaElement>('meta[name=style-nonce]')?.content ?? '';
+  createRoot(document.getElementById('root') as HTMLElement).render(
+    <StrictMode>
+      <MantineProvider theme={theme} defaultColorScheme="auto" getStyleNonce={() => nonce}>
+        {page}
+      </MantineProvider>
+    </StrictMode>,
+  );
+}
+
+export function SchemeSwitch(): ReactNode {
+  // Its way of suppressing transitions writes a style element without the nonce.
+  const { setColorScheme } = useMantineColorScheme({ keepTransitions: true });
+  const other =
+    useComputedColorScheme('light', { getInitialValueInEffect: false }) === 'dark'
+      ? 'light'
+      : 'dark';
+  return (
+    <ActionIcon
+      variant="default"
+      size="lg"
+      aria-label={`Switch to ${other} colours`}
+      onClick={() => setColorScheme(other)}
+    >
+      {other === 'dark' ? <Moon size={18} /> : <Sun size={18} />}
+    </ActionIcon>
+  );
+}

@@ -1,0 +1,167 @@
+import { Anchor, Group, Paper, Stack, Text, Title } from '@mantine/core';
+import {
+  CircleCheck,
+  CircleDot,
+  Info,
+  OctagonAlert,
+  TriangleAlert,
+  type LucideIcon,
+} from 'lucide-react';
+import { useEffect, useRef, type ReactNode } from 'react';
+
+export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
+
+/** Each tone has a shape, so that colour is never the only sign. */
+const ICONS: Record<Tone, LucideIcon> = {
+  good: CircleCheck,
+  warn: TriangleAlert,
+  bad: OctagonAlert,
+  info: Info,
+  plain: CircleDot,
+};
+
+export function Tag({ tone, children }: { tone: Tone; children: ReactNode }): ReactNode {
+  const Icon = ICONS[tone];
+  return (
+    <span className="tag" data-tone={tone}>
+      <Icon size={13} aria-hidden />
+      {children}
+    </span>
+  );
+}
+
+export function Notice({
+  tone,
+  title,
+  large,
+  children,
+}: {
+  tone: Tone;
+  title: string;
+  large?: boolean;
+  children?: ReactNode;
+}): ReactNode {
+  const Icon = ICONS[tone];
+  return (
+    <div
+      className="notice"
+      data-tone={tone}
+      data-large={large}
+      role={large ? undefined : tone === 'bad' ? 'alert' : 'status'}
+    >
+      <Icon size={large ? 42 : 24} aria-hidden />
+      <div>
+        <strong role={large ? 'status' : undefined}>{title}</strong>
+        {children && <div>{children}</div>}
+      </div>
+    </div>
+  );
+}
+
+export function Page({
+  title,
+  note,
+  aside,
+  children,
+}: {
+  title: string;
+  note?: ReactNode;
+  aside?: ReactNode;
+  children: ReactNode;
+}): ReactNode {
+  const heading = useRef<HTMLHeadingElement>(null);
+  // A new view is announced, and the keyboard goes on from its top.
+  useEffect(() => heading.current?.focus({ preventScroll: true }), []);
+  useEffect(() => void (document.title = `${title} · Umbra`), [title]);
+  return (
+    <Stack gap="md">
+      <Group justify="space-between" align="flex-end">
+        <div>
+          <Title order={1} size="h2" ref={heading} tabIndex={-1}>
+            {title}
+          </Title>
+          {note && (
+            <Text c="dimmed" size="sm" component="div">
+              {note}
+            </Text>
+          )}
+        </div>
+        {aside}
+      </Group>
+      {children}
+    </Stack>
+  );
+}
+
+export function Panel({
+  title,
+  note,
+  aside,
+  children,
+}: {
+  title: string;
+  note?: ReactNode;
+  aside?: ReactNode;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <Paper className="card" p="md" component="section" aria-label={title}>
+      <Group justify="space-between" align="flex-start" mb="sm">
+        <div style={{ flex: '1 1 200px' }}>
+          <Title order={2} size="h5">
+            {title}
+          </Title>
+          {note && (
+            <Text c="dimmed" size="sm">
+              {note}
+            </Text>
+          )}
+        </div>
+        {aside}
+      </Group>
+      {children}
+    </Paper>
+  );
+}
+
+export function Figure({
+  label,
+  value,
+  note,
+}: {
+  label: string;
+  value: ReactNode;
+  note?: ReactNode;
+}): ReactNode {
+  return (
+    <Paper className="card" p="md" role="group" aria-label={label}>
+      <Text size="sm" c="dimmed">
+        {label}
+      </Text>
+      <Text fz={30} fw={650} lh={1.25}>
+        {value}
+      </Text>
+      {note && (
+        <Text size="xs" c="dimmed" component="div">
+          {note}
+        </Text>
+      )}
+    </Paper>
+  );
+}
+
+export function Empty({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <Text c="dimmed" ta="center" py={36}>
+      {children}
+    </Text>
+  );
+}
+
+export function Link({ to, children }: { to: string; children: ReactNode }): ReactNode {
+  return (
+    <Anchor href={to} inherit fw={550} underline="always">
+      {children}
+    </Anchor>
+  );
+}

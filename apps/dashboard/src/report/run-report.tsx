@@ -1,0 +1,200 @@
+import type { Report } from '@umbra/simulation';
+import type { ReactNode } from 'react';
+import { ExposureChart } from '../charts/exposure';
+import { estimate, PARAMETERS, RecoveryChart } from '../charts/field-test';
+import { ByAbilityChart } from '../charts/precision';
+import { alertKind, counted, fixed, percent, whole } from '../format';
+import { DataTable, numbers, type Column } from '../parts/data-table';
+import { FieldTestStatus } from '../parts/field-test-status';
+import { Figure, Panel, Tag } from '../parts/layout';
+
+type Row<List extends keyof Report> = Report[List] extends readonly (infer One)[] ? One : never;
+
+const three = (value: number | null): string => fixed(value, 3);
+const short = (value: number | null): string => fixed(value, Number.isInteger(value) ? 0 : 1);
+const isMet = ({ lower, upper, least, most }: Row<'attainment'>): boolean =>
+  least >= lower - 1e-6 && most <= upper + 1e-6;
+
+const ABILITIES: Column<Row<'byAbility'>>[] = [
+  numbers('Ability', ({ theta }) => theta, fixed),
+  numbers('Tests', ({ examinees }) => examinees),
+  numbers('RMSE', ({ rmse }) => rmse, three),
+  numbers('Bias', ({ bias }) => bias, three),
+  numbers('Mean error', ({ meanSe }) => meanSe, three),
+];
+const ATTAINMENT: Column<Row<'attainment'>>[] = [
+  { name: 'Constraint', value: ({ id }) => id },
+  { name: 'Counts', value: ({ label }) => label, width: 200 },
+  numbers('At least', ({ lower }) => lower, short),
+  numbers('At most', ({ upper }) => upper, short),
+  numbers('Lowest', ({ least }) => least, short),
+  numbers(
+    'Mean',
+    ({ mean }) => mean,
+    (value) => fixed(value, 1),
+  ),
+  numbers('Highest', ({ most }) => most, short),
+  {
+    name: 'Result',
+    value: (row) => (isMet(row) ? 'Met' : 'Broken'),
+    show: (row) => (isMet(row) ? <Tag tone="good">Met</Tag> : <Tag tone="bad">Broken</Tag>),
+  },
+];
+const FIELD_TEST: Column<Row<'fieldTest'>>[] = [
+  { name: 'Item', value: ({ itemId }) => itemId },
+  { name: 'Status', value: ({ status }) => status, show: FieldTestStatus },
+  numbers('Responses', ({ n }) => n),
+  ...PARAMETERS.map((name): Column<Row<'fieldTest'>> => ({
+    name,
+    number: true,
+    value: (item) => item[name].mean,
+    show: (item) => estimate(item[name]),
+  })),
+  { name: 'Reason', value: ({ reason }) => reason },
+];
+const ALERTS: Column<Row<'alerts'>>[] = [
+  { name: 'Alert', value: ({ kind }) => alertKind(kind), width: 160 },
+  { name: 'Subject', value: ({ subject }) => subject },
+  { name: 'Id', value: ({ subjectId }) => subjectId },
+  numbers('After tests', ({ afterTests }) => afterTests),
+  { name: 'Evidence', value: ({ message }) => message, width: 280 },
+];
+
+export function RunReport({ report }: { report: Report }): ReactNode {
+  const {
+    summary,
+    byAbility: rows,
+    items,
+    maxRate,
+    attainment,
+    fieldTest,
+    alerts,
+    alertCounts,
+    assembled,
+  } = report;
+  const known = summary.rmse !== null;
+  const error = { name: 'Mean standard error', rows, measure: 'meanSe' } as const;
+  const recovery = PARAMETERS.map((name) => ({
+    name,
+    points: fieldTest.flatMap((item) =>
+      item.truth && item[name].sd && item.status !== 'retracted'
+        ? [{ ...item[name], truth: item.truth[name] }]
+        : [],
+    ),
+  })).filter(({ points }) => points.length > 0);
+  const place = (_: unknown, k: number): number => k;
+  return (
+    <>
+      <div className="figures">
+        <Figure label="Tests" value={whole(summary.examinees)} />
+        {known && (
+          <Figure
+            label="RMSE"
+            value={three(summary.rmse)}
+            note={`with a bias of ${three(summary.bias)}`}
+          />
+        )}
+        <Figure label="Mean standard error" value={three(summary.meanSe)} />
+        <Figure
+          label="Highest exposure"
+          value={percent(summary.maxUnforcedExposure, 1)}
+          note={`${percent(summary.unusedShare)} unused, ${percent(summary.overlap)} overlap`}
+        />
+        {assembled && <Figure label="Blueprint violations" value={whole(summary.violations)} />}
+        <Figure
+          label="Alerts"
+          value={whole(alertCounts.item + alertCounts.examinee)}
+          note={`${counted(alertCounts.item, 'item')}, ${counted(alertCounts.examinee, 'test')}`}
+        />
+      </div>
+      <div className="panels">
+        <Panel title={known ? 'RMSE by ability' : 'Standard error by ability'}>
+          <ByAbilityChart
+            known={known}
+            axis={known ? 'RMSE' : 'Standard error'}
+            curves={known ? [{ name: 'RMSE', rows, measure: 'rmse' }, error] : [error]}
+          />
+        </Panel>
+        {known && (
+          <Panel title="Bias by ability">
+            <ByAbilityChart
+              known
+              axis="Estimate less true ability"
+              curves={[{ name: 'Bias', rows, measure: 'bias' }]}
+            />
+          </Panel>
+        )}
+        <Panel title="Exposure">
+          <ExposureChart items={items} maxRate={assembled ? maxRate : 1} />
+        </Panel>
+        <Panel title="By ability">
+          <DataTable
+            name="By ability"
+            height={240}
+            rows={rows}
+            columns={
+              known ? ABILITIES : ABILITIES.filter(({ name }) => name !== 'RMSE' && name !== 'Bias')
+            }
+            keyOf={place}
+            empty=""
+          />
+        </Panel>
+      </div>
+      {assembled && (
+        <Panel
+          title="Blueprint attainment"
+          note="The lowest, mean and highest value over all the tests."
+        >
+          <DataTable
+            name="Blueprint attainment"
+            rows={attainment}
+            columns={ATTAINMENT}
+            keyOf={place}
+            empty="The blueprint bounds no count or sum but the length."
+          />
+        </Panel>
+      )}
+      {fieldTest.length > 0 && (
+        <Panel
+          title="Field test"
+          note={
+            recovery.length > 0
+              ? 'Estimates with their 95% intervals, against the true values. On the dashed line they are equal.'
+              : 'Estimates are posterior means ± one SD.'
+          }
+        >
+          <div className="panels" data-three style={{ marginBottom: 12 }}>
+            {recovery.map(({ name, points }) => (
+              <RecoveryChart key={name} parameter={name} points={points} />
+            ))}
+          </div>
+          <DataTable
+            name="Field-test items"
+            height={360}
+            rows={fieldTest}
+            columns={FIELD_TEST}
+            keyOf={place}
+            empty=""
+          />
+        </Panel>
+      )}
+      <Panel
+        title="Alerts"
+        note={
+          alerts.length < alertCounts.item + alertCounts.examinee
+            ? 'Of those on examinees, only the first are here.'
+            : undefined
+        }
+      >
+        <DataTable
+          name="Alerts"
+          rows={alerts}
+          columns={ALERTS}
+          keyOf={place}
+          sort={{ by: 'Subject', descending: true }}
+          empty="No alert was raised."
+        />
+      </Panel>
+    </>
+  );
+}

@@ -1,0 +1,42 @@
+import type { Alert } from '@umbra/api';
+import type { ReactNode } from 'react';
+import { alertKind } from '../format';
+import { useGet } from '../live/queries';
+import { Link, Notice, Tag, type Tone } from '../parts/layout';
+import { href } from '../router';
+
+const STATUSES: Record<Alert['status'], [Tone, string]> = {
+  open: ['warn', 'Open'],
+  acknowledged: ['info', 'Acknowledged'],
+  dismissed: ['plain', 'Dismissed'],
+  confirmed: ['bad', 'Confirmed'],
+};
+
+export function AlertStatus({ status }: Pick<Alert, 'status'>): ReactNode {
+  return <Tag tone={STATUSES[status][0]}>{STATUSES[status][1]}</Tag>;
+}
+
+/** The alerts that stand on an item or on one session. */
+export function AlertNotices({
+  id,
+  subject,
+  subjectId,
+  sessionId = null,
+}: {
+  id: string;
+  subject: Alert['subject'];
+  subjectId: string;
+  sessionId?: string | null;
+}): ReactNode {
+  const { data } = useGet('GET /v1/programs/{id}/alerts', {
+    params: { id },
+    query: { subject, subjectId },
+  });
+  return data?.alerts
+    .filter((alert) => alert.status !== 'dismissed' && alert.sessionId === sessionId)
+    .map((alert) => (
+      <Notice key={alert.id} tone="warn" title={`${alertKind(alert.kind)} (${alert.status})`}>
+        {alert.message} <Link to={href('programs', id, 'alerts', alert.id)}>Open the alert</Link>
+      </Notice>
+    ));
+}

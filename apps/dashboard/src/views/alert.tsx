@@ -1,0 +1,148 @@
+import { Button, Group, Stack, Table, Text, Textarea } from '@mantine/core';
+import type { Alert } from '@umbra/api';
+import { useState, type ReactNode } from 'react';
+import { MonitorChart } from '../charts/item';
+import { alertKind, fixed, moment, percent, whole } from '../format';
+import { call } from '../live/api';
+import { useAction, useGet, useStaff } from '../live/queries';
+import { Link, Notice, Page, Panel } from '../parts/layout';
+import { Loaded, Refused } from '../parts/loaded';
+import { href } from '../router';
+import { AffectedSessions } from './affected-sessions';
+import { AlertStatus } from './alert-notices';
+import { QuarantinePanel } from './quarantine';
+
+export function AlertView({ id }: { id: string }): ReactNode {
+  const query = useGet('GET /v1/alerts/{id}', { params: { id } });
+  const { data } = query;
+  return (
+    <Page
+      title={data ? `${alertKind(data.kind)}: ${data.subjectId}` : 'Alert'}
+      note={data && `Raised at ${moment(data.raisedAt)}, after ${whole(data.afterTests)} tests`}
+      aside={data && <AlertStatus {...data} />}
+    >
+      <Loaded query={query}>
+        {(alert) => (
+          <>
+            <Notice tone="warn" title="What was seen">
+              {alert.message}{' '}
+              <Link
+                to={
+                  alert.sessionId
+                    ? href('programs', alert.program, 'sessions', alert.sessionId)
+                    : href('programs', alert.program, 'items', alert.subjectId)
+                }
+              >
+                Open the {alert.sessionId ? 'session' : 'item'}
+              </Link>
+            </Notice>
+            {alert.autoQuarantine?.refusal && (
+              <Notice tone="bad" title="The item could not be quarantined automatically">
+                {alert.autoQuarantine.refusal}
+              </Notice>
+            )}
+            {alert.webhook?.failure && (
+              <Notice tone="warn" title="The webhook was not delivered">
+                {alert.webhook.failure}
+              </Notice>
+            )}
+            <div className="panels">
+              {alert.subject === 'item' && (
+                <QuarantinePanel id={alert.program} itemId={alert.subjectId} alertId={id} />
+              )}
+              <Decision {...alert} />
+              {alert.subject === 'item' && <Monitor {...alert} />}
+              <Evidence {...alert} />
+            </div>
+            {alert.subject === 'item' && <AffectedSessions {...alert} />}
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function Monitor({ program, subjectId }: Alert): ReactNode {
+  const query = useGet('GET /v1/programs/{id}/items/{itemId}', {
+    params: { id: program, itemId: subjectId },
+  });
+  return (
+    <Panel title="Monitor">
+      <Loaded query={query}>{({ monitor }) => <MonitorChart {...monitor} />}</Loaded>
+    </Panel>
+  );
+}
+
+function Evidence({ evidence, statistic, threshold }: Alert): ReactNode {
+  const rows = Object.entries({ ...evidence, statistic, threshold }).map(([key, value]) => (
+    <Table.Tr key={key}>
+      <Table.Th scope="row" fw={400}>
+        {key[0].toUpperCase() +
+          key.slice(1).replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)}
+      </Table.Th>
+      <Table.Td ta="right">
+        {/Score|Ratio/.test(key) ? percent(value) : fixed(value, Number.isInteger(value) ? 0 : 1)}
+      </Table.Td>
+    </Table.Tr>
+  ));
+  return (
+    <Panel title="Evidence">
+      <Table aria-label="Evidence" borderColor="var(--line)">
+        <Table.Tbody>{rows}</Table.Tbody>
+      </Table>
+    </Panel>
+  );
+}
+
+function Decision({ id, status, history, subject }: Alert): ReactNode {
+  const [reason, setReason] = useState('');
+  const [lacking, setLacking] = useState(false);
+  const nameOf = useStaff();
+  const decide = useAction((next: Exclude<Alert['status'], 'open'>) =>
+    call('PUT /v1/alerts/{id}/status', {
+      params: { id },
+      body: { status: next, reason: reason.trim() || undefined },
+    }).then(() => setReason('')),
+  );
+  const button = (next: Exclude<Alert['status'], 'open'>, label: string): ReactNode => (
+    <Button
+      variant={next === 'confirmed' ? 'filled' : 'default'}
+      disabled={status === next || decide.isPending}
+      onClick={() => {
+        const lacks = next !== 'acknowledged' && !reason.trim();
+        setLacking(lacks);
+        if (!lacks) decide.mutate(next);
+      }}
+    >
+      {label}
+    </Button>
+  );
+  return (
+    <Panel
+      title="Decision"
+      note={`Acknowledge it while you look. ${subject === 'item' ? 'Confirming does not quarantine the item.' : 'Unless it is dismissed, this test does not help to calibrate new items.'}`}
+    >
+      <Stack gap="sm">
+        <Textarea
+          label="Reason for the decision"
+          maxLength={2000}
+          error={lacking && 'Say why, for the record.'}
+          value={reason}
+          onChange={(event) => setReason(event.target.value)}
+        />
+        <Refused error={decide.error} />
+        <Group gap="sm">
+          {status === 'open' && button('acknowledged', 'Acknowledge')}
+          {button('dismissed', 'Dismiss')}
+          {button('confirmed', 'Confirm')}
+        </Group>
+        {history.map((entry) => (
+          <Text key={entry.at} size="sm">
+            <AlertStatus {...entry} /> at {moment(entry.at)} by {nameOf(entry.by)}
+            {entry.reason && `: ${entry.reason}`}
+          </Text>
+        ))}
+      </Stack>
+    </Panel>
+  );
+}

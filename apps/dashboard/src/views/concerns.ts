@@ -1,0 +1,87 @@
+import { counted, whole } from '../format';
+import type { Status } from '../live/feed';
+import { href } from '../router';
+
+/** Something that is wrong, and what the person on duty should do about it. */
+export interface Concern {
+  readonly urgent: boolean;
+  readonly what: string;
+  readonly advice: string;
+  readonly link?: readonly [label: string, to: string];
+}
+
+export const LAGGING_SECONDS = 30;
+const SLOW_MS = 1000;
+
+export const DUTIES: Record<string, string> = {
+  selection: 'Delivers the tests',
+  exposure: 'Keeps items from overuse',
+  calibration: 'Calibrates new items',
+  security: 'Watches for leaks',
+  operations: 'Keeps these counts',
+};
+
+export function concernsOf({ services, parkedEvents, programs, p99Ms }: Status): Concern[] {
+  const CALL = 'Call whoever runs the servers';
+  const concerns: Concern[] = [];
+  for (const { name, running, lagSeconds } of services) {
+    const urgent = name === 'selection';
+    if (!running)
+      concerns.push({
+        urgent,
+        what: urgent ? 'No tests can be delivered.' : `The ${name} service is not running.`,
+        advice: urgent
+          ? `${CALL} now: the selection service is down.`
+          : `Tests go on. ${CALL}, to start it again.`,
+      });
+    else if (Number(lagSeconds) > LAGGING_SECONDS)
+      concerns.push({
+        urgent,
+        what: `The ${name} service is ${whole(lagSeconds)} seconds behind.`,
+        advice: `Tests go on. ${CALL} if it does not catch up.`,
+      });
+  }
+  if (Number(p99Ms) > SLOW_MS)
+    concerns.push({
+      urgent: true,
+      what: 'Some test takers wait over a second for their next item.',
+      advice: `${CALL}: selection needs more capacity.`,
+    });
+  if (parkedEvents > 0)
+    concerns.push({
+      urgent: false,
+      what: `${counted(parkedEvents, 'event')} could not be processed.`,
+      advice: 'No answer is lost. Pass the list on to an engineer.',
+      link: ['See the events', href('parked')],
+    });
+
+  for (const {
+    id,
+    failure,
+    openAlerts: { item, examinee },
+  } of programs) {
+    const link = ['Open the alerts', href('programs', id, 'alerts')] as const;
+    if (item > 0)
+      concerns.push({
+        urgent: true,
+        what: `${counted(item, 'item')} in ${id} may have leaked or changed.`,
+        advice: 'Read the evidence, and quarantine if in doubt.',
+        link,
+      });
+    if (examinee > 0)
+      concerns.push({
+        urgent: false,
+        what: `${counted(examinee, 'test')} in ${id} ${examinee === 1 ? 'looks' : 'look'} unusual.`,
+        advice: 'Review when you can. No score is changed.',
+        link,
+      });
+    if (failure !== null)
+      concerns.push({
+        urgent: false,
+        what: `The newest version of ${id} could not be opened.`,
+        advice: 'Tell the psychometrician who published it.',
+        link: ['See the versions', href('programs')],
+      });
+  }
+  return concerns.sort((a, b) => Number(b.urgent) - Number(a.urgent));
+}

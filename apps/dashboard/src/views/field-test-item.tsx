@@ -1,0 +1,73 @@
+import type { ReactNode } from 'react';
+import { estimate, IntervalChart, PARAMETER_NAMES, PARAMETERS } from '../charts/field-test';
+import { fixed, whole } from '../format';
+import { useGet } from '../live/queries';
+import { FieldTestStatus } from '../parts/field-test-status';
+import { Empty, Figure, Notice, Page, Panel } from '../parts/layout';
+import { Loaded } from '../parts/loaded';
+import { Promotion } from './promotion';
+import { QuarantinePanel } from './quarantine';
+
+export function FieldTestItemView({ id, itemId }: { id: string; itemId: string }): ReactNode {
+  const query = useGet('GET /v1/programs/{id}/field-test/items/{itemId}', {
+    params: { id, itemId },
+  });
+  return (
+    <Page
+      title={`Field-test item ${itemId}`}
+      note={query.data?.posterior?.model}
+      aside={query.data && <FieldTestStatus {...query.data} />}
+    >
+      <Loaded query={query}>
+        {({ status, n, withdrawn, reason, posterior, time, trace }) => {
+          const free = PARAMETERS.filter((name) => posterior?.[name].sd);
+          const points =
+            posterior && trace.at(-1)?.n !== n ? [...trace, { ...posterior, n }] : trace;
+          return (
+            <>
+              {reason && (
+                <Notice tone="warn" title="Retracted">
+                  {reason}
+                </Notice>
+              )}
+              <Promotion id={id} itemIds={status === 'calibrated' ? [itemId] : []} />
+              <div className="figures">
+                <Figure
+                  label="Responses"
+                  value={whole(n)}
+                  note={`of ${whole(posterior?.maxResponses ?? null)}${withdrawn ? `, without ${whole(withdrawn)} from flagged tests` : ''}`}
+                />
+                {free.map((name) => (
+                  <Figure
+                    key={name}
+                    label={PARAMETER_NAMES[name]}
+                    value={estimate(posterior?.[name])}
+                    note={
+                      name === 'b' &&
+                      posterior &&
+                      posterior.steps.length > 1 &&
+                      `Steps ${posterior.steps.map(({ mean }) => fixed(mean)).join(', ')}`
+                    }
+                  />
+                ))}
+                <Figure label="Usual time" value={time ? `${whole(Math.exp(time.beta))} s` : '–'} />
+              </div>
+              <Panel title="Estimates as responses came in" note="The band is the 95% interval.">
+                {n > 0 ? (
+                  <div className="panels" data-three>
+                    {free.map((name) => (
+                      <IntervalChart key={name} trace={points} parameter={name} />
+                    ))}
+                  </div>
+                ) : (
+                  <Empty>No response has arrived yet.</Empty>
+                )}
+              </Panel>
+              {status === 'collecting' && <QuarantinePanel id={id} itemId={itemId} />}
+            </>
+          );
+        }}
+      </Loaded>
+    </Page>
+  );
+}

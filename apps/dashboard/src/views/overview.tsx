@@ -1,0 +1,173 @@
+import { Stack, Table, Text } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { TrafficChart } from '../charts/traffic';
+import { clock, counted, fixed, whole } from '../format';
+import type { Feed, Status } from '../live/feed';
+import { DataTable, numbers, type Column } from '../parts/data-table';
+import { Figure, Link, Notice, Page, Panel, Tag } from '../parts/layout';
+import { Loading } from '../parts/loaded';
+import { href } from '../router';
+import { concernsOf, DUTIES, LAGGING_SECONDS } from './concerns';
+
+type Program = Status['programs'][number];
+
+const COLUMNS: Column<Program>[] = [
+  {
+    name: 'Program',
+    value: ({ id }) => id,
+    show: ({ id }) => <Link to={href('programs', id, 'exposure')}>{id}</Link>,
+  },
+  numbers('Under way', ({ active }) => active),
+  numbers('Finished', ({ completed }) => completed),
+  numbers('Alerts', ({ openAlerts }) => openAlerts.item + openAlerts.examinee),
+  numbers('Quarantined', ({ quarantined }) => quarantined),
+];
+
+export function Overview({ status, connection }: Feed): ReactNode {
+  if (!status)
+    return (
+      <Page title="Overview">
+        <Loading />
+      </Page>
+    );
+  const { programs, services, history, parkedEvents, medianMs, p99Ms } = status;
+  const total = (of: (program: Program) => number): number =>
+    programs.reduce((sum, program) => sum + of(program), 0);
+  const [items, tests] = [
+    total(({ openAlerts }) => openAlerts.item),
+    total(({ openAlerts }) => openAlerts.examinee),
+  ];
+  return (
+    <Page title="Overview" note={`As of ${clock(status.at)}`}>
+      {connection === 'live' ? (
+        <Verdict status={status} />
+      ) : (
+        <Notice large tone="plain" title="Not known just now" />
+      )}
+      <div className="figures">
+        <Figure label="Tests under way" value={whole(total(({ active }) => active))} />
+        <Figure
+          label="Tests finished"
+          value={whole(total(({ completed }) => completed))}
+          note={`and ${whole(total(({ abandoned }) => abandoned))} left unfinished`}
+        />
+        <Figure
+          label="Responses a second"
+          value={fixed(status.responsesPerSecond, status.responsesPerSecond < 10 ? 1 : 0)}
+        />
+        <Figure
+          label="Time to the next item"
+          value={medianMs === null ? '–' : `${whole(medianMs)} ms`}
+          note={p99Ms === null ? 'No steps just now' : `99% within ${whole(p99Ms)} ms`}
+        />
+        <Figure
+          label="Open alerts"
+          value={whole(items + tests)}
+          note={`${counted(items, 'item')}, ${counted(tests, 'test')}`}
+        />
+        <Figure
+          label="Parked events"
+          value={whole(parkedEvents)}
+          note={parkedEvents > 0 && <Link to={href('parked')}>See them</Link>}
+        />
+      </div>
+      <div className="panels">
+        <Panel title="Responses a second">
+          <TrafficChart
+            history={history}
+            label="Responses a second over the last five minutes"
+            series={[['Responses', 'responsesPerSecond']]}
+          />
+        </Panel>
+        <Panel title="Time to the next item, in ms">
+          <TrafficChart
+            history={history}
+            label="Step latency over the last five minutes"
+            series={[
+              ['Median', 'medianMs'],
+              ['99% within', 'p99Ms'],
+            ]}
+          />
+        </Panel>
+        <Panel title="Services">
+          <Table aria-label="Services" borderColor="var(--line)">
+            <Table.Thead>
+              <Table.Tr>
+                <Table.Th>Service</Table.Th>
+                <Table.Th>State</Table.Th>
+                <Table.Th ta="right">Lag</Table.Th>
+              </Table.Tr>
+            </Table.Thead>
+            <Table.Tbody>
+              {services.map(({ name, running, lagEvents, lagSeconds }) => (
+                <Table.Tr key={name}>
+                  <Table.Td>
+                    <Text span inherit fw={600} tt="capitalize">
+                      {name}
+                    </Text>{' '}
+                    <Text span inherit c="dimmed">
+                      {DUTIES[name]}
+                    </Text>
+                  </Table.Td>
+                  <Table.Td>
+                    {!running ? (
+                      <Tag tone="bad">Down</Tag>
+                    ) : Number(lagSeconds) > LAGGING_SECONDS ? (
+                      <Tag tone="warn">Behind</Tag>
+                    ) : (
+                      <Tag tone="good">Running</Tag>
+                    )}
+                  </Table.Td>
+                  <Table.Td ta="right" w={150}>
+                    {lagEvents === null
+                      ? '–'
+                      : `${fixed(lagSeconds, 1)} s, ${counted(lagEvents, 'event')}`}
+                  </Table.Td>
+                </Table.Tr>
+              ))}
+            </Table.Tbody>
+          </Table>
+        </Panel>
+        <Panel title="Programs">
+          <DataTable
+            name="Programs"
+            rows={programs}
+            columns={COLUMNS}
+            keyOf={({ id }) => id}
+            empty={
+              <>
+                There is no program yet. <Link to={href('programs')}>Publish one</Link>.
+              </>
+            }
+          />
+        </Panel>
+      </div>
+    </Page>
+  );
+}
+
+function Verdict({ status }: { status: Status }): ReactNode {
+  const concerns = concernsOf(status);
+  if (concerns.length === 0)
+    return (
+      <Notice large tone="good" title="All is well">
+        Every service is running, and no alert is waiting.
+      </Notice>
+    );
+  const { urgent } = concerns[0];
+  return (
+    <Notice
+      large
+      tone={urgent ? 'bad' : 'warn'}
+      title={urgent ? 'Action needed' : 'Tests are running, with something to look at'}
+    >
+      <Stack gap={4} component="ul" p={0} m={0}>
+        {concerns.map(({ what, advice, link }, k) => (
+          <Text component="li" key={k} display="block">
+            <b>{what}</b> {advice} {link && <Link to={link[1]}>{link[0]}</Link>}
+          </Text>
+        ))}
+      </Stack>
+    </Notice>
+  );
+}

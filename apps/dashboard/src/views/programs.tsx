@@ -1,0 +1,108 @@
+import { Button } from '@mantine/core';
+import { memo, type ReactNode } from 'react';
+import { moment, percent } from '../format';
+import { call, type Answer } from '../live/api';
+import { useAction, useGet } from '../live/queries';
+import { DataTable, numbers, type Column } from '../parts/data-table';
+import { Link, Page, Panel, Tag, type Tone } from '../parts/layout';
+import { Loaded, Refused } from '../parts/loaded';
+import { href } from '../router';
+import { setDraft } from './draft';
+import { Upload } from './upload';
+
+type Version = Answer<'GET /v1/programs/{id}'>['versions'][number] & { id: string };
+
+const STATUSES: Record<Version['status'], [Tone, string]> = {
+  live: ['good', 'Live'],
+  'warming-up': ['info', 'Warming up'],
+  superseded: ['plain', 'Superseded'],
+  failed: ['bad', 'Failed'],
+};
+
+export const ProgramsView = memo(function ProgramsView(): ReactNode {
+  const query = useGet('GET /v1/programs', {}, 'beat');
+  const open = useAction(async ({ id, version }: Version) => {
+    const { files, settings } = await call('GET /v1/programs/{id}/versions/{version}/source', {
+      params: { id, version },
+    });
+    setDraft({
+      id,
+      files: files.map(
+        ({ name, base64 }) =>
+          new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name),
+      ),
+      inherited: Object.entries(settings).map(([key, value]) => `${key}=${JSON.stringify(value)}`),
+      settings: '',
+    });
+  });
+  const columns: Column<Version>[] = [
+    {
+      name: 'Program',
+      value: ({ id }) => id,
+      show: ({ id }) => <Link to={href('programs', id, 'exposure')}>{id}</Link>,
+    },
+    numbers('Version', ({ version }) => version),
+    {
+      name: 'Status',
+      value: ({ status }) => status,
+      show: ({ status, progress, failure }) => (
+        <>
+          <Tag tone={STATUSES[status][0]}>
+            {STATUSES[status][1]}
+            {progress !== null && `, ${percent(progress)}`}
+          </Tag>{' '}
+          {failure}
+        </>
+      ),
+    },
+    numbers('Items', ({ items }) => items),
+    numbers('Length', ({ length }) => length),
+    {
+      name: 'Published',
+      value: ({ publishedAt }) => publishedAt,
+      show: ({ publishedAt }) => moment(publishedAt),
+    },
+    {
+      name: 'Files',
+      value: () => null,
+      show: (version) => (
+        <Button
+          size="compact-xs"
+          variant="default"
+          aria-label={`Use as a draft: version ${version.version} of ${version.id}`}
+          onClick={() => open.mutate(version)}
+        >
+          Use as a draft
+        </Button>
+      ),
+    },
+  ];
+  return (
+    <Page
+      title="Programs"
+      note="Check a program's files, try them in a simulation, and publish them"
+    >
+      <Upload known={query.data?.programs.map(({ id }) => id) ?? []} />
+      <Refused error={open.error} />
+      <Panel
+        title="Published versions"
+        note="Running tests keep the version that they started with."
+      >
+        <Loaded query={query}>
+          {({ programs }) => (
+            <DataTable
+              name="Versions"
+              rows={programs.flatMap(({ id, versions }) =>
+                versions.map((version) => ({ ...version, id })),
+              )}
+              columns={columns}
+              keyOf={({ id, version }) => `${version} ${id}`}
+              sort={{ by: 'Published', descending: true }}
+              empty="Nothing is published yet."
+            />
+          )}
+        </Loaded>
+      </Panel>
+    </Page>
+  );
+});

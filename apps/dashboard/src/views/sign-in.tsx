@@ -1,0 +1,72 @@
+import { Button, Center, Group, Paper, PasswordInput, Stack, Text, Title } from '@mantine/core';
+import { useMutation } from '@tanstack/react-query';
+import { useEffect, useState, type ReactNode } from 'react';
+import { call } from '../live/api';
+import { setKey, signOutReason } from '../live/key';
+import logo from '../logo.svg';
+import { Notice } from '../parts/layout';
+import { href } from '../router';
+
+export function SignIn({ token }: { token?: string }): ReactNode {
+  const [typed, setTyped] = useState('');
+  const { mutate, error, isPending } = useMutation({
+    networkMode: 'always',
+    async mutationFn(given: { key: string } | { token: string }) {
+      const { key } =
+        'key' in given
+          ? given
+          : await call('POST /v1/sign-ins', { key: given.token }).finally(() =>
+              location.replace(href()),
+            );
+      if (/[^ -~]/.test(key)) throw new Error('A key has only plain letters, digits and signs.');
+      await call('GET /v1/status', { key });
+      setKey(key);
+    },
+  });
+  useEffect(() => void (token && mutate({ token })), [token, mutate]);
+  const trouble = error?.message ?? signOutReason();
+
+  return (
+    <Center component="main" mih="100vh" p="md">
+      <Paper
+        className="card"
+        p="xl"
+        w={420}
+        component="form"
+        onSubmit={(event) => {
+          event.preventDefault();
+          mutate({ key: typed.trim() });
+        }}
+      >
+        <Stack>
+          <Group gap="sm">
+            <img src={logo} width={40} height={40} alt="" />
+            <Title order={1} size="h2">
+              Umbra
+            </Title>
+          </Group>
+          <Text c="dimmed" size="sm">
+            Sign in with an operations key or an admin key. It is kept until you close this tab.
+          </Text>
+          {trouble && (
+            <Notice tone="bad" title="Not signed in">
+              {trouble}
+            </Notice>
+          )}
+          <PasswordInput
+            label="Key"
+            required
+            withAsterisk={false}
+            autoFocus
+            autoComplete="current-password"
+            value={typed}
+            onChange={(event) => setTyped(event.target.value)}
+          />
+          <Button type="submit" loading={isPending}>
+            Sign in
+          </Button>
+        </Stack>
+      </Paper>
+    </Center>
+  );
+}

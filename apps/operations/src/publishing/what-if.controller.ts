@@ -1,0 +1,95 @@
+import { randomUUID } from 'node:crypto';
+import {
+  Controller,
+  Inject,
+  Req,
+  type OnApplicationBootstrap,
+  type OnApplicationShutdown,
+} from '@nestjs/common';
+import { routes, type Input, type Output } from '@umbra/api';
+import { ApiRequest, Platform, Refusal, Serves, Threads, type JobQueue } from '@umbra/service';
+import type { Report } from '@umbra/simulation';
+import type { FastifyRequest } from 'fastify';
+import { withJobProgress } from './progress';
+import { Publisher, refusalOf } from './publisher';
+import { uploadOf } from './upload';
+import type { WhatIf } from './what-if.worker';
+
+const MOST_WAITING = 5;
+const KEPT = { age: 86_400, count: 50 };
+
+/** Tries files out before they are published. Nothing here reaches the log. */
+@Controller()
+export class WhatIfController implements OnApplicationBootstrap, OnApplicationShutdown {
+  private readonly threads = new Threads<WhatIf & { progress: Float64Array }, Report>(
+    new URL('./what-if.worker.js', import.meta.url),
+    { threads: 1, queue: 1, keep: false },
+  );
+  private queue!: JobQueue<WhatIf, Report>;
+
+  constructor(
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(Publisher) private readonly publisher: Publisher,
+  ) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    this.queue = await this.platform.jobs.queue<WhatIf, Report>('what-if', (job) =>
+      withJobProgress(job, (progress, hung) => this.threads.run({ ...job.data, progress }, hung)),
+    );
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.threads.close();
+  }
+
+  @Serves(routes.checkProgram)
+  async check(@Req() request: FastifyRequest): Promise<Output<typeof routes.checkProgram>> {
+    const { problems, content } = await this.publisher.validate(await uploadOf(request));
+    return {
+      ok: content !== null,
+      items: content?.itemIds.length ?? null,
+      length: content?.length ?? null,
+      problems,
+    };
+  }
+
+  @Serves(routes.startSimulation)
+  async start(
+    @ApiRequest() { query }: Input<typeof routes.startSimulation>,
+    @Req() request: FastifyRequest,
+  ): Promise<Output<typeof routes.startSimulation>> {
+    const { problems, content } = await this.publisher.validate(await uploadOf(request));
+    if (!content) throw refusalOf(problems);
+    if ((await this.queue.getWaitingCount()) >= MOST_WAITING)
+      throw new Refusal(503, `${MOST_WAITING} simulations are already waiting.`);
+    const [id, { files, settings, edition }] = [randomUUID(), content];
+    await this.queue.add(
+      'what-if',
+      { source: { files, settings, edition }, ...query },
+      { jobId: id, removeOnComplete: KEPT, removeOnFail: KEPT },
+    );
+    return { id };
+  }
+
+  @Serves(routes.getSimulation)
+  async get(
+    @ApiRequest() { params: { id } }: Input<typeof routes.getSimulation>,
+  ): Promise<Output<typeof routes.getSimulation>> {
+    const job =
+      (await this.queue.getJob(id)) ??
+      Refusal.throw(404, `There is no simulation "${id}". One is kept for a day.`);
+    const status = job.returnvalue
+      ? 'done'
+      : job.failedReason
+        ? 'failed'
+        : job.processedOn
+          ? 'running'
+          : 'waiting';
+    return {
+      status,
+      progress: status === 'done' ? 1 : Number(job.progress) / 100,
+      failure: job.failedReason || null,
+      report: job.returnvalue ? { ...job.returnvalue } : null,
+    };
+  }
+}

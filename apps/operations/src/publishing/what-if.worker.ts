@@ -1,0 +1,60 @@
+import { loadSolver } from '@umbra/assembly';
+import { loadSource, type ProgramSource } from '@umbra/program';
+import { Engine } from '@umbra/session';
+import {
+  Reporter,
+  runCohorts,
+  runnerOn,
+  simulatedExaminees,
+  SimulatedServices,
+  truthOf,
+  warmUp,
+  warmUpSize,
+  type Report,
+} from '@umbra/simulation';
+
+export interface WhatIf {
+  readonly source: ProgramSource;
+  readonly examinees: number;
+  readonly seed: string;
+}
+
+/** The same run as `umbra simulate`, on one thread. */
+export default async function run({
+  source,
+  examinees,
+  seed,
+  progress,
+}: WhatIf & { progress: Float64Array }): Promise<Report> {
+  const [solver, program] = [await loadSolver(), await loadSource(source)];
+  const { settings, itemIds } = program;
+  const engine = new Engine(solver, program);
+  try {
+    const runner = runnerOn(engine, () => performance.now());
+    const tick = (): void => void (progress[0] += 1 / (warmUpSize(settings) + examinees));
+    const counts = await warmUp(runner, settings, seed, tick);
+    const services = new SimulatedServices(program, seed, {
+      truth: truthOf(program, seed),
+      solver,
+    });
+    const reporter = new Reporter(
+      program,
+      services,
+      [...engine.forced].flatMap((unit) => itemIds[unit] ?? []),
+    );
+    for await (const record of runCohorts(
+      runner,
+      settings.exposure,
+      counts,
+      simulatedExaminees(examinees, seed, settings.prior),
+      1,
+      services,
+    )) {
+      reporter.add(record);
+      tick();
+    }
+    return reporter.report();
+  } finally {
+    engine.dispose();
+  }
+}

@@ -1,0 +1,37 @@
+import { randomBytes, timingSafeEqual, createHash } from 'node:crypto';
+import type { ApiKeys } from './keys';
+
+const NAME = 'sign-in link';
+const VALID_MS = 3_600_000;
+
+/** A token that may stand in an address, because it works once. It is traded for an operations key. */
+export class SignInLink {
+  private pending: { hash: Buffer; until: number } | null = null;
+
+  constructor(private readonly keys: ApiKeys) {}
+
+  /** The keys from earlier links are revoked. */
+  async issue(): Promise<string> {
+    for (const { id, name, revokedAt } of await this.keys.list())
+      if (name === NAME && !revokedAt) await this.keys.revoke(id, null);
+    const token = randomBytes(24).toString('base64url');
+    this.pending = { hash: hashOf(token), until: performance.now() + VALID_MS };
+    return token;
+  }
+
+  async redeem(token: string): Promise<string | null> {
+    const { pending } = this;
+    if (
+      !pending ||
+      performance.now() > pending.until ||
+      !timingSafeEqual(pending.hash, hashOf(token))
+    )
+      return null;
+    this.pending = null;
+    return (await this.keys.create('operations', NAME, null)).key;
+  }
+}
+
+function hashOf(token: string): Buffer {
+  return createHash('sha256').update(token).digest();
+}

@@ -1,0 +1,183 @@
+import { areasOf, unitsOf, type Area } from '@umbra/blueprint';
+import { reportOf, type ItemReport } from '@umbra/calibration';
+import type { Program } from '@umbra/program';
+import type { TestRecord } from './administer';
+import type { SimulatedServices } from './services';
+import { Tally, type Summary } from './tally';
+
+/** Around one true ability or, without those, one estimate. */
+export interface AbilityRow {
+  readonly theta: number;
+  readonly examinees: number;
+  readonly rmse: number | null;
+  readonly bias: number | null;
+  readonly meanSe: number;
+}
+
+/** What the charts of one run show. It is plain JSON. */
+export interface Report {
+  /** False for a past administration, to which no blueprint applies. */
+  readonly assembled: boolean;
+  readonly summary: Summary;
+  readonly maxRate: number;
+  readonly byAbility: readonly AbilityRow[];
+  readonly items: readonly { itemId: string; rate: number; forced: boolean }[];
+  readonly attainment: readonly (Pick<Area, 'id' | 'label' | 'lower' | 'upper'> &
+    Record<'least' | 'mean' | 'most', number>)[];
+  readonly fieldTest: readonly (Pick<ItemReport, 'status' | 'n' | 'a' | 'b' | 'c'> & {
+    itemId: string;
+    reason: string | null;
+    truth: Record<'a' | 'b' | 'c', number> | null;
+  })[];
+  /** Every one on an item, and the first on examinees. */
+  readonly alerts: readonly {
+    subject: 'item' | 'examinee';
+    subjectId: string;
+    kind: string;
+    afterTests: number;
+    message: string;
+  }[];
+  readonly alertCounts: Record<'item' | 'examinee', number>;
+}
+
+const MOST_EXAMINEE_ALERTS = 500;
+
+/** Gathers a run's report, test by test. Its size does not grow with their number. */
+export class Reporter {
+  readonly tally: Tally;
+  private readonly bands = new Map<
+    number,
+    Record<'n' | 'theta' | 'error' | 'squared' | 'se', number>
+  >();
+  private readonly areas: (Area & Record<'least' | 'total' | 'most', number>)[];
+  /** For each unit, the areas that count it, with its weight. */
+  private readonly memberships = new Map<number, [area: number, weight: number][]>();
+  private readonly alerts: Report['alerts'][number][] = [];
+  private readonly alertCounts = { item: 0, examinee: 0 };
+  private readonly forced: ReadonlySet<number>;
+
+  /** Each of `thetas` gets a row of its own. Without them, rows are half an SD of the prior wide. */
+  constructor(
+    private readonly program: Program,
+    private readonly services: SimulatedServices,
+    forcedIds: readonly string[],
+    private readonly thetas?: readonly number[],
+  ) {
+    this.forced = new Set(forcedIds.map((id) => program.itemIds.indexOf(id)));
+    this.tally = new Tally(program, this.forced);
+    this.areas = (services.truth ? areasOf(program.blueprint) : []).map((area) => ({
+      ...area,
+      least: Infinity,
+      total: 0,
+      most: -Infinity,
+    }));
+    this.areas.forEach(({ units, weights }, area) =>
+      units.forEach(
+        (unit, k) =>
+          this.memberships.get(unit)?.push([area, weights[k]]) ??
+          this.memberships.set(unit, [[area, weights[k]]]),
+      ),
+    );
+  }
+
+  /** The services must have been given the record just before. */
+  add(record: TestRecord): void {
+    const { id, trueTheta, estimate, responses } = record;
+    this.tally.add(record);
+
+    const { mean, sd } = this.program.settings.prior;
+    const theta = trueTheta ?? estimate.theta;
+    const key =
+      this.thetas && this.thetas.length <= 50
+        ? theta
+        : Math.min(Math.max(Math.round((2 * (theta - mean)) / sd), -5), 5);
+    const band = this.bands.get(key) ?? { n: 0, theta: 0, error: 0, squared: 0, se: 0 };
+    this.bands.set(key, {
+      n: band.n + 1,
+      theta: band.theta + theta,
+      error: band.error + estimate.theta - theta,
+      squared: band.squared + (estimate.theta - theta) ** 2,
+      se: band.se + estimate.se,
+    });
+
+    const sums = this.areas.map(() => 0);
+    for (const unit of unitsOf(
+      this.program.blueprint,
+      responses.map(({ item }) => item),
+    ))
+      for (const [area, weight] of this.memberships.get(unit) ?? []) sums[area] += weight;
+    this.areas.forEach((area, k) => {
+      area.least = Math.min(area.least, sums[k]);
+      area.most = Math.max(area.most, sums[k]);
+      area.total += sums[k];
+    });
+
+    for (const finding of this.services.findings) {
+      const { subject, kind, afterTests, message } = finding;
+      if (++this.alertCounts[subject] <= MOST_EXAMINEE_ALERTS || subject === 'item')
+        this.alerts.push({
+          subject,
+          subjectId: finding.subject === 'item' ? finding.itemId : id,
+          kind,
+          afterTests,
+          message,
+        });
+    }
+  }
+
+  report(): Report {
+    const { program, services, tally, alerts, alertCounts } = this;
+    const summary = tally.summary();
+    const known = summary.rmse !== null;
+    return {
+      assembled: services.truth !== null,
+      summary,
+      maxRate: program.settings.exposure.maxRate,
+      byAbility: [...this.bands.values()]
+        .map(({ n, theta, error, squared, se }) => ({
+          theta: theta / n,
+          examinees: n,
+          rmse: known ? Math.sqrt(squared / n) : null,
+          bias: known ? error / n : null,
+          meanSe: se / n,
+        }))
+        .sort((a, b) => a.theta - b.theta),
+      items: program.itemIds.map((itemId, item) => ({
+        itemId,
+        rate: tally.administered[item] / summary.examinees,
+        forced: this.forced.has(item),
+      })),
+      attainment: this.areas.map(({ id, label, lower, upper, least, total, most }) => ({
+        id,
+        label,
+        lower,
+        upper,
+        least,
+        mean: total / summary.examinees,
+        most,
+      })),
+      fieldTest: [...services.calibration.states()].map(([itemId, state], item) => {
+        const { status, n, a, b, c, retraction } = reportOf(state);
+        const truth = known ? services.truth?.fieldTest[item].parameters : undefined;
+        return {
+          itemId,
+          status,
+          n,
+          a,
+          b,
+          c,
+          reason: retraction?.reason ?? null,
+          truth: truth
+            ? {
+                a: truth.a,
+                b: truth.b.reduce((sum, step) => sum + step) / truth.b.length,
+                c: truth.c,
+              }
+            : null,
+        };
+      }),
+      alerts,
+      alertCounts,
+    };
+  }
+}
