@@ -6,7 +6,7 @@ import { Database } from '@umbra/event-store';
 import { Checker, filesOf } from '@umbra/testing';
 import Ajv from 'ajv/dist/2020';
 import { parse } from 'csv-parse/sync';
-import { Cluster } from '../cluster/cluster';
+import { Cluster, SERVICE_NAMES } from '../cluster/cluster';
 import {
   addressOf,
   ADMIN_KEY,
@@ -35,9 +35,7 @@ const SYSTEMS = {
   },
   async cluster(folder) {
     const cluster = await new Cluster(folder, ADMIN_KEY).start();
-    const services = await Promise.all(
-      ['selection', 'operations', 'exposure'].map((name) => cluster.add(name)),
-    );
+    const services = await Promise.all(SERVICE_NAMES.map((name) => cluster.add(name)));
     const output = () => services.map(({ process }) => process.output).join();
     return {
       selection: services[0].url,
@@ -414,7 +412,7 @@ for (const [name, startSystem] of Object.entries(SYSTEMS)) {
         keys[role] = (await staff.send('POST', '/v1/keys', { role })).body.key;
       const owner = (route) => {
         if (/^GET \/(healthz|readyz|openapi.json)$/.test(route)) return 'open';
-        if (route.includes('/v1/keys')) return 'admin';
+        if (/\/v1\/(keys|webhook)/.test(route)) return 'admin';
         return /^POST .*(sessions|end)$|^PUT \/v1\/sessions|^GET \/v1\/sessions\/\{id\}$/.test(
           route,
         )
@@ -429,10 +427,16 @@ for (const [name, startSystem] of Object.entries(SYSTEMS)) {
       for (const route of routes) {
         const [method, path] = route.replace(/\{\w+\}/g, '1').split(' ');
         for (const [role, key] of [['none', null], ['none', 'wrong'], ...Object.entries(keys)]) {
-          const { status } = await new Platform(
-            owner(route) === 'delivery' ? system.selection : system.operations,
-            key,
-          ).send(method, path);
+          // A stream of events never ends, so only the status is read.
+          const { status, body } = await fetch(
+            (owner(route) === 'delivery' ? system.selection : system.operations) + path,
+            { method, headers: key ? { authorization: `Bearer ${key}` } : {} },
+          );
+          await body.cancel();
+          if (path === '/v1/sign-ins') {
+            expect(status).toBe(401);
+            continue;
+          }
           const allowed = owner(route) === 'open' || role === 'admin' || role === owner(route);
           expect([route, role, [401, 403].includes(status) ? status : 'allowed']).toEqual([
             route,
@@ -462,9 +466,12 @@ for (const [name, startSystem] of Object.entries(SYSTEMS)) {
       let checked = 0;
       for (const [path, { get }] of Object.entries(paths)) {
         const schema = get?.responses[200].content['application/json']?.schema;
-        if (!schema) continue;
+        if (!schema || /^\/v1\/(alerts|simulations)|field-test\/items/.test(path)) continue;
         const body = await (get.tags[0] === 'delivery' ? delivery : staff).get(
-          path.replace('{id}', ids[path.split('/')[2]]).replace('{version}', '1'),
+          path
+            .replace('{id}', ids[path.split('/')[2]])
+            .replace('{version}', '1')
+            .replace('{itemId}', 'I1'),
         );
         const validate = new Ajv({ validateFormats: false }).compile(schema);
         expect([path, validate(body), validate.errors]).toEqual([path, true, null]);

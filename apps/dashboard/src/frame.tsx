@@ -14,6 +14,20 @@ import { createRoot } from 'react-dom/client';
 const theme = createTheme({
   primaryColor: 'indigo',
   primaryShade: 8,
+  colors: {
+    dark: [
+      '#dde1ec',
+      '#c3c9d8',
+      '#9aa3b8',
+      '#6f7992',
+      '#3a4258',
+      '#2e3446',
+      '#232837',
+      '#1b1f2b',
+      '#151925',
+      '#12151e',
+    ],
+  },
   defaultRadius: 'md',
   respectReducedMotion: true,
   fontFamily:

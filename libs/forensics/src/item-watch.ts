@@ -152,13 +152,14 @@ function totalOf({ sums }: ItemWatch, wanted: Chart): number {
 
 function describe(chart: Chart, { responses, observed, expected, timed, fast }: Run): string {
   const scores = `Its last ${responses} test takers scored ${percent(observed / responses)}, where ${percent(expected / responses)} was expected`;
+  const usual = (0.05 * timed * expected) / responses;
   const untimed =
     timed === 0
       ? ' Without response times, a leak cannot be told from an item that has become easier.'
       : '';
   switch (chart) {
     case 'compromise':
-      return `This item may have leaked. ${scores}${timed > 0 ? `, and ${fast} were right unusually fast, where about ${Math.round((0.05 * timed * expected) / responses)} would be normal` : ''}.${untimed}`;
+      return `This item may have leaked. ${scores}${timed > 0 ? `, and ${fast} were right unusually fast, where ${usual < 1 ? 'at most 1' : `about ${Math.round(usual)}`} would be normal` : ''}.${untimed}`;
     case 'easier':
       return `This item has become easier than its parameters say. ${scores}.${untimed}`;
     case 'harder':

@@ -5,9 +5,9 @@ import type { Lifetime } from './lifetime';
 
 /** About a quarter of an hour of test takers, with something for each view to show. */
 const TRAFFIC = [
-  '--examinees=3000',
-  '--concurrency=40',
-  '--rate=120',
+  '--examinees=2000',
+  '--concurrency=24',
+  '--rate=70',
   '--leak-best=3',
   '--leak-share=0.4',
   '--rapid-share=0.02',

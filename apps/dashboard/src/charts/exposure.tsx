@@ -1,3 +1,4 @@
+import type { XAXisComponentOption } from 'echarts';
 import type { ReactNode } from 'react';
 import { percent, segmentNames, whole } from '../format';
 import { Chart, limitLine, styleOf } from './chart';
@@ -15,6 +16,25 @@ export const PERCENT_AXIS = {
   min: 0,
   axisLabel: { formatter: (value: number) => percent(value) },
 } as const;
+
+export function segmentAxis({
+  cuts,
+  tests,
+}: {
+  cuts: number[];
+  tests: number[];
+}): XAXisComponentOption {
+  const data = segmentNames(cuts).map(
+    (name, k) => `${name.replace(' to ', ' to\n')}\n(${whole(tests[k])})`,
+  );
+  return {
+    type: 'category',
+    name: 'Final ability estimate (tests)',
+    nameGap: 56,
+    axisLabel: { fontSize: 11, lineHeight: 14, interval: 0 },
+    data,
+  };
+}
 
 export function highestUnforced(items: readonly Exposed[]): number {
   return items.reduce((most, { rate, forced }) => (forced ? most : Math.max(most, rate)), 0);
@@ -120,19 +140,11 @@ export function SegmentHeatMap({
   const top = Math.min(1, 2 * maxRate);
   return (
     <Chart
-      height={350}
+      height={370}
       label={`Exposure by ability segment of the ${rows.length} items with the highest rates. The table of items has the figures.`}
       option={(colours) => ({
         tooltip: { show: false },
-        xAxis: {
-          type: 'category',
-          name: 'Final ability estimate, and tests',
-          nameGap: 40,
-          axisLabel: { fontSize: 11 },
-          data: segmentNames(segments.cuts).map(
-            (name, k) => `${name}\n${whole(segments.tests[k])}`,
-          ),
-        },
+        xAxis: segmentAxis(segments),
         yAxis: {
           type: 'category',
           inverse: true,

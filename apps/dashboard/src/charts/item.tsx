@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { fixed, percent, segmentNames, whole } from '../format';
 import type { Answer } from '../live/api';
 import { Chart, limitLine, styleOf } from './chart';
-import { PERCENT_AXIS } from './exposure';
+import { PERCENT_AXIS, segmentAxis } from './exposure';
 
 type Item = Answer<'GET /v1/programs/{id}/items/{itemId}'>;
 
@@ -137,13 +137,7 @@ export function SegmentChart({ bySegment, segments, maxRate }: Item['exposure'])
       label={`Exposure by ability segment: ${bySegment.map((rate, k) => `${percent(rate)} for ${names[k]}`).join(', ')}.`}
       option={(colours) => ({
         tooltip: { valueFormatter: (value) => percent(Number(value), 1) },
-        xAxis: {
-          type: 'category',
-          name: 'Final ability estimate, and tests',
-          nameGap: 40,
-          axisLabel: { fontSize: 11 },
-          data: names.map((name, k) => `${name}\n${whole(segments.tests[k])}`),
-        },
+        xAxis: segmentAxis(segments),
         yAxis: {
           ...PERCENT_AXIS,
           max: ({ max }) => Math.min(1, Math.ceil(Math.max(max, 1.1 * maxRate) * 10) / 10),

@@ -90,7 +90,7 @@ export function ShadowTestChart({ steps }: { steps: readonly Step[] }): ReactNod
           : [];
       }),
     );
-  const size = Math.max(4, Math.min(12, 760 / rows.length));
+  const size = Math.max(5, Math.min(12, 480 / rows.length));
   return (
     <Chart
       height={size * rows.length + 90}
@@ -109,7 +109,9 @@ export function ShadowTestChart({ steps }: { steps: readonly Step[] }): ReactNod
         yAxis: {
           type: 'category',
           inverse: true,
-          axisLabel: { fontSize: 10, width: 90, overflow: 'truncate' },
+          name: 'Items, the given ones first',
+          nameGap: 10,
+          axisLabel: { show: false },
           data: rows,
         },
         series: (
@@ -137,7 +139,7 @@ export function ShadowTestChart({ steps }: { steps: readonly Step[] }): ReactNod
           symbol,
           color,
           itemStyle: { opacity: 1 },
-          symbolSize: [width, symbol === 'rect' ? size - 2 : size + 2],
+          symbolSize: [width, symbol === 'rect' ? size - 1.5 : size + 3],
           data,
         })),
       })}

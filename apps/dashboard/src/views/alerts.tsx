@@ -27,7 +27,7 @@ const COLUMNS: Column<Alert>[] = [
     ),
     width: 150,
   },
-  { name: 'About', value: ({ subjectId }) => subjectId, width: 110 },
+  { name: 'About', value: ({ subjectId }) => subjectId, width: 160 },
   { name: 'Evidence', value: ({ message }) => message, width: 260 },
   { name: 'Raised', value: ({ raisedAt }) => raisedAt, show: ({ raisedAt }) => moment(raisedAt) },
   { name: 'Status', value: ({ status }) => status, show: AlertStatus },

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { estimate, IntervalChart, PARAMETER_NAMES, PARAMETERS } from '../charts/field-test';
+import { IntervalChart, PARAMETER_NAMES, PARAMETERS } from '../charts/field-test';
 import { fixed, whole } from '../format';
 import { useGet } from '../live/queries';
 import { FieldTestStatus } from '../parts/field-test-status';
@@ -41,13 +41,8 @@ export function FieldTestItemView({ id, itemId }: { id: string; itemId: string }
                   <Figure
                     key={name}
                     label={PARAMETER_NAMES[name]}
-                    value={estimate(posterior?.[name])}
-                    note={
-                      name === 'b' &&
-                      posterior &&
-                      posterior.steps.length > 1 &&
-                      `Steps ${posterior.steps.map(({ mean }) => fixed(mean)).join(', ')}`
-                    }
+                    value={fixed(posterior?.[name].mean)}
+                    note={`± ${fixed(posterior?.[name].sd)}${name === 'b' && posterior && posterior.steps.length > 1 ? `, with the steps ${posterior.steps.map(({ mean }) => fixed(mean)).join(', ')}` : ''}`}
                   />
                 ))}
                 <Figure label="Usual time" value={time ? `${whole(Math.exp(time.beta))} s` : '–'} />

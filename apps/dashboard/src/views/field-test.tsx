@@ -45,7 +45,7 @@ export function FieldTestView({ id }: { id: string }): ReactNode {
       name: 'Responses',
       number: true,
       value: ({ n }) => n,
-      width: 180,
+      width: 130,
       show: ({ itemId, n, posterior }) => (
         <Group gap="xs" wrap="nowrap">
           <Progress

@@ -56,7 +56,7 @@ export function Overview({ status, connection }: Feed): ReactNode {
           value={fixed(status.responsesPerSecond, status.responsesPerSecond < 10 ? 1 : 0)}
         />
         <Figure
-          label="Time to the next item"
+          label="Next item in"
           value={medianMs === null ? '–' : `${whole(medianMs)} ms`}
           note={p99Ms === null ? 'No steps just now' : `99% within ${whole(p99Ms)} ms`}
         />

@@ -121,7 +121,7 @@ export function Upload({ known }: { known: readonly string[] }): ReactNode {
               <Textarea
                 label="Settings to change"
                 description="One on each line, as exposure.maxRate=0.2"
-                ff="monospace"
+                styles={{ input: { fontFamily: 'monospace' } }}
                 value={draft.settings}
                 onChange={(event) => {
                   setDraft({ settings: event.target.value });
@@ -142,7 +142,7 @@ export function Upload({ known }: { known: readonly string[] }): ReactNode {
                 <Group align="flex-end" gap="xs">
                   <NumberInput
                     label="Simulated test takers"
-                    w={160}
+                    w={190}
                     hideControls
                     min={1}
                     max={20_000}

@@ -1,0 +1,314 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { freePort } from '@umbra/embedded-database';
+import { filesOf } from '@umbra/testing';
+import axe from 'axe-core';
+import { parse } from 'csv-parse/sync';
+import { chromium } from 'playwright-core';
+import {
+  ADMIN_KEY,
+  ENVIRONMENT,
+  eventually,
+  Platform,
+  scratchFolder,
+  serve,
+  smallProgram,
+  umbra,
+  writeFolder,
+} from './support';
+
+const MARKUP = '=<img src=x onerror=alert(1)> 100%/ok';
+const ids = [...Array(64).keys()].map((k) => `I${k}`);
+const plain = {
+  ...smallProgram('exposure: { maxRate: 1 }\nfieldTest: { count: 1, maxResponses: 30 }'),
+  'itemtime.csv': ['ID,ALPHA,BETA', ...ids.map((id) => `${id},2.5,4`)].join('\n'),
+  'fieldtest.csv': 'ID,MODEL\nF1,2PL\nF2,3PL',
+};
+// The sharpest item in the pool, so every test starts with it.
+const FILES = Object.fromEntries(
+  Object.entries(plain).map(([name, text]) => [
+    name,
+    text.replace(/^I63,2PL.*/m, 'I63,2PL,3,0').replace(/^I63,/m, `${MARKUP},`),
+  ]),
+);
+
+(process.env.UMBRA_TEST_BROWSER ? describe : describe.skip)('in Chromium', () => {
+  let folder, program, url, server, staff, browser, page, start;
+  const [complaints, requests] = [[], []];
+  beforeAll(async () => {
+    folder = scratchFolder();
+    program = writeFolder(join(folder, 'exam'), FILES);
+    const port = await freePort();
+    url = `http://127.0.0.1:${port}`;
+    start = async () =>
+      (server = await serve([program, `--port=${port}`, '--data-dir', join(folder, 'data')]));
+    [browser] = await Promise.all([
+      chromium.launch({ executablePath: process.env.UMBRA_TEST_BROWSER }),
+      start(),
+    ]);
+    staff = new Platform(url);
+  });
+  beforeEach(async () => {
+    page = await browser.newPage();
+    page
+      .on('request', (request) => requests.push(request.url()))
+      .on('dialog', () => complaints.push('a script ran'))
+      .on('pageerror', ({ message }) => complaints.push(message))
+      .on(
+        'console',
+        (message) => /Content Security/.test(message.text()) && complaints.push(message.text()),
+      );
+  });
+  afterEach(async () => {
+    await page.close();
+    expect(complaints.splice(0)).toEqual([]);
+    expect(
+      requests
+        .splice(0)
+        .filter(
+          (to) => !/^(data:|file:|blob:|http:\/\/127\.0\.0\.1:)/.test(to) || to.includes(ADMIN_KEY),
+        ),
+    ).toEqual([]);
+  });
+  afterAll(async () => {
+    await browser?.close();
+    await server?.stop();
+    rmSync(folder, { recursive: true });
+  });
+
+  const see = (text) => page.getByText(text).first().waitFor();
+  const press = (name) => page.getByRole('button', { name, exact: true }).click();
+  const signIn = async (address = '', key = ADMIN_KEY) => {
+    await page.goto(`${url}/#/${address}`);
+    await page.getByLabel('Key', { exact: true }).fill(key);
+    await page.keyboard.press('Enter');
+  };
+  const drive = async (...options) =>
+    expect(
+      (await umbra(['drive', program, `--url=${url}`, '--concurrency=4', ...options])).status,
+    ).toBe(0);
+  const figure = (name) => page.getByRole('group', { name, exact: true });
+  async function expectAccessible() {
+    await eventually(async () =>
+      expect(await page.getByText('Loading', { exact: true }).count()).toBe(0),
+    );
+    await page.evaluate(axe.source);
+    const { violations } = await page.evaluate('axe.run()');
+    const serious = violations.filter(({ impact }) => ['serious', 'critical'].includes(impact));
+    expect([
+      page.url(),
+      serious.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`),
+    ]).toEqual([page.url(), []]);
+  }
+
+  test('only a staff key signs in, and a revoked one is signed out', async () => {
+    const make = async (role) => (await staff.send('POST', '/v1/keys', { role })).body;
+    await signIn('', 'a guess');
+    await see('The key is unknown');
+    await expectAccessible();
+    await signIn('', (await make('delivery')).key);
+    await see('needs a key with the role operations');
+    const { id, key } = await make('operations');
+    await signIn('', key);
+    await see('All is well');
+    await staff.send('DELETE', `/v1/keys/${id}`);
+    await see('no longer valid');
+    expect((await fetch(url)).headers.get('content-security-policy')).toMatch(
+      /^default-src 'none'; script-src 'self';(?!.*unsafe)/,
+    );
+  });
+
+  test('exposure moves as tests finish, and its table sorts, filters and exports text as text', async () => {
+    await signIn('programs/exam/exposure');
+    await figure('Finished tests').waitFor();
+    const before = (await staff.get('/v1/programs/exam/exposure')).sessions;
+    await drive('--examinees=12');
+    await figure('Finished tests')
+      .getByText(String(before + 12), { exact: true })
+      .waitFor();
+    const table = page.getByRole('table', { name: 'Items' });
+    const firstCells = () => table.locator('tbody tr[data-index="0"] td').allInnerTexts();
+    await page.getByLabel('Filter Items').fill('<IMG');
+    await see('1 of 64 rows');
+    expect((await firstCells()).slice(0, 4)).toEqual([MARKUP, '', String(before + 12), '100.0%']);
+    const [download] = await Promise.all([page.waitForEvent('download'), press('Export Items')]);
+    expect(parse(readFileSync(await download.path()), { bom: true, columns: true })).toMatchObject([
+      { Item: `'${MARKUP}`, Rate: '1' },
+    ]);
+
+    await page.getByLabel('Filter Items').fill('');
+    await table.getByRole('button', { name: 'Given' }).focus();
+    for (const key of ['Enter', 'Enter']) await page.keyboard.press(key);
+    await eventually(async () => expect((await firstCells())[2]).toBe('0'));
+  });
+
+  test('staff open an alert, quarantine its item and confirm it; every view is accessible, in light and dark', async () => {
+    await signIn();
+    await drive(
+      '--examinees=90',
+      `--leak=${MARKUP}`,
+      '--leak-share=0.6',
+      '--rapid-share=0.1',
+      '--seed=2',
+    );
+    await see('Action needed');
+    await page.getByRole('link', { name: 'Open the alerts' }).first().click();
+    await page.getByRole('link', { name: 'Possible leak' }).click();
+    await page.getByRole('heading', { name: `Possible leak: ${MARKUP}` }).waitFor();
+    const reason = '<script>alert(1)</script> on a forum';
+    await page.getByLabel('Reason for the quarantine').fill(reason);
+    await press('Quarantine item');
+    await see('In quarantine');
+    await see(reason);
+    expect((await staff.get('/v1/programs/exam/quarantine')).items).toMatchObject([
+      { itemId: MARKUP, reason },
+    ]);
+    await press('Confirm');
+    await see('Say why');
+    await page.getByLabel('Reason for the decision').fill('Seen there.');
+    await press('Confirm');
+    await see('by UMBRA_ADMIN_KEY: Seen there.');
+
+    const [{ sessions }, alert] = [
+      await staff.get('/v1/programs/exam/sessions'),
+      page.url().split('#/')[1],
+    ];
+    const views = [
+      'exposure',
+      `items/${encodeURIComponent(MARKUP)}`,
+      'items/none',
+      'alerts',
+      'field-test',
+      'field-test/F1',
+      'sessions',
+      `sessions/${sessions[0].id}`,
+    ];
+    for (const colorScheme of ['light', 'dark']) {
+      await page.emulateMedia({ colorScheme });
+      for (const address of [
+        '',
+        'programs',
+        'parked',
+        alert,
+        ...views.map((view) => `programs/exam/${view}`),
+      ]) {
+        await page.goto(`${url}/#/${address}`);
+        await expectAccessible();
+      }
+    }
+
+    await drive('--examinees=25', '--seed=3');
+    await page.goto(`${url}/#/programs/exam/field-test`);
+    await press('Promote');
+    await press('Yes, promote');
+    await see('promoted, in version 2');
+  });
+
+  test('a faulty upload shows its errors by row; mended, it is simulated and published', async () => {
+    const choose = (files) =>
+      page.locator('input[type=file]').setInputFiles(
+        Object.entries(files).map(([name, text]) => ({
+          name,
+          mimeType: 'text/plain',
+          buffer: Buffer.from(text),
+        })),
+      );
+    await signIn('programs');
+    const files = smallProgram();
+    await choose({
+      ...files,
+      'itempool.csv': files['itempool.csv'].replace('I2,2PL', 'I2,<b>9PL</b>'),
+    });
+    await see('The files have 1 error');
+    expect(
+      await page.getByRole('table', { name: 'Problems' }).locator('tbody td').allInnerTexts(),
+    ).toEqual([
+      'Error',
+      'itempool.csv',
+      '4',
+      'MODEL',
+      expect.stringContaining('"<b>9PL</b>" is not'),
+    ]);
+    await expectAccessible();
+
+    await choose({ 'itempool.csv': files['itempool.csv'] });
+    await see('The files are ready');
+    await page.getByLabel('Simulated test takers').fill('40');
+    await press('Simulate');
+    await see('Blueprint attainment');
+    const same = await umbra([
+      'simulate',
+      writeFolder(join(folder, 'draft'), files),
+      '--examinees=40',
+      '--workers=1',
+      '--out',
+      join(folder, 'out'),
+      '--json',
+    ]);
+    await figure('RMSE').getByText(JSON.parse(same.stdout).rmse.toFixed(3)).waitFor();
+
+    await page.getByRole('link', { name: 'Back to the draft' }).click();
+    await page.getByLabel('Publish as').fill('second');
+    await press('Publish');
+    await page.getByRole('row', { name: /second 1 Live/ }).waitFor();
+  });
+
+  test('a lost connection is plain to see, and the page recovers by itself', async () => {
+    await signIn();
+    await see('As of');
+    expect(await server.stop()).toBe(0);
+    await see('Connection lost');
+    await see('Not known just now');
+    await start();
+    await page.getByText('Live', { exact: true }).waitFor();
+    await staff.publish('third', filesOf(smallProgram()));
+    await page.getByRole('link', { name: 'third' }).waitFor();
+    expect(await page.getByText('Connection lost').count()).toBe(0);
+  });
+
+  test('report.html needs nothing else, and shows markup as text', async () => {
+    const out = join(folder, 'report');
+    await umbra([
+      'simulate',
+      program,
+      '--examinees=80',
+      '--workers=1',
+      `--leak=${MARKUP}`,
+      '--leak-share=0.7',
+      '--out',
+      out,
+    ]);
+    await page.goto(pathToFileURL(join(out, 'report.html')).href);
+    await page.getByRole('cell', { name: MARKUP }).waitFor();
+    expect(await page.locator('canvas').count()).toBe(6);
+    await expectAccessible();
+  });
+
+  test('the demonstration says what it is, has traffic, and its link signs in once', async () => {
+    const demonstration = await serve(
+      [
+        'examples/literacy',
+        '--demonstration',
+        '--set=exposure.warmUp=0',
+        '--data-dir',
+        join(folder, 'demonstration'),
+      ],
+      { env: ENVIRONMENT },
+    );
+    try {
+      const [, link] = await demonstration.waitFor(/^Dashboard +(\S+)/m);
+      await page.goto(link);
+      await see('the test takers are simulated');
+      await figure('Tests under way')
+        .getByText(/^[1-9]/)
+        .waitFor();
+      expect(page.url()).not.toContain('sign-in');
+      await press('Sign out');
+      await page.goto(link);
+      await see('This link has been used');
+    } finally {
+      await demonstration.stop();
+    }
+  });
+});
