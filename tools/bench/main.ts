@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { DATA, hasData } from '@umbra/testing';
 import { bayesUpdate, fieldTest, pilotItems } from './calibration';
+import { formats, timeControl } from './formats';
 import { live } from './live';
 import { honestTests, leaks, suspects } from './security';
 import { exposure, memory, precision } from './simulations';
@@ -19,6 +20,8 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   leaks,
   honest: honestTests,
   suspects,
+  formats,
+  time: timeControl,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

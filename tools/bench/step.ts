@@ -34,7 +34,7 @@ export async function step(): Promise<void> {
 
     const model = linearModel(blueprint);
     const baseline: number[] = [];
-    const paths = { lp: 0, branch: 0, mip: 0, fallback: 0 };
+    const paths = { lp: 0, branch: 0, mip: 0, fallback: 0, frozen: 0 };
     let milliseconds = 0;
     const simulees = simulatedExaminees(STEPS / blueprint.length, 'bench', settings.prior);
     for await (const record of runCohorts(runner, settings.exposure, counts, simulees, 1)) {

@@ -44,7 +44,9 @@ export const calibrationConsumer: Consumer = {
         const test = endedTest(event.stream, event.data);
         for (const [itemId, entry] of entriesOf(test, book))
           journals.append(itemId, { ...entry, flagged: flagged.has(test.session) });
-        if (test.fieldTest?.unanswered) journals.countsOf(test.fieldTest.unanswered).unanswered++;
+        for (const itemId of test.fieldTest?.unanswered ?? [])
+          journals.countsOf(itemId).unanswered++;
+        for (const itemId of test.fieldTest?.unselected ?? []) journals.countsOf(itemId).assigned++;
       } else if (
         (event.type === 'AlertRaised' || event.type === 'AlertStatusChanged') &&
         event.data.sessionId

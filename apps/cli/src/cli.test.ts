@@ -259,3 +259,66 @@ test.each(['check', 'assemble', 'score', 'simulate'])('%s has help with examples
     }
   },
 );
+
+test('assemble gives parallel forms, and at its time limit the best so far with their gap', () => {
+  const { json, stderr } = umbra(
+    'assemble',
+    EXAMPLE,
+    '--theta=-1,0,1',
+    '--objective=maximin',
+    '--forms=3',
+    '--overlap=2',
+    '--gap=0',
+    '--time-limit=3',
+    '--json',
+  );
+  expect([json.optimal, json.forms.length, stderr]).toEqual([
+    false,
+    3,
+    expect.stringMatching(/time ran out/),
+  ]);
+  json.forms.forEach(({ items, objective, information }, k) => {
+    expect([new Checker(readFolder(EXAMPLE)).broken(items), objective]).toEqual([
+      [],
+      expect.closeTo(Math.min(...information), 9),
+    ]);
+    expect(
+      items.filter((id) => json.forms.at(k - 1).items.includes(id)).length,
+    ).toBeLessThanOrEqual(2);
+  });
+  expect(umbra('assemble', EXAMPLE, '--objective=target').status).toBe(2);
+});
+
+test('compare gives each design what simulate gives it', () => {
+  const [out, alone] = [folderOf({}), folderOf({})];
+  const common = [
+    EXAMPLE,
+    '--examinees=12',
+    '--workers=1',
+    '--theta=-1,1',
+    '--set=exposure.maxRate=1',
+    '--json',
+  ];
+  const { json } = umbra(
+    'compare',
+    ...common,
+    '--out',
+    out,
+    '--design=adaptive',
+    '--design=fixed={format: linear-on-the-fly}',
+  );
+  expect(json.designs[1].rmse).toBe(
+    umbra('simulate', ...common, '--out', alone, '--set=format=linear-on-the-fly').json.rmse,
+  );
+  expect(json.designs[0].meanSe).toBeLessThan(json.designs[1].meanSe);
+  expect(table(out, 'by-ability.csv').map((row) => `${row.design} ${row.true_theta}`)).toEqual([
+    'adaptive -1',
+    'adaptive 1',
+    'fixed -1',
+    'fixed 1',
+  ]);
+  expect(umbra('compare', ...common, '--out', out, '--design=bad={format: mst}')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('In the design "bad"'),
+  });
+});

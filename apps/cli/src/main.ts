@@ -6,6 +6,7 @@ import { addAnalyze } from './commands/analyze';
 import { addAssemble } from './commands/assemble';
 import { addCheck } from './commands/check';
 import { addClientCommands } from './commands/client';
+import { addCompare } from './commands/compare';
 import { addFieldTestCommands } from './commands/field-test';
 import { addLogCommands } from './commands/log';
 import { addServerCommands } from './commands/server';
@@ -39,6 +40,7 @@ for (const add of [
   addAssemble,
   addScore,
   addSimulate,
+  addCompare,
   addAnalyze,
   addServerCommands,
   addClientCommands,

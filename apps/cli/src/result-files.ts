@@ -1,7 +1,8 @@
-import type { Program } from '@umbra/program';
+import { reportedColumns, reportedScores, type Program } from '@umbra/program';
 import {
   finishedTest,
   Reporter,
+  secondsIn,
   type SimulatedServices,
   type Summary,
   type TestRecord,
@@ -64,7 +65,11 @@ export async function writeResults<Facts extends object>(
   const { itemIds, settings } = program;
   const reporter = new Reporter(program, services, forced, thetas);
   const { tally } = reporter;
-  await append('examinees.csv', 'examinee_id,true_theta,theta,se,length,at_bound,staged\n');
+  const reported = reportedColumns(settings.scores);
+  await append(
+    'examinees.csv',
+    `examinee_id,true_theta,theta,se,length,at_bound,staged,seconds,true_speed${reported.header}\n`,
+  );
   await append(
     'alerts.csv',
     'subject,subject_id,kind,statistic,threshold,after_examinees,since_examinees,message\n',
@@ -86,6 +91,9 @@ export async function writeResults<Facts extends object>(
           responses.length,
           estimate.atBound,
           record.conduct,
+          secondsIn(record),
+          record.trueSpeed,
+          ...reported.cells(reportedScores(program, estimate.theta)),
         ],
       ]),
     );

@@ -2,6 +2,7 @@ import {
   addCounts,
   eligibilityOf,
   emptyCounts,
+  ratesOf,
   recordTest,
   type ExposureCounts,
   type Layout,
@@ -64,6 +65,7 @@ export function parametersOf({
   all,
   control,
   forced,
+  layout,
 }: ExposureState): EventData<'EligibilityUpdated'> {
   const short = (value: number): number => Number(value.toPrecision(3));
   const total = all.tests.reduce((sum, count) => sum + count);
@@ -71,6 +73,7 @@ export function parametersOf({
     programVersion: version,
     tests,
     segmentShares: all.tests.map((count) => (total > 0 ? count / total : 1 / all.tests.length)),
+    ...(control.withRates && { rates: ratesOf(all, layout.units.length) }),
     eligibility: (control.maxRate < 1 ? eligibilityOf(all, control.maxRate) : [])
       .filter(({ unit }) => !forced.includes(unit))
       .map(({ unit, bySegment }) => ({ unit, bySegment: bySegment.map(short) })),

@@ -3,11 +3,11 @@ import { segmentOf } from '@umbra/eligibility';
 import { readQuarantine, readStream, type Sql } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
 import { estimateAbility, scoreProblem, type Estimate, type Response } from '@umbra/irt';
-import { scoringOf } from '@umbra/program';
-import { explainSelection, itemOf, type Explanation } from '@umbra/session';
+import { reportedScores, scoringOf } from '@umbra/program';
+import { explainSelection, itemOf, type Explanation, type ItemRef } from '@umbra/session';
 import type { Catalogue, ProgramVersion } from './catalogue';
-import { stateOf } from './decisions';
-import { begin, evolve, viewOf, type Session } from './session';
+import { scoredIn, stateOf } from './decisions';
+import { begin, evolve, responseAt, viewOf, type Session } from './session';
 
 export interface AuditedStep {
   readonly position: number;
@@ -74,19 +74,27 @@ export async function auditSession(
       steps.push(
         auditSelection(
           version,
-          session,
+          inTurn(session),
           event.data,
           await quarantinedAt(event.data.quarantineVersion),
           found,
         ),
       );
     else if (event.type === 'FieldTestItemSelected')
-      steps.push(auditAssignment(version, session, event.data, found));
+      steps.push(auditAssignment(version, inTurn(session), event.data, found));
     else if (event.type === 'ResponseRecorded') auditResponse(version, session, event.data, found);
     else if (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') {
-      derived = session.responses.length > 0 ? estimateOf(version, session, 'final') : null;
+      derived = session.received.length > 0 ? estimateOf(version, session, 'final') : null;
       if (!agree(derived, event.data.result))
         found.push('the recorded score does not follow from the responses');
+      if (
+        event.type === 'SessionCompleted' &&
+        JSON.stringify(Object.entries(event.data.reported ?? {}).sort()) !==
+          JSON.stringify(
+            Object.entries(reportedScores(version.program, event.data.result.theta)).sort(),
+          )
+      )
+        found.push('the reported scores do not follow from the estimate');
       const delivered = scored(version, session, 'operational').map(({ item }) => item);
       const enemies = scored(version, session, 'field-test').flatMap(
         ({ item }) => version.program.fieldTest?.enemies[item] ?? [],
@@ -114,7 +122,7 @@ export async function auditSession(
     recorded: session.ending?.data.result ?? null,
     derived,
     faults,
-    steps: steps.map((step, k) => ({ ...step, score: session.responses[k]?.score ?? null })),
+    steps: steps.map((step, k) => ({ ...step, score: responseAt(session, k + 1)?.score ?? null })),
   };
 }
 
@@ -144,7 +152,7 @@ function auditSelection(
     faults.push('the shadow test lacks an item already given');
   if (state.excluded.some((item) => shadow.includes(item)))
     faults.push('the shadow test holds an excluded item');
-  if (next && quarantined.includes(next.item) && !selection.kept)
+  if (next && quarantined.includes(next.item) && !selection.kept && !selection.handed)
     faults.push(`"${itemId}" was in quarantine`);
   const broken = contentViolations(blueprint, shadow);
   if (broken.length > 0) faults.push(`the shadow test breaks ${broken.join(', ')}`);
@@ -211,20 +219,31 @@ function auditAssignment(
 
 function auditResponse(
   version: ProgramVersion,
-  { pending }: Session,
+  session: Session,
   { position, itemId, score }: EventData<'ResponseRecorded'>,
   faults: string[],
 ): void {
-  if (pending?.position !== position || pending.itemId !== itemId)
+  if (
+    !session.pending ||
+    responseAt(session, position) ||
+    session.shown[position - 1]?.itemId !== itemId
+  )
     faults.push(`"${itemId}" is not the item that was selected`);
   if (scoreProblem(itemOf(version.program, version.item(itemId)), score))
     faults.push(`"${itemId}" cannot have the score ${score}`);
 }
 
-function scored(version: ProgramVersion, { responses }: Session, role: string): Response[] {
-  return responses
-    .filter(({ itemId }) => version.item(itemId).role === role)
-    .map(({ itemId, score }) => ({ item: version.item(itemId).item, score }));
+function scored(version: ProgramVersion, { received }: Session, role: ItemRef['role']): Response[] {
+  return scoredIn(
+    version,
+    received.toSorted((a, b) => a.position - b.position),
+    role,
+  );
+}
+
+/** As the engine knew it: without the responses that had come early. */
+function inTurn(session: Session): Session {
+  return { ...session, received: session.responses };
 }
 
 function estimateOf(

@@ -24,6 +24,12 @@ interface Held {
   readonly ledger: Ledger;
   posteriorsVersion: number;
   quarantine: Quarantine;
+  /** Null until some version's pick needs exposure rates. */
+  rates: {
+    readonly version: number;
+    readonly programVersion: number;
+    readonly values?: number[];
+  } | null;
   reading: { readonly since: number; readonly done: Promise<void> } | null;
 }
 
@@ -38,9 +44,12 @@ export class Conditions {
       ledger: new Ledger(),
       posteriorsVersion: 0,
       quarantine: NO_QUARANTINE,
+      rates: null,
       reading: null,
     };
     this.programs.set(id, held);
+    if (version.program.settings.pick.objective === 'least-exposed')
+      held.rates ??= { version: 0, programVersion: 0 };
     if (!held.reading || performance.now() - held.reading.since > STALE_MS)
       held.reading = { since: performance.now(), done: this.read(id, held) };
     await held.reading.done;
@@ -54,6 +63,8 @@ export class Conditions {
     const current = {
       offer: withOffer ? ledger.offer(version.program).filter(({ item }) => !isBarred(item)) : [],
       quarantined: barred.filter(({ role }) => role === 'operational').map(({ item }) => item),
+      // Items are numbered anew in each version.
+      rates: held.rates?.programVersion === version.number ? held.rates.values : undefined,
     };
     return { current, posteriorsVersion, quarantineVersion: quarantine.version };
   }
@@ -65,12 +76,22 @@ export class Conditions {
 
   private async read(id: string, held: Held): Promise<void> {
     try {
-      const [quarantine, posteriors] = await Promise.all([
+      const [eligibility, quarantine, posteriors] = await Promise.all([
+        held.rates &&
+          lastEvent(this.sql, streams.eligibility(id), 'EligibilityUpdated', {
+            afterVersion: held.rates.version,
+          }),
         readQuarantine(this.sql, id, held.quarantine),
         lastEvent(this.sql, streams.posteriors(id), 'PosteriorsUpdated', {
           afterVersion: held.posteriorsVersion,
         }),
       ]);
+      if (eligibility)
+        held.rates = {
+          version: eligibility.version,
+          programVersion: eligibility.data.programVersion,
+          values: eligibility.data.rates,
+        };
       if (quarantine.version > held.quarantine.version) held.quarantine = quarantine;
       if (!posteriors || posteriors.version <= held.posteriorsVersion) return;
       held.ledger.update(posteriors.data.items);

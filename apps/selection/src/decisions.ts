@@ -1,7 +1,7 @@
 import { abilityOf } from '@umbra/calibration';
 import type { EventData, NewEvent } from '@umbra/events';
 import { estimateAbility, scoreProblem } from '@umbra/irt';
-import { scoringOf } from '@umbra/program';
+import { reportedScores, scoringOf } from '@umbra/program';
 import { Refusal } from '@umbra/service';
 import {
   answeredIn,
@@ -9,12 +9,14 @@ import {
   itemOf,
   onScreen,
   shownIn,
+  isStaged,
+  type ItemRef,
   type SessionState,
   type Step,
 } from '@umbra/session';
 import type { ProgramVersion } from './catalogue';
 import type { StepConditions } from './conditions';
-import type { RecordedResponse, Selected, Session } from './session';
+import { responseAt, type RecordedResponse, type Selected, type Session } from './session';
 
 /** What the engine needs, from a session that awaits a response. */
 export function stateOf(
@@ -25,10 +27,10 @@ export function stateOf(
   const { prior, excluded, seen, ineligible, seed, fieldTest } = start;
   const steps: Step[] = [];
   const hidden: Omit<Step, 'segment'>[] = [];
-  responses.forEach(({ itemId, score }, k) => {
+  responses.forEach(({ itemId, score, seconds }, k) => {
     const [{ item }, { segment }] = [version.item(itemId), shown[k]];
-    if (segment === null) hidden.push({ item, score });
-    else steps.push({ item, score, segment });
+    if (segment === null) hidden.push({ item, score, seconds });
+    else steps.push({ item, score, seconds, segment });
   });
   const selection = 'held' in pending ? pending.held : pending;
   const next = 'held' in pending ? version.item(pending.itemId).item : null;
@@ -45,15 +47,20 @@ export function stateOf(
       shadowTest: selection.shadowTest,
       path: selection.path,
       kept: selection.kept,
+      plan: selection.plan,
       warmStart,
     },
-    ...(fieldTest && { fieldTest: { ...fieldTest, seed, steps: hidden, next: next } }),
+    ...(fieldTest && { fieldTest: { ...fieldTest, seed, steps: hidden, next } }),
+    ...(start.wholeStages &&
+      isStaged(version.program) && {
+        handed: (pending.handed ?? []).map(({ itemId }) => version.item(itemId)),
+      }),
   };
 }
 
 /** Whether the session already holds this very response. */
-export function holds({ responses }: Session, response: RecordedResponse): boolean {
-  const recorded = responses[response.position - 1];
+export function holds(session: Session, response: RecordedResponse): boolean {
+  const recorded = responseAt(session, response.position);
   return (
     recorded?.itemId === response.itemId &&
     recorded.score === response.score &&
@@ -61,20 +68,28 @@ export function holds({ responses }: Session, response: RecordedResponse): boole
   );
 }
 
-/** The selection that the response answers. Throws a Refusal if there is none, or the score is impossible. */
+/** The session's pending selection. Throws a Refusal if the response answers no open item, or its score is impossible. */
 export function answeredSelection(
   version: ProgramVersion,
   session: Session,
   { position, itemId, score }: RecordedResponse,
 ): Selected {
-  const { pending, responses } = session;
-  if (responses[position - 1])
+  const { pending, shown } = session;
+  if (responseAt(session, position))
     throw Refusal.of(409, 'position', `Position ${position} already has another response.`);
   if (!pending) throw Refusal.of(409, 'position', 'The session has ended.');
-  if (position !== pending.position)
-    throw Refusal.of(409, 'position', `The next response is at position ${pending.position}.`);
-  if (itemId !== pending.itemId)
-    throw Refusal.of(409, 'itemId', `The item at position ${position} is "${pending.itemId}".`);
+  if (position < pending.position || position > shown.length)
+    throw Refusal.of(
+      409,
+      'position',
+      `The next response is at position ${pending.position}${shown.length > pending.position ? `, or up to ${shown.length}` : ''}.`,
+    );
+  if (itemId !== shown[position - 1].itemId)
+    throw Refusal.of(
+      409,
+      'itemId',
+      `The item at position ${position} is "${shown[position - 1].itemId}".`,
+    );
   const problem = scoreProblem(itemOf(version.program, version.item(itemId)), score);
   if (problem)
     throw Refusal.of(422, 'score', `Item "${itemId}" cannot have the score ${score}: ${problem}.`);
@@ -90,20 +105,30 @@ export function decisionOf(
 ): NewEvent {
   const { next, estimate } = state;
   const shown = onScreen(state);
-  if (!shown)
+  if (!shown) {
+    const reported = reportedScores(version.program, estimate.theta);
     return {
       type: 'SessionCompleted',
-      data: { ...endingOf(version, responses, state), result: estimate },
+      data: {
+        ...endingOf(version, responses, state),
+        result: estimate,
+        ...(Object.keys(reported).length > 0 && { reported }),
+      },
     };
+  }
 
   const { id: itemId, stimulusId } = itemOf(version.program, shown);
-  const common = { position: answeredIn(state) + 1, itemId, stimulusId, estimate };
+  const handed = state.handed
+    ?.map((item) => itemOf(version.program, item))
+    .map(({ id, stimulusId: stimulus }) => ({ itemId: id, stimulusId: stimulus }));
+  const common = { position: answeredIn(state) + 1, itemId, stimulusId, estimate, handed };
   const selection = next && {
     itemId: version.program.itemIds[next.item],
     shadowTest: [...next.shadowTest],
     segment: next.segment,
     path: next.path,
     kept: next.kept,
+    plan: next.plan,
     quarantineVersion: quarantineVersion || undefined,
   };
   if (!selection || shown.role === 'field-test')
@@ -118,21 +143,37 @@ export function decisionOf(
   };
 }
 
+/** Answers that came ahead of their turn count too. */
 export function abandonmentOf(
   version: ProgramVersion,
-  { responses }: Session,
+  { received }: Session,
   state: SessionState,
   reason: 'ended' | 'idle',
 ): NewEvent {
-  const { steps, prior } = state;
+  const responses = received.toSorted((a, b) => a.position - b.position);
   const result =
     responses.length > 0
-      ? estimateAbility(version.grid, steps, scoringOf(version.program, 'final', prior))
+      ? estimateAbility(
+          version.grid,
+          scoredIn(version, responses, 'operational'),
+          scoringOf(version.program, 'final', state.prior),
+        )
       : null;
   return {
     type: 'SessionAbandoned',
     data: { ...endingOf(version, responses, state), reason, result },
   };
+}
+
+/** The responses to items of one role, with the items' numbers. */
+export function scoredIn(
+  version: ProgramVersion,
+  responses: Session['responses'],
+  role: ItemRef['role'],
+): (RecordedResponse & { item: number })[] {
+  return responses
+    .filter(({ itemId }) => version.item(itemId).role === role)
+    .map((response) => ({ ...response, item: version.item(response.itemId).item }));
 }
 
 function endingOf(
@@ -142,30 +183,34 @@ function endingOf(
 ): Omit<EventData<'SessionCompleted'>, 'result'> {
   const { program, number, grid } = version;
   const { finalSegment, ineligible, given } = exposureOf(program, state);
-  const inRole = (role: string): Session['responses'] =>
-    responses.filter(({ itemId }) => version.item(itemId).role === role);
-  const hidden = inRole('field-test').map(({ itemId, score, seconds }) => ({
+  const scored = scoredIn(version, responses, 'operational');
+  const hidden = scoredIn(version, responses, 'field-test').map(({ itemId, score, seconds }) => ({
     itemId,
     score,
     seconds,
   }));
-  const shown = onScreen(state);
-  const unanswered = shown?.role === 'field-test' ? itemOf(program, shown).id : null;
+  const hiddenIn = (items: readonly (ItemRef | null)[]): string[] =>
+    items.flatMap((item) => (item?.role === 'field-test' ? [itemOf(program, item).id] : []));
+  const unselected = hiddenIn(state.handed ?? []);
+  const unanswered = [...hiddenIn([onScreen(state)]), ...unselected].filter(
+    (id) => !hidden.some(({ itemId }) => itemId === id),
+  );
   return {
     programVersion: number,
-    itemIds: shownIn(state).map(({ item }) => program.itemIds[item]),
-    answers: inRole('operational').map(({ score, seconds }) => [score, seconds]),
+    itemIds: [...new Set([...scored, ...shownIn(state)].map(({ item }) => program.itemIds[item]))],
+    answers: scored.map(({ score, seconds }) => [score, seconds]),
     answered: responses.length,
     exposure: {
       finalSegment,
       ineligible: ineligible.map((units) => [...units]),
       given: [...given],
     },
-    ...((hidden.length > 0 || unanswered !== null) && {
+    ...(hidden.length + unanswered.length > 0 && {
       fieldTest: {
         responses: hidden,
         unanswered,
-        ability: abilityOf(grid, state.steps, state.prior),
+        unselected,
+        ability: abilityOf(grid, scored, state.prior),
       },
     }),
   };

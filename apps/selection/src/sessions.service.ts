@@ -9,7 +9,7 @@ import { listOf } from '@umbra/tables';
 import { Catalogue, type LiveProgram, type ProgramVersion } from './catalogue';
 import { Conditions } from './conditions';
 import { abandonmentOf, answeredSelection, decisionOf, holds, stateOf } from './decisions';
-import { begin, type RecordedResponse, type Session } from './session';
+import { begin, evolve, type RecordedResponse, type Session } from './session';
 import { SessionLog } from './session-log';
 import { Solvers } from './solvers';
 import { StepMetrics } from './step-metrics';
@@ -36,8 +36,14 @@ export class Sessions {
   start(program: string, request: StartRequest, idempotencyKey?: string): Promise<Session> {
     const id =
       idempotencyKey === undefined ? randomUUID() : uuidOf(sha256([program, idempotencyKey]));
-    const { examineeId, prior, excludeItems } = request;
-    const requestDigest = sha256([examineeId, prior?.mean, prior?.sd, excludeItems ?? []]);
+    const { examineeId, prior, excludeItems, wholeStages } = request;
+    const requestDigest = sha256([
+      examineeId,
+      prior?.mean,
+      prior?.sd,
+      excludeItems ?? [],
+      ...(wholeStages ? [true] : []),
+    ]);
     return untilAppended(async () => {
       const existing = idempotencyKey === undefined ? null : await this.log.read(id);
       if (!existing) return this.open(id, program, request, requestDigest);
@@ -55,19 +61,28 @@ export class Sessions {
       if (holds(session, response)) return session;
 
       const version = await this.versionOf(session);
-      const before = stateOf(version, session, answeredSelection(version, session, response));
-      const conditions = await this.conditions.of(session.program, version, needsOffer(before));
-      const state = await this.solvers.answer(version, before, response.score, conditions.current);
-      const events: NewEvent[] = [
-        { type: 'ResponseRecorded', data: response },
-        decisionOf(
-          version,
-          { ...session, responses: [...session.responses, response] },
+      const pending = answeredSelection(version, session, response);
+      const events: NewEvent[] = [{ type: 'ResponseRecorded', data: response }];
+      let [state, after] = [stateOf(version, session, pending), evolve(session, events[0])];
+      // The engine goes by position, so one response may let it take in several that came early.
+      while (!after.pending && !after.ending) {
+        const { score, seconds } = after.responses[after.responses.length - 1];
+        const conditions = await this.conditions.of(session.program, version, needsOffer(state));
+        state = await this.solvers.answer(version, {
           state,
-          conditions,
-        ),
-      ];
-      return this.appended(version, await this.log.append(warmed(session, state), events), observe);
+          score,
+          seconds,
+          current: conditions.current,
+        });
+        events.push(decisionOf(version, after, state, conditions));
+        after = evolve(after, events[events.length - 1]);
+      }
+      return this.appended(
+        version,
+        session,
+        await this.log.append(warmed(session, state), events),
+        observe,
+      );
     });
   }
 
@@ -83,7 +98,7 @@ export class Sessions {
         stateOf(version, session, session.pending),
         idleAtVersion ? 'idle' : 'ended',
       );
-      return this.appended(version, await this.log.append(session, [event]));
+      return this.appended(version, session, await this.log.append(session, [event]));
     });
   }
 
@@ -116,6 +131,7 @@ export class Sessions {
       excluded,
       seen,
       excludedFieldTest: inRole([...barred, ...met], 'field-test'),
+      wholeStages: request.wholeStages ?? false,
       ...conditions.current,
     });
     if (!state)
@@ -131,6 +147,7 @@ export class Sessions {
       seen,
       ineligible: state.ineligible.map((units) => [...units]),
       idleSeconds: settings.sessions.idleSeconds,
+      ...(request.wholeStages && { wholeStages: true }),
       ...(state.fieldTest && {
         fieldTest: {
           positions: [...state.fieldTest.positions],
@@ -141,6 +158,7 @@ export class Sessions {
     const session = warmed(begin(id, programId, start), state);
     return this.appended(
       version,
+      session,
       await this.log.start(session, decisionOf(version, session, state, conditions)),
       observe,
     );
@@ -166,11 +184,13 @@ export class Sessions {
 
   private appended(
     version: ProgramVersion,
+    before: Session,
     session: Session,
     observe?: (session: Session) => void,
   ): Session {
-    const { program, pending } = session;
-    if (pending && 'held' in pending) this.conditions.assigned(program, version, pending.itemId);
+    for (const { itemId } of session.shown.slice(before.shown.length))
+      if (version.item(itemId).role === 'field-test')
+        this.conditions.assigned(session.program, version, itemId);
     this.platform.wakeups.announce();
     observe?.(session);
     return session;

@@ -11,7 +11,12 @@ import { LRUCache } from 'lru-cache';
 
 export type Step =
   | { readonly start: SessionStart }
-  | { readonly state: SessionState; readonly score: number; readonly current: Current };
+  | {
+      readonly state: SessionState;
+      readonly score: number;
+      readonly seconds: number | null;
+      readonly current: Current;
+    };
 
 export type Task = { readonly key: string } & (
   { readonly source: ProgramSource } | { readonly step: Step; readonly program?: Program }
@@ -55,7 +60,7 @@ async function run(task: Task): Promise<Result | Error> {
 }
 
 function take(engine: Engine, step: Step): SessionState | null {
-  if ('state' in step) return engine.answer(step.state, step.score, step.current);
+  if ('state' in step) return engine.answer(step.state, step.score, step.current, step.seconds);
   try {
     return engine.start(step.start);
   } catch (error) {

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { Inject, Injectable } from '@nestjs/common';
 import type { Program, ProgramSource } from '@umbra/program';
 import { fromEnvironment, Platform, Refusal, Threads } from '@umbra/service';
-import type { Current, SessionStart, SessionState } from '@umbra/session';
+import type { SessionStart, SessionState } from '@umbra/session';
 import { z } from 'zod';
 import type { ProgramVersion } from './catalogue';
 import type { Result, Step, Task } from './solver.worker';
@@ -53,11 +53,9 @@ export class Solvers {
 
   async answer(
     version: ProgramVersion,
-    state: SessionState,
-    score: number,
-    current: Current,
+    step: Exclude<Step, { start: SessionStart }>,
   ): Promise<SessionState> {
-    return (await this.step(version, { state, score, current })) as SessionState;
+    return (await this.step(version, step)) as SessionState;
   }
 
   close(): Promise<void> {

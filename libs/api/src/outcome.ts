@@ -11,7 +11,7 @@ export function outcomeOf({
 }: NewEvent<'SessionCompleted' | 'SessionAbandoned'>): Outcome {
   const { answered } = data;
   if (type === 'SessionCompleted')
-    return { status: 'completed', answered, result: shown(data.result) };
+    return { status: 'completed', answered, result: { ...shown(data.result), ...data.reported } };
   return {
     status: 'abandoned',
     answered,

@@ -24,6 +24,9 @@ const result = z.object({
   theta: z.number(),
   se: z.number(),
   atBound: z.literal(true).optional().describe('Present when an mle or wle is at its bound.'),
+  scaled: z.number().optional().describe('On the scale of the setting scores.scale.'),
+  level: z.string().optional(),
+  expectedScore: z.number().optional().describe('On the reference form.'),
 });
 export const sessionStatus = z.enum(['active', 'completed', 'abandoned']);
 
@@ -41,17 +44,21 @@ const outcome = {
     .optional(),
 };
 
+const placed = z.object({
+  position: z.int().positive(),
+  itemId: z.string(),
+  stimulusId: z.string().nullable(),
+});
+
 export const session = z
   .object({
     id: z.string(),
     ...outcome,
-    next: z
-      .object({
-        position: z.int().positive(),
-        itemId: z.string(),
-        stimulusId: z.string().nullable(),
-      })
-      .nullable(),
+    next: placed.nullable(),
+    stage: z
+      .array(placed)
+      .optional()
+      .describe('With `wholeStages`, the items that may be answered now, in any order.'),
   })
   .meta({ title: 'Session' });
 

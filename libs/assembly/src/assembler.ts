@@ -47,7 +47,11 @@ export class Assembler {
   /** Null if no test meets the blueprint and the request. */
   assemble(request: AssemblyRequest): Assembly | null {
     const { previous, warmStart = null, timeLimit = Infinity } = request;
-    const problem = new Problem(this.matrix, this.blueprint.length, request);
+    const problem = new Problem(
+      request.limits ? this.matrix.narrowed(request.limits) : this.matrix,
+      this.blueprint.length,
+      request,
+    );
     if (problem.isContradictory()) return null;
     const progress: Progress = {
       best: previous ? problem.candidate(previous) : null,
@@ -56,7 +60,7 @@ export class Assembler {
       nodes: 0,
     };
 
-    if (this.search(problem, progress)) {
+    if (problem.goals.length === 0 && this.search(problem, progress)) {
       const { best, nodes } = progress;
       return (
         best && {

@@ -16,3 +16,5 @@ export {
   type AssemblyRequest,
   type SolverPath,
 } from './request';
+export { goalValue, sumOver, type Goal } from './goals';
+export { assembleForms, type FormsRequest } from './parallel-forms';

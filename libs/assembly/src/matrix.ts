@@ -23,6 +23,7 @@ export class Matrix {
   readonly largestInRow: Float64Array;
   /** The items that belong to no set. */
   readonly discrete: Int32Array;
+  private readonly keyed: readonly (readonly [key: string, row: number])[];
 
   /** The blueprint's model, or that of some of its constraints, with a tighter relaxation. */
   static of(blueprint: Blueprint, constraints?: readonly Constraint[]): Matrix {
@@ -38,6 +39,7 @@ export class Matrix {
     rowEntries.forEach((entries, row) =>
       entries.forEach(([column, value]) => columnEntries[column].push([row, value])),
     );
+    this.keyed = rows.flatMap(({ key }, row) => (key ? [[key, row] as const] : []));
     this.byRow = sparse(rowEntries);
     this.byColumn = sparse(columnEntries);
     this.negatives = sparse(rowEntries.map((entries) => entries.filter(([, value]) => value < 0)));
@@ -50,6 +52,14 @@ export class Matrix {
     this.discrete = Int32Array.from(
       [...columnEntries.keys()].filter((column) => !inSets.has(column)),
     );
+  }
+
+  /** The same matrix under other bounds. The cuts stay true, as long as those are narrower. */
+  narrowed(limits: Readonly<Record<string, readonly [number, number]>>): Matrix {
+    const [rowLower, rowUpper] = [this.rowLower.slice(), this.rowUpper.slice()];
+    for (const [key, row] of this.keyed)
+      if (limits[key]) [rowLower[row], rowUpper[row]] = limits[key];
+    return Object.assign(Object.create(Matrix.prototype) as Matrix, this, { rowLower, rowUpper });
   }
 
   /** Each row's sum over these columns. */

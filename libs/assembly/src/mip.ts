@@ -1,5 +1,6 @@
 import { Core } from './core';
 import type { Solver } from './highs';
+import { addGoal, goalValue } from './goals';
 import { better, type Candidate, type Problem } from './problem';
 
 interface Result {
@@ -15,7 +16,7 @@ export function solveMip(
 ): Result {
   const core = new Core(problem, problem.freeColumns());
   const { data, columns } = core;
-  if (!data) return { best: null, proven: true };
+  if (!data || columns.length === 0) return { best: data && core.candidate([]), proven: true };
   const penalties = core.penaltyEntries();
 
   const run = (goal: 'penalty' | 'value', best: Candidate | null): Result =>
@@ -34,10 +35,23 @@ export function solveMip(
         ),
         integrality: columns.map(() => solver.constants.variableType.integer),
       });
+      const goals = goal === 'value' ? problem.goals : [];
+      goals.forEach((one, k) =>
+        addGoal(highs, one, {
+          cost: one.weight * problem.scale,
+          column: columns.length + k,
+          first: 0,
+          columns,
+          required: problem.required,
+        }),
+      );
       if (best) {
         if (goal === 'value') highs.addRow(-Infinity, best.penalty, penalties);
         highs.setSolution({
-          colValue: columns.map((column) => Number(best.units.includes(column))),
+          colValue: [
+            ...columns.map((column) => Number(best.units.includes(column))),
+            ...goals.map((one) => goalValue([{ ...one, weight: 1 }], best.units)),
+          ],
         });
       }
       highs.raw.run();

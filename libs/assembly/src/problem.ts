@@ -1,3 +1,4 @@
+import { goalValue, type Goal } from './goals';
 import type { Matrix } from './matrix';
 import { FORBIDDEN, FREE, presolve, REQUIRED } from './presolve';
 import type { AssemblyRequest } from './request';
@@ -29,11 +30,19 @@ export class Problem {
   /** The objective: value - M * penalty. */
   readonly costs: Float64Array;
   readonly gap: number;
+  readonly goals: readonly Goal[];
 
   constructor(
     readonly matrix: Matrix,
     length: number,
-    { values, required = [], forbidden = [], penalties, gap = DEFAULT_GAP }: AssemblyRequest,
+    {
+      values,
+      goals = [],
+      required = [],
+      forbidden = [],
+      penalties,
+      gap = DEFAULT_GAP,
+    }: AssemblyRequest,
   ) {
     const { columns } = matrix.model;
     const status = (this.status = new Uint8Array(columns));
@@ -43,7 +52,8 @@ export class Problem {
     for (const unit of forbidden) status[unit] = FORBIDDEN;
     presolve(matrix, status, this.requiredSums);
 
-    let largest = 1e-200;
+    this.goals = goals;
+    let largest = goals.length > 0 ? 1 : 1e-200;
     for (let unit = 0; unit < values.length; unit++) {
       const value = values[unit];
       if (!(value >= 0 && value < Infinity))
@@ -87,6 +97,7 @@ export class Problem {
       value += this.values[unit];
       penalty += this.penalties[unit];
     }
+    if (this.goals.length > 0) value += this.scale * goalValue(this.goals, units);
     return required === this.required.length && this.matrix.accepts(units)
       ? { units, value, penalty }
       : null;

@@ -1,9 +1,13 @@
+import type { Goal } from './goals';
 import type { WarmStart } from './relaxation';
 
 /** The best test: the least penalty first, and then the most value. */
 export interface AssemblyRequest {
   /** Each item's value, from 0. */
   readonly values: ArrayLike<number>;
+  readonly goals?: readonly Goal[];
+  /** Narrower bounds on the rows with these keys, whose weights must be whole numbers. */
+  readonly limits?: Readonly<Record<string, readonly [lower: number, upper: number]>>;
   readonly required?: readonly number[];
   readonly forbidden?: readonly number[];
   /** Units to avoid as far as the blueprint allows, each with a whole-number weight. */

@@ -6,7 +6,9 @@ import type { Place } from '@umbra/tables';
  */
 export interface Blueprint {
   readonly file: string;
+  /** The most items of a test, and the fewest. They differ only under a stopping rule. */
   readonly length: number;
+  readonly minLength: number;
   /** The constraint that states the length. */
   readonly lengthId: string;
   readonly itemCount: number;
@@ -37,6 +39,8 @@ export interface Tally {
   readonly kind: 'tally';
   /** What it counts, in the file's own words. */
   readonly label?: string;
+  /** The name under which one assembly can narrow its bounds. */
+  readonly key?: string;
   readonly units: readonly number[];
   readonly weights: readonly number[];
   readonly lower: number;

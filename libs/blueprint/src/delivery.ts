@@ -51,10 +51,29 @@ export function closedItems(blueprint: Blueprint, given: readonly number[]): num
   return closed;
 }
 
+/** The items of the shadow test that may come next: the rest of the open passage first, then whatever `Order` allows. */
+export function deliverable(
+  blueprint: Blueprint,
+  shadowTest: readonly number[],
+  given: readonly number[],
+): { waiting: number[]; allowed: number[] } {
+  const { stimulusOf, order } = blueprint;
+  const unused = shadowTest.filter((item) => !given.includes(item));
+  const open = given.length > 0 ? stimulusOf[given[given.length - 1]] : -1;
+  const inOpen = open < 0 ? [] : unused.filter((item) => stimulusOf[item] === open);
+  const waiting = inOpen.length > 0 ? inOpen : unused;
+  const ordered = order.items ?? order.stimuli;
+  return {
+    waiting,
+    allowed: ordered
+      ? waiting.filter((item) => !waiting.some((other) => precedes(blueprint, other, item)))
+      : waiting,
+  };
+}
+
 /**
- * The item of the shadow test to give next: the rest of the open passage first, then whatever
- * `Order` allows. Among those it takes the passage or discrete item of the highest mean value,
- * and there the item of the highest value. The shadow test must have an item left.
+ * Among those, the passage or discrete item of the highest mean value, and there the item of the
+ * highest value. The shadow test must have an item left.
  */
 export function deliverableNext(
   blueprint: Blueprint,
@@ -63,18 +82,13 @@ export function deliverableNext(
   values: ArrayLike<number>,
 ): number {
   const { stimulusOf } = blueprint;
-  const unused = shadowTest.filter((item) => !given.includes(item));
-  const open = given.length > 0 ? stimulusOf[given[given.length - 1]] : -1;
-  const inOpen = open < 0 ? [] : unused.filter((item) => stimulusOf[item] === open);
-  const candidates = inOpen.length > 0 ? inOpen : unused;
-
+  const { waiting: candidates, allowed } = deliverable(blueprint, shadowTest, given);
   const setValue = (item: number): number => {
     if (stimulusOf[item] < 0) return values[item];
     const set = candidates.filter((other) => stimulusOf[other] === stimulusOf[item]);
     return set.reduce((sum, other) => sum + values[other], 0) / set.length;
   };
-  return candidates
-    .filter((item) => !candidates.some((other) => precedes(blueprint, other, item)))
+  return allowed
     .map((item) => ({ item, set: setValue(item), own: values[item] }))
     .reduce((best, next) => ((next.set - best.set || next.own - best.own) > 0 ? next : best)).item;
 }

@@ -1,6 +1,7 @@
 import { sizeBounds, type Blueprint, type Constraint, type Rule, type Tally } from './blueprint';
 
 export interface LinearRow {
+  readonly key?: string;
   readonly columns: readonly number[];
   readonly coefficients: readonly number[];
   readonly lower: number;
@@ -47,7 +48,7 @@ export function linearModel(
 function rowsOf(rule: Rule): LinearRow[] {
   switch (rule.kind) {
     case 'tally':
-      return [tallyRow(rule)];
+      return [{ ...tallyRow(rule), ...(rule.key && { key: rule.key }) }];
     case 'all-or-none':
       return rule.units.slice(1).map((unit) => difference(unit, rule.units[0], 0, 0));
     case 'per-stimulus':

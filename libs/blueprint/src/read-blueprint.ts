@@ -6,6 +6,7 @@ import { ConditionError } from './condition/syntax';
 import { readConstraintRows, type ConstraintRow, type Level } from './constraint-rows';
 import { enemiesIn, type OtherSet } from './other-set';
 import { ranksOf, rulesOf, type Subject } from './rules';
+import { withSizes, type Sizes } from './sizes';
 import { groupByStimulus, hasOwnBounds, ownBounds } from './stimuli';
 
 /** Null stands for a table that could not be read, and undefined for one that is not there. */
@@ -14,6 +15,7 @@ export interface BlueprintSources {
   readonly items: Attributes | null;
   readonly stimuli: Attributes | null | undefined;
   readonly otherSet?: OtherSet;
+  readonly sizes?: Sizes;
 }
 
 /** Reads the constraints against the attributes. The result is sound only if no error was added. */
@@ -29,12 +31,13 @@ export function readBlueprint(sources: BlueprintSources, problems: Problems): Bl
 
 export function blueprintOf(
   file: string,
-  { rows, complete }: { rows: readonly ConstraintRow[]; complete: boolean },
+  { rows: stated, complete }: { rows: readonly ConstraintRow[]; complete: boolean },
   sources: Omit<BlueprintSources, 'constraints'>,
   problems: Problems,
 ): Blueprint | null {
-  const { items, stimuli, otherSet } = sources;
-  const length = lengthRow(rows, complete ? { file } : null, problems);
+  const { items, stimuli, otherSet, sizes } = sources;
+  const rows = withSizes(stated, sizes);
+  const length = lengthRow(rows, complete ? { file } : null, sizes?.mayStop ?? false, problems);
   const setMode = checkSetMode(rows, sources, complete, problems);
   const grouping =
     setMode && items && stimuli
@@ -75,7 +78,13 @@ export function blueprintOf(
         const rules = isPerStimulus(row)
           ? perStimulus(row, grouping.stimuli)
           : rulesOf(row, subject);
-        if (row.enabled || row === length) constraints.push({ id, place, rules });
+        const narrowable = row === length && row.lower < row.upper;
+        if (row.enabled || row === length)
+          constraints.push({
+            id,
+            place,
+            rules: narrowable ? rules.map((rule) => ({ ...rule, key: 'length' })) : rules,
+          });
         if (row.enabled && elsewhere.length > 0 && rules[0].kind === 'tally')
           otherSet?.onEnemies(row, rules[0].units, elsewhere);
       }
@@ -93,7 +102,8 @@ export function blueprintOf(
   const order = deliveryOrder(orders, grouping.stimuli, problems);
   return {
     file,
-    length: length.lower,
+    length: length.upper,
+    minLength: length.lower,
     lengthId: length.id,
     itemCount: items.ids.length,
     ...grouping,
@@ -119,6 +129,7 @@ function countRow(rows: readonly ConstraintRow[], level: Level): ConstraintRow |
 function lengthRow(
   rows: readonly ConstraintRow[],
   whenAbsent: Place | null,
+  mayStop: boolean,
   problems: Problems,
 ): ConstraintRow | undefined {
   const row = countRow(rows, 'item');
@@ -126,13 +137,13 @@ function lengthRow(
     if (whenAbsent) {
       problems.error(
         whenAbsent,
-        'No row gives the test length. Add one with TYPE Number, WHAT Item, an empty CONDITION, and the length as LB and UB.',
+        'No row gives the test length. Add one with TYPE Number, WHAT Item, an empty CONDITION, and the length as LB and UB, or use the setting length.',
       );
     }
-  } else if (row.lower < row.upper) {
+  } else if (row.lower < row.upper && !mayStop) {
     problems.error(
       { ...row.place, column: 'UB' },
-      `The test length is fixed, so LB (${row.lower}) must equal UB (${row.upper}).`,
+      `The test length is fixed, so LB (${row.lower}) must equal UB (${row.upper}). A range needs the setting stopping.se or stopping.confidence.`,
     );
   } else if (row.lower < 1) {
     problems.error({ ...row.place, column: 'LB' }, 'The test length must be at least 1.');

@@ -24,6 +24,13 @@ export function rulesOf(row: ConstraintRow, subject: Subject): Rule[] {
   if (type === 'number') return countRules(row, subject);
   if (type === 'sum')
     return [{ ...weighted(condition, subject), lower, upper, label: `sum of ${condition}` }];
+  if (
+    type === 'mean' &&
+    row.level === 'item' &&
+    subject.count &&
+    subject.count.lower < subject.count.upper
+  )
+    return meanOfAnyLength(row, subject);
   if (type === 'mean') return [{ ...meanRule(row, subject), label: `sum of ${condition}` }];
 
   const truths = truthsOf(condition, subject);
@@ -122,6 +129,30 @@ function meanRule(
     );
   }
   return { ...terms, ...sum };
+}
+
+/** Where the length varies, each item counts by how far it lies from the bound. */
+function meanOfAnyLength({ condition, lower, upper }: ConstraintRow, subject: Subject): Tally[] {
+  const terms = weighted(condition, subject);
+  const units = subject.evaluator.attributes.ids.map((_, item) => item);
+  const values = units.map(() => 0);
+  terms.units.forEach((unit, k) => (values[unit] = terms.weights[k]));
+  return [
+    {
+      kind: 'tally',
+      units,
+      weights: values.map((value) => value - lower),
+      lower: 0,
+      upper: Infinity,
+    },
+    {
+      kind: 'tally',
+      units,
+      weights: values.map((value) => value - upper),
+      lower: -Infinity,
+      upper: 0,
+    },
+  ];
 }
 
 /** The terms of `COLUMN`, `COLUMN, condition` or `COLUMN[condition]`. */

@@ -36,7 +36,7 @@ export function contentViolations(blueprint: Blueprint, items: readonly number[]
   const broken = blueprint.constraints
     .filter(({ rules }) => !rules.every((rule) => holds(rule, chosen, blueprint)))
     .map(({ id }) => id);
-  if (items.length !== blueprint.length) broken.push('length');
+  if (items.length < blueprint.minLength || items.length > blueprint.length) broken.push('length');
   if (new Set(items).size < items.length) broken.push('repeat');
   return broken;
 }

@@ -56,3 +56,12 @@ export function countsOf({ tests, units }: ExposureCounts, unit: number): UnitCo
 function zeros(length: number): number[] {
   return Array.from({ length }, () => 0);
 }
+
+/** Each unit's share of the tests, over all segments. */
+export function ratesOf({ tests, units }: ExposureCounts, unitCount: number): number[] {
+  const sum = (values: readonly number[] = []): number =>
+    values.reduce((total, value) => total + value, 0);
+  return Array.from({ length: unitCount }, (_, unit) =>
+    Number((sum(units[unit]?.given) / Math.max(1, sum(tests))).toFixed(4)),
+  );
+}

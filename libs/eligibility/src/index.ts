@@ -1,4 +1,4 @@
 export { addCounts, type Layout } from './carry-over';
-export { emptyCounts, recordTest, type Exposure, type ExposureCounts } from './counts';
+export { emptyCounts, ratesOf, recordTest, type Exposure, type ExposureCounts } from './counts';
 export { drawIneligible, eligibilityOf, type Eligibility } from './eligibility';
 export { segmentOf } from './segments';

@@ -22,6 +22,7 @@ export const programEvents = {
     /** Without it, the version has no field test, no times and no standard errors, whatever its files. */
     edition: z.int().optional(),
     /** What the consumers need of the files, so that they never parse them. */
+    routes: z.record(z.string(), z.array(unit).readonly()).optional(),
     items: z
       .array(
         z.object({
@@ -46,7 +47,12 @@ export const programEvents = {
     itemIds: z.array(z.string()),
     stimulusIds: z.array(z.string()),
     forced: z.array(unit),
-    control: z.object({ maxRate: z.number(), segments: z.array(z.number()), fading: z.number() }),
+    control: z.object({
+      maxRate: z.number(),
+      segments: z.array(z.number()),
+      fading: z.number(),
+      withRates: z.boolean().optional(),
+    }),
     counts: z.object({
       tests: z.array(z.number()),
       units: z.record(
@@ -64,6 +70,8 @@ export const programEvents = {
     /** The real tests behind it, finished or abandoned, over all versions. */
     tests: z.int().nonnegative(),
     segmentShares: z.array(z.number()),
+    /** By unit, where the pick goes by them. */
+    rates: z.array(z.number()).optional(),
     eligibility: z.array(z.object({ unit, bySegment: z.array(z.number().min(0).max(1)) })),
   }),
 };

@@ -11,17 +11,25 @@ const selection = {
   itemId: z.string(),
   shadowTest: units,
   segment: z.int().nonnegative(),
-  path: z.enum(['lp', 'branch', 'mip', 'fallback']),
+  path: z.enum(['lp', 'branch', 'mip', 'fallback', 'frozen']),
+  plan: z
+    .object({ position, theta: z.number(), stage: units.readonly(), route: units.readonly() })
+    .optional(),
   /** The version of the program's quarantine stream behind it, once there is one. */
   quarantineVersion: z.int().positive().optional(),
   /** The item is in quarantine, and the test could not be finished without it. */
   kept: z.literal(true).optional(),
 };
 
+/** Where whole stages are handed out, the items that follow in this one. */
+const handed = z
+  .array(z.object({ itemId: z.string(), stimulusId: z.string().nullable() }))
+  .optional();
+
 /** Both ends of a session carry what it exposed, so that no consumer has to follow its steps. */
 const ending = {
   programVersion: z.int().positive(),
-  /** Every operational item that reached the screen, in order. */
+  /** Every operational item that reached the screen: the answered ones in order, then the rest. */
   itemIds: z.array(z.string()),
   /** The scores and times of those that were answered. */
   answers: z.array(z.tuple([score, seconds])).optional(),
@@ -30,8 +38,10 @@ const ending = {
   fieldTest: z
     .object({
       responses: z.array(z.object({ itemId: z.string(), score, seconds })),
-      /** The one that was left on the screen. */
-      unanswered: z.string().nullable(),
+      /** Those that were left unanswered. */
+      unanswered: z.array(z.string()),
+      /** Those that were handed out in a stage, and whose turn never came. */
+      unselected: z.array(z.string()),
       /** The final posterior, as a quadrature rule. */
       ability: z.object({
         nodes: z.array(z.number()).readonly(),
@@ -61,6 +71,7 @@ export const sessionEvents = {
     seen: units,
     ineligible: z.array(units),
     idleSeconds: z.number(),
+    wholeStages: z.literal(true).optional(),
     /** Field-test items are numbered from 0 in the order of their file. */
     fieldTest: z.object({ positions: z.array(position), unavailable: units }).optional(),
   }),
@@ -68,6 +79,7 @@ export const sessionEvents = {
   ItemSelected: z.object({
     position,
     ...selection,
+    handed,
     stimulusId: z.string().nullable(),
     estimate,
     programVersion: z.int().positive(),
@@ -75,6 +87,7 @@ export const sessionEvents = {
   }),
   FieldTestItemSelected: z.object({
     position,
+    handed,
     itemId: z.string(),
     stimulusId: z.string().nullable(),
     estimate,
@@ -84,7 +97,17 @@ export const sessionEvents = {
     posteriorsVersion: z.int().nonnegative(),
   }),
   ResponseRecorded: z.object({ position, itemId: z.string(), score, seconds }),
-  SessionCompleted: z.object({ ...ending, result: estimate }),
+  SessionCompleted: z.object({
+    ...ending,
+    result: estimate,
+    reported: z
+      .object({
+        scaled: z.number().optional(),
+        level: z.string().optional(),
+        expectedScore: z.number().optional(),
+      })
+      .optional(),
+  }),
 
   /** `result` is from the answers so far, and null without any. */
   SessionAbandoned: z.object({

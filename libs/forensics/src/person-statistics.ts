@@ -13,7 +13,7 @@ import { timesIn, type Observed, type Residual } from './residuals';
 
 const FEWEST = { answers: 5, suspect: 2 };
 
-/** Minus lz* (Snijders 2001), which Sinharay (2016) gives for any number of categories. */
+/** Minus lz* (Snijders 2001), for any number of categories. */
 export function personMisfit(
   items: readonly ResponseModel[],
   responses: readonly Response[],

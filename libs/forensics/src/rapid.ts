@@ -9,7 +9,7 @@ export interface RapidRun {
   flagged: boolean;
 }
 
-/** A tenth of the item's median time, and at most ten seconds (Wise and Ma 2012). */
+/** A tenth of the item's median time, and at most ten seconds. */
 function rapidLimit({ beta }: TimeParameters): number {
   return Math.min(0.1 * Math.exp(beta), 10);
 }

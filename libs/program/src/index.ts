@@ -1,7 +1,13 @@
 export { isProgramFile } from './folder';
-export { gridOf, loadProgram, scoringOf, type Program } from './program';
+export { gridOf, loadProgram, scoringOf, type Program, type Routes } from './program';
 export { readResponseLog, type ExamineeRecord, type LoggedResponse } from './response-log';
-export { formatOverride, parseOverride, type Override } from './read-settings';
+export {
+  formatOverride,
+  overridesFrom,
+  overridesIn,
+  parseOverride,
+  type Override,
+} from './read-settings';
 export {
   filesOf,
   loadSource,
@@ -10,7 +16,9 @@ export {
   sourceOf,
   type ProgramSource,
 } from './source';
-export type { Settings } from './settings';
+export { termOf, type Settings, type Term } from './settings';
+export { termsAt } from './formats';
+export { cutAbilities, reportedColumns, reportedScores, type Reported } from './scores';
 export type { FieldTest } from './field-test';
 export type { FieldTestItem } from './field-test-items';
 export { withBatch } from './add-batch';

@@ -216,8 +216,8 @@ describe('the settings', () => {
     ['exposure.segments=[1, 0]', /must ascend/],
     ['exposure.warmUp=lots', /must be a number/],
     ['estimator.final=ml', /one of eap, map, mle, wle/],
-    ['format=mst', /this version has no other format/],
-    ['security.autoQuarantine=true', /this version has no security/],
+    ['format=mst', /at least two stages/],
+    ['fieldTest.count=9', /window must be at least fieldTest.count/],
   ])('--set %s is refused', async (override, message) => {
     expect((await load({}, override)).errors).toEqual(matching(message));
   });

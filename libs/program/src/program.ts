@@ -3,6 +3,7 @@ import {
   readItemAttributes,
   readStimulusAttributes,
   type Blueprint,
+  type Sizes,
 } from '@umbra/blueprint';
 import {
   PoolGrid,
@@ -14,6 +15,7 @@ import {
 } from '@umbra/irt';
 import { Problems, readSheet, type Sheet, type SourceFile } from '@umbra/tables';
 import type { TimeParameters } from '@umbra/timing';
+import { readDesign, type Design } from './design';
 import { FieldTestReader, type FieldTest } from './field-test';
 import { readBatch } from './field-test-items';
 import { filesByRole } from './folder';
@@ -22,6 +24,9 @@ import { readPool, type Pool } from './pool';
 import { readSettings, type Override } from './read-settings';
 import type { Settings } from './settings';
 import { readDraws, readErrors, uncertaintyOf } from './uncertainty';
+
+/** By the design points that lead to it, as "", "2" or "2,1": the shadow test's units. */
+export type Routes = Readonly<Record<string, readonly number[]>>;
 
 /** A validated program folder. It is plain data, so it can be sent to a worker thread. */
 export interface Program {
@@ -33,6 +38,9 @@ export interface Program {
   /** By id, for the operational and field-test items that `itemtime` lists. */
   readonly times: ReadonlyMap<string, TimeParameters>;
   readonly blueprint: Blueprint;
+  readonly design: Design;
+  /** Where shadow tests are shared, each route's, once they are preassembled. */
+  readonly routes?: Routes;
   /** Their responses may stand in a log, and never count towards a score. */
   readonly fieldTestIds: readonly string[];
   readonly fieldTest: FieldTest | null;
@@ -64,7 +72,10 @@ export async function loadProgram(
   const constraints = await sheet(byRole.constraints);
   const blueprint =
     constraints &&
-    readBlueprint({ constraints, items, stimuli, otherSet: reader?.otherSet() }, problems);
+    readBlueprint(
+      { constraints, items, stimuli, otherSet: reader?.otherSet(), sizes: sizesOf(settings) },
+      problems,
+    );
   const fieldTest =
     reader && items && blueprint && settings
       ? reader.read(
@@ -87,19 +98,35 @@ export async function loadProgram(
   const uncertainty =
     pool && settings ? await readUncertainty(byRole, pool, settings, problems) : [];
 
-  if (problems.errors > errors || !settings || !pool || !blueprint) return null;
+  if (problems.errors > errors || !settings || !pool || !blueprint || !items) return null;
   const models = pool.parameters.flatMap((item) =>
     item ? [responseModel(item, settings.scaling)] : [],
   );
+  const designed = readDesign(
+    { settings, blueprint, items: models, attributes: items, times },
+    problems,
+  );
+  return problems.errors > errors
+    ? null
+    : {
+        ...designed,
+        itemIds: pool.ids,
+        items: models,
+        uncertainty,
+        times,
+        fieldTestIds,
+        fieldTest,
+      };
+}
+
+function sizesOf(settings: Settings | null): Sizes | undefined {
+  if (!settings) return undefined;
+  const { length, stimuli, itemsPerStimulus, stopping } = settings;
   return {
-    settings,
-    itemIds: pool.ids,
-    items: models,
-    uncertainty,
-    times,
-    blueprint,
-    fieldTestIds,
-    fieldTest,
+    length,
+    stimuli,
+    itemsPerStimulus,
+    mayStop: (stopping.se ?? stopping.confidence) !== null,
   };
 }
 

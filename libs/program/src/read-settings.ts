@@ -1,6 +1,6 @@
 import { decodeText, didYouMean, type Place, type Problems, type SourceFile } from '@umbra/tables';
 import { isMap, isNode, LineCounter, parse, parseDocument, type Document } from 'yaml';
-import type { z } from 'zod';
+import { z } from 'zod';
 import { settingsSchema, type Settings } from './settings';
 
 /** One `--set key=value`. */
@@ -19,6 +19,20 @@ export function parseOverride(text: string): Override | null {
   } catch {
     return null;
   }
+}
+
+/** Each setting of a YAML mapping, whose keys may be dotted. Null if the text is no mapping. */
+export function overridesIn(text: string): Override[] | null {
+  const tree = parseOverride(`all=${text}`)?.value;
+  return isTree(tree) ? overridesFrom(tree) : null;
+}
+
+/** A section changes only the settings that it names. */
+export function overridesFrom(tree: Readonly<Tree>, above: readonly string[] = []): Override[] {
+  return Object.entries(tree).flatMap(([key, value]) => {
+    const path = [...above, ...key.split('.')];
+    return isTree(value) && path.length < 5 ? overridesFrom(value, path) : [{ path, value }];
+  });
 }
 
 export function formatOverride({ path, value }: Override): string {
@@ -114,6 +128,7 @@ function offsetOf(document: Document, path: readonly string[]): number | undefin
 function complaint(issue: z.core.$ZodIssue): string {
   switch (issue.code) {
     case 'invalid_type': {
+      if (issue.message.endsWith('undefined')) return 'is required';
       const kinds: Record<string, string> = {
         object: 'a section of settings',
         array: 'a list, as [1, 2]',
@@ -131,19 +146,30 @@ function complaint(issue: z.core.$ZodIssue): string {
     case 'too_big':
       return issue.origin === 'array'
         ? `must hold at most ${issue.maximum} values`
-        : `must be at most ${issue.maximum}`;
+        : `must be ${issue.inclusive ? 'at most' : 'below'} ${issue.maximum}`;
     default:
       return issue.message;
   }
 }
 
+type Schema = z.core.JSONSchema.BaseSchema;
+
+/** The object in a setting that may be null, or a list of them. */
+function inside(node: Schema): Schema {
+  const within = (node.anyOf?.[0] ?? node.items) as Schema | undefined;
+  return within ? inside(within) : node;
+}
+
 function unknownKey(path: readonly string[], key: string): string {
-  const section = path.reduce((tree, name) => tree[name] as Tree, DEFAULTS);
+  const section = path.reduce(
+    (node, name) => inside(node).properties?.[name] as Schema,
+    z.toJSONSchema(settingsSchema) as Schema,
+  );
   const misplaced = Object.entries(DEFAULTS).find(
     ([, tree]) => isTree(tree) && Object.hasOwn(tree, key),
   );
   const hint = misplaced
     ? ` Did you mean "${misplaced[0]}.${key}"?`
-    : didYouMean(key, Object.keys(section), Infinity);
+    : didYouMean(key, Object.keys(inside(section).properties ?? {}), Infinity);
   return `There is no setting "${[...path, key].join('.')}".${hint}`;
 }

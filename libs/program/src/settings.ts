@@ -5,18 +5,6 @@ function ascending(values: readonly number[]): boolean {
   return values.every((value, k) => k === 0 || values[k - 1] < value);
 }
 
-/** A setting of a feature that is not built. Accepting another value would silently ignore it. */
-function onlyDefault(value: unknown, feature: string): z.ZodDefault<z.ZodUnknown> {
-  const text = JSON.stringify(value);
-  return z
-    .unknown()
-    .refine(
-      (given) => JSON.stringify(given) === text,
-      `must be ${text}: this version has no ${feature}`,
-    )
-    .default(value);
-}
-
 function normal(
   mean: number,
   sd: number,
@@ -30,8 +18,54 @@ function normal(
     .prefault({});
 }
 
+export const DEFAULT_MAX_RATE = 0.25;
+
 const targetSd = z.number().gt(0).nullable().default(null);
 const ability = z.number().min(-1e6).max(1e6);
+
+const abilities = z.array(ability).min(1).max(100);
+const position = z.int().min(1).max(100_000);
+/** YAML reads an id such as 17 as a number. */
+const name = z.preprocess(
+  (value) => (typeof value === 'number' ? String(value) : value),
+  z
+    .string()
+    .min(1)
+    .max(1000)
+    .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'must not hold control characters'),
+);
+
+/** One number, or a range. */
+function size(least: number): z.ZodDefault<z.ZodNullable<z.ZodType<{ min: number; max: number }>>> {
+  const count = z.int().min(least).max(100_000);
+  const range = z
+    .strictObject({ min: count, max: count })
+    .refine(({ min, max }) => min <= max, 'must not have min above max');
+  return z
+    .preprocess((value) => (typeof value === 'number' ? { min: value, max: value } : value), range)
+    .nullable()
+    .default(null);
+}
+
+/** One part of the shadow test's objective. */
+const term = z.strictObject({
+  type: z.enum([
+    'information',
+    'cut-score',
+    'difficulty',
+    'maximin',
+    'target-information',
+    'target-score',
+    'attribute',
+  ]),
+  at: abilities.nullable().default(null),
+  targets: z.array(z.number().min(0).max(1e6)).min(1).max(100).nullable().default(null),
+  tolerance: z.number().min(0).default(0.05),
+  attribute: name.nullable().default(null),
+  weight: z.number().min(-1e6).max(1e6).default(1),
+  from: position.default(1),
+  to: position.nullable().default(null),
+});
 
 export const settingsSchema = z.strictObject({
   scaling: z.number().min(0.001).max(10).default(1),
@@ -47,12 +81,76 @@ export const settingsSchema = z.strictObject({
     })
     .prefault({}),
   selection: z.strictObject({ criterion: z.enum(CRITERIA).default('fisher') }).prefault({}),
-  format: onlyDefault('adaptive', 'other format'),
-  stages: onlyDefault([], 'multistage format'),
-  designPoints: onlyDefault([-1.5, 0, 1.5], 'preassembled format'),
+  length: size(1),
+  stimuli: size(0),
+  itemsPerStimulus: size(1),
+  format: z
+    .enum(['adaptive', 'on-the-fly-mst', 'mst', 'linear-on-the-fly', 'linear'])
+    .default('adaptive'),
+  stages: z.array(position).max(100).default([]),
+  designPoints: abilities.refine(ascending, 'must ascend').default([-1.5, 0, 1.5]),
+  shadowTest: z
+    .strictObject({
+      objective: z.array(term).min(1).max(20).nullable().default(null),
+      reassemble: z
+        .enum(['always', 'never', 'stages', 'positions', 'interval', 'change', 'passages'])
+        .nullable()
+        .default(null),
+      positions: z
+        .array(position)
+        .min(1)
+        .max(10_000)
+        .refine(ascending, 'must ascend')
+        .nullable()
+        .default(null),
+      interval: position.nullable().default(null),
+      change: z.number().gt(0).nullable().default(null),
+      shared: z.boolean().nullable().default(null),
+    })
+    .prefault({}),
+  pick: z
+    .strictObject({
+      objective: z.enum(['best', 'least-exposed', 'highest', 'lowest']).default('best'),
+      attribute: name.nullable().default(null),
+      within: z.number().min(0).max(1).default(0.8),
+      strata: z.int().min(1).max(20).default(1),
+    })
+    .prefault({}),
+  stopping: z
+    .strictObject({
+      se: z.number().gt(0).nullable().default(null),
+      confidence: z.number().gt(0.5).max(0.999999).nullable().default(null),
+    })
+    .prefault({}),
+  time: z
+    .strictObject({
+      limitSeconds: z.number().min(1).max(1e8).nullable().default(null),
+      control: z.boolean().default(true),
+      caution: z.number().min(0).max(5).default(1.5),
+    })
+    .prefault({}),
+  scores: z
+    .strictObject({
+      scale: z
+        .strictObject({
+          slope: z.number().gt(0).max(1e9),
+          intercept: z.number().min(-1e9).max(1e9),
+          round: z.number().min(1e-6).nullable().default(null),
+          min: z.number().nullable().default(null),
+          max: z.number().nullable().default(null),
+        })
+        .nullable()
+        .default(null),
+      levels: z
+        .array(z.strictObject({ name, from: z.number().nullable().default(null) }))
+        .max(50)
+        .default([]),
+      referenceForm: z.array(name).max(10_000).default([]),
+    })
+    .prefault({}),
   exposure: z
     .strictObject({
-      maxRate: z.number().gt(0).max(1).default(0.25),
+      maxRate: z.number().gt(0).max(1).default(DEFAULT_MAX_RATE),
       segments: z
         .array(ability)
         .max(30)
@@ -96,4 +194,9 @@ export const settingsSchema = z.strictObject({
     .prefault({}),
 });
 
+export type Term = z.infer<typeof term>;
 export type Settings = z.infer<typeof settingsSchema>;
+
+export function termOf(stated: z.input<typeof term>): Term {
+  return term.parse(stated);
+}

@@ -1,6 +1,6 @@
 import { InputError, Problems, type SourceFile } from '@umbra/tables';
 import { roleOf, type FileRole } from './folder';
-import { loadProgram, type Program } from './program';
+import { loadProgram, type Program, type Routes } from './program';
 import type { Override } from './read-settings';
 import { settingsSchema, type Settings } from './settings';
 
@@ -10,6 +10,8 @@ export interface ProgramSource {
   readonly settings: Record<string, unknown>;
   /** Which of the files count. A stored version keeps the meaning that it was published with. */
   readonly edition?: number;
+  /** They are stored, since another solver might break a tie the other way. */
+  readonly routes?: Routes;
 }
 
 const EDITION = 2;
@@ -21,7 +23,10 @@ const SINCE_EDITION_2: readonly (FileRole | undefined)[] = [
   'itemdraws',
 ];
 
-export function sourceOf(files: readonly SourceFile[], { settings }: Program): ProgramSource {
+export function sourceOf(
+  files: readonly SourceFile[],
+  { settings, routes }: Program,
+): ProgramSource {
   return {
     files: files.map(({ name, bytes }) => ({
       name,
@@ -29,6 +34,7 @@ export function sourceOf(files: readonly SourceFile[], { settings }: Program): P
     })),
     settings,
     edition: EDITION,
+    routes,
   };
 }
 
@@ -52,5 +58,5 @@ export async function loadSource(source: ProgramSource): Promise<Program> {
   );
   const program = await loadProgram(files, overridesOf(source), problems);
   if (!program) throw new InputError(problems.all);
-  return program;
+  return source.routes ? { ...program, routes: source.routes } : program;
 }

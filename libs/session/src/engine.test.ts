@@ -3,7 +3,7 @@ import { violationsOf } from '@umbra/blueprint';
 import { loadProgram, parseOverride } from '@umbra/program';
 import { Problems } from '@umbra/tables';
 import { Checker, filesOf, randomProgram, readFolder, uniforms } from '@umbra/testing';
-import { assembleForm, Engine, exposureOf, InvalidResponse, NoFeasibleTest } from '.';
+import { fixedForms, Engine, exposureOf, InvalidResponse, NoFeasibleTest } from '.';
 
 let solver;
 const engines = [];
@@ -42,7 +42,7 @@ test('no delivered test or assembled form breaks a random blueprint', async () =
       `selection.criterion=${seed % 2 ? 'fisher' : 'posterior-fisher'}`,
       `estimator.interim=${['eap', 'map', 'mle', 'wle'][(seed >> 1) % 4]}`,
     );
-    const form = assembleForm(solver, program, [0]);
+    const form = fixedForms(solver, program, program.design.objective, [], { gap: 1 })?.forms[0];
     if (!form) continue;
     programs++;
     const engine = engineOf(program);

@@ -1,13 +1,16 @@
-import { closedItems, deliverableNext, unitsOf } from '@umbra/blueprint';
-import { itemValues, type PoolGrid } from '@umbra/irt';
-import type { Program } from '@umbra/program';
+import { closedItems, deliverable, deliverableNext, unitsOf } from '@umbra/blueprint';
+import type { PoolGrid } from '@umbra/irt';
+import { termsAt, type Program } from '@umbra/program';
+import { Objectives } from './objective';
+import { examineeOn } from './routes';
+import { isStaged } from './schedule';
 import type { Selection, SessionState } from './state';
 
 export interface Explanation {
-  /** The item's value under the program's criterion. */
+  /** The item's value under the program's objective. */
   readonly value: number;
   /** Why this item of the shadow test came next. Null if the rules would have picked another. */
-  readonly reason: 'most-informative' | 'open-passage' | 'best-passage' | 'order' | null;
+  readonly reason: 'most-informative' | 'open-passage' | 'best-passage' | 'order' | 'design' | null;
   /** The pool's best unused item, if that is another one, and what stood in its way. */
   readonly passedOver: {
     readonly item: number;
@@ -19,18 +22,21 @@ export interface Explanation {
 
 /** Accounts for a recorded selection, without solving. */
 export function explainSelection(
-  { blueprint, settings }: Program,
+  program: Program,
   grid: PoolGrid,
   { prior, steps, estimate, excluded, seen, ineligible }: Omit<SessionState, 'next'>,
-  { item, segment, shadowTest }: Selection,
+  { item, segment, shadowTest, plan }: Selection,
   quarantined: readonly number[] = [],
 ): Explanation {
+  const { blueprint, settings, design } = program;
   const { stimulusOf, itemCount, order } = blueprint;
-  const values = itemValues(settings.selection.criterion, grid, {
-    theta: estimate.theta,
-    prior,
-    responses: steps,
-  });
+  const examinee = design.shared
+    ? examineeOn(program, plan?.route ?? [])
+    : { theta: estimate.theta, prior, responses: steps };
+  const values = new Objectives(program, grid).of(
+    termsAt(design.objective, steps.length + 1),
+    examinee,
+  ).merits;
   const given = steps.map((step) => step.item);
   const shadowItems = shadowTest.filter((unit) => unit < itemCount);
   const bestOf = (items: readonly number[]): number =>
@@ -39,6 +45,9 @@ export function explainSelection(
       .reduce((best, i) => (values[i] > values[best] ? i : best), item);
 
   const reason = (): Explanation['reason'] => {
+    // These picks were made earlier, or by exposure at that moment, so only the order of delivery is checked.
+    if (isStaged(program) || design.strata || settings.pick.objective !== 'best')
+      return deliverable(blueprint, shadowItems, given).allowed.includes(item) ? 'design' : null;
     if (deliverableNext(blueprint, shadowItems, given, values) !== item) return null;
     if (bestOf(shadowItems) === item) return 'most-informative';
     if (stimulusOf[item] >= 0 && stimulusOf[item] === stimulusOf[given[given.length - 1]])

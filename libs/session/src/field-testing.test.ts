@@ -3,7 +3,7 @@ import { Ledger } from '@umbra/calibration';
 import { loadProgram, parseOverride } from '@umbra/program';
 import { Problems } from '@umbra/tables';
 import { Checker, filesOf, randomProgram, uniforms } from '@umbra/testing';
-import { assembleForm, Engine, exposureOf, itemOf, needsOffer, onScreen } from '.';
+import { fixedForms, Engine, exposureOf, itemOf, needsOffer, onScreen } from '.';
 
 let solver;
 const engines = [];
@@ -55,7 +55,11 @@ test('under random blueprints, field-test items change neither items nor score, 
   for (let seed = 0; seed < 50; seed++) {
     const files = [...randomProgram(seed, 40, 8), ...filesOf(BATCH)];
     const program = await load(files, 'fieldTest.window=7');
-    if (!assembleForm(solver, program, [0]) || program.fieldTest.links.length > 0) continue;
+    if (
+      !fixedForms(solver, program, program.design.objective, [], { gap: 1 })?.forms[0] ||
+      program.fieldTest.links.length > 0
+    )
+      continue;
     const engine = engineOf(program);
     for (const k of [1, 2, 3]) {
       const [{ given, state, operational, hidden }, plain] = [

@@ -11,6 +11,7 @@ import { answeredIn, type FieldTestState, type SessionState } from './state';
 export function needsOffer(state: SessionState): boolean {
   const { fieldTest } = state;
   if (!fieldTest) return false;
+  if (state.handed) return state.handed.length === 0;
   const slot = fieldTest.steps.length + Number(fieldTest.next !== null);
   return fieldTest.positions[slot] <= answeredIn(state) + 2;
 }
@@ -36,7 +37,7 @@ export class FieldTesting {
     const { count, window } = this.program.settings.fieldTest;
     if (count === 0 || offer.length === 0) return undefined;
     const slots = this.fieldTest.blueprint.length;
-    const last = this.program.blueprint.length + slots;
+    const last = this.program.blueprint.minLength + slots;
     const random = seededRandom(seed, 'field-test positions');
     const positions = Array.from({ length: Math.min(window, last) }, (_, k) => ({
       position: last - k,
@@ -64,8 +65,8 @@ export class FieldTesting {
     };
   }
 
-  /** The field-test item that comes before the state's operational selection, if one is due. */
-  assign(state: SessionState, offer: Offer): number | null {
+  /** The field-test item that comes before the state's operational selection, if one is due. `known` are the responses so far. */
+  assign(state: SessionState, offer: Offer, known = state.steps): number | null {
     const { fieldTest, steps, next, prior } = state;
     if (!fieldTest || !(fieldTest.positions[fieldTest.steps.length] <= answeredIn(state) + 1))
       return null;
@@ -74,7 +75,7 @@ export class FieldTesting {
     if (passage >= 0 && passage === blueprint.stimulusOf[steps[steps.length - 1].item]) return null;
 
     const random = seededRandom(fieldTest.seed, 'field-test assignment', fieldTest.steps.length);
-    const weights = abilityWeights(posteriorOf(this.grid.averaged, steps, prior), settings.prior);
+    const weights = abilityWeights(posteriorOf(this.grid.averaged, known, prior), settings.prior);
     const allowed = this.allowed(fieldTest, next?.shadowTest ?? steps.map(({ item }) => item));
     const open = offer.filter(({ item }) => allowed(item));
     const logs = open.map(({ gains, logWeight }) =>

@@ -1,4 +1,4 @@
-export { Engine, InvalidResponse, NoFeasibleTest, type Current, type SessionStart } from './engine';
+export { Engine, InvalidResponse, type SessionStart } from './engine';
 export {
   answeredIn,
   exposureOf,
@@ -6,11 +6,15 @@ export {
   itemsById,
   onScreen,
   shownIn,
+  type Current,
   type ItemRef,
   type Selection,
   type SessionState,
   type Step,
 } from './state';
-export { assembleForm } from './fixed-form';
+export { fixedForms, gapOf, type FixedForms } from './fixed-forms';
+export { preassembled } from './routes';
+export { isStaged } from './schedule';
+export { NoFeasibleTest } from './shadow-tests';
 export { explainSelection, type Explanation } from './explain';
 export { FieldTesting, needsOffer } from './field-testing';

@@ -4,7 +4,7 @@ import { Ledger } from '@umbra/calibration';
 import { loadProgram, parseOverride } from '@umbra/program';
 import { Problems } from '@umbra/tables';
 import { Checker, filesOf, randomProgram, uniforms } from '@umbra/testing';
-import { assembleForm, Engine, itemOf, onScreen } from '.';
+import { fixedForms, Engine, itemOf, onScreen } from '.';
 
 test('under random blueprints, an item in quarantine comes only where no test can do without, and is marked', async () => {
   const solver = await loadSolver();
@@ -19,7 +19,7 @@ test('under random blueprints, an item in quarantine comes only where no test ca
       [parseOverride('fieldTest.window=11')],
       new Problems(),
     );
-    if (!assembleForm(solver, program, [0])) continue;
+    if (!fixedForms(solver, program, program.design.objective, [], { gap: 1 })?.forms[0]) continue;
     const { blueprint } = program;
     const [engine, assembler, random, offer] = [
       new Engine(solver, program),

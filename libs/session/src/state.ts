@@ -1,5 +1,6 @@
 import type { WarmStart, SolverPath } from '@umbra/assembly';
 import { unitsOf } from '@umbra/blueprint';
+import type { Offer } from '@umbra/calibration';
 import { segmentOf, type Exposure } from '@umbra/eligibility';
 import type { Estimate, Prior } from '@umbra/irt';
 import type { Program } from '@umbra/program';
@@ -8,8 +9,31 @@ import type { Program } from '@umbra/program';
 export interface Step {
   readonly item: number;
   readonly score: number;
+  /** Only under time control. */
+  readonly seconds?: number | null;
   /** The ability segment in which the item was chosen. */
   readonly segment: number;
+}
+
+/** What may change while a test runs. */
+export interface Current {
+  /** `needsOffer` says at which steps it counts. */
+  readonly offer?: Offer;
+  /** Operational items. One that is already on the screen is still accepted. */
+  readonly quarantined?: readonly number[];
+  /** Each item's exposure rate, for a pick that goes by it. */
+  readonly rates?: readonly number[];
+}
+
+/** What a shadow test that outlasts its step carries along. */
+export interface Plan {
+  /** Where and at which estimate it was assembled. */
+  readonly position: number;
+  readonly theta: number;
+  /** In a staged format, the items that are left of the stage, in order. */
+  readonly stage: readonly number[];
+  /** Of a shared one, the design point of each stage after the first. */
+  readonly route: readonly number[];
 }
 
 /** The item on the examinee's screen, and the shadow test that it came from. */
@@ -18,7 +42,9 @@ export interface Selection {
   readonly segment: number;
   /** Items and stimuli. */
   readonly shadowTest: readonly number[];
-  readonly path: SolverPath;
+  /** A `frozen` one was not assembled at this step. */
+  readonly path: SolverPath | 'frozen';
+  readonly plan?: Plan;
   /** The item is in quarantine, and the test could not be finished without it. */
   readonly kept?: true;
   /** Only a head start for the next solve: without it the step is slower, and as exact. */
@@ -32,7 +58,7 @@ export interface FieldTestState {
   /** The positions from which each is due. One that falls inside a passage waits for the passage's end. */
   readonly positions: readonly number[];
   readonly unavailable: readonly number[];
-  readonly steps: readonly { readonly item: number; readonly score: number }[];
+  readonly steps: readonly Omit<Step, 'segment'>[];
   /** The one on the screen. The operational selection then waits behind it. */
   readonly next: number | null;
 }
@@ -52,6 +78,8 @@ export interface SessionState {
   /** Null once all operational items are answered. */
   readonly next: Selection | null;
   readonly fieldTest?: FieldTestState;
+  /** Where whole stages are handed out, the items that follow the one on the screen. */
+  readonly handed?: readonly ItemRef[];
 }
 
 /** Operational and field-test items are numbered apart. */
@@ -76,9 +104,10 @@ export function answeredIn({
 
 /** The operational items that have reached the screen. */
 export function shownIn(state: SessionState): readonly Pick<Step, 'item' | 'segment'>[] {
-  return state.next && onScreen(state)?.role === 'operational'
-    ? [...state.steps, state.next]
-    : state.steps;
+  const { steps, next, handed = [] } = state;
+  if (!next) return steps;
+  const out = [onScreen(state) as ItemRef, ...handed].filter(({ role }) => role === 'operational');
+  return [...steps, ...out.map(({ item }) => ({ item, segment: next.segment }))];
 }
 
 export function itemOf(

@@ -1,4 +1,3 @@
-import type { SolverPath } from '@umbra/assembly';
 import { violationsOf } from '@umbra/blueprint';
 import { abilityOf, type FinishedTest } from '@umbra/calibration';
 import type { Eligibility, Exposure } from '@umbra/eligibility';
@@ -11,9 +10,10 @@ import {
   onScreen,
   type Current,
   type Engine,
+  type Selection,
 } from '@umbra/session';
 import { unanswered, type Simulee } from './simulees';
-import { answerTo, conductOf, type Answer, type Truth } from './truth';
+import { answerTo, conductOf, speedOf, type Answer, type Truth } from './truth';
 
 /** What the other services have told selection when a test starts. */
 export interface Conditions extends Current {
@@ -31,9 +31,10 @@ interface Delivered extends Answer {
 export interface TestRecord {
   readonly id: string;
   readonly trueTheta: number | null;
+  readonly trueSpeed: number | null;
   readonly conduct: ReturnType<typeof conductOf>;
   /** To operational items, each with what settled the shadow test before it, if there was one. */
-  readonly responses: readonly (Delivered & { readonly path: SolverPath | null })[];
+  readonly responses: readonly (Delivered & { readonly path: Selection['path'] | null })[];
   readonly fieldTest: {
     readonly responses: readonly Delivered[];
     readonly ability: Quadrature;
@@ -72,7 +73,7 @@ export function administer(
     const { next } = state;
     const { score, seconds } = answerTo(program, truth, simulee, shown, answeredIn(state) + 1);
     started = clock();
-    state = engine.answer(state, score, current);
+    state = engine.answer(state, score, current, seconds);
     milliseconds += clock() - started;
     const response = {
       position: answeredIn(state),
@@ -88,6 +89,7 @@ export function administer(
   return {
     id: simulee.id,
     trueTheta: simulee.trueTheta,
+    trueSpeed: program.times.size > 0 && !replayed ? speedOf(simulee) : null,
     conduct: conductOf(truth, simulee),
     responses,
     fieldTest:
@@ -132,4 +134,14 @@ export function finishedTest(
       responses: named('field-test', fieldTest.responses),
     },
   };
+}
+
+/** Over both roles. Null if no response has a time. */
+export function secondsIn({ responses, fieldTest }: TestRecord): number | null {
+  return (
+    [...responses, ...(fieldTest?.responses ?? [])].reduce(
+      (sum, { seconds }) => sum + (seconds ?? 0),
+      0,
+    ) || null
+  );
 }

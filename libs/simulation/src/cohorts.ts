@@ -1,4 +1,10 @@
-import { eligibilityOf, emptyCounts, recordTest, type ExposureCounts } from '@umbra/eligibility';
+import {
+  eligibilityOf,
+  emptyCounts,
+  ratesOf,
+  recordTest,
+  type ExposureCounts,
+} from '@umbra/eligibility';
 import type { Settings } from '@umbra/program';
 import type { Engine } from '@umbra/session';
 import { administer, type Conditions, type TestRecord } from './administer';
@@ -28,17 +34,19 @@ export async function* runCohorts(
   cohortSize: number,
   services?: SimulatedServices,
 ): AsyncGenerator<TestRecord> {
-  const controlled = exposure.maxRate < 1;
+  const rated = services?.ratedItems ?? 0;
+  const controlled = exposure.maxRate < 1 || rated > 0;
   for (let tested = 0, before = -1; tested > before;) {
     before = tested;
-    const eligibility = controlled ? eligibilityOf(counts, exposure.maxRate) : [];
+    const eligibility = exposure.maxRate < 1 ? eligibilityOf(counts, exposure.maxRate) : [];
+    const rates = ratesOf(counts, rated);
     services?.beginCohort();
     // Without feedback no test depends on another, and all of them can run side by side.
     const size = controlled || services?.feedsBack ? cohortSize : Infinity;
     const pace = services?.countsAssignments
       ? { batchSize: 1, batches: UNSEEN_TESTS + 1 }
       : { batchSize: Math.min(BATCH, Math.ceil(size / runner.lanes)), batches: 2 * runner.lanes };
-    const conditions = (): Conditions => ({ eligibility, ...services?.conditions() });
+    const conditions = (): Conditions => ({ eligibility, rates, ...services?.conditions() });
     for await (const record of runCohort(runner, simulees, { size, ...pace }, conditions)) {
       services?.add(record);
       if (controlled) recordTest(counts, record.exposure, exposure.fading);

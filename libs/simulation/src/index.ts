@@ -1,4 +1,10 @@
-export { administer, finishedTest, type Conditions, type TestRecord } from './administer';
+export {
+  administer,
+  finishedTest,
+  secondsIn,
+  type Conditions,
+  type TestRecord,
+} from './administer';
 export { runCohorts, runnerOn, warmUp, warmUpSize, type Runner } from './cohorts';
 export { replayedExaminees, simulatedExaminees, type Simulee } from './simulees';
 export { Tally, type Summary } from './tally';

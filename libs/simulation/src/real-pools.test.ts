@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { diagnose, loadSolver } from '@umbra/assembly';
 import { linearModel } from '@umbra/blueprint';
 import { estimateAbility, PoolGrid } from '@umbra/irt';
-import { loadProgram, parseOverride, scoringOf } from '@umbra/program';
-import { assembleForm, Engine } from '@umbra/session';
+import { termOf, loadProgram, parseOverride, scoringOf } from '@umbra/program';
+import { fixedForms, Engine } from '@umbra/session';
 import { Problems } from '@umbra/tables';
 import { Checker, DATA, hasData, plainMip, POOLS, readFolder, reference } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
@@ -45,7 +45,12 @@ import { runCohorts, runnerOn, simulatedExaminees, warmUp } from '.';
     const { maxinfo, sum_of_three: summed } = reference('optima').pools[name];
     expect(maxinfo).toHaveLength(9);
     for (const { theta, objective } of [...maxinfo, summed]) {
-      const form = assembleForm(solver, program, [theta].flat());
+      const form = fixedForms(
+        solver,
+        program,
+        [termOf({ type: 'information', at: [theta].flat() })],
+        [theta].flat(),
+      ).forms[0];
       expect(form.objective).toBeCloseTo(objective, 5);
       expect(checker.broken(idsOf(form.items))).toEqual([]);
     }

@@ -26,6 +26,7 @@ export function recordedTest(
   return {
     id,
     trueTheta: null,
+    trueSpeed: null,
     conduct: null,
     responses: responses.map((response, k) => ({
       ...response,

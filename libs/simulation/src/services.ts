@@ -23,6 +23,8 @@ export class SimulatedServices {
   readonly countsAssignments: boolean;
   /** Whether it depends on earlier cohorts. */
   readonly feedsBack: boolean;
+  /** The items whose exposure rates the pick needs: all, or none. */
+  readonly ratedItems: number;
   /** From the test that was added last. */
   findings: readonly Finding[] = [];
   private readonly ledger = new Ledger();
@@ -41,6 +43,7 @@ export class SimulatedServices {
     this.calibration = new Calibration(program, delivery ? items.map(withoutGuesses) : items, seed);
     this.countsAssignments = items.length > 0 && settings.fieldTest.count > 0;
     this.feedsBack = this.countsAssignments || settings.security.autoQuarantine;
+    this.ratedItems = settings.pick.objective === 'least-exposed' ? program.items.length : 0;
     this.reference = referenceOf(program, blueprint.length);
     stateTimes(this.monitors.book, times);
   }

@@ -1,6 +1,6 @@
-import type { SolverPath } from '@umbra/assembly';
-import type { Program } from '@umbra/program';
-import type { TestRecord } from './administer';
+import { cutAbilities, type Program } from '@umbra/program';
+import type { Selection } from '@umbra/session';
+import { secondsIn, type TestRecord } from './administer';
 
 export interface SegmentSummary {
   /** The segment holds final estimates above this and up to `upTo`. Null is no bound. */
@@ -16,6 +16,11 @@ export interface Summary {
   readonly rmse: number | null;
   readonly bias: number | null;
   readonly meanSe: number;
+  readonly meanLength: number;
+  /** The share of tests that took longer than `time.limitSeconds`. Null without one. */
+  readonly outOfTime: number | null;
+  /** The share whose level is that of their true ability. Null without levels or true abilities. */
+  readonly correctLevel: number | null;
   readonly maxExposure: number;
   readonly maxUnforcedExposure: number;
   readonly segments: readonly SegmentSummary[];
@@ -25,7 +30,7 @@ export interface Summary {
   /** The tests that break the blueprint. */
   readonly violations: number;
   readonly msPerSelection: number;
-  readonly solverPaths: Readonly<Record<SolverPath, number>>;
+  readonly solverPaths: Readonly<Record<Selection['path'], number>>;
 }
 
 /** Running totals over a simulation. Its size does not grow with the number of tests. */
@@ -33,7 +38,7 @@ export class Tally {
   /** How often each item was given. */
   readonly administered: Int32Array;
   private readonly segments: { examinees: number; administered: Int32Array }[];
-  private readonly paths = { lp: 0, branch: 0, mip: 0, fallback: 0 };
+  private readonly paths = { lp: 0, branch: 0, mip: 0, fallback: 0, frozen: 0 };
   private readonly sums = {
     tests: 0,
     known: 0,
@@ -42,6 +47,8 @@ export class Tally {
     se: 0,
     violations: 0,
     milliseconds: 0,
+    late: 0,
+    classified: 0,
   };
 
   constructor(
@@ -56,8 +63,9 @@ export class Tally {
     }));
   }
 
-  add({ trueTheta, responses, estimate, exposure, violations, milliseconds }: TestRecord): void {
-    const { sums } = this;
+  add(record: TestRecord): void {
+    const { trueTheta, responses, estimate, exposure, violations, milliseconds } = record;
+    const { sums, program } = this;
     const segment = this.segments[exposure.finalSegment];
     segment.examinees++;
     for (const { item, path } of responses) {
@@ -69,8 +77,16 @@ export class Tally {
     sums.se += estimate.se;
     sums.violations += Number(violations.length > 0);
     sums.milliseconds += milliseconds;
+    sums.late += Number(
+      Number(secondsIn(record)) > (program.settings.time.limitSeconds ?? Infinity),
+    );
     if (trueTheta === null) return;
     sums.known++;
+    sums.classified += Number(
+      cutAbilities(program.settings.scores).every(
+        (cut) => trueTheta >= cut === estimate.theta >= cut,
+      ),
+    );
     sums.error += estimate.theta - trueTheta;
     sums.squaredError += (estimate.theta - trueTheta) ** 2;
   }
@@ -90,6 +106,10 @@ export class Tally {
       rmse: known > 0 ? Math.sqrt(sums.squaredError / known) : null,
       bias: known > 0 ? sums.error / known : null,
       meanSe: sums.se / tests,
+      meanLength: selections / tests,
+      outOfTime: program.settings.time.limitSeconds === null ? null : sums.late / tests,
+      correctLevel:
+        known > 0 && program.settings.scores.levels.length > 0 ? sums.classified / known : null,
       maxExposure: administered.reduce((most, count) => Math.max(most, count)) / tests,
       maxUnforcedExposure: mostUnforced(administered) / tests,
       segments: this.segments.map(({ examinees, administered: counts }, k) => ({

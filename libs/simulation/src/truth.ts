@@ -66,6 +66,10 @@ export function conductOf({ staging }: Truth, simulee: Simulee): 'rapid' | 'prek
   return random() < (staging.leak?.share ?? 0) ? 'preknowledge' : null;
 }
 
+export function speedOf({ seed }: Simulee): number {
+  return SPEED_SD * standardNormal(seededRandom(seed, 'speed'));
+}
+
 /** A guesser gives up after this share of the test, and is then right this often. */
 const GUESSING = { after: 0.3, correct: 0.25, seconds: 1.5 };
 
@@ -96,9 +100,7 @@ export function answerTo(
   const [uniform, normal, top] = [random(), standardNormal(random), model.b.length];
   const time = hidden ? hidden.time : program.times.get(id);
   let score = drawScore(model, simulee.trueTheta - (drifted ? Number(drift?.by) : 0), uniform);
-  let seconds = time
-    ? drawSeconds(time, SPEED_SD * standardNormal(seededRandom(simulee.seed, 'speed')), normal)
-    : null;
+  let seconds = time ? drawSeconds(time, speedOf(simulee), normal) : null;
 
   if (conduct === 'rapid' && position > GUESSING.after * program.blueprint.length) {
     score = Number(uniform < GUESSING.correct);

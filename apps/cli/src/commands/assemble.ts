@@ -1,55 +1,192 @@
-import { diagnose, loadSolver } from '@umbra/assembly';
-import { assembleForm } from '@umbra/session';
+import { diagnose, loadSolver, SolverTimeout } from '@umbra/assembly';
+import { termOf, termsAt, type Program, type Term } from '@umbra/program';
+import { fixedForms, gapOf, type FixedForms } from '@umbra/session';
 import { InputError } from '@umbra/tables';
 import { Option, type Command } from 'commander';
-import { abilities, folderCommand, type FolderOptions } from '../arguments';
+import {
+  abilities,
+  folderCommand,
+  numberFrom,
+  wholeNumber,
+  type FolderOptions,
+} from '../arguments';
 import { Input } from '../input';
-import { print, printTable, printJson } from '../print';
+import { print, printJson, printTable } from '../print';
 
 interface AssembleOptions extends FolderOptions {
-  readonly theta?: readonly number[];
+  readonly theta?: number[];
+  readonly objective: 'information' | 'maximin' | 'target' | 'target-score' | 'settings';
+  readonly target?: number[];
+  readonly tolerance?: number;
+  readonly forms: number;
+  readonly overlap?: number;
+  readonly gap?: number;
+  readonly timeLimit?: number;
 }
 
 export function addAssemble(umbra: Command): void {
-  folderCommand(umbra, 'assemble', 'assemble the fixed form with the most information', [
+  folderCommand(umbra, 'assemble', 'assemble a fixed form, or parallel forms', [
     'examples/literacy --theta=0',
-    'examples/literacy --theta=-1,0,1 --json',
+    'examples/literacy --theta=-1,0,1 --objective maximin --forms 3 --overlap 4',
+    'examples/literacy --theta=-1,0,1 --objective target --target 7,9,7 --json',
   ])
-    .option(
-      '--theta <list>',
-      'the abilities over which information is summed (default: the prior mean)',
-      abilities,
-    )
+    .option('--theta <list>', 'the abilities (default: the prior mean)', abilities)
     .addOption(
-      new Option('--objective <name>', 'what to maximise')
-        .choices(['information'])
+      new Option(
+        '--objective <name>',
+        'summed or least information, a target for information or for the expected score, or shadowTest.objective',
+      )
+        .choices(['information', 'maximin', 'target', 'target-score', 'settings'])
         .default('information'),
     )
-    .addOption(new Option('--forms <n>', 'how many forms').choices(['1']).default('1'))
+    .option('--target <list>', 'the target at each ability, or one for all', abilities)
+    .option(
+      '--tolerance <d>',
+      'the distance from a target that is near enough (default: 0.05)',
+      numberFrom(0, 1e6),
+    )
+    .option('--forms <n>', 'how many forms', wholeNumber(1, 12), 1)
+    .option(
+      '--overlap <n>',
+      'the most items that any two may share (default: only those that every test must have)',
+      wholeNumber(0, 1e6),
+    )
+    .option(
+      '--gap <share>',
+      'stop once the result is proven this near the best (default: 1e-7, or 0.01 for several forms)',
+      numberFrom(0, 1),
+    )
+    .option(
+      '--time-limit <seconds>',
+      'stop then, with the best found (default: 60, or 30 for several forms)',
+      numberFrom(0.1, 1e6),
+    )
     .action(assemble);
 }
 
-async function assemble(folder: string, options: AssembleOptions): Promise<void> {
+async function assemble(folder: string, options: AssembleOptions, command: Command): Promise<void> {
+  const { objective, target, forms } = options;
+  if (objective.startsWith('target') !== (target !== undefined))
+    command.error('error: --target goes with --objective target or target-score, and they with it');
+  if (
+    target &&
+    (![1, options.theta?.length].includes(target.length) || target.some((value) => value < 0))
+  )
+    command.error('error: --target needs one value from 0, or one for each of --theta');
   const input = new Input();
   const program = await input.program(folder, options);
   const solver = await loadSolver();
   const thetas = options.theta ?? [program.settings.prior.mean];
-  diagnose(solver, program, null, input.problems);
-  input.accept();
-  const form = assembleForm(solver, program, thetas);
-  if (!form) throw InputError.at({ file: program.blueprint.file }, 'No test meets the blueprint.');
-
-  const items = form.items.map((item) => program.itemIds[item]);
-  const { objective, information, optimal } = form;
-  if (!optimal)
-    process.stderr.write(
-      'warning: The time ran out. This is the best form found, and there may be a better one.\n',
+  const { forced } = diagnose(
+    solver,
+    { ...program, fieldTest: null },
+    forms > 1 ? { maxRate: 1, unusable: false } : null,
+    input.problems,
+  );
+  const {
+    overlap = forced.length,
+    gap = forms > 1 ? 0.01 : 1e-7,
+    timeLimit = forms > 1 ? 30 : 60,
+  } = options;
+  const place = { file: program.blueprint.file };
+  if (forms > 1 && overlap < forced.length)
+    input.problems.error(
+      place,
+      `Every test has ${forced.join(', ')}, so the overlap is at least ${forced.length}.`,
     );
-  if (options.json)
-    return printJson({ theta: thetas, forms: [{ items, objective, information, optimal }] });
-  print(...items.map((id, k) => `${String(k + 1).padStart(3)}  ${id}`), '');
-  printTable([
-    ...thetas.map((theta, k) => [`Information at ${theta}`, information[k].toFixed(4)] as const),
-    ['Objective', objective.toFixed(4)],
-  ]);
+  input.accept();
+
+  let found;
+  try {
+    found = fixedForms(solver, program, termsOf(program, thetas, options), thetas, {
+      forms,
+      overlap,
+      gap,
+      timeLimit,
+      clock: () => performance.now() / 1000,
+      onProgress: progressLines(timeLimit),
+    });
+  } catch (error) {
+    throw error instanceof SolverTimeout
+      ? InputError.at(place, `${error.message} Raise --time-limit or --overlap.`)
+      : error;
+  }
+  if (!found)
+    throw InputError.at(
+      place,
+      `The pool has no ${forms} forms of which any two share at most ${overlap} items. Raise --overlap, or ask for fewer.`,
+    );
+  if (!found.optimal)
+    process.stderr.write(
+      `warning: The time ran out. This is the best that was found, ${describeGap(found.gap)}.\n`,
+    );
+  printForms(program, thetas, found, options);
+}
+
+function termsOf(
+  { design }: Program,
+  at: number[],
+  { objective, target = [], tolerance }: AssembleOptions,
+): Term[] {
+  if (objective === 'settings') return termsAt(design.objective, 1);
+  if (objective === 'information' || objective === 'maximin')
+    return [{ ...termOf({ type: objective }), at }];
+  return [
+    {
+      ...termOf({ type: objective === 'target' ? 'target-information' : objective, tolerance }),
+      at,
+      targets: at.map((_, k) => target[k] ?? target[0]),
+    },
+  ];
+}
+
+function describeGap(gap: number | null): string {
+  return gap === null
+    ? 'with no bound on the best yet'
+    : `with a gap of ${(100 * gap).toPrecision(2)}%`;
+}
+
+/** The solver holds the thread, so no bar could move. */
+function progressLines(
+  timeLimit: number,
+): (progress: { value: number | null; bound: number }) => void {
+  const started = performance.now();
+  let shown = 0;
+  return (progress) => {
+    const seconds = Math.floor((performance.now() - started) / 1000);
+    if (seconds < shown + 2) return;
+    shown = seconds;
+    process.stderr.write(
+      `Assembling, ${seconds} of ${timeLimit} s: ${progress.value === null ? 'nothing found yet' : `${Math.abs(progress.value).toFixed(4)}, ${describeGap(gapOf(progress))}`}\n`,
+    );
+  };
+}
+
+function printForms(
+  { itemIds }: Program,
+  thetas: readonly number[],
+  { forms, gap, optimal }: FixedForms,
+  { json }: AssembleOptions,
+): void {
+  const named = forms.map((form) => ({
+    ...form,
+    items: form.items.map((item) => itemIds[item]),
+    optimal,
+  }));
+  if (json) return printJson({ theta: thetas, forms: named, gap, optimal });
+  named.forEach(({ items, information, expectedScore, objective }, form) => {
+    print(
+      ...(forms.length > 1 ? [`Form ${form + 1}`] : []),
+      ...items.map((id, k) => `${String(k + 1).padStart(3)}  ${id}`),
+      '',
+    );
+    printTable([
+      ...thetas.map((theta, k) => [`Information at ${theta}`, information[k].toFixed(4)] as const),
+      ...thetas.map(
+        (theta, k) => [`Expected score at ${theta}`, expectedScore[k].toFixed(2)] as const,
+      ),
+      ['Objective', objective.toFixed(4)],
+    ]);
+    if (form + 1 < forms.length) print('');
+  });
 }

@@ -1,5 +1,5 @@
 import { estimateAbility } from '@umbra/irt';
-import { gridOf, scoringOf } from '@umbra/program';
+import { gridOf, reportedColumns, reportedScores, scoringOf } from '@umbra/program';
 import { csvLines } from '@umbra/tables';
 import type { Command } from 'commander';
 import { folderCommand, LOG_HELP, type FolderOptions } from '../arguments';
@@ -29,25 +29,26 @@ async function score(folder: string, log: string, options: FolderOptions): Promi
 
   const grid = gridOf(program);
   const scoring = scoringOf(program, 'final');
-  const scores = records.map(({ id, sessionId, responses }) => ({
-    examineeId: id,
-    sessionId,
-    ...(responses.length > 0
-      ? estimateAbility(grid, responses, scoring)
-      : { theta: null, se: null, atBound: false }),
-    answered: responses.length,
-  }));
+  const scores = records.map(({ id, sessionId, responses }) => {
+    const estimate = responses.length > 0 ? estimateAbility(grid, responses, scoring) : null;
+    const result = estimate
+      ? { ...estimate, ...reportedScores(program, estimate.theta) }
+      : { theta: null, se: null, atBound: false };
+    return { examineeId: id, sessionId, ...result, answered: responses.length };
+  });
+  const reported = reportedColumns(program.settings.scores);
   if (options.json) return printJson({ scores });
-  print('examinee_id,theta,se,answered,at_bound,session_id');
+  print(`examinee_id,theta,se,answered,at_bound,session_id${reported.header}`);
   process.stdout.write(
     csvLines(
-      scores.map(({ examineeId, theta, se, answered, atBound, sessionId }) => [
+      scores.map(({ examineeId, theta, se, answered, atBound, sessionId, ...rest }) => [
         examineeId,
         theta,
         se,
         answered,
         atBound,
         sessionId ?? null,
+        ...reported.cells(rest),
       ]),
     ),
   );

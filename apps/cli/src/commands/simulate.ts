@@ -1,34 +1,26 @@
-import { availableParallelism } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { diagnose, loadSolver, type Solver } from '@umbra/assembly';
 import type { Program } from '@umbra/program';
 import {
   replayedExaminees,
-  runCohorts,
   SimulatedServices,
   simulatedExaminees,
-  warmUp,
-  warmUpSize,
   type Simulee,
   type Summary,
 } from '@umbra/simulation';
-import { Option, type Command } from 'commander';
-import { abilities, folderCommand, keepInput, wholeNumber, type FolderOptions } from '../arguments';
+import type { Command } from 'commander';
+import { folderCommand, keepInput, wholeNumber, type FolderOptions } from '../arguments';
 import { Input } from '../input';
 import { writeOutput } from '../output-folder';
 import { printTable, printJson } from '../print';
-import { withProgress } from '../progress';
 import { describeFindings, RESULT_FILES, writeResults, type Findings } from '../result-files';
+import { addSimulationOptions, withTests, type SimulationOptions } from '../simulation';
 import { addStagingOptions, stagedTruth, type StagingOptions } from '../staging';
-import { withWorkers } from '../worker-runner';
 
-interface SimulateOptions extends FolderOptions, StagingOptions {
+interface SimulateOptions extends FolderOptions, SimulationOptions, StagingOptions {
   readonly examinees?: number;
   readonly out: string;
 
-  readonly theta?: readonly number[];
-  readonly concurrency: number;
-  readonly workers: number;
   readonly responses?: string;
 }
 
@@ -50,29 +42,9 @@ export function addSimulate(umbra: Command): void {
       wholeNumber(1, 1e8),
     )
     .requiredOption('--out <dir>', `the folder for ${RESULT_FILES.join(', ')}`)
-    .option('--seed <s>', 'a seed gives the same tests, whatever --workers is', '1')
-    .addOption(
-      new Option(
-        '--theta <list>',
-        'true abilities to cycle through (default: draws from the prior)',
-      )
-        .argParser(abilities)
-        .conflicts('responses'),
-    )
-    .option(
-      '--concurrency <c>',
-      'how many examinees start before any of them ends',
-      wholeNumber(1, 1e8),
-      1,
-    )
-    .option(
-      '--workers <w>',
-      'worker threads',
-      wholeNumber(1, 64),
-      Math.min(availableParallelism(), 4),
-    )
+
     .option('--responses <file>', 'real answers to replay in place of simulated ones');
-  addStagingOptions(command).action(simulate);
+  addStagingOptions(addSimulationOptions(command)).action(simulate);
 }
 
 async function simulate(folder: string, options: SimulateOptions, command: Command): Promise<void> {
@@ -97,34 +69,21 @@ async function simulate(folder: string, options: SimulateOptions, command: Comma
   const services = new SimulatedServices(program, seed, { truth, solver });
 
   const summary = await writeOutput(out, RESULT_FILES, (append) =>
-    withWorkers(program, options.workers, async (runner) => {
-      const counts = await withProgress('Warming up', warmUpSize(settings), (tick) =>
-        warmUp(runner, settings, seed, tick),
-      );
-      const records = runCohorts(
-        runner,
-        settings.exposure,
-        counts,
-        simulees,
-        concurrency,
-        services,
-      );
-      return withProgress('Testing', count, (tick) =>
-        writeResults(
-          append,
-          {
-            program,
-            forced,
-            services,
-            title: `Simulation of ${basename(resolve(folder))}`,
-            thetas: options.theta,
-            facts: { seed, concurrency },
-          },
-          records,
-          tick,
-        ),
-      );
-    }),
+    withTests({ solver, program, services, simulees, count }, options, (records, tick) =>
+      writeResults(
+        append,
+        {
+          program,
+          forced,
+          services,
+          title: `Simulation of ${basename(resolve(folder))}`,
+          thetas: options.theta,
+          facts: { seed, concurrency },
+        },
+        records,
+        tick,
+      ),
+    ),
   );
   if (options.json) printJson(summary);
   else printSummary(summary, settings.exposure.maxRate, out);
@@ -166,6 +125,15 @@ function printSummary(summary: Summary & Findings, maxRate: number, out: string)
     ['RMSE', fixed(summary.rmse)],
     ['Bias', fixed(summary.bias)],
     ['Mean standard error', fixed(summary.meanSe)],
+    ...(summary.meanLength % 1 > 0
+      ? [['Mean length', summary.meanLength.toFixed(1)] as const]
+      : []),
+    ...(summary.outOfTime === null
+      ? []
+      : [['Out of time', `${(100 * summary.outOfTime).toFixed(1)}%`] as const]),
+    ...(summary.correctLevel === null
+      ? []
+      : [['At the right level', `${(100 * summary.correctLevel).toFixed(1)}%`] as const]),
     ['Highest exposure', `${fixed(summary.maxUnforcedExposure)}${forced} (${target})`],
     ['Unused items', `${(100 * summary.unusedShare).toFixed(0)}%`],
     ['Blueprint violations', summary.violations],

@@ -13,6 +13,7 @@ const REASONS = {
   'open-passage': 'best in the open passage',
   'best-passage': 'best passage or item on average',
   order: 'best that Order allows',
+  design: "next by the stage's order or the pick rule",
   'field-test': 'field-test item, not scored',
 };
 const OBSTACLES = {

@@ -100,6 +100,15 @@ export function RunReport({ report }: { report: Report }): ReactNode {
           value={percent(summary.maxUnforcedExposure, 1)}
           note={`${percent(summary.unusedShare)} unused, ${percent(summary.overlap)} overlap`}
         />
+        {summary.meanLength % 1 > 0 && (
+          <Figure label="Mean length" value={fixed(summary.meanLength, 1)} />
+        )}
+        {summary.outOfTime !== null && (
+          <Figure label="Out of time" value={percent(summary.outOfTime, 1)} />
+        )}
+        {summary.correctLevel !== null && (
+          <Figure label="At the right level" value={percent(summary.correctLevel, 1)} />
+        )}
         {assembled && <Figure label="Blueprint violations" value={whole(summary.violations)} />}
         <Figure
           label="Alerts"

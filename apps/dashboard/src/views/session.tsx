@@ -66,7 +66,16 @@ export function SessionView({ id }: { id: string }): ReactNode {
             <>
               <AlertNotices id={program} subject="examinee" subjectId={examineeId} sessionId={id} />
               <div className="figures">
-                <Figure label={result ? 'Score' : 'Estimate so far'} value={fixed(theta)} />
+                <Figure
+                  label={result ? 'Score' : 'Estimate so far'}
+                  value={fixed(theta)}
+                  note={[
+                    result?.scaled === undefined ? null : `Scaled ${result.scaled}`,
+                    result?.level,
+                  ]
+                    .filter(Boolean)
+                    .join(' · ')}
+                />
                 <Figure label="Standard error" value={fixed(se)} />
                 <Figure label="Answers" value={whole(answered)} />
                 <Figure

@@ -38,7 +38,7 @@ export async function historyOf(sql: Sql, program: string): Promise<History> {
   );
   const rows = await sql.query<Row>(
     `SELECT type, recorded_at AS "recordedAt",
-       data - '{files,settings,counts,itemIds,stimulusIds,items,fieldTest,times}'::text[] || jsonb_build_object('items', jsonb_array_length(data -> 'itemIds')) AS summary
+       data - '{files,settings,counts,itemIds,stimulusIds,items,routes,fieldTest,times}'::text[] || jsonb_build_object('items', jsonb_array_length(data -> 'itemIds')) AS summary
      FROM events WHERE stream = $1 ORDER BY version`,
     [streams.program(program)],
   );

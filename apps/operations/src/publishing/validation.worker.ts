@@ -9,6 +9,7 @@ import {
   type CalibratedItem,
   type Override,
 } from '@umbra/program';
+import { preassembled } from '@umbra/session';
 import { Problems, type Problem, type SourceFile } from '@umbra/tables';
 
 export interface Upload {
@@ -35,7 +36,7 @@ export default async function validate({
   overrides,
   change,
 }: Upload & { change?: Change }): Promise<Validation> {
-  const problems = new Problems();
+  const [problems, solver] = [new Problems(), await loadSolver()];
   const promotion = change && 'promoted' in change;
   const files = !change
     ? sent
@@ -44,7 +45,6 @@ export default async function validate({
       : await withBatch(sent, change.batch, change.itemIds, problems);
   const program = problems.errors === 0 ? await loadProgram(files, overrides, problems) : null;
   if (program) {
-    const solver = await loadSolver();
     const usage = { maxRate: program.settings.exposure.maxRate, unusable: false };
     // What a promotion leaves of a batch need not fill a test.
     diagnose(solver, promotion ? { ...program, fieldTest: null } : program, usage, problems);
@@ -60,7 +60,7 @@ export default async function validate({
 
   const { itemIds, items, blueprint, settings, fieldTest, times } = program;
   const content = {
-    ...sourceOf(files, program),
+    ...sourceOf(files, preassembled(solver, program)),
     itemIds: [...itemIds],
     stimulusIds: blueprint.stimuli.map(({ id }) => id),
     length: blueprint.length,

@@ -31,7 +31,12 @@ export default async function run({
       itemIds,
       stimulusIds,
       forced: [...engine.forced],
-      control: { maxRate, segments, fading },
+      control: {
+        maxRate,
+        segments,
+        fading,
+        ...(settings.pick.objective === 'least-exposed' && { withRates: true }),
+      },
       counts,
     };
   } finally {

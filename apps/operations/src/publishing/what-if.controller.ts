@@ -62,10 +62,10 @@ export class WhatIfController implements OnApplicationBootstrap, OnApplicationSh
     if (!content) throw refusalOf(problems);
     if ((await this.queue.getWaitingCount()) >= MOST_WAITING)
       throw new Refusal(503, `${MOST_WAITING} simulations are already waiting.`);
-    const [id, { files, settings, edition }] = [randomUUID(), content];
+    const [id, { files, settings, edition, routes: shadowTests }] = [randomUUID(), content];
     await this.queue.add(
       'what-if',
-      { source: { files, settings, edition }, ...query },
+      { source: { files, settings, edition, routes: shadowTests }, ...query },
       { jobId: id, removeOnComplete: KEPT, removeOnFail: KEPT },
     );
     return { id };

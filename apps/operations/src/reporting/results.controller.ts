@@ -43,14 +43,26 @@ export class ResultsController {
   @Serves(routes.exportResults)
   exportResults(@ApiRequest() request: Export): Promise<StreamableFile> {
     const header =
-      'examinee_id,session_id,program_version,status,answered,theta,se,at_bound,started_at,ended_at';
+      'examinee_id,session_id,program_version,status,answered,theta,se,at_bound,started_at,ended_at,scaled,level,expected_score';
     return this.csv(request, 'results.csv', header, (sessions) =>
       sessions.map(
         ({ examineeId, id, programVersion, status, answered, result, startedAt, endedAt }) => {
           const score = result
             ? [result.theta, result.se, result.atBound ?? false]
             : [null, null, null];
-          return [examineeId, id, programVersion, status, answered, ...score, startedAt, endedAt];
+          return [
+            examineeId,
+            id,
+            programVersion,
+            status,
+            answered,
+            ...score,
+            startedAt,
+            endedAt,
+            result?.scaled ?? null,
+            result?.level ?? null,
+            result?.expectedScore ?? null,
+          ];
         },
       ),
     );

@@ -17,10 +17,12 @@ interface SessionRow {
   readonly schemaVersion: number;
   readonly data: unknown;
   readonly lastAt: Date;
+  /** The responses of a session that has not ended. */
+  readonly answered: number | null;
 }
 
 const LAST_EVENT = {
-  active: ['ItemSelected', 'FieldTestItemSelected'],
+  active: ['ItemSelected', 'FieldTestItemSelected', 'ResponseRecorded'],
   completed: ['SessionCompleted'],
   abandoned: ['SessionAbandoned'],
 };
@@ -35,7 +37,9 @@ export async function sessionPage(
   const rows = await sql.query<SessionRow & { position: number }>(
     `SELECT start.position, start.stream, start.recorded_at AS "startedAt",
        start.data ->> 'examineeId' AS "examineeId", start.data -> 'programVersion' AS "programVersion",
-       last.type, last.schema_version AS "schemaVersion", last.data, last.recorded_at AS "lastAt"
+       last.type, last.schema_version AS "schemaVersion", last.data, last.recorded_at AS "lastAt",
+       CASE WHEN last.type NOT LIKE 'Session%' THEN
+         (SELECT count(*) FROM events WHERE stream = start.stream AND type = 'ResponseRecorded') END AS answered
      FROM events start, LATERAL (SELECT * FROM events WHERE stream = start.stream ORDER BY version DESC LIMIT 1) last
      WHERE start.type = 'SessionStarted' AND start.program = $1 AND ($2::bigint = 0 OR start.position ${beyond} $2)
        AND ($3::text[] IS NULL OR last.type = ANY ($3))
@@ -64,7 +68,7 @@ export function recordOf(row: SessionRow): SessionPage['sessions'][number] {
   return {
     ...session,
     status: 'active',
-    answered: 'position' in last.data ? last.data.position - 1 : 0,
+    answered: row.answered ?? 0,
     result: null,
     endedAt: null,
   };

@@ -18,6 +18,11 @@ export async function sessionSteps(sql: Sql, pools: Pools, id: string): Promise<
   } = first;
   const { itemIds } = await pools.outline(program, programVersion);
   const steps: View['steps'] = [];
+  const responses = new Map(
+    events.flatMap(({ type, data }) =>
+      type === 'ResponseRecorded' ? [[data.position, data] as const] : [],
+    ),
+  );
   const noteEstimate = ({
     theta,
     se,
@@ -25,15 +30,12 @@ export async function sessionSteps(sql: Sql, pools: Pools, id: string): Promise<
     theta: number;
     se: number;
   }): View['steps'][number]['before'] => {
-    for (const step of steps) if (step.score !== null) step.after ??= { theta, se };
+    for (const step of steps) if (responses.has(step.position)) step.after ??= { theta, se };
     return { theta, se };
   };
 
   for (const event of events) {
-    if (event.type === 'ResponseRecorded') {
-      const { position, score, seconds } = event.data;
-      Object.assign(steps[position - 1], { score, seconds });
-    } else if (event.type === 'ItemSelected' || event.type === 'FieldTestItemSelected') {
+    if (event.type === 'ItemSelected' || event.type === 'FieldTestItemSelected') {
       const { position, itemId, estimate } = event.data;
       const own = event.type === 'ItemSelected' ? event.data : null;
       const shadowTest = own?.shadowTest.flatMap((unit) => itemIds[unit] ?? []) ?? [];
@@ -41,8 +43,8 @@ export async function sessionSteps(sql: Sql, pools: Pools, id: string): Promise<
         position,
         itemId,
         role: own ? 'operational' : 'field-test',
-        score: null,
-        seconds: null,
+        score: responses.get(position)?.score ?? null,
+        seconds: responses.get(position)?.seconds ?? null,
         before: noteEstimate(estimate),
         after: null,
         shadowTest,
@@ -61,6 +63,7 @@ export async function sessionSteps(sql: Sql, pools: Pools, id: string): Promise<
       schemaVersion: SCHEMA_VERSION,
       data,
       lastAt,
+      answered: responses.size,
     }),
     program,
     steps,

@@ -28,6 +28,12 @@ export const delivery = {
           })
           .nullish(),
         excludeItems: z.array(text(1000)).max(20_000).nullish(),
+        wholeStages: z
+          .boolean()
+          .nullish()
+          .describe(
+            'Hand out a stage at a time, and take its answers in any order. In an adaptive format a stage is one item.',
+          ),
       })
       .meta({ examples: [{ examineeId: 'candidate-1' }] }),
     status: 201,

@@ -1,0 +1,43 @@
+import type { ConstraintRow } from './constraint-rows';
+
+export interface Range {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** Sizes from the settings. Each takes the place of the rows that say the same. */
+export interface Sizes {
+  readonly length: Range | null;
+  readonly stimuli: Range | null;
+  readonly itemsPerStimulus: Range | null;
+  /** Whether a rule can end a test before its longest. */
+  readonly mayStop: boolean;
+}
+
+const ROWS = [
+  ['length', 'item', 'test'],
+  ['stimuli', 'stimulus', 'test'],
+  ['itemsPerStimulus', 'item', 'per-stimulus'],
+] as const;
+
+export function withSizes(
+  rows: readonly ConstraintRow[],
+  sizes: Sizes | undefined,
+): readonly ConstraintRow[] {
+  return ROWS.reduce((all, [id, level, scope]) => {
+    const range = sizes?.[id];
+    if (!range) return all;
+    const row: ConstraintRow = {
+      id,
+      place: { file: 'program.yaml', column: id },
+      type: 'number',
+      level,
+      condition: '',
+      scope,
+      lower: range.min,
+      upper: range.max,
+      enabled: true,
+    };
+    return [row, ...all.filter((other) => other.level !== level || other.scope !== scope)];
+  }, rows);
+}

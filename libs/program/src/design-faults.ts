@@ -1,0 +1,188 @@
+import type { Blueprint } from '@umbra/blueprint';
+import { termsAt, type Choices } from './formats';
+import type { Settings, Term } from './settings';
+
+type Fault = readonly [setting: string, reason: string];
+type Check = readonly [holds: unknown, ...Fault];
+
+const MOST_ROUTES = 300;
+
+/** The combinations of settings that make no sense, each with the reason. */
+export function designFaults(settings: Settings, choices: Choices, blueprint: Blueprint): Fault[] {
+  const { stages, shadowTest, pick, stopping, time, scores, exposure, format, designPoints } =
+    settings;
+  const { objective, reassemble, shared } = choices;
+  const { length, minLength } = blueprint;
+  const [staged, total] = [reassemble === 'stages', stages.reduce((sum, size) => sum + size, 0)];
+  const [stops, hasCuts] = [stopping.se ?? stopping.confidence, scores.levels.length > 1];
+  const alike = `Everyone on a route of ${shadowTest.shared ? 'a shared shadow test' : `the format ${format}`} gets the same items`;
+  const uncovered = Array.from({ length }, (_, k) => k + 1).find(
+    (position) => termsAt(objective, position).length === 0,
+  );
+  const checks: Check[] = [
+    [
+      staged && stages.length < 2,
+      'stages',
+      'A multistage test needs the lengths of at least two stages, as [10, 10, 10].',
+    ],
+    [
+      staged && stages.length > 1 && total !== length,
+      'stages',
+      `They add up to ${total}, but a test has ${minLength < length ? 'at most ' : ''}${length} items.`,
+    ],
+    [
+      !staged && stages.length > 0,
+      'stages',
+      `This design reassembles "${reassemble}", so it has no stages. Use the format mst or on-the-fly-mst.`,
+    ],
+    ...(['positions', 'interval', 'change'] as const).flatMap((key): Check[] => [
+      [
+        reassemble === key && shadowTest[key] === null,
+        `shadowTest.${key}`,
+        `Reassembly by "${key}" needs this setting.`,
+      ],
+      [
+        reassemble !== key && shadowTest[key] !== null,
+        `shadowTest.${key}`,
+        `It has no effect where reassembly is "${reassemble}".`,
+      ],
+    ]),
+    [
+      shadowTest.positions?.some((position) => position > length),
+      'shadowTest.positions',
+      `A test has only ${length} items.`,
+    ],
+    [
+      reassemble === 'passages' && blueprint.stimuli.length === 0,
+      'shadowTest.reassemble',
+      'No constraint is about stimuli, so the test has no passages.',
+    ],
+    [uncovered, 'shadowTest.objective', `No term is in force at position ${uncovered}.`],
+    ...objective.flatMap((term, k) =>
+      termChecks(term, hasCuts, reassemble === 'never' ? 1 : length).map(
+        ([holds, reason]): Check => [
+          holds && (shadowTest.objective ?? format !== 'mst'),
+          'shadowTest.objective',
+          `Term ${k + 1} (${term.type}) ${reason}`,
+        ],
+      ),
+    ),
+
+    [
+      shared && !staged && reassemble !== 'never',
+      'shadowTest.reassemble',
+      `${alike}, so it can be reassembled only at stages, or never.`,
+    ],
+    [
+      shared && exposure.maxRate < 1,
+      'exposure.maxRate',
+      `${alike}, so exposure cannot be controlled. Set it to 1, or use an on-the-fly format.`,
+    ],
+    [
+      shared && pick.objective === 'least-exposed',
+      'pick.objective',
+      `${alike}, so exposure cannot decide the pick.`,
+    ],
+    [
+      shared && time.limitSeconds && time.control,
+      'time.control',
+      `${alike}, so it cannot follow anyone's speed. Set it to false, or use an on-the-fly format.`,
+    ],
+    [
+      shared && stops,
+      'stopping',
+      `${alike}, and only a whole route is known to meet the blueprint.`,
+    ],
+    [
+      shared && routeCount(designPoints.length, stages.length) > MOST_ROUTES,
+      'stages',
+      `With these design points there would be over ${MOST_ROUTES} routes.`,
+    ],
+
+    [
+      stops && minLength === length,
+      'stopping',
+      `Every test has ${length} items, so none can stop sooner. Give the length as a range, such as length: {min: ${Math.ceil(length / 2)}, max: ${length}}.`,
+    ],
+    [stops && reassemble === 'never', 'stopping', 'A test that is assembled once has one length.'],
+    [
+      stopping.confidence && !hasCuts,
+      'stopping.confidence',
+      'It needs a cut score, from scores.levels.',
+    ],
+    [
+      pick.strata > 1 && minLength < length,
+      'pick.strata',
+      'Each stratum gives a fixed number of items, so the length must be fixed.',
+    ],
+    [pick.strata > length, 'pick.strata', `A test has only ${length} items.`],
+    [
+      (pick.objective === 'highest' || pick.objective === 'lowest') !== (pick.attribute !== null),
+      'pick.attribute',
+      'It goes with the pick objective highest or lowest, and they with it.',
+    ],
+    [scores.levels.length === 1, 'scores.levels', 'There must be at least two.'],
+    [
+      scores.levels.some(({ from }, k) =>
+        k === 0 ? from !== null : from === null || from <= (scores.levels[k - 1].from ?? -Infinity),
+      ),
+      'scores.levels',
+      'The lowest comes first, without "from". Each other one needs a "from" above the one before.',
+    ],
+    [
+      scores.scale && (scores.scale.min ?? -Infinity) >= (scores.scale.max ?? Infinity),
+      'scores.scale',
+      'Its min must be below its max.',
+    ],
+    [
+      scores.levels.some(
+        ({ from }) =>
+          from !== null &&
+          (from <= (scores.scale?.min ?? -Infinity) || from > (scores.scale?.max ?? Infinity)),
+      ),
+      'scores.levels',
+      "A cut lies outside the scale's bounds. With a scale, cuts are in its units.",
+    ],
+  ];
+  return checks.filter(([holds]) => holds).map(([, ...fault]) => fault);
+}
+
+function termChecks(
+  { type, at, targets, attribute, weight, from, to }: Term,
+  hasCuts: boolean,
+  lastAssembly: number,
+): [holds: unknown, reason: string][] {
+  const targeted = type === 'target-information' || type === 'target-score';
+  return [
+    [(targeted || type === 'maximin') && !at, 'needs the abilities "at".'],
+    [
+      (type === 'cut-score' || type === 'difficulty' || type === 'attribute') && at,
+      'takes no "at".',
+    ],
+    [
+      targeted ? at && at.length !== targets?.length : targets,
+      targeted ? 'needs one of "targets" for each ability.' : 'takes no "targets".',
+    ],
+    [
+      (type === 'attribute') !== (attribute !== null),
+      type === 'attribute' ? 'needs the name of an "attribute".' : 'takes no "attribute".',
+    ],
+    [
+      weight === 0 || (weight < 0 && type !== 'attribute'),
+      `needs a weight ${type === 'attribute' ? 'other than' : 'above'} 0.`,
+    ],
+    [type === 'cut-score' && !hasCuts, 'needs a cut score, from scores.levels.'],
+    [
+      from > Math.min(to ?? Infinity, lastAssembly),
+      'is never in force when a shadow test is assembled.',
+    ],
+  ];
+}
+
+/** After the second stage, a route moves at most to the neighbouring design point. */
+function routeCount(points: number, stages: number): number {
+  let ends = Array.from({ length: points }, () => 1);
+  for (let stage = 2; stage < stages; stage++)
+    ends = ends.map((count, k, all) => (all[k - 1] ?? 0) + count + (all[k + 1] ?? 0));
+  return ends.reduce((sum, count) => sum + count);
+}

@@ -1,0 +1,128 @@
+import type { Attributes, Blueprint } from '@umbra/blueprint';
+import type { ResponseModel } from '@umbra/irt';
+import { columnKey, didYouMean, listOf, type Problems } from '@umbra/tables';
+import type { TimeParameters } from '@umbra/timing';
+import { designFaults } from './design-faults';
+import { choicesOf, type Choices } from './formats';
+import { DEFAULT_MAX_RATE, type Settings } from './settings';
+
+/** The settings on assembly, picking and reporting, checked against the pool. */
+export interface Design extends Choices {
+  /** The values of the attributes that those settings name. */
+  readonly attributes: ReadonlyMap<string, readonly number[]>;
+  /** Each item's stratum by slope, from 0. Null without stratification. */
+  readonly strata: readonly number[] | null;
+  /** Each item's time parameters, under time control. */
+  readonly times: readonly TimeParameters[] | null;
+  readonly referenceForm: readonly number[];
+}
+
+interface Parts {
+  readonly settings: Settings;
+  readonly blueprint: Blueprint;
+  readonly items: readonly ResponseModel[];
+  readonly attributes: Attributes;
+  readonly times: ReadonlyMap<string, TimeParameters>;
+}
+
+/** The result is sound only if no error was added. A design may add to the blueprint, and turn exposure control off. */
+export function readDesign(
+  { settings: stated, blueprint, items, attributes, times }: Parts,
+  problems: Problems,
+): { design: Design; settings: Settings; blueprint: Blueprint } {
+  const choices = choicesOf(stated);
+  const refuse = (column: string, message: string): void =>
+    problems.error({ file: 'program.yaml', column }, message);
+  const uncontrolled = choices.shared && stated.exposure.maxRate === DEFAULT_MAX_RATE;
+  if (uncontrolled)
+    problems.warning(
+      { file: 'program.yaml', column: 'exposure.maxRate' },
+      'Everyone on a route gets the same items, so exposure control is off.',
+    );
+  const settings = uncontrolled
+    ? { ...stated, exposure: { ...stated.exposure, maxRate: 1 } }
+    : stated;
+  for (const [setting, reason] of designFaults(settings, choices, blueprint))
+    refuse(setting, reason);
+
+  const { pick, time, scores } = settings;
+  const { ids, columns, file } = attributes;
+  const named = [
+    ...choices.objective.map(({ attribute }) => ['shadowTest.objective', attribute] as const),
+    ['pick.attribute', pick.attribute] as const,
+  ];
+  const values = new Map<string, number[]>();
+  for (const [setting, name] of named) {
+    if (name === null) continue;
+    const column = columns.get(columnKey(name));
+    const missing = listOf(ids.filter((_, item) => column?.values[item] === null));
+    if (!column)
+      refuse(setting, `${file} has no column ${name}.${didYouMean(name, columns.keys())}`);
+    else if (column.type === 'text' || missing)
+      refuse(
+        setting,
+        missing ? `${name} is missing for ${missing}.` : `${name} is text, and must be numbers.`,
+      );
+    else values.set(name, column.values.map(Number));
+  }
+
+  const timed = time.limitSeconds !== null && time.control;
+  const untimed = timed ? listOf(ids.filter((id) => !times.has(id))) : '';
+  if (untimed)
+    refuse(
+      'time.limitSeconds',
+      `Time control needs every item in itemtime, which ${times.size > 0 ? `lacks ${untimed}` : 'is not there'}.`,
+    );
+  const referenceForm = scores.referenceForm.map((id) => ids.indexOf(id));
+  const strays = listOf(
+    scores.referenceForm.filter(
+      (_, k) => referenceForm[k] < 0 || referenceForm.indexOf(referenceForm[k]) < k,
+    ),
+  );
+  if (strays)
+    refuse('scores.referenceForm', `These are not in the pool, or are listed twice: ${strays}.`);
+
+  const strata = pick.strata > 1 ? strataOf(items, pick.strata) : null;
+  return {
+    design: {
+      ...choices,
+      attributes: values,
+      strata,
+      times: timed ? ids.flatMap((id) => times.get(id) ?? []) : null,
+      referenceForm,
+    },
+    settings,
+    blueprint: strata ? stratified(blueprint, strata, pick.strata) : blueprint,
+  };
+}
+
+function strataOf(items: readonly ResponseModel[], count: number): number[] {
+  const strata = items.map(() => 0);
+  [...items.keys()]
+    .sort((i, j) => items[i].a - items[j].a)
+    .forEach((item, rank) => (strata[item] = Math.floor((rank * count) / items.length)));
+  return strata;
+}
+
+/** A test takes an even share from each stratum (van der Linden and Chang 2003). What is over goes to the sharpest. */
+function stratified(blueprint: Blueprint, strata: readonly number[], count: number): Blueprint {
+  const rules = Array.from({ length: count }, (_, stratum) => {
+    const units = [...strata.keys()].filter((item) => strata[item] === stratum);
+    const share = Math.floor((blueprint.length + stratum) / count);
+    return {
+      kind: 'tally' as const,
+      label: `stratum ${stratum + 1}`,
+      units,
+      weights: units.map(() => 1),
+      lower: share,
+      upper: share,
+    };
+  });
+  return {
+    ...blueprint,
+    constraints: [
+      ...blueprint.constraints,
+      { id: 'pick.strata', place: { file: 'program.yaml', column: 'pick.strata' }, rules },
+    ],
+  };
+}

@@ -1,0 +1,43 @@
+import { termOf, type Settings, type Term } from './settings';
+
+/** The three choices that make a test's format (van der Linden and Diao 2014). */
+export interface Choices {
+  /** The terms in force at a position are added up. */
+  readonly objective: readonly Term[];
+  readonly reassemble: NonNullable<Settings['shadowTest']['reassemble']>;
+  /** Whether all examinees on one route get the same shadow test. */
+  readonly shared: boolean;
+}
+
+/** The named format's choices, under any that the settings make themselves. */
+export function choicesOf({ format, stages, designPoints, shadowTest, pick }: Settings): Choices {
+  const adaptive = termOf({ type: pick.strata > 1 ? 'difficulty' : 'information' });
+  const broad = termOf({ type: 'maximin', at: designPoints });
+  const [routing = 1] = stages;
+  const preset: Record<Settings['format'], Choices> = {
+    adaptive: { objective: [adaptive], reassemble: 'always', shared: false },
+    'on-the-fly-mst': { objective: [adaptive], reassemble: 'stages', shared: false },
+    mst: {
+      objective: [
+        { ...broad, to: routing },
+        { ...adaptive, from: routing + 1 },
+      ],
+      reassemble: 'stages',
+      shared: true,
+    },
+    'linear-on-the-fly': { objective: [adaptive], reassemble: 'never', shared: false },
+    linear: { objective: [broad], reassemble: 'never', shared: true },
+  };
+  const implied = (['positions', 'interval', 'change'] as const).find(
+    (key) => shadowTest[key] !== null,
+  );
+  return {
+    objective: shadowTest.objective ?? preset[format].objective,
+    reassemble: shadowTest.reassemble ?? implied ?? preset[format].reassemble,
+    shared: shadowTest.shared ?? preset[format].shared,
+  };
+}
+
+export function termsAt(objective: readonly Term[], position: number): Term[] {
+  return objective.filter(({ from, to }) => from <= position && position <= (to ?? Infinity));
+}

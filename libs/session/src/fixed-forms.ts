@@ -1,0 +1,67 @@
+import { assembleForms, goalValue, sumOver, type FormsRequest, type Solver } from '@umbra/assembly';
+import { deliverableNext } from '@umbra/blueprint';
+import { gridOf, type Program, type Term } from '@umbra/program';
+import { Objectives } from './objective';
+
+export interface Form {
+  /** In the order of delivery. */
+  readonly items: readonly number[];
+  /** Under a target alone, the largest distance from it. Otherwise what was maximised. */
+  readonly objective: number;
+  /** At each of the abilities. */
+  readonly information: readonly number[];
+  readonly expectedScore: readonly number[];
+}
+
+export interface FixedForms {
+  readonly forms: readonly Form[];
+  /** How much better the worst form could at most be, as a share of its value. Null if nothing is known. */
+  readonly gap: number | null;
+  /** False if the time ran out before the proof. */
+  readonly optimal: boolean;
+}
+
+/** One solve can afford to close the gap. */
+const ONE_FORM = { forms: 1, overlap: 0, gap: 1e-7, timeLimit: 60, clock: () => 0 };
+
+export function gapOf({ value, bound }: { value: number | null; bound: number }): number | null {
+  const gap = value === null ? NaN : Math.max(0, bound - value) / Math.max(Math.abs(value), 1e-9);
+  return Number.isFinite(gap) ? gap : null;
+}
+
+/** The best forms under these terms, whose "estimate" is the prior's mean. Null if there are none. */
+export function fixedForms(
+  solver: Solver,
+  program: Program,
+  terms: readonly Term[],
+  thetas: readonly number[],
+  request: Partial<Omit<FormsRequest, 'values' | 'goals'>> = {},
+): FixedForms | null {
+  const {
+    blueprint,
+    settings: { prior },
+  } = program;
+  const objectives = new Objectives(program, gridOf(program));
+  const { values, goals, merits } = objectives.of(terms, {
+    theta: prior.mean,
+    prior,
+    responses: null,
+  });
+  const found = assembleForms(solver, blueprint, { ...ONE_FORM, ...request, values, goals });
+  if (!found) return null;
+
+  const distance = terms.length === 1 && terms[0].targets !== null;
+  const forms = found.units.map((units): Form => {
+    const chosen = units.filter((unit) => unit < blueprint.itemCount);
+    const items: number[] = [];
+    while (items.length < chosen.length)
+      items.push(deliverableNext(blueprint, chosen, items, merits));
+    const curve = (kind: 'information' | 'score'): number[] =>
+      thetas.map((theta) => sumOver(objectives.curve(kind, theta), items));
+    const objective = distance
+      ? -goalValue([{ ...goals[0], weight: 1, ceiling: Infinity }], items)
+      : sumOver(values, items) + goalValue(goals, items);
+    return { items, objective, information: curve('information'), expectedScore: curve('score') };
+  });
+  return { forms, gap: gapOf(found), optimal: found.optimal };
+}

@@ -1,0 +1,142 @@
+import type { Goal } from '@umbra/assembly';
+import {
+  information,
+  itemValues,
+  probabilities,
+  type PoolGrid,
+  type Prior,
+  type Response,
+  type ResponseModel,
+} from '@umbra/irt';
+import { cutAbilities, type Program, type Term } from '@umbra/program';
+
+/** What a shadow test maximises: the sum of its items' values, and the goals. */
+export interface Objective {
+  readonly values: Float64Array;
+  readonly goals: readonly Goal[];
+  /** What each item is worth by itself, which decides the pick. */
+  readonly merits: Float64Array;
+}
+
+/** Without responses, it is an ability that a shared shadow test is made for. */
+export interface Examinee {
+  readonly theta: number;
+  readonly prior: Prior;
+  readonly responses: readonly Response[] | null;
+}
+
+export function nearest(points: readonly number[], theta: number): number {
+  return points.reduce(
+    (best, point, k) => (Math.abs(point - theta) < Math.abs(points[best] - theta) ? k : best),
+    0,
+  );
+}
+
+/** Turns a program's terms into numbers. What does not depend on the examinee is worked out once. */
+export class Objectives {
+  private readonly curves = new Map<string, Float64Array>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly grid: PoolGrid,
+  ) {}
+
+  of(terms: readonly Term[], examinee: Examinee): Objective {
+    const parts = terms.map((term) => ({ weight: term.weight, ...this.term(term, examinee) }));
+    if (parts.length === 1 && parts[0].weight === 1) return parts[0];
+    const weighted = (key: 'values' | 'merits'): Float64Array =>
+      parts[0][key].map((_, item) =>
+        parts.reduce((sum, part) => sum + part.weight * part[key][item], 0),
+      );
+    return {
+      values: weighted('values'),
+      merits: weighted('merits'),
+      goals: parts.flatMap(({ weight, goals }) => goals.map((goal) => ({ ...goal, weight }))),
+    };
+  }
+
+  /** Each item's information, or its expected score. Under the `bayes` criterion, the mean over its draws. */
+  curve(kind: 'information' | 'score', theta: number): Float64Array {
+    const key = `${kind} ${theta}`;
+    const { draws } =
+      this.program.settings.selection.criterion === 'bayes' ? this.grid.averaged : this.grid;
+    const valueOf = (item: ResponseModel): number =>
+      kind === 'information'
+        ? information(item, theta)
+        : probabilities(item, theta).reduce((sum, chance, score) => sum + chance * score, 0);
+    const curve =
+      this.curves.get(key) ??
+      Float64Array.from(
+        this.program.items,
+        (_, item) => draws(item).reduce((sum, draw) => sum + valueOf(draw), 0) / draws(item).length,
+      );
+    this.curves.set(key, curve);
+    return curve;
+  }
+
+  private term(
+    { type, at, targets, tolerance, attribute }: Term,
+    { theta, prior, responses }: Examinee,
+  ): Objective {
+    const { items, settings, design } = this.program;
+    const plain = (values: Float64Array): Objective => ({ values, merits: values, goals: [] });
+    const summed = (thetas: readonly number[]): Float64Array => {
+      const curves = thetas.map((point) => this.curve('information', point));
+      return curves[0].map((_, item) => curves.reduce((sum, curve) => sum + curve[item], 0));
+    };
+    const goal = (sums: Goal['sums'], ceiling: number): Objective => ({
+      values: new Float64Array(items.length),
+      merits: summed(at ?? []),
+      goals: [{ weight: 1, sums, ceiling }],
+    });
+
+    switch (type) {
+      case 'information':
+        return plain(
+          at || !responses
+            ? summed(at ?? [theta])
+            : itemValues(settings.selection.criterion, this.grid, { theta, prior, responses }),
+        );
+      case 'cut-score': {
+        const cuts = cutAbilities(settings.scores);
+        return plain(summed([cuts[nearest(cuts, theta)]]));
+      }
+      case 'difficulty':
+        return plain(
+          Float64Array.from(
+            items,
+            ({ b }) => -Math.abs(b.reduce((sum, step) => sum + step) / b.length - theta),
+          ),
+        );
+      case 'attribute':
+        return plain(Float64Array.from(design.attributes.get(String(attribute)) ?? []));
+      case 'maximin':
+        return goal(
+          (at ?? []).map((point) => ({ values: this.curve('information', point), offset: 0 })),
+          Infinity,
+        );
+      case 'target-information':
+      case 'target-score': {
+        // The largest distance from a target, negated, is the least of these.
+        const sums = (at ?? []).flatMap((point, k) => {
+          const [values, target] = [
+            this.curve(type === 'target-score' ? 'score' : 'information', point),
+            Number(targets?.[k]),
+          ];
+          return [
+            { values, offset: -target },
+            { values: values.map((value) => -value), offset: target },
+          ];
+        });
+        return goal(sums, -tolerance);
+      }
+    }
+  }
+}
+
+/** The same order of tests of one length, with no value below 0. */
+export function fromZero(values: Float64Array): Float64Array {
+  let least = 0;
+  for (let item = 0; item < values.length; item++) if (values[item] < least) least = values[item];
+  return least < 0 ? values.map((value) => value - least) : values;
+}

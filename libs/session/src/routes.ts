@@ -1,0 +1,73 @@
+import type { Solver } from '@umbra/assembly';
+import { closedItems, unitsOf } from '@umbra/blueprint';
+import { gridOf, termsAt, type Program, type Routes } from '@umbra/program';
+import { nearest, Objectives, type Examinee } from './objective';
+import { pickStage } from './pick';
+import { NO_DEMANDS, ShadowTests } from './shadow-tests';
+
+/** Seconds for each module. It is assembled once, and can take longer than a step. */
+const TIME_LIMIT = 20;
+
+/** The design points that may follow a route: any at first, and then only a neighbour. */
+function choicesAfter({ settings: { designPoints } }: Program, route: readonly number[]): number[] {
+  return [...designPoints.keys()].filter((point) => Math.abs(point - (route.at(-1) ?? point)) <= 1);
+}
+
+/** The route that an examinee with this estimate takes into the next stage. */
+export function routeOn(program: Program, route: readonly number[], theta: number): number[] {
+  const choices = choicesAfter(program, route);
+  return [
+    ...route,
+    choices[
+      nearest(
+        choices.map((point) => program.settings.designPoints[point]),
+        theta,
+      )
+    ],
+  ];
+}
+
+export function examineeOn(
+  { settings: { designPoints, prior } }: Program,
+  route: readonly number[],
+): Examinee {
+  return { theta: designPoints[route.at(-1) ?? -1] ?? prior.mean, prior, responses: null };
+}
+
+/** The program with the shadow test of every route, if it shares them. Each holds the modules before it, and meets the blueprint. */
+export function preassembled(solver: Solver, program: Program): Program {
+  const { blueprint, design } = program;
+  if (!design.shared || program.routes) return program;
+  const [shadowTests, objectives] = [
+    new ShadowTests(solver, program),
+    new Objectives(program, gridOf(program)),
+  ];
+  const routes: Record<string, Routes[string]> = {};
+  const extend = (
+    route: readonly number[],
+    given: readonly number[],
+    previous: readonly number[],
+  ): void => {
+    const objective = objectives.of(
+      termsAt(design.objective, given.length + 1),
+      examineeOn(program, route),
+    );
+    const demands = {
+      ...NO_DEMANDS,
+      required: unitsOf(blueprint, given),
+      forbidden: closedItems(blueprint, given),
+      previous,
+    };
+    const units = (routes[route.join()] =
+      shadowTests.assemble(objective, demands, null, TIME_LIMIT)?.units ?? previous);
+    const next = [...given, ...pickStage(program, units, given, objective.merits)];
+    if (next.length < blueprint.length)
+      for (const point of choicesAfter(program, route)) extend([...route, point], next, units);
+  };
+  try {
+    extend([], [], shadowTests.any);
+    return { ...program, routes };
+  } finally {
+    shadowTests.dispose();
+  }
+}
