@@ -2,6 +2,7 @@ import { EventLog1797724800000 } from './1797724800000-event-log';
 import { Calibration1797811200000 } from './1797811200000-calibration';
 import { Security1797897600000 } from './1797897600000-security';
 import { Dashboard1797984000000 } from './1797984000000-dashboard';
+import { CatRoutes1798070400000 } from './1798070400000-cat-routes';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -9,4 +10,5 @@ export const MIGRATIONS = [
   Calibration1797811200000,
   Security1797897600000,
   Dashboard1797984000000,
+  CatRoutes1798070400000,
 ];

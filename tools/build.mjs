@@ -6,6 +6,8 @@ rmSync('dist', { recursive: true, force: true });
 await bundle(
   {
     umbra: 'apps/cli/src/main.ts',
+    library: 'apps/cli/src/library.ts',
+    client: 'apps/cli/src/client.ts',
     'simulation.worker': 'apps/cli/src/simulation.worker.ts',
     'solver.worker': 'apps/selection/src/solver.worker.ts',
     'refit.worker': 'apps/calibration/src/refit.worker.ts',
@@ -18,3 +20,5 @@ await bundle(
 );
 chmodSync('dist/umbra.js', 0o755);
 await buildDashboard();
+await bundle({ 'package-types': 'tools/package-types.ts' }, '.cache/tools');
+await import('../.cache/tools/package-types.js');

@@ -1,6 +1,6 @@
-import { readdir, readFile } from 'node:fs/promises';
+import { readdir, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isProgramFile } from '@umbra/program';
+import { MOST_MEGABYTES, programFiles } from '@umbra/program';
 import { InputError, type SourceFile } from '@umbra/tables';
 
 const CAUSES: Record<string, string> = {
@@ -29,14 +29,25 @@ export async function onDisk<T>(
   }
 }
 
-export async function readSourceFile(path: string, name = path): Promise<SourceFile> {
+/** A log is read whole, and a longer text would not fit in a string. */
+const MOST_LOG_MEGABYTES = 400;
+
+export async function readSourceFile(
+  path: string,
+  name = path,
+  megabytes = MOST_LOG_MEGABYTES,
+): Promise<SourceFile> {
+  const { size } = await onDisk(path, 'read', () => stat(path));
+  if (size > megabytes * 2 ** 20)
+    throw InputError.at(
+      { file: name },
+      `The file has ${Math.ceil(size / 2 ** 20)} MB, and may have at most ${megabytes}.`,
+    );
   return { name, bytes: await onDisk(path, 'read', () => readFile(path)) };
 }
 
 export async function readProgramFolder(folder: string): Promise<SourceFile[]> {
   const entries = await onDisk(folder, 'read', () => readdir(folder, { withFileTypes: true }));
-  const names = entries
-    .filter((entry) => !entry.isDirectory() && isProgramFile(entry.name))
-    .map(({ name }) => name);
-  return Promise.all(names.map((name) => readSourceFile(join(folder, name), name)));
+  const names = entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
+  return programFiles(names, (name) => readSourceFile(join(folder, name), name, MOST_MEGABYTES));
 }

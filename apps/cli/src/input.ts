@@ -3,10 +3,17 @@ import { InputError, Problems } from '@umbra/tables';
 import type { FolderOptions } from './arguments';
 import { readProgramFolder, readSourceFile } from './files';
 import { printProblems } from './print';
+import { withProgress } from './progress';
 
 /** One command's input. Problems gather here until `accept` either stops the command or warns. */
 export class Input {
   readonly problems = new Problems();
+  readonly withProgress: typeof withProgress;
+
+  /** A `quiet` one prints nothing. */
+  constructor(readonly quiet = false) {
+    this.withProgress = quiet ? (_, __, work) => work(() => undefined) : withProgress;
+  }
 
   async program(folder: string, { set = [] }: FolderOptions): Promise<Program> {
     const program = await loadProgram(await readProgramFolder(folder), set, this.problems);
@@ -33,6 +40,6 @@ export class Input {
 
   accept(): void {
     if (this.problems.errors > 0) throw new InputError(this.problems.all);
-    printProblems(this.problems.all);
+    if (!this.quiet) printProblems(this.problems.all);
   }
 }

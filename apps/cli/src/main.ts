@@ -8,6 +8,7 @@ import { addCheck } from './commands/check';
 import { addClientCommands } from './commands/client';
 import { addCompare } from './commands/compare';
 import { addFieldTestCommands } from './commands/field-test';
+import { addInit } from './commands/init';
 import { addLogCommands } from './commands/log';
 import { addServerCommands } from './commands/server';
 import { addScore } from './commands/score';
@@ -29,6 +30,7 @@ A program is a folder with an itempool file, a constraints file and, optionally,
 itemattrib, stimattrib and program.yaml.
 
 Examples:
+  umbra init my-program
   umbra check examples/literacy
   umbra simulate examples/literacy --examinees 1000 --out out
   umbra serve examples/literacy
@@ -36,6 +38,7 @@ Examples:
 Exit status: 0 done, 1 bad or infeasible input, 2 wrong usage.`,
   );
 for (const add of [
+  addInit,
   addCheck,
   addAssemble,
   addScore,

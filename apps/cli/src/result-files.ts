@@ -26,6 +26,7 @@ export interface Findings {
   readonly fieldTest: FieldTestSummary | null;
   readonly alerts: Record<'item' | 'examinee', number>;
   readonly quarantined: readonly string[];
+  readonly settings: Program['settings'];
 }
 
 export function describeFindings({ fieldTest, alerts, quarantined }: Findings): [string, string][] {

@@ -12,7 +12,7 @@ import {
 } from '@umbra/simulation';
 import { Option, type Command } from 'commander';
 import { abilities, wholeNumber } from './arguments';
-import { withProgress } from './progress';
+import type { Input } from './input';
 import { withWorkers } from './worker-runner';
 
 export interface SimulationOptions {
@@ -21,6 +21,8 @@ export interface SimulationOptions {
   readonly concurrency: number;
   readonly workers: number;
 }
+
+export const DEFAULT_WORKERS = Math.min(availableParallelism(), 4);
 
 /** The options that `simulate` and `compare` share. */
 export function addSimulationOptions(command: Command): Command {
@@ -40,12 +42,7 @@ export function addSimulationOptions(command: Command): Command {
       wholeNumber(1, 1e8),
       1,
     )
-    .option(
-      '--workers <w>',
-      'worker threads',
-      wholeNumber(1, 64),
-      Math.min(availableParallelism(), 4),
-    );
+    .option('--workers <w>', 'worker threads', wholeNumber(1, 64), DEFAULT_WORKERS);
 }
 
 /** Warms the program up, and lends `use` the simulees' tests as they come. */
@@ -56,7 +53,9 @@ export function withTests<T>(
     services,
     simulees,
     count,
+    withProgress,
   }: {
+    withProgress: Input['withProgress'];
     solver: Solver;
     program: Program;
     services: SimulatedServices;

@@ -19,6 +19,8 @@ export interface StagingOptions {
   readonly stageAfter: number;
 }
 
+const DEFAULTS = { leakShare: 0.2, leakCorrect: 0.95, leakTime: 0.33, driftBy: 1, stageAfter: 0 };
+
 /** The options by which `simulate` and `drive` make things go wrong on purpose. */
 export function addStagingOptions(command: Command): Command {
   const ids = (text: string): string[] => text.split(',').map((id) => id.trim());
@@ -41,30 +43,52 @@ export function addStagingOptions(command: Command): Command {
       'the same for the n most informative items at the prior mean',
       wholeNumber(1, 1e6),
     ),
-    staged('--leak-share <share>', 'the share of test takers who know them', share, 0.2),
-    staged('--leak-correct <share>', 'how often those get full marks', share, 0.95),
+    staged(
+      '--leak-share <share>',
+      'the share of test takers who know them',
+      share,
+      DEFAULTS.leakShare,
+    ),
+    staged('--leak-correct <share>', 'how often those get full marks', share, DEFAULTS.leakCorrect),
     staged(
       '--leak-time <ratio>',
       'the time that they take, as a share of the usual',
       numberFrom(0.01, 100),
-      0.33,
+      DEFAULTS.leakTime,
     ),
     staged('--drift <ids>', 'items whose difficulty changes', ids),
-    staged('--drift-by <b>', 'by how much; below 0 is easier', numberFrom(-1e6, 1e6), 1),
+    staged(
+      '--drift-by <b>',
+      'by how much; below 0 is easier',
+      numberFrom(-1e6, 1e6),
+      DEFAULTS.driftBy,
+    ),
     staged('--rapid-share <share>', 'the share of test takers who give up, and guess', share),
     staged(
       '--stage-after <n>',
       'the test takers before a leak, a drift or guessing starts',
       wholeNumber(0, 1e8),
-      0,
+      DEFAULTS.stageAfter,
     ),
     staged('--miskey <ids>', 'field-test items whose scores run the wrong way', ids),
   ].reduce((all, option) => all.addOption(option), command);
 }
 
-export function stagedTruth(program: Program, options: StagingOptions, problems: Problems): Truth {
+export function stagedTruth(
+  program: Program,
+  options: Partial<StagingOptions> & { seed: string },
+  problems: Problems,
+): Truth {
   const { itemIds, fieldTestIds, items, settings, times } = program;
-  const { seed, miskey = [], leak = [], leakBest = 0, drift = [], rapidShare } = options;
+  const {
+    seed,
+    miskey = [],
+    leak = [],
+    leakBest = 0,
+    drift = [],
+    rapidShare,
+    ...sizes
+  } = { ...DEFAULTS, ...options };
   const find = (
     option: string,
     ids: readonly string[],
@@ -92,17 +116,17 @@ export function stagedTruth(program: Program, options: StagingOptions, problems:
   const truth = truthOf(program, seed, miskey);
   if (leaked.length + drifted.length === 0 && !rapidShare) return truth;
   const staging = {
-    after: options.stageAfter,
+    after: sizes.stageAfter,
     leak:
       leaked.length > 0
         ? {
             items: leaked,
-            share: options.leakShare,
-            correct: options.leakCorrect,
-            timeRatio: options.leakTime,
+            share: sizes.leakShare,
+            correct: sizes.leakCorrect,
+            timeRatio: sizes.leakTime,
           }
         : undefined,
-    drift: { items: drifted, by: options.driftBy },
+    drift: { items: drifted, by: sizes.driftBy },
     rapidShare,
   };
   return { ...truth, staging };

@@ -12,6 +12,8 @@ export async function withWorkers<T>(
   const pool = new Piscina<Batch, TestRecord[]>({
     filename: new URL('./simulation.worker.js', import.meta.url).href,
     workerData: program,
+    // A script's own flags, such as --input-type, may not suit a worker.
+    execArgv: [],
     minThreads: lanes,
     maxThreads: lanes,
     // A step's garbage dies at once, so the default of 48 MB only adds to each thread's memory.

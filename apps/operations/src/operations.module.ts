@@ -15,6 +15,7 @@ import { WebhookController } from './security/webhook.controller';
 import { DashboardController } from './dashboard.controller';
 import { WhatIfController } from './publishing/what-if.controller';
 import { SystemStatusController } from './status/status.controller';
+import { HeldPrograms } from './publishing/held-programs';
 
 @Module({
   controllers: [
@@ -31,6 +32,6 @@ import { SystemStatusController } from './status/status.controller';
     ParkedEventsController,
     KeysController,
   ],
-  providers: [Publisher, WarmUps, Pools, Quarantines],
+  providers: [Publisher, WarmUps, HeldPrograms, Pools, Quarantines],
 })
 export class OperationsModule {}

@@ -6,6 +6,9 @@ import {
 } from '@nestjs/common';
 import { programIds } from '@umbra/event-store';
 import { Platform } from '@umbra/service';
+import { CatController } from './cat/cat.controller';
+import { Sections } from './cat/sections';
+import { TokenController } from './cat/token.controller';
 import { Catalogue } from './catalogue';
 import { idleSessions } from './open-sessions';
 import { SessionLog } from './session-log';
@@ -16,9 +19,10 @@ import { Solvers } from './solvers';
 const SWEEP_MS = 5000;
 
 @Module({
-  controllers: [SessionsController],
+  controllers: [SessionsController, CatController, TokenController],
   providers: [
     Sessions,
+    Sections,
     Solvers,
     {
       provide: SessionLog,

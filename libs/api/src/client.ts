@@ -10,7 +10,7 @@ export class ApiError extends Error {
 
   /** Whether the same request may succeed later. */
   get passing(): boolean {
-    return [0, 502, 503, 504].includes(this.problem.status);
+    return [0, 429, 502, 503, 504].includes(this.problem.status);
   }
 }
 

@@ -6,3 +6,4 @@ export { programId, type ProblemDocument } from './schemas';
 export { outcomeOf } from './outcome';
 export { alertOf, type Alert } from './alert';
 export { isLinkLocal } from './link-local';
+export { CAT_BASE, catError, catRoutes, type ItemResult } from './cat';

@@ -35,6 +35,7 @@ function operation(operationId: string, route: Route): object {
     ...(access !== 'open' && {
       401: 'The key is missing, unknown or revoked.',
       403: "The key's role may not do this.",
+      429: 'Too many requests with this key, or too many wrong keys from this address.',
     }),
     ...route.errors,
     503: 'Not available just now. Send the same request again after Retry-After seconds.',

@@ -7,6 +7,8 @@ export interface Route {
   readonly path: string;
   /** Who may call it. An admin key may call everything. */
   readonly access: Role | 'open';
+  /** On a 1EdTech CAT route, this decides in place of the role, and an OAuth2 token may stand in for the key. */
+  readonly scope?: 'configure' | 'deliver';
   readonly summary: string;
   readonly description?: string;
   readonly params?: z.ZodObject;

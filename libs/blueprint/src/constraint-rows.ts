@@ -14,7 +14,15 @@ import {
 } from '@umbra/tables';
 
 export type ConstraintType =
-  'number' | 'sum' | 'mean' | 'include' | 'exclude' | 'all-or-none' | 'enemy' | 'order';
+  | 'number'
+  | 'sum'
+  | 'mean'
+  | 'mean-of-matches'
+  | 'include'
+  | 'exclude'
+  | 'all-or-none'
+  | 'enemy'
+  | 'order';
 export type Level = 'item' | 'stimulus';
 
 /** A row of the constraints file, with every cell but CONDITION understood. */
@@ -38,6 +46,7 @@ const TYPES: Record<string, ConstraintType> = {
   Sum: 'sum',
   Average: 'mean',
   Mean: 'mean',
+  MeanOfMatches: 'mean-of-matches',
   Include: 'include',
   Exclude: 'exclude',
   Not: 'exclude',
@@ -145,8 +154,11 @@ function boundsOf(
   place: Place,
   problems: Problems,
 ): number[] {
-  if (type !== 'number' && type !== 'sum' && type !== 'mean') return [NaN, NaN];
+  if (type !== 'number' && type !== 'sum' && type !== 'mean' && type !== 'mean-of-matches')
+    return [NaN, NaN];
   const [lower, upper] = ['LB', 'UB'].map((column) => {
+    const open = column === 'UB' ? 'Inf' : type === 'number' ? null : '-Inf';
+    if (cell(column) === open) return column === 'UB' ? Infinity : -Infinity;
     const bound = parseNumber(cell(column), decimalMark);
     if (bound === null)
       problems.error({ ...place, column }, numberProblem(cell(column), decimalMark));

@@ -9,6 +9,8 @@ import { ranksOf, rulesOf, type Subject } from './rules';
 import { withSizes, type Sizes } from './sizes';
 import { groupByStimulus, hasOwnBounds, ownBounds } from './stimuli';
 
+const MOST_LENGTH = 100_000;
+
 /** Null stands for a table that could not be read, and undefined for one that is not there. */
 export interface BlueprintSources {
   readonly constraints: Sheet;
@@ -145,6 +147,8 @@ function lengthRow(
       { ...row.place, column: 'UB' },
       `The test length is fixed, so LB (${row.lower}) must equal UB (${row.upper}). A range needs the setting stopping.se or stopping.confidence.`,
     );
+  } else if (row.upper > MOST_LENGTH) {
+    problems.error({ ...row.place, column: 'UB' }, `A test can have at most ${MOST_LENGTH} items.`);
   } else if (row.lower < 1) {
     problems.error({ ...row.place, column: 'LB' }, 'The test length must be at least 1.');
   } else if (!row.enabled) {

@@ -24,6 +24,7 @@ export function rulesOf(row: ConstraintRow, subject: Subject): Rule[] {
   if (type === 'number') return countRules(row, subject);
   if (type === 'sum')
     return [{ ...weighted(condition, subject), lower, upper, label: `sum of ${condition}` }];
+  if (type === 'mean-of-matches') return meanOver(weighted(condition, subject), row);
   if (
     type === 'mean' &&
     row.level === 'item' &&
@@ -131,27 +132,20 @@ function meanRule(
   return { ...terms, ...sum };
 }
 
-/** Where the length varies, each item counts by how far it lies from the bound. */
-function meanOfAnyLength({ condition, lower, upper }: ConstraintRow, subject: Subject): Tally[] {
-  const terms = weighted(condition, subject);
+function meanOfAnyLength(row: ConstraintRow, subject: Subject): Tally[] {
+  const terms = weighted(row.condition, subject);
   const units = subject.evaluator.attributes.ids.map((_, item) => item);
   const values = units.map(() => 0);
   terms.units.forEach((unit, k) => (values[unit] = terms.weights[k]));
+  return meanOver({ kind: 'tally', units, weights: values }, row);
+}
+
+/** The mean over however many of these units are chosen: each counts by how far it lies from the bound. */
+function meanOver(terms: Omit<Tally, 'lower' | 'upper'>, { lower, upper }: ConstraintRow): Tally[] {
+  const from = (bound: number): number[] => terms.weights.map((weight) => weight - bound);
   return [
-    {
-      kind: 'tally',
-      units,
-      weights: values.map((value) => value - lower),
-      lower: 0,
-      upper: Infinity,
-    },
-    {
-      kind: 'tally',
-      units,
-      weights: values.map((value) => value - upper),
-      lower: -Infinity,
-      upper: 0,
-    },
+    ...(lower > -Infinity ? [{ ...terms, weights: from(lower), lower: 0, upper: Infinity }] : []),
+    ...(upper < Infinity ? [{ ...terms, weights: from(upper), lower: -Infinity, upper: 0 }] : []),
   ];
 }
 

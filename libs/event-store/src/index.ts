@@ -20,3 +20,4 @@ export { Wakeups } from './wakeups';
 export { GroupCommit } from './group-commit';
 export { pack, unpack } from './packing';
 export { NO_QUARANTINE, readQuarantine, type Quarantine } from './quarantine';
+export { BackupError, exportLog, importLog } from './backup';

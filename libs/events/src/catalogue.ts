@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { calibrationEvents } from './calibration-events';
 import { keyEvents } from './key-events';
 import { programEvents } from './program-events';
+import { sectionEvents } from './section-events';
 import { securityEvents } from './security-events';
 import { sessionEvents } from './session-events';
 
@@ -10,6 +11,7 @@ const SCHEMAS = {
   ...sessionEvents,
   ...calibrationEvents,
   ...securityEvents,
+  ...sectionEvents,
   ...keyEvents,
 };
 
@@ -28,6 +30,7 @@ export const SCHEMA_VERSION = 1;
 export const streams = {
   keys: 'keys',
   webhook: 'webhook',
+  section: (id: string): string => `section/${id}`,
   quarantine: (program: string): string => `quarantine/${program}`,
   alert: (id: string): string => `alert/${id}`,
   alertId: (stream: string): string => stream.slice('alert/'.length),

@@ -1,17 +1,22 @@
 import { plainTable, type Problems, type SourceFile } from '@umbra/tables';
 import { readBatch } from './field-test-items';
 import { roleOf } from './folder';
+import type { Override } from './read-settings';
 import { Revision } from './revision';
 
 /** The files with one more batch of field-test items, and with its constraints, if it brings any, in place of the old. */
 export async function withBatch(
   files: readonly SourceFile[],
+  overrides: readonly Override[],
   added: readonly SourceFile[],
   itemIds: readonly string[],
   problems: Problems,
 ): Promise<readonly SourceFile[]> {
-  const [revision, batch] = [new Revision(files, problems), new Revision(added, problems)];
-  for (const { name } of added.filter(
+  const [revision, batch] = [
+    await Revision.of(files, overrides, problems),
+    await Revision.of(added, overrides, problems),
+  ];
+  for (const { name } of batch.files.filter(
     (file) => file !== batch.file('fieldtest') && file !== batch.file('fieldtest_constraints'),
   ))
     problems.error(

@@ -148,6 +148,7 @@ describe('a revision', () => {
       const problems = new Problems();
       const files = await withBatch(
         FILES,
+        [],
         filesOf({ 'fieldtest_2.csv': text }),
         ['a', 'g'],
         problems,

@@ -1,8 +1,9 @@
-import { TABLE_EXTENSIONS, type Problems, type SourceFile } from '@umbra/tables';
+import { readSheet, TABLE_EXTENSIONS, type Problems, type SourceFile } from '@umbra/tables';
+import { rscatRoleOf, type RscatRole } from './rscat/recognise';
+import { translateRscat, type Sheets } from './rscat/translate';
+import type { Settings } from './settings';
 
-/**
- * Longer names first. `itempool_se` must end its word, or it would claim `itempool_science`.
- */
+/** Longer names first. `itempool_se` must end its word, or it would claim `itempool_science`. */
 const TABLES = {
   itempool_se: /^itempool_se(?![a-z])/,
   itempool: /^itempool/,
@@ -15,43 +16,127 @@ const TABLES = {
   fieldtest: /^fieldtest/,
 };
 
-export type FileRole = keyof typeof TABLES | 'program.yaml';
+export type TableRole = keyof typeof TABLES;
+export type FileRole = TableRole | 'program.yaml';
+
+export const MOST_MEGABYTES = 64;
+
+function isTable(name: string): boolean {
+  return (
+    TABLE_EXTENSIONS.some((extension) => name.toLowerCase().endsWith(extension)) &&
+    !/^(\.|~\$)/.test(name)
+  );
+}
 
 export function roleOf(name: string): FileRole | undefined {
   const lower = name.toLowerCase();
   if (/^program\.ya?ml$/.test(lower)) return 'program.yaml';
-  if (!TABLE_EXTENSIONS.some((extension) => lower.endsWith(extension))) return undefined;
-  return (Object.keys(TABLES) as (keyof typeof TABLES)[]).find((role) => TABLES[role].test(lower));
+  return isTable(name)
+    ? (Object.keys(TABLES) as TableRole[]).find((role) => TABLES[role].test(lower))
+    : undefined;
 }
 
-export function isProgramFile(name: string): boolean {
-  return roleOf(name) !== undefined;
+/** Of a folder's files, those that make the program: by name or, where the pool is RSCAT's, also by header. */
+export async function programFiles(
+  names: readonly string[],
+  read: (name: string, place: number) => SourceFile | Promise<SourceFile>,
+): Promise<SourceFile[]> {
+  const readAll = (holds: (name: string) => unknown): Promise<SourceFile[]> =>
+    Promise.all(names.flatMap((name, place) => (holds(name) ? [read(name, place)] : [])));
+  const named = await readAll(roleOf);
+  if (await hasOwnPool(named)) return named;
+  const others = await readAll((name) => isTable(name) && !roleOf(name));
+  const roles = await Promise.all(others.map(rscatRoleOf));
+  return [...named, ...others.filter((_, k) => roles[k])];
+}
+
+async function hasOwnPool(files: readonly SourceFile[]): Promise<boolean> {
+  const pool = files.find(({ name }) => roleOf(name) === 'itempool');
+  return pool !== undefined && (await rscatRoleOf(pool)) !== 'items';
 }
 
 /** A folder's files by role. Two for one role are an error: no guess decides which is the exam. */
-export function filesByRole(
-  files: readonly SourceFile[],
-  problems: Problems,
-): Partial<Record<FileRole, SourceFile>> {
-  const byRole: Partial<Record<FileRole, SourceFile>> = {};
-  for (const file of files.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
-    const role = roleOf(file.name);
-    if (!role) continue;
-    const first = byRole[role];
-    if (first) {
-      problems.error(
-        { file: file.name },
-        `Both this and ${first.name} are named as the ${role} file. Keep one.`,
-      );
-    } else byRole[role] = file;
+export class Folder {
+  private translated: Sheets = {};
+  private codePage: string | null = null;
+
+  private constructor(
+    private readonly byRole: Partial<Record<FileRole | `RSCAT ${RscatRole}`, SourceFile>>,
+  ) {}
+
+  static async of(files: readonly SourceFile[], problems: Problems): Promise<Folder> {
+    const byRole: Folder['byRole'] = {};
+    const own = await hasOwnPool(files);
+    for (const file of files.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
+      const theirs = own || !isTable(file.name) ? null : await rscatRoleOf(file);
+      const role = theirs ? (`RSCAT ${theirs}` as const) : roleOf(file.name);
+      if (!role) continue;
+      const first = byRole[role];
+      if (first)
+        problems.error(
+          { file: file.name },
+          `Both this and ${first.name} are ${theirs ? 'laid out' : 'named'} as the ${role} file. Keep one.`,
+        );
+      else byRole[role] = file;
+    }
+    for (const role of byRole['RSCAT items'] ? [] : (['itempool', 'constraints'] as const)) {
+      if (!byRole[role])
+        problems.error(
+          { file: role },
+          `The folder needs a file whose name starts with "${role}" and ends in ${TABLE_EXTENSIONS.join(' or ')}.`,
+        );
+    }
+    return new Folder(byRole);
   }
-  for (const role of ['itempool', 'constraints'] as const) {
-    if (!byRole[role]) {
-      problems.error(
-        { file: role },
-        `The folder needs a file whose name starts with "${role}" and ends in ${TABLE_EXTENSIONS.join(' or ')}.`,
-      );
+
+  get settingsFile(): SourceFile | undefined {
+    return this.byRole['program.yaml'];
+  }
+
+  /** Call before any table is read. */
+  async prepare(settings: Settings | null, problems: Problems): Promise<void> {
+    this.codePage = settings?.codePage ?? null;
+    const [items, passages, constraints] = (['items', 'passages', 'constraints'] as const).map(
+      (role) => this.decodable(this.byRole[`RSCAT ${role}`]),
+    );
+    if (!items) return;
+    this.translated = await translateRscat(
+      { items, passages, constraints },
+      settings?.scaling ?? 1,
+      problems,
+    );
+    for (const role of Object.keys(this.translated) as TableRole[]) {
+      const file = this.byRole[role];
+      if (file)
+        problems.error(
+          { file: file.name },
+          `The pool is in RSCAT's format, whose files already give the ${role} table. Keep one format.`,
+        );
     }
   }
-  return byRole;
+
+  /** The name of the file that a table comes from. */
+  nameOf(role: TableRole): string | undefined {
+    return this.translated[role]?.file ?? this.byRole[role]?.name;
+  }
+
+  /** Undefined if there is no such table, and null if it cannot be read. */
+  async sheet(role: TableRole, problems: Problems): Promise<Sheets[TableRole]> {
+    const file = this.decodable(this.byRole[role]);
+    return this.translated[role] ?? (file && readSheet(file, problems));
+  }
+
+  /** The tables that come from RSCAT's files, and the files that are not RSCAT's. */
+  parts(): { translated: Sheets; others: SourceFile[] } {
+    return {
+      translated: this.translated,
+      others: Object.entries(this.byRole).flatMap(([role, file]) =>
+        role.startsWith('RSCAT') ? [] : [file],
+      ),
+    };
+  }
+
+  private decodable(file: SourceFile | undefined): SourceFile | undefined {
+    return file && { ...file, codePage: this.codePage };
+  }
 }

@@ -1,4 +1,4 @@
-export { isProgramFile } from './folder';
+export { MOST_MEGABYTES, programFiles } from './folder';
 export { gridOf, loadProgram, scoringOf, type Program, type Routes } from './program';
 export { readResponseLog, type ExamineeRecord, type LoggedResponse } from './response-log';
 export {
@@ -24,3 +24,4 @@ export type { FieldTestItem } from './field-test-items';
 export { withBatch } from './add-batch';
 export { poolRows } from './pool-rows';
 export { withPromoted, type CalibratedItem } from './promotion';
+export { commentedSettings, settingsJsonSchema } from './settings-schema';

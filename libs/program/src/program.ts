@@ -13,12 +13,12 @@ import {
   type Scoring,
   type Uncertainty,
 } from '@umbra/irt';
-import { Problems, readSheet, type Sheet, type SourceFile } from '@umbra/tables';
+import { Problems, type Sheet, type SourceFile } from '@umbra/tables';
 import type { TimeParameters } from '@umbra/timing';
 import { readDesign, type Design } from './design';
 import { FieldTestReader, type FieldTest } from './field-test';
 import { readBatch } from './field-test-items';
-import { filesByRole } from './folder';
+import { Folder } from './folder';
 import { readItemTimes } from './item-times';
 import { readPool, type Pool } from './pool';
 import { readSettings, type Override } from './read-settings';
@@ -53,23 +53,23 @@ export async function loadProgram(
   problems: Problems,
 ): Promise<Program | null> {
   const errors = problems.errors;
-  const byRole = filesByRole(files, problems);
-  const settings = readSettings(byRole['program.yaml'], overrides, problems);
-  const sheet = async (file?: SourceFile): Promise<Sheet | null | undefined> =>
-    file && readSheet(file, problems);
+  const folder = await Folder.of(files, problems);
+  const settings = readSettings(folder.settingsFile, overrides, problems);
+  await folder.prepare(settings, problems);
 
-  const poolSheet = await sheet(byRole.itempool);
+  const poolSheet = await folder.sheet('itempool', problems);
+  const constraints = await folder.sheet('constraints', problems);
+  if (isTooLarge(poolSheet, constraints, problems)) return null;
   const pool = poolSheet ? readPool(poolSheet, problems) : null;
-  const itemSheet = await sheet(byRole.itemattrib);
+  const itemSheet = await folder.sheet('itemattrib', problems);
   const items = itemSheet === null ? null : readItemAttributes(itemSheet ?? null, pool, problems);
-  const stimulusSheet = await sheet(byRole.stimattrib);
+  const stimulusSheet = await folder.sheet('stimattrib', problems);
   const stimuli = stimulusSheet && readStimulusAttributes(stimulusSheet, problems);
 
-  const batchSheet = await sheet(byRole.fieldtest);
+  const batchSheet = await folder.sheet('fieldtest', problems);
   const batch = batchSheet && readBatch(batchSheet, pool, problems);
   const fieldTestIds = batch?.attributes.ids ?? [];
   const reader = batch?.items.length ? new FieldTestReader(batch) : null;
-  const constraints = await sheet(byRole.constraints);
   const blueprint =
     constraints &&
     readBlueprint(
@@ -79,24 +79,22 @@ export async function loadProgram(
   const fieldTest =
     reader && items && blueprint && settings
       ? reader.read(
-          (await sheet(byRole.fieldtest_constraints)) ?? undefined,
+          (await folder.sheet('fieldtest_constraints', problems)) ?? undefined,
           { items, blueprint },
           settings.fieldTest,
           problems,
         )
       : null;
-  if (byRole.fieldtest_constraints && !byRole.fieldtest)
-    problems.warning(
-      { file: byRole.fieldtest_constraints.name },
-      'There is no fieldtest file, so this one is not read.',
-    );
+  const unread = !folder.nameOf('fieldtest') && folder.nameOf('fieldtest_constraints');
+  if (unread)
+    problems.warning({ file: unread }, 'There is no fieldtest file, so this one is not read.');
 
-  const timeSheet = await sheet(byRole.itemtime);
+  const timeSheet = await folder.sheet('itemtime', problems);
   const times = timeSheet
     ? readItemTimes(timeSheet, pool && new Set([...pool.ids, ...fieldTestIds]), problems)
     : new Map<string, TimeParameters>();
   const uncertainty =
-    pool && settings ? await readUncertainty(byRole, pool, settings, problems) : [];
+    pool && settings ? await readUncertainty(folder, pool, settings, problems) : [];
 
   if (problems.errors > errors || !settings || !pool || !blueprint || !items) return null;
   const models = pool.parameters.flatMap((item) =>
@@ -119,6 +117,32 @@ export async function loadProgram(
       };
 }
 
+/** Each condition is evaluated for each item, so the last limit is on their product. */
+const MOST = { items: 100_000, constraints: 50_000, product: 500_000_000 };
+
+function isTooLarge(
+  pool: Sheet | null | undefined,
+  constraints: Sheet | null | undefined,
+  problems: Problems,
+): boolean {
+  const [items, rows] = [pool, constraints].map((sheet) => (sheet?.rows.length ?? 1) - 1);
+  const [most, errors] = [
+    Math.floor(Math.min(MOST.constraints, MOST.product / items)),
+    problems.errors,
+  ];
+  if (pool && items > MOST.items)
+    problems.error(
+      { file: pool.file },
+      `A pool can have at most ${MOST.items} items, and this one has ${items}.`,
+    );
+  else if (constraints && rows > most)
+    problems.error(
+      { file: constraints.file },
+      `A pool of ${items} items can have at most ${most} constraints, and there are ${rows}.`,
+    );
+  return problems.errors > errors;
+}
+
 function sizesOf(settings: Settings | null): Sizes | undefined {
   if (!settings) return undefined;
   const { length, stimuli, itemsPerStimulus, stopping } = settings;
@@ -132,15 +156,15 @@ function sizesOf(settings: Settings | null): Sizes | undefined {
 
 /** Only `bayes` needs these files, so without it their faults are warnings. */
 async function readUncertainty(
-  { itempool_se, itemdraws }: ReturnType<typeof filesByRole>,
+  folder: Folder,
   pool: Pool,
   { estimator, selection, scaling }: Settings,
   problems: Problems,
 ): Promise<Uncertainty[]> {
   const needed = [estimator.interim, estimator.final, selection.criterion].includes('bayes');
   const found = needed ? problems : new Problems();
-  const errorSheet = itempool_se && (await readSheet(itempool_se, found));
-  const drawSheet = itemdraws && (await readSheet(itemdraws, found));
+  const errorSheet = await folder.sheet('itempool_se', found);
+  const drawSheet = await folder.sheet('itemdraws', found);
   const errors = errorSheet ? readErrors(errorSheet, pool, found) : [];
   const draws = drawSheet ? readDraws(drawSheet, pool, found) : [];
   if (!needed) {
@@ -151,7 +175,7 @@ async function readUncertainty(
       );
     return [];
   }
-  if (!itempool_se && !itemdraws)
+  if (errorSheet === undefined && drawSheet === undefined)
     problems.warning(
       { file: pool.file },
       'There is no itempool_se file, so "bayes" takes these parameters as exact.',

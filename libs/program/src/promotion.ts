@@ -37,7 +37,7 @@ export async function withPromoted(
   problems: Problems,
 ): Promise<readonly SourceFile[]> {
   const program = await loadProgram(files, overrides, problems.errorsOnly());
-  const revision = new Revision(files, problems.errorsOnly());
+  const revision = await Revision.of(files, overrides, problems.errorsOnly());
   const batch = await revision.table('fieldtest');
   if (!program?.fieldTest || !batch) return files;
   const ids = new Set(items.map(({ id }) => id));

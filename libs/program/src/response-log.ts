@@ -46,7 +46,7 @@ export async function readResponseLog(
   problems: Problems,
   { fieldTest = false } = {},
 ): Promise<ExamineeRecord[]> {
-  const sheet = await readSheet(file, problems);
+  const sheet = await readSheet({ ...file, codePage: program.settings.codePage }, problems);
   if (!sheet) return [];
   const errors = problems.errors;
   const reader = new LogReader(sheet, program, fieldTest, problems);

@@ -4,18 +4,44 @@ import {
   readSheet,
   tableOf,
   type PlainTable,
-  type Problems,
+  Problems,
   type SourceFile,
   type Table,
 } from '@umbra/tables';
-import { roleOf, type FileRole } from './folder';
+import { Folder, roleOf, type FileRole } from './folder';
+import { readSettings, type Override } from './read-settings';
 
 /** A program's files while some are rewritten for a new version. The rest stay as they were sent. */
 export class Revision {
-  constructor(
+  private constructor(
     public files: readonly SourceFile[],
     private readonly problems: Problems,
   ) {}
+
+  /** Its files know their code page. RSCAT's become ours. */
+  static async of(
+    files: readonly SourceFile[],
+    overrides: readonly Override[],
+    problems: Problems,
+  ): Promise<Revision> {
+    const folder = await Folder.of(files, new Problems());
+    const settings = readSettings(folder.settingsFile, overrides, new Problems());
+    await folder.prepare(settings, new Problems());
+    const { translated, others } = folder.parts();
+    const written = Object.entries(translated).flatMap(([role, sheet]) =>
+      sheet ? [joinedFile(`${role}.csv`, plainTable(tableOf(sheet, [], new Problems())))] : [],
+    );
+    return new Revision(
+      [
+        ...(written.length > 0 ? others : files).map((file) => ({
+          ...file,
+          codePage: settings?.codePage,
+        })),
+        ...written,
+      ],
+      problems,
+    );
+  }
 
   file(role: FileRole): SourceFile | undefined {
     return this.files.find(({ name }) => roleOf(name) === role);

@@ -68,6 +68,14 @@ const term = z.strictObject({
 });
 
 export const settingsSchema = z.strictObject({
+  codePage: z
+    .enum(
+      [874, 932, 936, 949, 950, 1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 1258].map(
+        (page) => `windows-${page}`,
+      ),
+    )
+    .nullable()
+    .default(null),
   scaling: z.number().min(0.001).max(10).default(1),
   prior: z
     .strictObject({ mean: ability.default(0), sd: z.number().min(1e-3).max(1e4).default(1) })

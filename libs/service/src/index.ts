@@ -7,4 +7,6 @@ export { createLogger, Platform, type PlatformOptions } from './platform';
 export { startServer, type Server, type Service } from './server';
 export { Threads } from './threads';
 export { latencyAt } from './pulse';
-export { bearerOf } from './http/access.guard';
+export { bearerOf, SCOPES } from './http/access.guard';
+export { TOKEN_SECONDS } from './access-tokens';
+export type { AuthenticatedRequest } from './http/serves';

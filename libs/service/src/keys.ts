@@ -41,8 +41,11 @@ export class ApiKeys {
   constructor(private readonly sql: Sql) {}
 
   /** Null for an unknown or revoked key. */
-  async authenticate(key: string): Promise<ApiKey | null> {
-    const hash = sha256(key);
+  authenticate(key: string): Promise<ApiKey | null> {
+    return this.withHash(sha256(key));
+  }
+
+  private async withHash(hash: string): Promise<ApiKey | null> {
     if (!this.byHash.has(hash)) await this.read();
     else if (performance.now() - this.readAt > STALE_MS) {
       // Without the database nothing can be changed, but metrics should still be readable.
@@ -52,6 +55,13 @@ export class ApiKeys {
     }
     const found = this.byHash.get(hash);
     return found && !found.revokedAt ? found : null;
+  }
+
+  /** Null for an unknown or revoked one. */
+  async withId(id: string): Promise<ApiKey | null> {
+    const find = (): string | undefined => [...this.byHash].find(([, key]) => key.id === id)?.[0];
+    if (!find()) await this.read();
+    return this.withHash(find() ?? '');
   }
 
   async list(): Promise<ApiKey[]> {

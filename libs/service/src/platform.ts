@@ -3,7 +3,9 @@ import { KafkaTransport, LogTransport, type KafkaSettings, type Transport } from
 import { pino, type Logger } from 'pino';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import { z } from 'zod';
+import { AccessTokens } from './access-tokens';
 import { fromEnvironment } from './environment';
+import { Limits } from './http/limits';
 import { Jobs } from './jobs';
 import { ApiKeys } from './keys';
 import { Pulse } from './pulse';
@@ -47,6 +49,8 @@ export class Platform {
   readonly transport: Transport;
   readonly jobs: Jobs;
   readonly keys: ApiKeys;
+  readonly tokens: AccessTokens;
+  readonly limits = new Limits();
   readonly signInLink: SignInLink;
   readonly pulse: Pulse;
   readonly demonstration: boolean;
@@ -70,6 +74,7 @@ export class Platform {
     this.transport = kafka ? new KafkaTransport(context, kafka) : new LogTransport(context);
     this.jobs = new Jobs(databaseUrl, logger);
     this.keys = new ApiKeys(this.database);
+    this.tokens = new AccessTokens(this.database);
     this.signInLink = new SignInLink(this.keys);
     this.pulse = new Pulse(this.database);
     collectDefaultMetrics({ register: this.metrics });

@@ -4,6 +4,7 @@ import multipart from '@fastify/multipart';
 import { Module, type DynamicModule, type LoggerService, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import { CAT_BASE, catRoutes } from '@umbra/api';
 import type { Consumer, Sql } from '@umbra/event-store';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { Histogram } from 'prom-client';
@@ -11,6 +12,7 @@ import { reportConsumers } from './consumer-metrics';
 import { ConfigurationError } from './environment';
 import { AccessGuard } from './http/access.guard';
 import { ProblemFilter } from './http/problem.filter';
+import { Refusal } from './http/refusal';
 import { StatusController } from './http/status.controller';
 import { Platform } from './platform';
 
@@ -71,8 +73,9 @@ export async function startServer(
   const fastify = adapter.getInstance<FastifyInstance>();
   await fastify.register(multipart);
   acceptEmptyJson(fastify);
+  acceptCatBodies(fastify);
   observeRequests(fastify, platform);
-  app.useGlobalGuards(new AccessGuard(platform.keys)).useGlobalFilters(problems);
+  app.useGlobalGuards(new AccessGuard(platform)).useGlobalFilters(problems);
 
   try {
     await app.listen(port, host);
@@ -106,6 +109,22 @@ function acceptEmptyJson(fastify: FastifyInstance): void {
     { parseAs: 'string' },
     (request, body, done) => (body === '' ? done(null, undefined) : parse(request, body, done)),
   );
+}
+
+/** A token is asked for with a form, and a section may hold a whole program. */
+function acceptCatBodies(fastify: FastifyInstance): void {
+  fastify.addContentTypeParser<string>(
+    'application/x-www-form-urlencoded',
+    { parseAs: 'string' },
+    (request, body, done) =>
+      request.routeOptions.url === catRoutes.token.path
+        ? done(null, Object.fromEntries(new URLSearchParams(body)))
+        : done(new Refusal(415, 'Send the body as application/json.')),
+  );
+  fastify.addHook('onRoute', (route) => {
+    if (route.url === catRoutes.createSection.path) route.bodyLimit = 16 * 2 ** 20;
+    else if (route.url.startsWith(`${CAT_BASE}/sections`)) route.bodyLimit = 4 * 2 ** 20;
+  });
 }
 
 function observeRequests(fastify: FastifyInstance, { metrics, logger }: Platform): void {

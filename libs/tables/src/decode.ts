@@ -5,21 +5,23 @@ import type { Problems } from './problems';
 export interface SourceFile {
   readonly name: string;
   readonly bytes: Uint8Array;
+  /** Its code page, should it be neither UTF-8 nor UTF-16. */
+  readonly codePage?: string | null;
 }
 
 /** The file's text, without a byte-order mark, or null if it is not text. */
 export function decodeText(file: SourceFile, problems: Problems): string | null {
   const bytes = Buffer.from(file.bytes);
   const encoding = encodingOf(bytes);
-  const text = iconv.decode(bytes, encoding);
+  const text = iconv.decode(bytes, (encoding === 'windows-1252' && file.codePage) || encoding);
   if (text.includes('\0')) {
     problems.error({ file: file.name }, 'This is not a text file. Save it as UTF-8 text.');
     return null;
   }
-  if (encoding === 'windows-1252') {
+  if (encoding === 'windows-1252' && !file.codePage) {
     problems.warning(
       { file: file.name },
-      'The file is not UTF-8, and was read as Windows-1252. If that is wrong, save it as UTF-8.',
+      'The file is not UTF-8, and was read as Windows-1252. If that is wrong, save it as UTF-8, or name its code page in the setting codePage.',
     );
   }
   return text;

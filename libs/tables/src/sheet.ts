@@ -1,8 +1,8 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import readWorkbook from 'read-excel-file/node';
 import { decodeText, type SourceFile } from './decode';
 import { decimalMarkOf, type DecimalMark } from './numbers';
 import type { Problems } from './problems';
+import { workbookRecords } from './workbook';
 
 export const TABLE_EXTENSIONS = ['.csv', '.tsv', '.xlsx'];
 
@@ -46,21 +46,6 @@ function cleanCell(cell: string): string {
     .trim()
     .replace(/^'(?='*[=+\-@][^']*$)/, '')
     .normalize();
-}
-
-async function workbookRecords(file: SourceFile, problems: Problems): Promise<string[][] | null> {
-  try {
-    const sheets = (await readWorkbook(Buffer.from(file.bytes))).filter(({ data }) => data.length);
-    if (sheets.length > 1) {
-      problems.warning({ file: file.name }, `Only the first sheet, "${sheets[0].sheet}", is read.`);
-    }
-    return (sheets[0]?.data ?? []).map((cells) =>
-      cells.map((cell) => (cell instanceof Date ? cell.toISOString() : String(cell ?? ''))),
-    );
-  } catch {
-    problems.error({ file: file.name }, 'The file is damaged, or is not an .xlsx workbook.');
-    return null;
-  }
 }
 
 const LENIENT = {

@@ -29,6 +29,8 @@ export function isMissing(cell: string): boolean {
 }
 
 const TITLE_ROWS = 10;
+/** Short rows are filled up, so a small file could make a table that fits in no memory. */
+const MOST_CELLS = 50_000_000;
 
 /**
  * The header is the first row that holds one of the `landmarks`, or failing that the first with
@@ -54,6 +56,13 @@ export function tableOf(
 
   const { row: headerRow, cells: labels } = sheet.rows[start];
   const body = sheet.rows.slice(start + 1);
+  if (labels.length * body.length > MOST_CELLS) {
+    problems.error(
+      { file, row: headerRow },
+      `With ${labels.length} columns and ${body.length} rows, the table has over ${MOST_CELLS.toLocaleString('en')} cells.`,
+    );
+    body.length = 0;
+  }
   const width = labels.findLastIndex(Boolean) + 1;
   for (const { row, cells } of body) {
     const extra = cells.findIndex((cell, column) => column >= width && cell !== '');

@@ -1,6 +1,6 @@
 import { diagnose, loadSolver, SolverTimeout } from '@umbra/assembly';
 import { termOf, termsAt, type Program, type Term } from '@umbra/program';
-import { fixedForms, gapOf, type FixedForms } from '@umbra/session';
+import { fixedForms, gapOf } from '@umbra/session';
 import { InputError } from '@umbra/tables';
 import { Option, type Command } from 'commander';
 import {
@@ -12,8 +12,9 @@ import {
 } from '../arguments';
 import { Input } from '../input';
 import { print, printJson, printTable } from '../print';
+import type { AssembleResult } from '../results';
 
-interface AssembleOptions extends FolderOptions {
+export interface AssembleOptions extends FolderOptions {
   readonly theta?: number[];
   readonly objective: 'information' | 'maximin' | 'target' | 'target-score' | 'settings';
   readonly target?: number[];
@@ -64,16 +65,34 @@ export function addAssemble(umbra: Command): void {
     .action(assemble);
 }
 
-async function assemble(folder: string, options: AssembleOptions, command: Command): Promise<void> {
-  const { objective, target, forms } = options;
+/** What is wrong with the options together, if anything. */
+export function misuseOf({ objective, target, theta }: AssembleOptions): string | null {
   if (objective.startsWith('target') !== (target !== undefined))
-    command.error('error: --target goes with --objective target or target-score, and they with it');
-  if (
-    target &&
-    (![1, options.theta?.length].includes(target.length) || target.some((value) => value < 0))
-  )
-    command.error('error: --target needs one value from 0, or one for each of --theta');
-  const input = new Input();
+    return 'a target goes with the objective target or target-score, and they with it';
+  return target &&
+    (![1, theta?.length].includes(target.length) || target.some((value) => value < 0))
+    ? 'the target needs one value from 0, or one for each ability'
+    : null;
+}
+
+async function assemble(folder: string, options: AssembleOptions, command: Command): Promise<void> {
+  const misuse = misuseOf(options);
+  if (misuse) command.error(`error: ${misuse}`);
+  const result = await assembleFolder(new Input(), folder, options);
+  if (!result.optimal)
+    process.stderr.write(
+      `warning: The time ran out. This is the best that was found, ${describeGap(result.gap)}.\n`,
+    );
+  if (options.json) printJson(result);
+  else printForms(result);
+}
+
+export async function assembleFolder(
+  input: Input,
+  folder: string,
+  options: AssembleOptions,
+): Promise<AssembleResult> {
+  const { forms } = options;
   const program = await input.program(folder, options);
   const solver = await loadSolver();
   const thetas = options.theta ?? [program.settings.prior.mean];
@@ -104,7 +123,7 @@ async function assemble(folder: string, options: AssembleOptions, command: Comma
       gap,
       timeLimit,
       clock: () => performance.now() / 1000,
-      onProgress: progressLines(timeLimit),
+      onProgress: input.quiet ? undefined : progressLines(timeLimit),
     });
   } catch (error) {
     throw error instanceof SolverTimeout
@@ -116,11 +135,17 @@ async function assemble(folder: string, options: AssembleOptions, command: Comma
       place,
       `The pool has no ${forms} forms of which any two share at most ${overlap} items. Raise --overlap, or ask for fewer.`,
     );
-  if (!found.optimal)
-    process.stderr.write(
-      `warning: The time ran out. This is the best that was found, ${describeGap(found.gap)}.\n`,
-    );
-  printForms(program, thetas, found, options);
+  const { optimal } = found;
+  return {
+    theta: thetas,
+    forms: found.forms.map((form) => ({
+      ...form,
+      items: form.items.map((item) => program.itemIds[item]),
+      optimal,
+    })),
+    gap: found.gap,
+    optimal,
+  };
 }
 
 function termsOf(
@@ -162,19 +187,8 @@ function progressLines(
   };
 }
 
-function printForms(
-  { itemIds }: Program,
-  thetas: readonly number[],
-  { forms, gap, optimal }: FixedForms,
-  { json }: AssembleOptions,
-): void {
-  const named = forms.map((form) => ({
-    ...form,
-    items: form.items.map((item) => itemIds[item]),
-    optimal,
-  }));
-  if (json) return printJson({ theta: thetas, forms: named, gap, optimal });
-  named.forEach(({ items, information, expectedScore, objective }, form) => {
+function printForms({ theta: thetas, forms }: AssembleResult): void {
+  forms.forEach(({ items, information, expectedScore, objective }, form) => {
     print(
       ...(forms.length > 1 ? [`Form ${form + 1}`] : []),
       ...items.map((id, k) => `${String(k + 1).padStart(3)}  ${id}`),

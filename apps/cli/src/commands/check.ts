@@ -5,6 +5,7 @@ import type { Command } from 'commander';
 import { folderCommand, type FolderOptions } from '../arguments';
 import { Input } from '../input';
 import { printTable, printJson, printProblems } from '../print';
+import type { CheckResult } from '../results';
 
 export function addCheck(umbra: Command): void {
   folderCommand(umbra, 'check', "find every problem in a program's files and blueprint", [
@@ -13,8 +14,11 @@ export function addCheck(umbra: Command): void {
   ]).action(check);
 }
 
-async function check(folder: string, options: FolderOptions): Promise<void> {
-  const input = new Input();
+export async function checkFolder(
+  input: Input,
+  folder: string,
+  options: FolderOptions,
+): Promise<{ program: Program | null; result: CheckResult }> {
   let problems: InputError['problems'] = input.problems.all;
   let program: Program | null = null;
   try {
@@ -31,16 +35,25 @@ async function check(folder: string, options: FolderOptions): Promise<void> {
         input.problems,
       )
     : NO_FINDINGS;
-  const errors = problems.filter(({ severity }) => severity === 'error').length;
-  if (errors > 0) process.exitCode = 1;
-
-  if (options.json) {
-    const size = {
+  const ok = problems.every(({ severity }) => severity !== 'error');
+  return {
+    program,
+    result: {
+      ok,
       items: program?.items.length ?? null,
       length: program?.blueprint.length ?? null,
-    };
-    return printJson({ ok: errors === 0, ...size, problems, ...findings });
-  }
+      problems,
+      ...findings,
+    },
+  };
+}
+
+async function check(folder: string, options: FolderOptions): Promise<void> {
+  const { program, result } = await checkFolder(new Input(), folder, options);
+  const { problems } = result;
+  const errors = problems.filter(({ severity }) => severity === 'error').length;
+  if (errors > 0) process.exitCode = 1;
+  if (options.json) return printJson(result);
   printProblems(problems);
   const facts: [string, string | number][] = [];
   if (program) {
@@ -53,9 +66,9 @@ async function check(folder: string, options: FolderOptions): Promise<void> {
     if (program.fieldTest) facts.push(['Field-test items', program.fieldTest.items.length]);
   }
   const lists = {
-    'In conflict': findings.conflict,
-    'In every test': findings.forced,
-    'Never given': findings.unusable,
+    'In conflict': result.conflict,
+    'In every test': result.forced,
+    'Never given': result.unusable,
   };
   for (const [label, ids] of Object.entries(lists))
     if (ids.length > 0) facts.push([label, listOf(ids, 100)]);

@@ -14,6 +14,7 @@ import { folderCommand, wholeNumber, type FolderOptions } from '../arguments';
 import { readProgramFolder } from '../files';
 import { writeOutput } from '../output-folder';
 import { printJson, printProblems, printTable } from '../print';
+import { withProgress } from '../progress';
 import { reportPage } from '../report-page';
 import { addSimulationOptions, withTests, type SimulationOptions } from '../simulation';
 
@@ -115,7 +116,7 @@ async function compare(folder: string, options: CompareOptions): Promise<void> {
       const reporter = new Reporter(program, services, forced, theta);
       const simulees = simulatedExaminees(count, seed, theta ?? first.settings.prior);
       await withTests(
-        { solver, program, services, simulees, count },
+        { solver, program, services, simulees, count, withProgress },
         options,
         async (records, tick) => {
           for await (const record of records) {

@@ -25,6 +25,20 @@ export function addLogCommands(umbra: Command): void {
   );
   replay.action(async () => (await import('../live/maintenance')).replay(replay.opts()));
 
+  const save = onLog(
+    'export',
+    'write the whole event log to a file, while the system runs or not',
+    ['backup.jsonl.gz'],
+  ).argument('<file>', 'a new file; a name that ends in .gz is compressed');
+  save.action(async (file: string) => (await import('../live/backup')).exportTo(file, save.opts()));
+
+  const restore = onLog('import', 'restore an exported log into an empty system', [
+    'backup.jsonl.gz --data-dir restored',
+  ]).argument('<file>', 'what export wrote');
+  restore.action(async (file: string) =>
+    (await import('../live/backup')).importFrom(file, restore.opts()),
+  );
+
   const audit = onLog(
     'audit',
     'derive scores again from the log, check the blueprint, and show why each item was chosen',

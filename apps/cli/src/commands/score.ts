@@ -1,10 +1,11 @@
 import { estimateAbility } from '@umbra/irt';
-import { gridOf, reportedColumns, reportedScores, scoringOf } from '@umbra/program';
+import { gridOf, reportedColumns, reportedScores, scoringOf, type Program } from '@umbra/program';
 import { csvLines } from '@umbra/tables';
 import type { Command } from 'commander';
 import { folderCommand, LOG_HELP, type FolderOptions } from '../arguments';
 import { Input } from '../input';
 import { print, printJson } from '../print';
+import type { Score } from '../results';
 
 export function addScore(umbra: Command): void {
   folderCommand(
@@ -20,8 +21,12 @@ export function addScore(umbra: Command): void {
     .action(score);
 }
 
-async function score(folder: string, log: string, options: FolderOptions): Promise<void> {
-  const input = new Input();
+export async function scoreLog(
+  input: Input,
+  folder: string,
+  log: string,
+  options: FolderOptions,
+): Promise<{ program: Program; scores: Score[] }> {
   const program = await input.program(folder, options);
   const records = await input.log(log, program);
   input.warnOfUnscored(log, records);
@@ -36,6 +41,11 @@ async function score(folder: string, log: string, options: FolderOptions): Promi
       : { theta: null, se: null, atBound: false };
     return { examineeId: id, sessionId, ...result, answered: responses.length };
   });
+  return { program, scores };
+}
+
+async function score(folder: string, log: string, options: FolderOptions): Promise<void> {
+  const { program, scores } = await scoreLog(new Input(), folder, log, options);
   const reported = reportedColumns(program.settings.scores);
   if (options.json) return printJson({ scores });
   print(`examinee_id,theta,se,answered,at_bound,session_id${reported.header}`);

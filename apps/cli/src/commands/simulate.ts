@@ -11,15 +11,16 @@ import {
 import type { Command } from 'commander';
 import { folderCommand, keepInput, wholeNumber, type FolderOptions } from '../arguments';
 import { Input } from '../input';
-import { writeOutput } from '../output-folder';
+import { writeOutput, type Append } from '../output-folder';
 import { printTable, printJson } from '../print';
 import { describeFindings, RESULT_FILES, writeResults, type Findings } from '../result-files';
 import { addSimulationOptions, withTests, type SimulationOptions } from '../simulation';
 import { addStagingOptions, stagedTruth, type StagingOptions } from '../staging';
 
-interface SimulateOptions extends FolderOptions, SimulationOptions, StagingOptions {
+interface SimulateOptions
+  extends FolderOptions, SimulationOptions, Partial<Omit<StagingOptions, 'seed'>> {
   readonly examinees?: number;
-  readonly out: string;
+  readonly out?: string;
 
   readonly responses?: string;
 }
@@ -47,13 +48,28 @@ export function addSimulate(umbra: Command): void {
   addStagingOptions(addSimulationOptions(command)).action(simulate);
 }
 
-async function simulate(folder: string, options: SimulateOptions, command: Command): Promise<void> {
-  const { out, seed, concurrency, responses } = options;
+async function simulate(
+  folder: string,
+  options: SimulateOptions & { out: string },
+  command: Command,
+): Promise<void> {
+  const { out, responses } = options;
   if (options.examinees === undefined && responses === undefined)
     command.error('error: give --examinees, or --responses');
   keepInput(command, responses, out, RESULT_FILES);
 
-  const input = new Input();
+  const summary = await simulateFolder(new Input(), folder, options);
+  if (options.json) printJson(summary);
+  else printSummary(summary, summary.settings.exposure.maxRate, out);
+}
+
+/** Without `out`, it writes nothing. */
+export async function simulateFolder(
+  input: Input,
+  folder: string,
+  options: SimulateOptions,
+): Promise<Summary & Findings> {
+  const { out, seed, concurrency } = options;
   const program = await input.program(folder, options);
   const { settings } = program;
   const solver = await loadSolver();
@@ -68,25 +84,26 @@ async function simulate(folder: string, options: SimulateOptions, command: Comma
   input.accept();
   const services = new SimulatedServices(program, seed, { truth, solver });
 
-  const summary = await writeOutput(out, RESULT_FILES, (append) =>
-    withTests({ solver, program, services, simulees, count }, options, (records, tick) =>
-      writeResults(
-        append,
-        {
-          program,
-          forced,
-          services,
-          title: `Simulation of ${basename(resolve(folder))}`,
-          thetas: options.theta,
-          facts: { seed, concurrency },
-        },
-        records,
-        tick,
-      ),
-    ),
-  );
-  if (options.json) printJson(summary);
-  else printSummary(summary, settings.exposure.maxRate, out);
+  const run = (append: Append<(typeof RESULT_FILES)[number]>): Promise<Summary & Findings> =>
+    withTests(
+      { solver, program, services, simulees, count, withProgress: input.withProgress },
+      options,
+      (records, tick) =>
+        writeResults(
+          append,
+          {
+            program,
+            forced,
+            services,
+            title: `Simulation of ${basename(resolve(folder))}`,
+            thetas: options.theta,
+            facts: { seed, concurrency },
+          },
+          records,
+          tick,
+        ),
+    );
+  return out === undefined ? run(() => Promise.resolve()) : writeOutput(out, RESULT_FILES, run);
 }
 
 async function examineesOf(

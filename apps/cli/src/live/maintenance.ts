@@ -1,4 +1,4 @@
-import { Inbox, migrate, programIds } from '@umbra/event-store';
+import { Inbox, migrate, programIds, type Database } from '@umbra/event-store';
 import { print, printJson, printTable } from '../print';
 import { SERVICES, withDatabase, type LogOptions } from './system';
 
@@ -11,19 +11,26 @@ export function runMigrations(options: LogOptions): Promise<void> {
   });
 }
 
+export async function rebuild(
+  database: Database,
+): Promise<(Record<'consumer' | 'program', string> & Record<'events' | 'parked', number>)[]> {
+  const rebuilt = [];
+  for (const { consumers, rebuild: rebuildRest } of Object.values(SERVICES)) {
+    for (const consumer of consumers) {
+      for (const program of await programIds(database)) {
+        let parked = 0;
+        const events = await new Inbox(database, consumer, () => parked++).replay(program);
+        rebuilt.push({ consumer: consumer.name, program, events, parked });
+      }
+    }
+    await rebuildRest?.(database);
+  }
+  return rebuilt;
+}
+
 export function replay(options: LogOptions): Promise<void> {
   return withDatabase(options, 'current', async (database) => {
-    const rebuilt = [];
-    for (const { consumers, rebuild } of Object.values(SERVICES)) {
-      for (const consumer of consumers) {
-        for (const program of await programIds(database)) {
-          let parked = 0;
-          const events = await new Inbox(database, consumer, () => parked++).replay(program);
-          rebuilt.push({ consumer: consumer.name, program, events, parked });
-        }
-      }
-      await rebuild?.(database);
-    }
+    const rebuilt = await rebuild(database);
     if (options.json) printJson({ rebuilt });
     else
       printTable([

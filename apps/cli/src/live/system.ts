@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { calibration } from '@umbra/calibration-service';
 import { runningDatabaseUrl, startDatabase } from '@umbra/embedded-database';
-import { Database, prepareDatabase } from '@umbra/event-store';
+import { Database, migrate, prepareDatabase } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { security } from '@umbra/security';
@@ -60,17 +62,20 @@ export interface LogOptions {
 /** Lends `use` the database: DATABASE_URL, or the embedded one, which is started if no server has it. */
 export function withDatabase(
   { dataDir }: LogOptions,
-  schema: 'current' | 'any',
+  schema: 'current' | 'any' | 'new',
   use: (database: Database) => Promise<void>,
 ): Promise<void> {
   return withLifetime(async (lifetime, signalled) => {
     const url =
       externalDatabaseUrl() ??
-      (await runningDatabaseUrl(dataDir)) ??
+      (schema === 'new' && !existsSync(join(dataDir, 'connection.json'))
+        ? null
+        : await runningDatabaseUrl(dataDir)) ??
       (await embeddedDatabaseUrl(dataDir, lifetime, () => undefined));
     const database = new Database(url, { connections: 2, patienceMs: 0 });
     lifetime.defer(() => database.close());
-    if (schema === 'current') await prepareDatabase(database);
+    if (schema === 'new') await migrate(database);
+    if (schema !== 'any') await prepareDatabase(database);
     const interrupted = signalled.then(() =>
       Promise.reject(InputError.at({ file: null }, 'Interrupted.')),
     );

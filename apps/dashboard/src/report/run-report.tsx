@@ -12,8 +12,9 @@ type Row<List extends keyof Report> = Report[List] extends readonly (infer One)[
 
 const three = (value: number | null): string => fixed(value, 3);
 const short = (value: number | null): string => fixed(value, Number.isInteger(value) ? 0 : 1);
+/** In JSON, no bound is null. */
 const isMet = ({ lower, upper, least, most }: Row<'attainment'>): boolean =>
-  least >= lower - 1e-6 && most <= upper + 1e-6;
+  least >= (lower ?? -Infinity) - 1e-6 && most <= (upper ?? Infinity) + 1e-6;
 
 const ABILITIES: Column<Row<'byAbility'>>[] = [
   numbers('Ability', ({ theta }) => theta, fixed),

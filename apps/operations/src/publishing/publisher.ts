@@ -3,7 +3,7 @@ import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { lastEvent, programIds } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
-import { filesOf, isProgramFile, overridesOf, type Override } from '@umbra/program';
+import { filesOf, overridesOf, programFiles, type Override } from '@umbra/program';
 import { Platform, Refusal, Threads } from '@umbra/service';
 import type { Problem, SourceFile } from '@umbra/tables';
 import {
@@ -40,9 +40,12 @@ export class Publisher implements OnApplicationShutdown {
     { by, ifChanged }: { by: string | null; ifChanged: boolean },
   ): Promise<Output<typeof routes.publish>> {
     const { database } = this.platform;
-    const files = upload.files
-      .filter(({ name }) => isProgramFile(name))
-      .sort((a, b) => (a.name < b.name ? -1 : 1));
+    const files = (
+      await programFiles(
+        upload.files.map(({ name }) => name),
+        (_, place) => upload.files[place],
+      )
+    ).sort((a, b) => (a.name < b.name ? -1 : 1));
     const digest = digestOf(files, upload.overrides);
     const same = ({ versions }: History): Version | undefined =>
       versions

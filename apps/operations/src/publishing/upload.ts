@@ -1,5 +1,5 @@
 import type {} from '@fastify/multipart';
-import { isProgramFile, parseOverride, type Override } from '@umbra/program';
+import { parseOverride, type Override } from '@umbra/program';
 import { Refusal } from '@umbra/service';
 import type { SourceFile } from '@umbra/tables';
 import type { FastifyRequest } from 'fastify';
@@ -38,5 +38,5 @@ export async function uploadOf(request: FastifyRequest): Promise<Upload> {
       ? Refusal.of(413, 'files', `There may be at most 200, with ${MEGABYTES} MB together.`)
       : Refusal.of(400, 'body', `The multipart body cannot be read: ${message}.`);
   }
-  return { files: files.filter(({ name }) => isProgramFile(name)), overrides };
+  return { files: files, overrides };
 }

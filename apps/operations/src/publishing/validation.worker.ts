@@ -3,6 +3,7 @@ import { definitionOf } from '@umbra/calibration';
 import type { EventData } from '@umbra/events';
 import {
   loadProgram,
+  programFiles,
   sourceOf,
   withBatch,
   withPromoted,
@@ -32,17 +33,21 @@ export interface Validation {
 }
 
 export default async function validate({
-  files: sent,
+  files: uploaded,
   overrides,
   change,
 }: Upload & { change?: Change }): Promise<Validation> {
   const [problems, solver] = [new Problems(), await loadSolver()];
+  const sent = await programFiles(
+    uploaded.map(({ name }) => name),
+    (_, place) => uploaded[place],
+  );
   const promotion = change && 'promoted' in change;
   const files = !change
     ? sent
     : promotion
       ? await withPromoted(sent, overrides, change.promoted, problems)
-      : await withBatch(sent, change.batch, change.itemIds, problems);
+      : await withBatch(sent, overrides, change.batch, change.itemIds, problems);
   const program = problems.errors === 0 ? await loadProgram(files, overrides, problems) : null;
   if (program) {
     const usage = { maxRate: program.settings.exposure.maxRate, unusable: false };

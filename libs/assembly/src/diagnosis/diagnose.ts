@@ -24,7 +24,10 @@ interface Design {
   readonly fieldTest?: { readonly blueprint: Blueprint } | null;
   readonly itemIds: readonly string[];
   readonly items: readonly ResponseModel[];
-  readonly settings: { readonly prior: { readonly mean: number } };
+  readonly settings: {
+    readonly prior: { readonly mean: number };
+    readonly fieldTest?: { readonly count: number };
+  };
 }
 
 export const NO_FINDINGS: Diagnosis = {
@@ -66,7 +69,10 @@ export function diagnose(
     }
     const forced = forcedUnits(assembler, test.units, TIME_LIMIT);
     return {
-      conflict: design.fieldTest ? findConflict(solver, design.fieldTest.blueprint, problems) : [],
+      conflict:
+        design.fieldTest && design.settings.fieldTest?.count !== 0
+          ? findConflict(solver, design.fieldTest.blueprint, problems)
+          : [],
       forced: reportForced(design, forced, problems),
       unusable: usage.unusable
         ? reportUnusable(design, unusableItems(assembler, blueprint, TIME_LIMIT), problems)

@@ -1,7 +1,17 @@
 import type { CanActivate, ExecutionContext } from '@nestjs/common';
-import type { ApiKeys } from '../keys';
+import type { Role } from '@umbra/events';
+import type { Scope } from '../access-tokens';
+import type { ApiKey } from '../keys';
+import type { Platform } from '../platform';
 import { Refusal } from './refusal';
 import { routeOf, type AuthenticatedRequest } from './serves';
+
+/** What each role may do on the 1EdTech CAT routes. */
+export const SCOPES: Record<Role, readonly Scope[]> = {
+  delivery: ['configure', 'deliver'],
+  operations: ['configure'],
+  admin: ['configure', 'deliver'],
+};
 
 /** Empty without one. */
 export function bearerOf(authorization = ''): string {
@@ -10,23 +20,45 @@ export function bearerOf(authorization = ''): string {
 
 /** Closes every route that does not declare itself open. One that declares nothing needs an admin. */
 export class AccessGuard implements CanActivate {
-  constructor(private readonly keys: ApiKeys) {}
+  constructor(private readonly platform: Platform) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
-    const access = routeOf(context)?.access ?? 'admin';
+    const { access = 'admin', scope } = routeOf(context) ?? {};
     if (access === 'open') return true;
+    const { limits } = this.platform;
     const request = context.switchToHttp().getRequest<AuthenticatedRequest>();
-    const key = bearerOf(request.headers.authorization);
-    if (!key) throw new Refusal(401, 'Send an API key, as "Authorization: Bearer KEY".');
-    const caller = await this.keys.authenticate(key);
-    if (!caller) throw new Refusal(401, 'The key is unknown, or has been revoked.');
-    if (caller.role !== access && caller.role !== 'admin') {
+    const secret = bearerOf(request.headers.authorization);
+    if (!secret) throw new Refusal(401, 'Send an API key, as "Authorization: Bearer KEY".');
+    const found = await limits.signIn(request.ip, secret, () =>
+      this.callerOf(secret, scope !== undefined),
+    );
+    if (!found)
+      throw new Refusal(
+        401,
+        scope
+          ? 'The token is unknown, or has expired.'
+          : 'The key is unknown, or has been revoked.',
+      );
+
+    const { caller, scopes } = found;
+    if (scope && !scopes.includes(scope)) throw new Refusal(403, `This needs the scope ${scope}.`);
+    if (!scope && caller.role !== access && caller.role !== 'admin')
       throw new Refusal(
         403,
         `This needs a key with the role ${access}, and this key's role is ${caller.role}.`,
       );
-    }
+    limits.request(caller.id);
     request.caller = caller;
     return true;
+  }
+
+  private async callerOf(
+    secret: string,
+    mayBeToken: boolean,
+  ): Promise<{ caller: ApiKey; scopes: readonly Scope[] } | null> {
+    const { keys, tokens } = this.platform;
+    const grant = mayBeToken ? await tokens.grantOf(secret) : null;
+    const caller = await (grant ? keys.withId(grant.keyId) : keys.authenticate(secret));
+    return caller && { caller, scopes: grant?.scopes ?? SCOPES[caller.role] };
   }
 }

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
-import type { ProblemDocument } from '@umbra/api';
+import { CAT_BASE, catError, type ProblemDocument } from '@umbra/api';
 import { DatabaseAway } from '@umbra/event-store';
 import type { FastifyReply } from 'fastify';
 import type { Logger } from 'pino';
@@ -19,8 +19,12 @@ export class ProblemFilter implements ExceptionFilter {
 
   send(error: unknown, reply: FastifyReply): void {
     const { status, message: detail, extras } = this.refusalOf(error, reply);
-    if (status === 503) reply.header('retry-after', '1');
+    if (status === 503 || status === 429) reply.header('retry-after', '1');
     if (status === 401) reply.header('www-authenticate', 'Bearer');
+    if (reply.request.url.startsWith(CAT_BASE))
+      return void reply
+        .code(status === 409 || status === 422 ? 400 : status)
+        .send(catError(status, detail));
     const problem: ProblemDocument = {
       type: 'about:blank',
       title: STATUS_CODES[status] ?? 'Error',
@@ -48,6 +52,11 @@ export class ProblemFilter implements ExceptionFilter {
       error instanceof HttpException
         ? error.getStatus()
         : ((error as { statusCode?: number }).statusCode ?? 500);
+    if (status === 413)
+      return new Refusal(
+        status,
+        `The body may have at most ${request.routeOptions.bodyLimit / 2 ** 20} MB.`,
+      );
     if (status < 500) return new Refusal(status, (error as Error).message);
     this.logger.error({ err: error, route: request.routeOptions.url }, 'a request failed');
     return new Refusal(500, "The request failed. The service's log has the cause.");

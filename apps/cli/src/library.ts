@@ -1,0 +1,130 @@
+// The package's entry for scripts. All that it exports is kept in later releases.
+import { overridesFrom } from '@umbra/program';
+import { InputError } from '@umbra/tables';
+import { z } from 'zod';
+import { assembleFolder, misuseOf } from './commands/assemble';
+import { checkFolder } from './commands/check';
+import { scoreLog } from './commands/score';
+import { simulateFolder } from './commands/simulate';
+import { Input } from './input';
+import type { AssembleResult, CheckResult, Problem, Score, SimulationResult } from './results.js';
+import { DEFAULT_WORKERS } from './simulation';
+
+export type { AssembleResult, CheckResult, Problem, Score, SimulationResult } from './results.js';
+
+export interface Options {
+  /** Changes to the folder's settings, in the shape of `program.yaml`. */
+  readonly settings?: Readonly<Record<string, unknown>>;
+}
+
+export interface AssembleOptions extends Options {
+  readonly theta?: readonly number[];
+  readonly objective?: 'information' | 'maximin' | 'target' | 'target-score' | 'settings';
+  readonly target?: readonly number[];
+  readonly forms?: number;
+  readonly overlap?: number;
+  /** In seconds. */
+  readonly timeLimit?: number;
+}
+
+export interface SimulateOptions extends Options {
+  readonly examinees: number;
+  readonly seed?: string | number;
+  /** True abilities to cycle through, in place of draws from the prior. */
+  readonly theta?: readonly number[];
+  readonly concurrency?: number;
+  readonly workers?: number;
+  /** A folder for the files of `umbra simulate`. */
+  readonly out?: string;
+}
+
+/** The input cannot be used. */
+export class UmbraError extends Error {
+  readonly problems: readonly Problem[];
+
+  constructor(problems: readonly Problem[]) {
+    const first = problems.find(({ severity }) => severity === 'error');
+    super(
+      [first?.file, first?.row && `row ${first.row}`, first?.column].filter(Boolean).join(', ') +
+        `: ${first?.message}`,
+    );
+    this.name = 'UmbraError';
+    this.problems = problems;
+  }
+}
+
+type Warned<Result> = Result & { readonly warnings: readonly Problem[] };
+
+const abilities = z.array(z.number().min(-1e6).max(1e6)).min(1).optional();
+const common = z.strictObject({ settings: z.record(z.string(), z.unknown()).default({}) });
+
+function parsed<Shape extends { settings: Record<string, unknown> }>(
+  schema: z.ZodType<Shape>,
+  options: unknown,
+): Shape & { set: ReturnType<typeof overridesFrom> } {
+  const { data, error } = schema.safeParse(options);
+  if (!data) throw new TypeError(z.prettifyError(error as z.ZodError));
+  return { ...data, set: overridesFrom(data.settings) };
+}
+
+async function run<Result>(work: (input: Input) => Promise<Result>): Promise<Warned<Result>> {
+  const input = new Input(true);
+  try {
+    return { ...(await work(input)), warnings: input.problems.all };
+  } catch (error) {
+    throw error instanceof InputError ? new UmbraError(error.problems) : error;
+  }
+}
+
+/** Finds every problem in a program folder. It does not throw for those. */
+export async function check(folder: string, options: Options = {}): Promise<CheckResult> {
+  return (await checkFolder(new Input(true), folder, parsed(common, options))).result;
+}
+
+/** Assembles fixed forms. It holds the thread while it solves. */
+export async function assemble(
+  folder: string,
+  options: AssembleOptions = {},
+): Promise<Warned<AssembleResult>> {
+  const schema = common.extend({
+    theta: abilities,
+    objective: z
+      .enum(['information', 'maximin', 'target', 'target-score', 'settings'])
+      .default('information'),
+    target: abilities,
+    forms: z.int().min(1).max(12).default(1),
+    overlap: z.int().min(0).optional(),
+    timeLimit: z.number().min(0.1).optional(),
+  });
+  const request = parsed(schema, options);
+  const misuse = misuseOf(request);
+  if (misuse) throw new TypeError(misuse);
+  return run((input) => assembleFolder(input, folder, request));
+}
+
+/** Scores the file of responses at the path `log`. */
+export async function score(
+  folder: string,
+  log: string,
+  options: Options = {},
+): Promise<Warned<{ readonly scores: readonly Score[] }>> {
+  return run(async (input) => ({
+    scores: (await scoreLog(input, folder, log, parsed(common, options))).scores,
+  }));
+}
+
+/** Delivers tests to simulated examinees, on worker threads. */
+export async function simulate(
+  folder: string,
+  options: SimulateOptions,
+): Promise<Warned<SimulationResult>> {
+  const schema = common.extend({
+    examinees: z.int().min(1).max(1e8),
+    seed: z.union([z.string(), z.number()]).transform(String).default('1'),
+    theta: abilities,
+    concurrency: z.int().min(1).default(1),
+    workers: z.int().min(1).max(64).default(DEFAULT_WORKERS),
+    out: z.string().optional(),
+  });
+  return run((input) => simulateFolder(input, folder, parsed(schema, options)));
+}

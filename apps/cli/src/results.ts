@@ -1,0 +1,67 @@
+// The results of the offline commands, as `--json` prints them and the library returns them.
+// This file is shipped as the library's types, so it imports nothing.
+
+export interface Problem {
+  readonly severity: 'error' | 'warning';
+  readonly file: string | null;
+  /** As a spreadsheet shows it. */
+  readonly row: number | null;
+  readonly column: string | null;
+  readonly message: string;
+}
+
+export interface CheckResult {
+  readonly ok: boolean;
+  /** Null if the files cannot be read. */
+  readonly items: number | null;
+  readonly length: number | null;
+  readonly problems: readonly Problem[];
+  /** The ids of constraints that no test meets together. */
+  readonly conflict: readonly string[];
+  /** The items in every test, and those in none. */
+  readonly forced: readonly string[];
+  readonly unusable: readonly string[];
+  readonly exposureFloor: number | null;
+}
+
+export interface AssembleResult {
+  readonly theta: readonly number[];
+  readonly forms: readonly {
+    /** In the order of delivery. */
+    readonly items: readonly string[];
+    readonly objective: number;
+    /** At each of `theta`. */
+    readonly information: readonly number[];
+    readonly expectedScore: readonly number[];
+    readonly optimal: boolean;
+  }[];
+  readonly gap: number | null;
+  readonly optimal: boolean;
+}
+
+export interface Score {
+  readonly examineeId: string;
+  readonly sessionId?: string;
+  /** Null without any operational response. */
+  readonly theta: number | null;
+  readonly se: number | null;
+  readonly atBound: boolean;
+  readonly answered: number;
+  readonly scaled?: number;
+  readonly level?: string;
+  readonly expectedScore?: number;
+}
+
+export interface SimulationResult {
+  readonly examinees: number;
+  readonly rmse: number | null;
+  readonly bias: number | null;
+  readonly meanSe: number;
+  readonly meanLength: number;
+  readonly maxExposure: number;
+  readonly maxUnforcedExposure: number;
+  readonly unusedShare: number;
+  readonly overlap: number | null;
+  /** The tests that break the blueprint. */
+  readonly violations: number;
+}

@@ -1,0 +1,60 @@
+import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { appendLast, lastEvent } from '@umbra/event-store';
+import { filesOf } from '@umbra/program';
+import { Platform, Refusal } from '@umbra/service';
+import { Publisher } from './publisher';
+
+/** Publishes the programs that sections of the 1EdTech CAT routes hold. */
+@Injectable()
+export class HeldPrograms implements OnApplicationBootstrap {
+  constructor(
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(Publisher) private readonly publisher: Publisher,
+  ) {}
+
+  onApplicationBootstrap(): Promise<void> {
+    return this.platform.jobs.whenOwed(
+      'held-program',
+      { everyMs: 1000, owed: () => this.unsettled() },
+      ({ data }) => this.settle(data.stream),
+    );
+  }
+
+  private async unsettled(): Promise<[string, { stream: string }][]> {
+    const rows = await this.platform.background.query<{ stream: string }>(
+      `SELECT stream FROM events section WHERE type = 'SectionCreated' AND data ? 'files'
+         AND NOT EXISTS (SELECT FROM events WHERE stream = section.stream AND type = 'SectionSettled' OFFSET 0)`,
+    );
+    return rows.map(({ stream }) => [stream, { stream }]);
+  }
+
+  private async settle(stream: string): Promise<void> {
+    const { database } = this.platform;
+    const created = await lastEvent(database, stream, 'SectionCreated');
+    if (!created || (await lastEvent(database, stream, 'SectionSettled'))) return;
+    const { program, files = [], by } = created.data;
+    let failure = null;
+    try {
+      await this.publisher.publish(
+        program,
+        { files: filesOf({ files, settings: {} }), overrides: [] },
+        { by, ifChanged: true },
+      );
+    } catch (error) {
+      if (error instanceof Refusal && error.status === 503) throw error;
+      const problems =
+        error instanceof Refusal
+          ? error.extras.problems?.filter(({ severity }) => severity === 'error')
+          : undefined;
+      failure =
+        problems
+          ?.slice(0, 20)
+          .map(
+            ({ file, row, column, message }) =>
+              `${[file, row && `row ${row}`, column].filter(Boolean).join(', ')}: ${message}`,
+          )
+          .join(' ') ?? (error as Error).message;
+    }
+    await appendLast(database, '', stream, { type: 'SectionSettled', data: { failure } });
+  }
+}

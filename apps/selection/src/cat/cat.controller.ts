@@ -1,0 +1,96 @@
+import { Controller, Inject, Req } from '@nestjs/common';
+import { catRoutes, type Input } from '@umbra/api';
+import { ApiRequest, Caller, Refusal, Serves, type AuthenticatedRequest } from '@umbra/service';
+import { listOf } from '@umbra/tables';
+import { viewOf, type Session } from '../session';
+import { Sessions } from '../sessions.service';
+import { answerOf, latestResults, responseIn, SESSION_PREFIX, startOf } from './messages';
+import { Sections } from './sections';
+
+/** The 1EdTech CAT routes, over the same sessions as the native ones. */
+@Controller()
+export class CatController {
+  constructor(
+    @Inject(Sections) private readonly sections: Sections,
+    @Inject(Sessions) private readonly sessions: Sessions,
+  ) {}
+
+  @Serves(catRoutes.createSection)
+  async createSection(
+    @ApiRequest() { body }: Input<typeof catRoutes.createSection>,
+    @Req() { caller }: Required<AuthenticatedRequest>,
+  ): Promise<object> {
+    return { sectionIdentifier: await this.sections.create(body.sectionConfiguration, caller) };
+  }
+
+  @Serves(catRoutes.getSection)
+  getSection(@ApiRequest() { params }: Input<typeof catRoutes.getSection>): Promise<object> {
+    return this.sections.describe(params.section);
+  }
+
+  @Serves(catRoutes.endSection)
+  endSection(
+    @ApiRequest() { params }: Input<typeof catRoutes.endSection>,
+    @Caller() by: string,
+  ): Promise<void> {
+    return this.sections.end(params.section, by);
+  }
+
+  @Serves(catRoutes.createSession)
+  async createSession(
+    @ApiRequest() { params, body }: Input<typeof catRoutes.createSession>,
+  ): Promise<object> {
+    const session = await this.sessions.start(
+      await this.sections.openProgramOf(params.section),
+      startOf(body),
+    );
+    return { sessionIdentifier: SESSION_PREFIX + session.id, ...answerOf(viewOf(session)) };
+  }
+
+  /** Results that are already recorded are passed over, so a platform may send them all each time. */
+  @Serves(catRoutes.submitResults)
+  async submitResults(
+    @ApiRequest() { params, body }: Input<typeof catRoutes.submitResults>,
+  ): Promise<object> {
+    let session = await this.sessionAt(params);
+    const results = latestResults(body.assessmentResult.itemResult ?? []);
+    for (let recorded = true; recorded;) {
+      const open = (viewOf(session).stage ?? []).flatMap(({ position, itemId }) => {
+        const result = results.get(itemId);
+        const response = result && responseIn(result);
+        return response ? [{ position, itemId, ...response }] : [];
+      });
+      for (const response of open) session = await this.sessions.answer(session.id, response);
+      recorded = open.length > 0;
+    }
+
+    const view = viewOf(session);
+    const known = new Set([...session.received, ...(view.stage ?? [])].map(({ itemId }) => itemId));
+    const strays = [...results.keys()].filter((itemId) => !known.has(itemId));
+    if (strays.length > 0)
+      throw Refusal.of(
+        400,
+        'itemResult',
+        view.status === 'abandoned'
+          ? `The session has ended, so ${listOf(strays)} could not be recorded.`
+          : `This session was not given ${listOf(strays)}. The other results are recorded.`,
+      );
+    return answerOf(view);
+  }
+
+  @Serves(catRoutes.endSession)
+  async endSession(@ApiRequest() { params }: Input<typeof catRoutes.endSession>): Promise<void> {
+    await this.sessions.abandon((await this.sessionAt(params)).id);
+  }
+
+  private async sessionAt({
+    section,
+    session: identifier,
+  }: Input<typeof catRoutes.endSession>['params']): Promise<Session> {
+    const program = await this.sections.programOf(section);
+    const session = await this.sessions.current(identifier.replace(SESSION_PREFIX, ''));
+    return session.program === program && session.start.wholeStages
+      ? session
+      : Refusal.throw(404, `This section has no session "${identifier}".`);
+  }
+}

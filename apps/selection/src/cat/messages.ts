@@ -1,0 +1,134 @@
+import { randomUUID } from 'node:crypto';
+import { routes, type catRoutes, type Input, type ItemResult } from '@umbra/api';
+import { Refusal } from '@umbra/service';
+import { parseNumber } from '@umbra/tables';
+import type { SessionView } from '../session';
+
+export const SESSION_PREFIX = 'session-';
+
+export function startOf({
+  demographics,
+  priorData,
+}: Input<typeof catRoutes.createSession>['body']): Input<typeof routes.startSession>['body'] {
+  const given = (key: string): string | undefined =>
+    priorData?.find((entry) => entry.key.toLowerCase() === key.toLowerCase())?.value || undefined;
+  const number = (key: string): number | undefined => {
+    const text = given(key);
+    return text === undefined
+      ? text
+      : (parseNumber(text.trim(), '.') ?? Refusal.throw(400, `priorData: ${key} is not a number.`));
+  };
+  const { data, error } = routes.startSession.body.safeParse({
+    examineeId: given('examineeId') ?? sourcedIdIn(demographics) ?? `cat-${randomUUID()}`,
+    // TAO sends an initial ability of 0 for everyone, which must not replace the program's prior.
+    prior: {
+      mean: number('priorMu') ?? (number('initialEstimatedAbility') || undefined),
+      sd: number('priorSigma'),
+    },
+    wholeStages: true,
+  });
+  if (!data)
+    throw Refusal.of(
+      400,
+      'priorData',
+      `${error?.issues[0].path.join('.')}: ${error?.issues[0].message}.`,
+    );
+  return { ...data, prior: JSON.parse(JSON.stringify(data.prior)) as typeof data.prior };
+}
+
+function sourcedIdIn(demographics: unknown): string | undefined {
+  try {
+    const record = (
+      typeof demographics === 'string'
+        ? JSON.parse(Buffer.from(demographics, 'base64').toString())
+        : demographics
+    ) as { sourcedId?: unknown; demographics?: { sourcedId?: unknown } };
+    const id = record.sourcedId ?? record.demographics?.sourcedId;
+    return typeof id === 'string' && id !== '' ? id : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function valueIn({ outcomeVariables, responseVariables }: ItemResult, name: string): string | null {
+  const named = [
+    ...(outcomeVariables ?? []),
+    ...(name === 'duration' ? (responseVariables ?? []) : []),
+  ].find(({ identifier }) => identifier.toLowerCase() === name);
+  return (named?.value ?? named?.candidateResponse?.value)?.[0]?.trim() || null;
+}
+
+/** Each item's result: of several, the latest that has a score, or else the latest. */
+export function latestResults(results: readonly ItemResult[]): Map<string, ItemResult> {
+  const time = ({ datestamp }: ItemResult): number => Date.parse(datestamp ?? '') || 0;
+  const scored = (result: ItemResult): number => Number(valueIn(result, 'score') !== null);
+  return new Map(
+    results
+      .toSorted((a, b) => scored(a) - scored(b) || time(a) - time(b))
+      .map((result) => [result.identifier, result]),
+  );
+}
+
+/** A skipped item scores 0, and has no time. Null while the platform has not yet scored the item. */
+export function responseIn(result: ItemResult): { score: number; seconds: number | null } | null {
+  const [score, status] = [valueIn(result, 'score'), result.sessionStatus?.toLowerCase()];
+  if (status?.startsWith('pending')) return null;
+  if (score === null)
+    return status === 'initial'
+      ? { score: 0, seconds: null }
+      : Refusal.throw(400, `The result of "${result.identifier}" has no SCORE.`);
+  return {
+    score:
+      parseNumber(score, '.') ??
+      Refusal.throw(400, `The SCORE of "${result.identifier}" is not a number.`),
+    seconds: secondsIn(valueIn(result, 'duration') ?? ''),
+  };
+}
+
+/** Seconds, or an ISO 8601 duration. A time that cannot be read must not cost the answer. */
+function secondsIn(text: string): number | null {
+  const [iso, hours = '0', minutes = '0', rest = '0'] =
+    /^PT(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?$/i.exec(text) ?? [];
+  const seconds = iso
+    ? 3600 * Number(hours) + 60 * Number(minutes) + Number(rest)
+    : parseNumber(text, '.');
+  return seconds !== null && seconds >= 0 && seconds <= 1e9 ? seconds : null;
+}
+
+/** TAO reads each of these keys without looking, and stops calling once the state is null. */
+export function answerOf({ id, stage = [], answered, status, result }: SessionView): object {
+  const variable = ([identifier, value]: [string, string | number | undefined]): object[] => {
+    const baseType = typeof value === 'string' ? 'string' : 'float';
+    return value === undefined
+      ? []
+      : [
+          {
+            identifier,
+            cardinality: 'single',
+            baseType,
+            value: [{ value: String(value), baseType }],
+          },
+        ];
+  };
+  const outcomes = result && {
+    THETA: result.theta,
+    SE: result.se,
+    SCALED: result.scaled,
+    LEVEL: result.level,
+    EXPECTED_SCORE: result.expectedScore,
+  };
+  return {
+    nextItems: { itemIdentifiers: stage.map(({ itemId }) => itemId), stageLength: stage.length },
+    sessionState: status === 'active' ? Buffer.from(String(answered)).toString('base64') : null,
+    // An estimate that stood still would give a field-test item away, so there is none before the end.
+    ...(outcomes && {
+      assessmentResult: {
+        testResult: {
+          identifier: SESSION_PREFIX + id,
+          datestamp: new Date().toISOString(),
+          outcomeVariables: Object.entries(outcomes).flatMap(variable),
+        },
+      },
+    }),
+  };
+}

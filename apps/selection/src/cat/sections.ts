@@ -1,0 +1,103 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout } from 'node:timers/promises';
+import { Inject, Injectable } from '@nestjs/common';
+import { append, appendLast, lastEvent, streamVersion } from '@umbra/event-store';
+import { streams } from '@umbra/events';
+import { Platform, Refusal, type AuthenticatedRequest } from '@umbra/service';
+import { LRUCache } from 'lru-cache';
+import { Catalogue } from '../catalogue';
+import { readConfiguration } from './configuration';
+
+/** A platform starts a session as soon as it has a section, so the answer waits for a held program's warm-up. */
+const WAIT_MS = 100_000;
+
+@Injectable()
+export class Sections {
+  private readonly programs = new LRUCache<string, string>({ max: 10_000 });
+
+  constructor(
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(Catalogue) private readonly catalogue: Catalogue,
+  ) {}
+
+  async create(
+    configuration: string,
+    caller: NonNullable<AuthenticatedRequest['caller']>,
+  ): Promise<string> {
+    const { database } = this.platform;
+    const { program, files } = readConfiguration(configuration);
+    if (files && caller.role === 'delivery')
+      throw new Refusal(
+        403,
+        'A section that holds a program publishes it, which takes an operations or admin key. Name a published program instead.',
+      );
+    if (!files && (await streamVersion(database, streams.program(program))) === 0)
+      throw Refusal.of(400, 'sectionConfiguration', `There is no program "${program}".`);
+    // An identifier must not start with a digit.
+    const id = `section-${randomUUID()}`;
+    const stream = streams.section(id);
+    await append(database, { program: '', stream, expected: 0 }, [
+      {
+        type: 'SectionCreated',
+        data: {
+          program,
+          configuration: Buffer.from(configuration, 'base64').toString('base64'),
+          files,
+          by: caller.id,
+        },
+      },
+    ]);
+    if (!files) return id;
+
+    for (const deadline = performance.now() + WAIT_MS; ; await setTimeout(200)) {
+      const settled = (await lastEvent(database, stream, 'SectionSettled'))?.data;
+      if (settled?.failure) throw Refusal.of(400, 'sectionConfiguration', settled.failure);
+      const late = performance.now() > deadline;
+      if (settled && (late || (await this.catalogue.live(program)))) return id;
+      if (late)
+        throw new Refusal(
+          503,
+          'The program has not been checked yet. Is the operations service running?',
+        );
+    }
+  }
+
+  /** Also of a section that has ended, whose running sessions go on. */
+  async programOf(id: string): Promise<string> {
+    const program =
+      this.programs.get(id) ??
+      (await lastEvent(this.platform.database, streams.section(id), 'SectionCreated'))?.data
+        .program;
+    this.programs.set(id, program);
+    return program ?? Refusal.throw(404, `There is no section "${id}".`);
+  }
+
+  async openProgramOf(id: string): Promise<string> {
+    if (await lastEvent(this.platform.database, streams.section(id), 'SectionEnded'))
+      throw new Refusal(404, `The section "${id}" has ended.`);
+    return this.programOf(id);
+  }
+
+  /** Its items are sorted, so that their order does not show which are field-test items. */
+  async describe(id: string): Promise<object> {
+    const live = await this.catalogue.live(await this.openProgramOf(id));
+    if (!live) throw new Refusal(503, 'The program is warming up.');
+    const created = await lastEvent(this.platform.database, streams.section(id), 'SectionCreated');
+    // A held program's files would show its parameters, and its field-test items.
+    const sectionConfiguration = created?.data.files
+      ? Buffer.from(JSON.stringify({ program: created.data.program })).toString('base64')
+      : created?.data.configuration;
+    return {
+      section: { sectionConfiguration },
+      items: { itemIdentifiers: [...live.version.items.keys()].sort() },
+    };
+  }
+
+  async end(id: string, by: string): Promise<void> {
+    await this.openProgramOf(id);
+    await appendLast(this.platform.database, '', streams.section(id), {
+      type: 'SectionEnded',
+      data: { by },
+    });
+  }
+}

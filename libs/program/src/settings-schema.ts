@@ -1,0 +1,105 @@
+import { z } from 'zod';
+import { settingsSchema } from './settings';
+
+type Schema = z.core.JSONSchema.BaseSchema;
+
+/** One line on each setting, for editors and for a new program's file. */
+const MEANINGS: Record<string, string> = {
+  codePage: 'How to read tables that are neither UTF-8 nor UTF-16, such as windows-1251',
+  scaling: 'The constant D: 1.7 for parameters on the normal-ogive metric',
+  prior: 'The normal prior of ability',
+  estimator: 'How ability is estimated',
+  'estimator.interim': 'Selects items: eap, map, mle, wle or bayes',
+  'estimator.final': 'Is reported',
+  'estimator.bounds': 'The range of mle and wle',
+  'estimator.integration': 'Of bayes: grid or gibbs',
+  selection: 'What an item is worth',
+  'selection.criterion': 'fisher, posterior-fisher or bayes',
+  length: "A number or {min, max}, in place of the blueprint's row",
+  stimuli: 'The same for the number of passages',
+  itemsPerStimulus: 'The same for the items of a passage',
+  format: 'adaptive, on-the-fly-mst, mst, linear-on-the-fly or linear',
+  stages: 'For the two multistage formats, as [10, 10, 10]',
+  designPoints: 'The abilities that mst and linear are assembled for',
+  shadowTest: "Each of these overrides the format's own choice",
+  'shadowTest.objective': 'A list of terms, as [{type: maximin, at: [-1, 0, 1]}]',
+  'shadowTest.reassemble': 'always, never, stages, passages, positions, interval or change',
+  'shadowTest.positions': 'Reassemble before these positions',
+  'shadowTest.interval': 'Reassemble after every so many items',
+  'shadowTest.change': 'Reassemble once the estimate has moved this far',
+  'shadowTest.shared': 'Whether everyone on a route gets the same items',
+  pick: 'Which item of the shadow test comes next',
+  'pick.objective': 'best, least-exposed, highest or lowest',
+  'pick.attribute': 'For highest and lowest',
+  'pick.within': "The share of the best item's value that is nearly best",
+  'pick.strata': 'Alpha-stratification',
+  stopping: 'Where the length is a range',
+  'stopping.se': 'Stop at this standard error',
+  'stopping.confidence': 'Stop at this confidence about every cut score',
+  time: 'Time control, with itemtime',
+  'time.limitSeconds': 'For the whole test',
+  'time.control': 'With false, a simulation only counts who runs out',
+  'time.caution': 'The margin, in standard errors',
+  scores: 'What is reported beside the estimate',
+  'scores.scale': 'As {slope: 100, intercept: 500, round: 10, min: 200, max: 800}',
+  'scores.levels': 'As [{name: Fail}, {name: Pass, from: 520}]',
+  'scores.referenceForm': 'Item ids, for an expected score on them',
+  exposure: 'Exposure control',
+  'exposure.maxRate': 'The target for the highest rate; 1 turns control off',
+  'exposure.segments': 'Cuts between ability segments',
+  'exposure.fading': 'How slowly old tests are forgotten',
+  'exposure.warmUp': 'Simulated examinees before the first real one',
+  sessions: 'Live sessions',
+  'sessions.idleSeconds': 'Without a response for this long, one is abandoned',
+  fieldTest: 'Where there is a fieldtest file',
+  'fieldTest.count': 'New items in each test',
+  'fieldTest.window': 'Among the last so many positions',
+  'fieldTest.assignment': 'd-optimal, d-optimal-absolute or random',
+  'fieldTest.maxResponses': 'An item is calibrated at this many',
+  'fieldTest.maxRate': 'Their own exposure limit',
+  'fieldTest.targetSd': 'An item is also calibrated at these posterior SDs',
+  'fieldTest.prior': 'Of ln a, b and logit c',
+  security: 'The monitors',
+  'security.autoQuarantine': 'Quarantine each item that gets an alert',
+  'security.falseItemAlerts': 'In 10,000 tests, over the whole pool',
+  'security.honestFlagRate': 'The share of honest test takers who may be flagged',
+};
+
+/** The JSON Schema of `program.yaml`. It cannot express the rules between settings, which `check` applies. */
+export function settingsJsonSchema(): Schema {
+  const schema = z.toJSONSchema(settingsSchema, { io: 'input', target: 'draft-7' }) as Schema;
+  const describe = (node: Schema, path: string): void => {
+    for (const [key, child] of Object.entries(node.properties ?? {}) as [string, Schema][]) {
+      if (MEANINGS[path + key]) child.description = `${MEANINGS[path + key]}.`;
+      if (['length', 'stimuli', 'itemsPerStimulus'].includes(path + key))
+        child.anyOf?.push({ type: 'integer', minimum: 0 });
+      if (key === 'referenceForm') child.items = { type: ['string', 'number'] as never };
+      describe(child, `${path}${key}.`);
+    }
+  };
+  describe(schema, '');
+  // A file, or a section, whose every line is a comment reads as null.
+  for (const node of [schema, ...(Object.values(schema.properties ?? {}) as Schema[])])
+    if (node.type === 'object') node.type = ['object', 'null'] as never;
+  return { ...schema, title: 'Umbra program settings' };
+}
+
+/** Every setting at its default, with its meaning, and commented out. */
+export function commentedSettings(): string {
+  const line = (path: string, value: unknown, indent: string): string => {
+    const text = `${indent}# ${path.split('.').at(-1)}: ${JSON.stringify(value).replaceAll('"', '').replace(/[,:]/g, '$& ')}`;
+    return MEANINGS[path] ? `${text.padEnd(34)} # ${MEANINGS[path]}` : text;
+  };
+  return Object.entries(settingsSchema.parse({}))
+    .map(([key, value]) =>
+      typeof value === 'object' && value !== null && !Array.isArray(value)
+        ? [
+            `\n${key}: # ${MEANINGS[key]}`,
+            ...Object.entries(value).map(([name, inner]) => line(`${key}.${name}`, inner, '  ')),
+            '',
+          ].join('\n')
+        : line(key, value, ''),
+    )
+    .join('\n')
+    .replaceAll('\n\n\n', '\n\n');
+}

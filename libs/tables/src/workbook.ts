@@ -1,0 +1,73 @@
+import { unzipSync, zipSync } from 'fflate';
+import type { SourceFile } from './decode';
+import type { Problems } from './problems';
+
+const MOST_UNPACKED_MB = 256;
+const MOST_CELLS = 20_000_000;
+
+class TooLarge extends Error {}
+
+/** The cells of the first sheet that holds any. Null once a problem says why not. */
+export async function workbookRecords(
+  file: SourceFile,
+  problems: Problems,
+): Promise<string[][] | null> {
+  try {
+    const { default: readWorkbook } = await import('read-excel-file/node');
+    const sheets = (await readWorkbook(bounded(file.bytes))).filter(({ data }) => data.length);
+    if (sheets.length > 1)
+      problems.warning({ file: file.name }, `Only the first sheet, "${sheets[0].sheet}", is read.`);
+    return (sheets[0]?.data ?? []).map((cells) =>
+      cells.map((cell) => (cell instanceof Date ? cell.toISOString() : String(cell ?? ''))),
+    );
+  } catch (error) {
+    problems.error(
+      { file: file.name },
+      error instanceof TooLarge
+        ? error.message
+        : 'The file is damaged, or is not an .xlsx workbook.',
+    );
+    return null;
+  }
+}
+
+/** The entries of a zip archive. None is unpacked past the size that it declares, so a false size gains nothing. */
+export function unpacked(bytes: Uint8Array): Record<string, Uint8Array> {
+  let room = MOST_UNPACKED_MB * 2 ** 20;
+  unzipSync(bytes, {
+    filter({ originalSize }) {
+      if ((room -= originalSize) < 0)
+        throw new TooLarge(
+          `Unpacked, the file has over ${MOST_UNPACKED_MB} MB. Save the table as CSV.`,
+        );
+      return false;
+    },
+  });
+  return unzipSync(bytes);
+}
+
+/** The same workbook, known to be of a size that can be read. The reader fills in every cell up to the last one. */
+function bounded(bytes: Uint8Array): Buffer {
+  const entries = unpacked(bytes);
+  let cells = 0;
+  for (const content of Object.values(entries)) {
+    let [columns, rows] = [0, 0];
+    for (const [, letters = '', digits] of Buffer.from(content)
+      .toString('latin1')
+      .matchAll(
+        /<(?:\w+:)?(?:c|row|dimension)\s[^<>]{0,200}?\br(?:ef)?=["'](?:[A-Z]+\d+:)?([A-Z]+)?(\d+)/g,
+      )) {
+      columns = Math.max(
+        columns,
+        [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0),
+        1,
+      );
+      rows = Math.max(rows, Number(digits));
+    }
+    if ((cells += columns * rows) > MOST_CELLS)
+      throw new TooLarge(
+        `The sheets span over ${MOST_CELLS.toLocaleString('en')} cells. Delete the empty rows and columns after the table, or save it as CSV.`,
+      );
+  }
+  return Buffer.from(zipSync(entries, { level: 0 }));
+}
