@@ -152,7 +152,8 @@ export class Platform {
   }
 
   async publish(program: string, files: Files): Promise<void> {
-    const { body } = await this.upload(program, files);
+    const { status, body } = await this.upload(program, files);
+    if (status >= 400) throw new Error(JSON.stringify(body));
     await eventually(async () => {
       const found = await this.get<{ liveVersion: number }>(`/v1/programs/${program}`);
       if (found.liveVersion !== body.version)

@@ -144,7 +144,8 @@ function auditSelection(
     faults.push(`position ${position} is out of turn`);
   if (
     !agree(estimate, estimateOf(version, session, 'interim')) ||
-    segment !== segmentOf(settings.exposure.segments, estimate.theta)
+    // A frozen shadow test stays in the segment that it was assembled in.
+    segment !== segmentOf(settings.exposure.segments, selection.plan?.theta ?? estimate.theta)
   ) {
     faults.push('the estimate does not follow from the responses');
   }

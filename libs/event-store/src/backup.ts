@@ -44,7 +44,11 @@ export function exportLog(
     const hash = createHash('sha256');
     for (let events = 0; ;) {
       const page = await sql.query<{ line: string }>(`FETCH ${PAGE} FROM log`);
-      const text = page.map(({ line }) => `${line}\n`).join('');
+      // Some readers end a line at U+2028 and U+2029.
+      const text = page
+        .map(({ line }) => `${line}\n`)
+        .join('')
+        .replace(/[\u2028\u2029]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`);
       hash.update(text);
       events += page.length;
       await write(

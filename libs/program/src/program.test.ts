@@ -280,3 +280,10 @@ describe('a response log', () => {
     expect((await read('1,0,1,4\n1,0,1\n')).errors).toEqual(matching(/^2:.*4 items/));
   });
 });
+
+test('a pool or a blueprint past the limits is refused', async () => {
+  const pool = `ID,MODEL,PAR1\n${'a,1PL,0\n'.repeat(100_001)}`;
+  expect((await load({ 'itempool.csv': pool })).errors).toEqual(matching(/at most 100000 items/));
+  const rows = Array(50_000).fill('x,Enemy,Item,TRUE,,,');
+  expect((await load(withRows(...rows))).errors).toEqual(matching(/at most 50000 constraints/));
+});

@@ -1,3 +1,5 @@
+import fc from 'fast-check';
+import { zipSync } from 'fflate';
 import iconv from 'iconv-lite';
 import writeWorkbook from 'write-excel-file/node';
 import { csvLines, parseNumber, Problems, readSheet, tableOf } from '.';
@@ -83,4 +85,71 @@ test('text that a spreadsheet would run is written as text, and read back whole'
   ]);
   expect(text).toBe("ID,N\n'=1+1,-0.5\n''@x,\n");
   expect((await read(text)).table.rows.map(({ cells }) => cells[0])).toEqual(['=1+1', "'@x"]);
+});
+
+test('a table reads back whole, whatever its cells, separator, encoding and line ends', async () => {
+  const cell = fc
+    .string({ unit: fc.constantFrom(...'aZ07é,;\t"\n .'), maxLength: 6 })
+    .map((text) => text.trim());
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.tuple(cell, cell), { minLength: 1, maxLength: 5 }),
+      fc.constantFrom(',', ';', '\t'),
+      fc.constantFrom('\n', '\r\n', '\r'),
+      fc.constantFrom('utf-8', 'utf-16le', 'utf-16be', 'windows-1252'),
+      fc.boolean(),
+      async (pairs, separator, end, encoding, addBOM) => {
+        const rows = pairs.map((pair, k) => [`00${k}`, ...pair]);
+        const quoted = (text) =>
+          /["\n]/.test(text) || text.includes(separator) ? `"${text.replaceAll('"', '""')}"` : text;
+        const text = [['ID', 'A', 'B'], ...rows]
+          .map((cells) => cells.map(quoted).join(separator))
+          .join(end);
+        const { table } = await read(iconv.encode(text, encoding, { addBOM }));
+        expect(table.rows.map(({ cells }) => cells)).toEqual(rows);
+      },
+    ),
+    { seed: 1, numRuns: 1500 },
+  );
+});
+
+test('any bytes give a table as wide as its header, or an error', async () => {
+  const workbook = await writeWorkbook([
+    ['ID', 'N'],
+    ['007', 1.5],
+  ]).toBuffer();
+  const spoilt = fc
+    .tuple(fc.nat(workbook.length - 1), fc.nat(255))
+    .map(([at, byte]) => [Uint8Array.from(workbook).fill(byte, at, at + 1), 'x.xlsx']);
+  const text = fc.string({
+    unit: fc.constantFrom(...'ID,;\t"\r\n 1.\ufeff\0'.split(''), 'ID', 'sep='),
+  });
+  await fc.assert(
+    fc.asyncProperty(
+      fc.oneof({ arbitrary: fc.tuple(fc.oneof(text, fc.uint8Array())), weight: 10 }, spoilt),
+      async (file) => {
+        const { table, problems } = await read(...file);
+        return table
+          ? table.rows.every(({ cells }) => cells.length === table.header.length)
+          : problems.some(({ severity }) => severity === 'error');
+      },
+    ),
+    { seed: 1, numRuns: 3000 },
+  );
+});
+
+test('a small workbook that would fill the memory is refused', async () => {
+  const vast = zipSync({
+    'xl/worksheets/sheet1.xml': Buffer.from('<c r="XFD1048576"><v>1</v></c>'),
+  });
+  expect((await read(vast, 'x.xlsx')).problems[0].message).toMatch(/span over 20,000,000 cells/);
+  const declared = Buffer.from(zipSync({ big: new Uint8Array(9) }, { level: 0 }));
+  declared.writeUInt32LE(2 ** 30, declared.indexOf('PK\x01\x02') + 24);
+  expect((await read(declared, 'x.xlsx')).problems[0].message).toMatch(/over 256 MB/);
+});
+
+test('a named code page is used', async () => {
+  const bytes = iconv.encode('ID,ТЕМА\n1,Да', 'windows-1251');
+  const sheet = await readSheet({ name: 'x.csv', bytes, codePage: 'windows-1251' }, new Problems());
+  expect(sheet.rows[1].cells).toEqual(['1', 'Да']);
 });

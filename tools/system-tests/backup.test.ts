@@ -1,0 +1,90 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import {
+  addressOf,
+  eventually,
+  Platform,
+  scratchFolder,
+  serve,
+  smallProgram,
+  umbra,
+  writeFolder,
+} from './support';
+
+const scratch = scratchFolder();
+const [before, after, backup] = ['before', 'after', 'log.jsonl.gz'].map((name) =>
+  join(scratch, name),
+);
+const servers = [];
+afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+async function start(...args) {
+  servers.push(await serve(...args));
+  return new Platform(await addressOf(servers.at(-1)));
+}
+
+test('exported, imported and replayed, a system has the same results and counts, and its open sessions go on', async () => {
+  const old = await start([
+    writeFolder(join(scratch, 'small'), smallProgram()),
+    '--data-dir',
+    before,
+  ]);
+  const { key } = (await old.send('POST', '/v1/keys', { role: 'delivery' })).body;
+  const sessions = [];
+  for (let k = 0; k < 12; k++)
+    sessions.push(
+      (
+        await old.take(
+          (await old.start('small', { examineeId: `é\u2028"${k}"` }, `start-${k}`)).body,
+          k < 10 ? 8 : 3,
+        )
+      ).session,
+    );
+  expect(sessions.map(({ answered }) => answered).join('')).toBe('888888888833');
+  const read = async (platform) => [
+    await platform.get('/v1/programs/small/results.csv'),
+    await platform.get('/v1/programs/small/exposure'),
+  ];
+  await eventually(async () => expect((await read(old))[1].sessions).toBe(10));
+  await eventually(async () =>
+    expect(JSON.stringify((await read(old))[0])).toContain(sessions[9].id),
+  );
+  const stood = await read(old);
+  expect((await umbra(['export', backup, '--data-dir', before])).stdout).toMatch(
+    /^Wrote \d+ events/,
+  );
+  expect((await umbra(['export', backup, '--data-dir', before])).stderr).toMatch(
+    /This file exists/,
+  );
+  expect((await umbra(['import', backup, '--data-dir', before])).stderr).toMatch(/not empty/);
+
+  const text = gunzipSync(readFileSync(backup)).toString();
+  for (const [damaged, message] of [
+    [text.replace(/"score": 1/, '"score": 0'), /checksum/],
+    [text.replace(/[^\n]+\n$/, ''), /ends early/],
+    [readFileSync(backup).subarray(0, 2000), /cut off/],
+  ]) {
+    writeFileSync(join(scratch, 'damaged'), damaged);
+    expect(await umbra(['import', join(scratch, 'damaged'), '--data-dir', after])).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(message),
+    });
+  }
+
+  expect((await umbra(['import', backup, '--data-dir', after])).stdout).toMatch(
+    /^Imported and replayed \d+ events\./,
+  );
+  const restored = await start(['--data-dir', after]);
+  expect(await read(restored)).toEqual(stood);
+  const delivery = new Platform(restored.url, key);
+  for (const session of sessions)
+    expect(await delivery.get(`/v1/sessions/${session.id}`)).toEqual(session);
+  expect((await delivery.start('small', { examineeId: 'é\u2028"11"' }, 'start-11')).body.id).toBe(
+    sessions[11].id,
+  );
+  expect((await delivery.take(sessions[11])).session.status).toBe('completed');
+  await eventually(async () => expect((await read(restored))[1].sessions).toBe(11));
+  expect((await umbra(['audit', '--data-dir', after])).stdout).toBe('12 of 12 sessions pass.\n');
+});

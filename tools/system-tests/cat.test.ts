@@ -1,0 +1,249 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { DATA, filesOf, hasData } from '@umbra/testing';
+import { zipSync } from 'fflate';
+import {
+  addressOf,
+  ADMIN_KEY,
+  ENVIRONMENT,
+  Platform,
+  scratchFolder,
+  serve,
+  smallProgram,
+  umbra,
+} from './support';
+import { TaoClient } from './tao-client';
+
+const BASE = '/ims/cat/v1p0';
+const SCOPE = 'https://purl.imsglobal.org/cat/v1p0/scope/';
+const OPEN = 'exposure: { maxRate: 1 }\n';
+const scratch = scratchFolder();
+let server, admin, keys;
+
+beforeAll(async () => {
+  server = await serve(['--data-dir', join(scratch, 'data')], {
+    env: { ...ENVIRONMENT, UMBRA_FAILED_SIGN_INS_PER_MINUTE: '8' },
+  });
+  admin = new Platform(await addressOf(server));
+  await admin.publish('small', filesOf(smallProgram(OPEN)));
+  await admin.publish(
+    'linear',
+    filesOf(
+      Object.fromEntries(
+        Object.entries(smallProgram(`${OPEN}format: linear`)).map(([name, text]) => [
+          name,
+          text.replace(/^I(?=\d)/gm, ''),
+        ]),
+      ),
+    ),
+  );
+  const create = async (role) => (await admin.send('POST', '/v1/keys', { role })).body;
+  keys = {
+    delivery: await create('delivery'),
+    spare: await create('delivery'),
+    operations: await create('operations'),
+  };
+});
+afterAll(async () => {
+  await server?.stop();
+  rmSync(scratch, { recursive: true });
+});
+
+const token = (secret, form = {}) =>
+  new Platform(admin.url, null).send(
+    'POST',
+    `${BASE}/token`,
+    String(new URLSearchParams({ grant_type: 'client_credentials', ...form })),
+    {
+      authorization: `Basic ${btoa(`platform:${secret}`)}`,
+      'content-type': 'application/x-www-form-urlencoded',
+    },
+  );
+const createSection = (configuration, caller = admin) =>
+  caller.send('POST', `${BASE}/sections`, {
+    sectionConfiguration: Buffer.from(configuration).toString('base64'),
+  });
+const minorCode = ({ status, body }) => [
+  status,
+  body.imsx_codeMinor.imsx_codeMinorField[0].imsx_codeMinorFieldValue,
+];
+const scored = (identifier, score) => ({
+  identifier,
+  sessionStatus: 'final',
+  outcomeVariables: [{ identifier: 'SCORE', value: [{ value: score }] }],
+});
+const recorded = async (identifier) =>
+  (await admin.get(`/v1/sessions/${identifier.replace('session-', '')}/responses`)).responses;
+
+async function begin(program, body = {}) {
+  const section = `${BASE}/sections/${(await createSection(program)).body.sectionIdentifier}`;
+  const first = (await admin.send('POST', `${section}/sessions`, body)).body;
+  const path = `${section}/sessions/${first.sessionIdentifier}`;
+  const submit = (...itemResult) =>
+    admin.send('POST', `${path}/results`, { assessmentResult: { itemResult } });
+  return {
+    section,
+    path,
+    submit,
+    id: first.sessionIdentifier,
+    items: first.nextItems.itemIdentifiers,
+  };
+}
+
+test("TAO's client takes a test to its end, and gets the native result for the same answers", async () => {
+  const scoreOf = (itemId) => Number(Number(itemId.slice(1)) % 3 > 0);
+  const tao = new TaoClient(`${admin.url}/ims/cat`);
+  await tao.signIn('tao', keys.delivery.key);
+  const section = await tao.createSection('{"program": "small"}');
+  const taken = await tao.takeTest(section, scoreOf);
+
+  const items = [];
+  let session = (await admin.start('small', { examineeId: 'native' })).body;
+  while (session.next) {
+    items.push(session.next.itemId);
+    session = (await admin.answer(session, scoreOf(session.next.itemId))).body;
+  }
+  expect(items).toHaveLength(8);
+  expect(taken).toMatchObject({
+    items,
+    outcomes: { THETA: session.result.theta, SE: session.result.se },
+  });
+  expect(section + taken.session).toMatch(/^[a-z][\w-]+$/);
+});
+
+test('several results in a call, a skipped item, and one that waits for its score', async () => {
+  const { id, items, submit } = await begin('linear');
+  expect(items).toHaveLength(8);
+  const timed = {
+    ...scored(items[0], '1.0'),
+    responseVariables: [
+      { identifier: 'duration', candidateResponse: { value: [{ value: 'PT1M3S' }] } },
+    ],
+  };
+  const first = await submit(
+    { identifier: items[0], sessionStatus: 'initial' },
+    timed,
+    { identifier: items[1], sessionStatus: 'initial' },
+    { identifier: items[2], sessionStatus: 'pendingResponseProcessing' },
+  );
+  expect([first.status, first.body.nextItems]).toEqual([
+    201,
+    { itemIdentifiers: items.slice(2), stageLength: 6 },
+  ]);
+  expect(await recorded(id)).toMatchObject([
+    { itemId: items[0], score: 1, seconds: 63 },
+    { itemId: items[1], score: 0 },
+  ]);
+
+  expect(minorCode(await submit(scored(items[2], '7')))).toEqual([400, 'invaliddata']);
+  expect(
+    (await submit(scored('stranger', '1'), scored(items[2], '1'))).body.imsx_description,
+  ).toMatch(/stranger/);
+  const all = items.map((item) => scored(item, '1'));
+  const [last, again] = [await submit(...all), await submit(...all)];
+  expect(last.body).toMatchObject({
+    nextItems: { itemIdentifiers: [], stageLength: 0 },
+    sessionState: null,
+  });
+  expect(again.body.assessmentResult.testResult.outcomeVariables).toEqual(
+    last.body.assessmentResult.testResult.outcomeVariables,
+  );
+  expect((await recorded(id)).map(({ score }) => score)).toEqual([1, 0, 1, 1, 1, 1, 1, 1]);
+});
+
+(hasData ? test : test.skip)("Citolab's bodies are read as they stand", async () => {
+  const body = (name) => readFileSync(join(DATA, 'cat-requests', `${name}Request.json`), 'utf8');
+  const section = await admin.send('POST', `${BASE}/sections`, body('SectionInit'));
+  expect(section.body.imsx_description).toMatch(/must be the base64 of/);
+  const { id, items, path } = await begin('linear', body('SessionInit'));
+  const results = body('NextItems').replace(
+    /"identifier": "(\d)"/g,
+    (_, k) => `"identifier": "${items[k - 1]}"`,
+  );
+  expect((await admin.send('POST', `${path}/results`, results)).status).toBe(201);
+  expect(await recorded(id)).toMatchObject([
+    { score: 1, seconds: 50 },
+    { score: 0, seconds: 50 },
+  ]);
+});
+
+test('a section may hold its program, as text or as a zip', async () => {
+  const files = smallProgram(OPEN, 2);
+  const zip = zipSync(
+    Object.fromEntries(
+      Object.entries(files).map(([name, text]) => [`exam/${name}`, Buffer.from(text)]),
+    ),
+  );
+  const sections = [await begin(JSON.stringify({ files })), await begin(zip)];
+  const [first, second] = [
+    await admin.get(sections[0].section),
+    await admin.get(sections[1].section),
+  ];
+  expect([first.items.itemIdentifiers.length, sections[0].items.length, second]).toEqual([
+    64,
+    1,
+    first,
+  ]);
+
+  const faulty = JSON.stringify({
+    files: { ...files, 'itempool.csv': files['itempool.csv'].replace('I1,2PL', 'I1,9PL') },
+  });
+  expect((await createSection(faulty)).body.imsx_description).toMatch(/itempool.csv, row 3, MODEL/);
+  expect(minorCode(await createSection(zip, new Platform(admin.url, keys.delivery.key)))).toEqual([
+    403,
+    'forbidden',
+  ]);
+  expect(minorCode(await createSection('unheard-of'))).toEqual([400, 'invaliddata']);
+});
+
+test('an ended section takes no new session, and its running ones go on', async () => {
+  const { section, path, id, items, submit } = await begin('small');
+  expect((await admin.send('DELETE', section)).status).toBe(204);
+  expect(minorCode(await admin.send('POST', `${section}/sessions`, {}))).toEqual([
+    404,
+    'unknownobject',
+  ]);
+  expect((await submit(scored(items[0], '1'))).status).toBe(201);
+  expect((await admin.send('DELETE', path)).status).toBe(204);
+  expect(await admin.get(`/v1/sessions/${id.replace('session-', '')}`)).toMatchObject({
+    status: 'abandoned',
+    answered: 1,
+  });
+  expect((await umbra(['audit', '--data-dir', join(scratch, 'data')])).stdout).toMatch(
+    /^(\d+) of \1 sessions pass/,
+  );
+});
+
+test('a token has its scopes, opens no other route, and ends with its key', async () => {
+  const bearer = async (...args) =>
+    new Platform(admin.url, (await token(...args)).body.access_token);
+  const deliver = await bearer(ADMIN_KEY, { scope: `${SCOPE}deliver` });
+  expect(minorCode(await createSection('small', deliver))).toEqual([403, 'forbidden']);
+  expect((await deliver.send('GET', '/v1/programs')).status).toBe(401);
+  expect((await token(keys.operations.key, { scope: `${SCOPE}deliver` })).body.error).toBe(
+    'invalid_scope',
+  );
+  expect((await token(ADMIN_KEY, { grant_type: 'password' })).body.error).toBe(
+    'unsupported_grant_type',
+  );
+  expect(await token('wrong')).toMatchObject({ status: 401, body: { error: 'invalid_client' } });
+
+  const spare = await bearer(keys.spare.key);
+  expect((await createSection('small', spare)).status).toBe(201);
+  await admin.send('DELETE', `/v1/keys/${keys.spare.id}`);
+  expect(minorCode(await createSection('small', spare))).toEqual([401, 'unauthorisedrequest']);
+});
+
+test('too large a body and too many wrong keys are refused, and others go on', async () => {
+  expect((await admin.start('small', { examineeId: 'x'.repeat(2 ** 20) })).status).toBe(413);
+
+  let answer;
+  for (let k = 0; k < 30 && answer?.status !== 429; k++)
+    answer = await new Platform(admin.url, `guess-${k}`).send('GET', '/v1/programs');
+  expect([answer.status, answer.headers.has('retry-after'), answer.body.detail]).toEqual([
+    429,
+    true,
+    expect.stringMatching(/over 8 wrong keys/),
+  ]);
+  expect((await admin.send('GET', '/v1/programs')).status).toBe(200);
+});
