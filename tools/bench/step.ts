@@ -8,7 +8,7 @@ import { InputError, Problems } from '@umbra/tables';
 import { DATA, plainMip, readFolder } from '@umbra/testing';
 import { detail, mean, quantile, report } from './report';
 
-const TARGETS = { science: 50, bayes: 20, reading: 15, fatigue: 15 };
+const TARGETS = { science: 100, bayes: 40, reading: 30, fatigue: 30 };
 const STEPS = 1800;
 /** The two sides take turns this often, so that a change in the machine's speed hits both. */
 const STEPS_A_TURN = 300;
@@ -56,9 +56,14 @@ export async function step(): Promise<void> {
       k % 2 === 1 ? [reading - readings[k - 1]] : [],
     );
     report(`${pool}: ${ratio.toFixed(0)} times cheaper`, `${target}`, ratio >= target);
+    const worst = quantile(calls, 1);
+    report(
+      `${pool}: p99 ${quantile(calls, 0.99).toFixed(1)} ms, worst ${worst.toFixed(0)} ms, ${paths.fallback} fallbacks`,
+      'under 250 ms, and none',
+      worst < 250 && paths.fallback === 0,
+    );
     detail(
-      `${own.toFixed(2)} ms a step (p99 ${quantile(calls, 0.99).toFixed(1)}, worst ${quantile(calls, 1).toFixed(0)}) ` +
-        `against ${mean(baseline).toFixed(1)} ms, over ${baseline.length} steps: ${JSON.stringify(paths)}`,
+      `${own.toFixed(2)} ms a step against ${mean(baseline).toFixed(1)} ms, over ${baseline.length} steps: ${JSON.stringify(paths)}`,
     );
   }
 }

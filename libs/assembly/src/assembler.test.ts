@@ -28,19 +28,26 @@ const programOf = (attributes, ...constraints) =>
 /** Like the steps of a session: each request starts from the answer to the one before. */
 function* requests({ blueprint }, random, count) {
   const units = [...Array(blueprint.itemCount + blueprint.stimuli.length).keys()];
-  let last = null;
+  let [last, values] = [null, []];
   for (let k = 0; k < count; k++) {
     const coarse = random() < 0.3;
     const share = random() * 0.8;
+    // After a small change the last test often stands, and is proved to without the solver.
+    const drifts = k % 3 > 0 && random() < 0.7;
+    values = Array.from({ length: blueprint.itemCount }, (_, item) =>
+      drifts
+        ? values[item] * (1 + 0.3 * random())
+        : coarse
+          ? Math.floor(3 * random())
+          : random() ** 2,
+    );
     last = yield {
-      values: Array.from({ length: blueprint.itemCount }, () =>
-        coarse ? Math.floor(3 * random()) : random() ** 2,
-      ),
+      values,
       required: last?.units.filter(() => random() < 0.2) ?? [],
       forbidden: units.filter((unit) => random() < 0.08 && !last?.units.includes(unit)),
       penalties: new Map(
         units
-          .filter(() => random() < share)
+          .filter(() => !drifts && random() < share)
           .map((unit) => [unit, unit < blueprint.itemCount ? 1 : 2]),
       ),
       previous: last?.units,
@@ -58,7 +65,7 @@ const worth = (units, { values, penalties }) => ({
 function compare(program, files, seed, nodeLimit, optimum, paths) {
   const checker = new Checker(files);
   const assembler = new Assembler(solver, program.blueprint, { nodeLimit });
-  const steps = requests(program, uniforms(seed + 1000), 6);
+  const steps = requests(program, uniforms(seed + 1000), 8);
   for (let step = steps.next(); !step.done;) {
     const request = step.value;
     const assembly = assembler.assemble(request);

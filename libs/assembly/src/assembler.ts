@@ -1,20 +1,24 @@
 import { type Blueprint, type Constraint } from '@umbra/blueprint';
 import { branchAndBound } from './branch-and-bound';
-import { Core } from './core';
+import { Core, type CoreData } from './core';
 import type { Solver } from './highs';
 import { Matrix } from './matrix';
 import { solveMip } from './mip';
 import { Blocks } from './pricing';
-import { Problem, type Candidate } from './problem';
-import { Relaxation, type WarmStart } from './relaxation';
+import { better, Problem, type Candidate } from './problem';
+import { Relaxation, type Priced, type WarmStart } from './relaxation';
 import { SolverTimeout, type Assembly, type AssemblyRequest } from './request';
+import { certify } from './certificate';
+import { Incumbent } from './incumbent';
 
 /** About as many nodes as one call of the MIP solver costs. */
 const NODE_LIMIT = 400;
 /** A gain this small is the simplex method's own tolerance. */
 const NO_GAIN = 1e-7;
 /** Columns in the first core: a base, and more for each unit to choose or to replace. */
-const CORE = { base: 10, perUnit: 2, perPenalty: 8, growth: 40 };
+const CORE = { base: 10, perUnit: 2, perPenalty: 5, growth: 40, reserve: 20 };
+/** Under this, setting an old basis up costs more than the pivots that it saves. */
+const LEAST_WARM_COLUMNS = 90;
 
 /** What the search on the LP has found so far. */
 interface Progress {
@@ -26,7 +30,8 @@ interface Progress {
 
 /**
  * Assembles optimal tests for one blueprint. Setting up the MIP solver costs far more than a
- * shadow test needs, so it solves the LP first, then branches on that LP, and only then calls it.
+ * shadow test needs. So it tries to prove that the last test stands, then solves the LP, then
+ * branches on that LP, and only then calls it.
  * It remembers nothing between requests, so any number of examinees can share it.
  */
 export class Assembler {
@@ -94,7 +99,8 @@ export class Assembler {
   private search(problem: Problem, progress: Progress): boolean {
     const { relaxation } = this;
     const blocks = this.firstCore(problem, progress);
-    for (;;) {
+    let similar = progress.best?.penalty === 0;
+    for (let mayStand = true; ;) {
       const core = new Core(problem, blocks.inside.slice());
       if (!core.data) return true;
       if (core.columns.length === 0) {
@@ -102,9 +108,20 @@ export class Assembler {
         if (blocks.admitAbove(-Infinity)) continue;
         return true;
       }
-      const root = relaxation.solve(core, core.data, progress.warmStart);
+      const proof: Priced | null = mayStand ? proveStanding(core, core.data, progress) : null;
+      mayStand = proof !== null;
+      if (proof) {
+        progress.warmStart = proof.warmStart;
+        if (proof.bound + blocks.price(proof.warmStart.duals) <= problem.cutoff(progress.best))
+          return true;
+        if (blocks.admitBest(CORE.growth)) continue;
+      }
+
+      const warm = similar && core.columns.length >= LEAST_WARM_COLUMNS;
+      const root = relaxation.solve(core, core.data, warm ? progress.warmStart : null);
       if (typeof root === 'string') return root === 'infeasible' && !progress.best;
 
+      [similar, mayStand] = [true, false];
       progress.warmStart = relaxation.warmStart(core, root);
       const bound = root.bound + blocks.price(progress.warmStart.duals);
       if (bound <= problem.cutoff(progress.best)) return true;
@@ -139,10 +156,21 @@ export class Assembler {
       ...warmStart.basic.filter((unit) => unit < this.blueprint.itemCount),
     ]);
     // Replacing ineligible units moves the prices most.
-    const reserve = best.penalty > 0 ? CORE.growth + CORE.perPenalty * best.penalty : 0;
+    const reserve = best.penalty > 0 ? CORE.reserve + CORE.perPenalty * best.penalty : 0;
     blocks.admitBest(
       CORE.base + reserve + CORE.perUnit * (best.units.length - problem.required.length),
     );
     return blocks;
   }
+}
+
+/** The prices that prove the best test so far, after any plain exchanges, to be the core's best. */
+function proveStanding(core: Core, data: CoreData, progress: Progress): Priced | null {
+  if (!progress.best || !progress.warmStart) return null;
+  const incumbent = new Incumbent(core, data, progress.best.units);
+  if (incumbent.improve()) progress.best = better(progress.best, core.candidate(incumbent.chosen));
+  // A penalty that no exchange removes nearly always yields to the LP.
+  if (progress.best?.penalty) return null;
+  const proof = certify(core, data, incumbent, progress.warmStart);
+  return proof && proof.bound <= core.problem.cutoff(progress.best) ? proof : null;
 }

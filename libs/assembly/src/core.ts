@@ -1,6 +1,13 @@
 import type { ModelData, ObjectiveSense, SparseEntriesInput } from 'highs';
-import { ROW_TOLERANCE } from './matrix';
+import { ROW_TOLERANCE, type Sparse } from './matrix';
 import type { Candidate, Problem } from './problem';
+
+/** The LP, by column and in typed arrays. */
+export type CoreData = ModelData &
+  Readonly<Record<'colCost' | 'rowLower' | 'rowUpper', Float64Array>> & {
+    readonly offset: number;
+    readonly matrix: Sparse;
+  };
 
 const MAXIMISE = -1 as ObjectiveSense;
 
@@ -12,7 +19,7 @@ export class Core {
   /** The problem's row for each row of the core. */
   readonly rows: number[] = [];
   /** Null if some row cannot be met with these columns. */
-  readonly data: ModelData | null;
+  readonly data: CoreData | null;
 
   constructor(
     readonly problem: Problem,

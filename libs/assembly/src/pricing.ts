@@ -55,29 +55,21 @@ export class Blocks {
     this.admitWhere((block) => named[block] === 1);
   }
 
-  /** Takes in the blocks of the highest gain, with about this many columns in all. */
-  admitBest(columns: number): void {
+  /** Takes in the blocks of the highest gain, with about this many columns in all. False if there is none. */
+  admitBest(columns: number): boolean {
     const { gains } = this;
     const { discrete, model } = this.problem.matrix;
     const count = Math.ceil((columns * (discrete.length + model.sets.length)) / model.columns);
-    const top: number[] = [];
-    for (const block of this.outside) {
-      if (top.length === count && gains[block] <= top[count - 1]) continue;
-      let k = Math.min(top.length, count - 1);
-      for (; k > 0 && top[k - 1] < gains[block]; k--) top[k] = top[k - 1];
-      top[k] = gains[block];
-    }
-    this.admitWhere((block) => gains[block] >= top[top.length - 1]);
+    const least = kthHighest(gains, this.outside, count);
+    return this.admitWhere((block) => gains[block] >= least);
   }
 
   /** Takes in every block that gains more than this. False if there is none. */
   admitAbove(gain: number): boolean {
-    const before = this.outside.length;
-    this.admitWhere((block) => this.gains[block] > gain);
-    return this.outside.length < before;
+    return this.admitWhere((block) => this.gains[block] > gain);
   }
 
-  private admitWhere(admits: (block: number) => boolean): void {
+  private admitWhere(admits: (block: number) => boolean): boolean {
     const { outside, inside } = this;
     let kept = 0;
     for (const block of outside) {
@@ -85,7 +77,9 @@ export class Blocks {
       else if (block < this.firstSet) inside.push(block);
       else inside.push(block, ...this.freeItems(this.setOf(block)));
     }
+    const admitted = kept < outside.length;
     outside.length = kept;
+    return admitted;
   }
 
   private bestItems(set: ItemSet): number {
@@ -105,4 +99,21 @@ export class Blocks {
   private freeItems({ items }: ItemSet): number[] {
     return items.filter((item) => this.problem.status[item] === FREE);
   }
+}
+
+/** Among the values at these places, by a heap of the highest so far. With fewer than k, it is -Infinity. */
+function kthHighest(values: Float64Array, places: readonly number[], k: number): number {
+  const heap = new Array<number>(k).fill(-Infinity);
+  for (let p = 0; p < places.length; p++) {
+    const value = values[places[p]];
+    if (value <= heap[0]) continue;
+    let at = 0;
+    for (let child = 1; child < k; at = child, child = 2 * at + 1) {
+      if (child + 1 < k && heap[child + 1] < heap[child]) child++;
+      if (heap[child] >= value) break;
+      heap[at] = heap[child];
+    }
+    heap[at] = value;
+  }
+  return heap[0];
 }

@@ -13,6 +13,12 @@ export interface WarmStart {
   readonly rowsAtUpper: readonly number[];
 }
 
+/** A bound on a core's objective, with the prices that give it. */
+export interface Priced {
+  readonly bound: number;
+  readonly warmStart: WarmStart;
+}
+
 export interface Optimum {
   readonly bound: number;
   readonly solution: Float64Array;
@@ -40,6 +46,7 @@ export class Relaxation {
       solver: 'simplex',
       simplex_strategy: DUAL_SIMPLEX,
       simplex_scale_strategy: 0,
+
       dual_simplex_cost_perturbation_multiplier: 0,
       // Without perturbation the method can cycle.
       simplex_iteration_limit: 50_000,

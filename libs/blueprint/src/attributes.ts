@@ -185,6 +185,8 @@ function typedColumn(
       `${numberProblem(unread[0], table.decimalMark)} The whole column is read as text.`,
     );
   }
+  const twins = nearlySame(present);
+  if (twins) return { ...text, caveat: `"${twins[0]}" and "${twins[1]}" are different values` };
   if (rows.some((row) => row.cells[column] === '')) {
     return {
       ...text,
@@ -196,4 +198,19 @@ function typedColumn(
     ...text,
     caveat: `the spaces around values such as "${padded}" are ignored, where TestDesign keeps them`,
   };
+}
+
+/** Two values that differ only in letter case, width, spacing or a closing full stop. */
+function nearlySame(cells: readonly string[]): [string, string] | null {
+  const spellings = new Map<string, string>();
+  for (const cell of new Set(cells)) {
+    const plain = cell
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/\s|\.$/g, '');
+    const other = spellings.get(plain);
+    if (other) return [other, cell];
+    spellings.set(plain, cell);
+  }
+  return null;
 }

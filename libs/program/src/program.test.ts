@@ -287,3 +287,14 @@ test('a pool or a blueprint past the limits is refused', async () => {
   const rows = Array(50_000).fill('x,Enemy,Item,TRUE,,,');
   expect((await load(withRows(...rows))).errors).toEqual(matching(/at most 50000 constraints/));
 });
+
+test('values that differ only in letter case, and a row of totals, are pointed out', async () => {
+  const { warnings } = await load({
+    'itempool.csv': 'ID,MODEL,b\na,1PL,0\nb,1PL,1\nTotal,1PL,1\n',
+    'itemattrib.csv': 'ID,AREA\na,Data\nb,data\nTotal,x\n',
+    ...withRows('A,Number,Item,"AREA == ""Data""",0,1,'),
+  });
+  expect(warnings).toEqual(
+    matching(/itempool.csv:4.*"Total"/, /itemattrib.csv:4.*"Total"/, /"Data" and "data"/),
+  );
+});

@@ -18,7 +18,7 @@ type Start = Pick<Selection, 'shadowTest' | 'warmStart'>;
 export class Selector {
   private readonly objectives: Objectives;
   private readonly hasPlans: boolean;
-  /** The best test at the program's prior, from which every session's first solve starts. */
+  /** A typical test at the program's prior, from which every session's first solve starts. */
   private opening: { without: string; start: Start } | null = null;
 
   constructor(
@@ -189,7 +189,7 @@ export class Selector {
   private openingWithout(barred: readonly number[]): Start {
     const {
       design,
-      settings: { prior },
+      settings: { prior, exposure },
       routes,
     } = this.program;
     if (routes) return { shadowTest: routes[''], warmStart: null };
@@ -200,15 +200,20 @@ export class Selector {
         responses: [],
       });
       const { any } = this.shadowTests;
-      const assembly = this.shadowTests.assemble(
-        objective,
-        { ...NO_DEMANDS, barred, previous: any },
-        { steps: [] },
-      );
-      this.opening = {
-        without: barred.join(),
-        start: { shadowTest: assembly?.units ?? any, warmStart: assembly?.warmStart ?? null },
-      };
+      let start: Start = { shadowTest: any, warmStart: null };
+      // Exposure control spreads the best items over 1 / maxRate tests, so a typical one is well down that line.
+      const rounds =
+        objective.goals.length > 0 ? 1 : Math.min(3, Math.ceil(0.7 / exposure.maxRate));
+      for (let round = 0, ineligible: number[] = []; round < rounds; round++) {
+        const assembly = this.shadowTests.assemble(
+          objective,
+          { ...NO_DEMANDS, barred, ineligible, previous: any },
+          { steps: [] },
+        );
+        if (assembly) start = { shadowTest: assembly.units, warmStart: assembly.warmStart };
+        ineligible = [...new Set([...ineligible, ...start.shadowTest])];
+      }
+      this.opening = { without: barred.join(), start };
     }
     return this.opening.start;
   }

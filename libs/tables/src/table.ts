@@ -104,5 +104,11 @@ export function idsIn(table: Table, column: number, problems: Problems): Map<str
     else if (first) problems.error(place, `The id "${id}" is already used in row ${first.row}.`);
     else byId.set(id, row);
   }
+  const [id = '', last] = [...byId].at(-1) ?? [];
+  if (/^((grand )?totals?|sum|mean|average):?$/i.test(id))
+    problems.warning(
+      { file: table.file, row: last?.row },
+      `"${id}" is read as an id. If this row sums up the others, delete it.`,
+    );
   return byId;
 }

@@ -73,9 +73,12 @@ export async function translateRscat(
   /** An item's own D stands in for the setting. */
   const parameters = (row: Row, suffix: string, fallback: readonly string[]): string[] =>
     PARAMETERS.map((name, k) => {
-      const value = numberIn(row, name + suffix);
+      const text = cell(row, name + suffix);
+      const value = parseNumber(text, items.decimalMark);
       return value === null
-        ? fallback[k]
+        ? isMissing(text)
+          ? fallback[k]
+          : text
         : local(k === 0 ? (value * (numberIn(row, 'D-Constant') ?? scaling)) / scaling : value);
     });
   const passageOf = (row: Row): string =>
@@ -117,6 +120,11 @@ export async function translateRscat(
       `"${cell(row, 'IRT Model')}" is not 1PL, 2PL or 3PL, which are all that these columns can describe.`,
     );
 
+  if (!constraints?.rows.length)
+    problems.warning(
+      { file: constraints?.file ?? items.file },
+      "The folder has none of RSCAT's constraints, so the blueprint says nothing of content.",
+    );
   const stimuli = passages && pool.some(passageOf) ? passages : null;
   if (!passages && pool.some(passageOf))
     problems.warning(
