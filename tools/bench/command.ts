@@ -2,6 +2,9 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { scratchFolder, umbra, writeFolder } from '../system-tests/support';
+import { loadProgram, type Program } from '@umbra/program';
+import { InputError, Problems } from '@umbra/tables';
+import { readFolder } from '@umbra/testing';
 
 export type Rows = Record<string, string>[];
 
@@ -17,14 +20,7 @@ export async function runOn(
     const folder =
       typeof program === 'string' ? program : writeFolder(join(scratch, 'program'), program);
     const started = performance.now();
-    const { status, stdout, stderr } = await umbra([
-      command,
-      folder,
-      ...options,
-      `--out=${scratch}`,
-      '--json',
-    ]);
-    if (status !== 0) throw new Error(stderr);
+    const stdout = await run(command, folder, ...options, `--out=${scratch}`, '--json');
     return {
       seconds: (performance.now() - started) / 1000,
       summary: JSON.parse(stdout) as Record<string, unknown>,
@@ -33,4 +29,18 @@ export async function runOn(
   } finally {
     rmSync(scratch, { recursive: true });
   }
+}
+
+/** Runs the built command, and gives what it prints. */
+export async function run(...args: string[]): Promise<string> {
+  const { status, stdout, stderr } = await umbra(args);
+  if (status !== 0) throw new Error(stderr || stdout);
+  return stdout;
+}
+
+export async function programIn(folder: string): Promise<Program> {
+  const problems = new Problems();
+  const program = await loadProgram(readFolder(folder), [], problems);
+  if (!program) throw new InputError(problems.all);
+  return program;
 }

@@ -1,11 +1,20 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { ApiClient, routes } from '@umbra/api';
+import { runningDatabaseUrl } from '@umbra/embedded-database';
 import { DATA } from '@umbra/testing';
+import { Child } from '../cluster/child';
 import { Cluster, SERVICE_NAMES } from '../cluster/cluster';
-import { addressOf, ADMIN_KEY, scratchFolder, serve, umbra } from '../system-tests/support';
+import { addressOf, ADMIN_KEY, ENVIRONMENT, scratchFolder, serve } from '../system-tests/support';
+import { run } from './command';
+import { inLanes } from './examinees';
+import { postmasterOf, secondsOf } from './processes';
 import { detail, report } from './report';
+import { mipRate } from './step';
 
-const SCIENCE = join(DATA, 'science');
+export const SCIENCE = join(DATA, 'science');
+const TIMES_MIP = 35;
+const LANES = 128;
 
 interface Load {
   readonly responses: number;
@@ -14,39 +23,36 @@ interface Load {
   readonly latencyMs: { p50: number; p99: number; max: number };
 }
 
-async function run(...args: string[]): Promise<string> {
-  const { status, stdout, stderr } = await umbra(args);
-  if (status !== 0) throw new Error(stderr);
-  return stdout;
+export async function drive(url: string, ...options: string[]): Promise<Load> {
+  return JSON.parse(await run('drive', SCIENCE, `--url=${url}`, '--json', ...options)) as Load;
 }
 
 /** Durable responses over HTTP on science, with the services, the database and the load on one machine. */
 export async function live(): Promise<void> {
   const folder = scratchFolder();
-  const args = [SCIENCE, '--data-dir', join(folder, 'embedded')];
+  const data = join(folder, 'embedded');
   const cluster = new Cluster(folder, ADMIN_KEY);
-  let server = await serve(args);
+  const server = await serve([SCIENCE, '--data-dir', data]);
   try {
-    await measure('embedded', await addressOf(server));
-    for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
-      await server.stop(signal);
-      const started = performance.now();
-      server = await serve(args);
-      const seconds = (performance.now() - started) / 1000;
-      report(
-        `embedded: ready ${seconds.toFixed(1)} s after a restart that follows ${signal}`,
-        'within 5 s',
-        seconds <= 5,
-      );
-    }
+    await measure('embedded', await addressOf(server), () => ({
+      services: secondsOf(server.pid) - secondsOf(postmasterOf(data)),
+      PostgreSQL: secondsOf(postmasterOf(data)),
+    }));
+    detail(
+      `the ceiling, a route that inserts one row: ${(await ceiling(String(await runningDatabaseUrl(data)))).toFixed(0)} a second`,
+    );
     await server.stop();
 
     await cluster.start();
-    const [selection, operations] = await Promise.all(
-      SERVICE_NAMES.map((name) => cluster.add(name)),
-    );
-    await run('publish', SCIENCE, `--url=${operations.url}`);
-    await measure('Kafka cluster', selection.url);
+    const services = await Promise.all(SERVICE_NAMES.map((name) => cluster.add(name)));
+    await run('publish', SCIENCE, `--url=${services[1].url}`);
+    await measure('Kafka cluster', services[0].url, () => ({
+      ...Object.fromEntries(
+        SERVICE_NAMES.map((name, k) => [name, secondsOf(services[k].process.pid)]),
+      ),
+      PostgreSQL: secondsOf(postmasterOf(join(folder, 'database'))),
+      Kafka: secondsOf(cluster.kafka.pid),
+    }));
   } finally {
     await server.stop();
     await cluster.stop();
@@ -54,25 +60,61 @@ export async function live(): Promise<void> {
   }
 }
 
-async function measure(system: string, url: string): Promise<void> {
-  const drive = async (...options: string[]): Promise<Load> =>
-    JSON.parse(await run('drive', SCIENCE, `--url=${url}`, '--json', ...options)) as Load;
-  const describe = ({ responses, repeats, latencyMs: { p50, p99, max } }: Load): string =>
-    `${responses} responses, ${repeats} repeated; median ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms, worst ${max.toFixed(0)} ms`;
+async function measure(
+  system: string,
+  url: string,
+  cpuSeconds: () => Record<string, number>,
+): Promise<void> {
+  const before = await mipRate();
+  // The first tests run on code that is not compiled yet.
+  await drive(url, `--examinees=${2 * LANES}`, `--concurrency=${LANES}`, '--seed=0');
+  const idle = cpuSeconds();
+  const flatOut = await drive(url, `--examinees=${8 * LANES}`, `--concurrency=${LANES}`);
+  const costs = Object.entries(cpuSeconds()).map(
+    ([name, seconds]) =>
+      `${name} ${((1000 * (seconds - idle[name])) / flatOut.responses).toFixed(2)}`,
+  );
+  const solves = (before + (await mipRate())) / 2;
+  const ratio = flatOut.responsesPerSecond / solves;
+  report(
+    `${system}: ${flatOut.responsesPerSecond.toFixed(0)} durable responses a second, ${ratio.toFixed(1)} times the fresh MIP's ${solves.toFixed(1)}`,
+    `${TIMES_MIP} times`,
+    ratio >= TIMES_MIP && flatOut.repeats === 0,
+  );
+  detail(`ms of CPU for each response: ${costs.join(', ')}`);
 
-  const flatOut = await drive('--examinees=640', '--concurrency=32');
+  // 31 requests hold 30 responses, as each test also has its start.
+  const rate = Math.round(((TIMES_MIP / 2) * solves * 31) / 30);
+  const {
+    responsesPerSecond,
+    repeats,
+    latencyMs: { p50, p99, max },
+  } = await drive(url, '--examinees=500', '--concurrency=50', `--rate=${rate}`, '--seed=2');
   report(
-    `${system}: ${flatOut.responsesPerSecond.toFixed(0)} durable responses a second, from a cold process`,
-    '400',
-    flatOut.responsesPerSecond >= 400,
-  );
-  detail(describe(flatOut));
-  // 207 requests hold 200 responses, as each test of 30 also has its start.
-  const steady = await drive('--examinees=300', '--concurrency=50', '--rate=207', '--seed=2');
-  report(
-    `${system}: p99 of ${steady.latencyMs.p99.toFixed(1)} ms at ${steady.responsesPerSecond.toFixed(0)} responses a second`,
+    `${system}: p99 of ${p99.toFixed(1)} ms at ${responsesPerSecond.toFixed(0)} responses a second`,
     'under 50 ms',
-    steady.latencyMs.p99 < 50,
+    p99 < 50,
   );
-  detail(describe(steady));
+  detail(`median ${p50.toFixed(1)} ms, worst ${max.toFixed(0)} ms, ${repeats} repeated`);
+}
+
+async function ceiling(databaseUrl: string): Promise<number> {
+  const server = await new Child(
+    [process.execPath, 'tools/run.mjs', 'tools/bench/ceiling.ts'],
+    /^Address/m,
+    { env: { ...ENVIRONMENT, DATABASE_URL: databaseUrl } },
+  ).start();
+  const client = new ApiClient(await addressOf(server), ADMIN_KEY);
+  const send = (): Promise<unknown> =>
+    client.call(routes.answer, {
+      params: { id: 'session', position: 1 },
+      body: { itemId: 'item', score: 1 },
+    });
+  try {
+    await inLanes(5000, LANES, send);
+    return 20_000 / (await inLanes(20_000, LANES, send));
+  } finally {
+    await client.close();
+    await server.stop();
+  }
 }

@@ -7,6 +7,10 @@ import { live } from './live';
 import { honestTests, leaks, suspects } from './security';
 import { exposure, memory, precision } from './simulations';
 import { step } from './step';
+import { longLog } from './long-log';
+import { morning } from './morning';
+import { size } from './size';
+import { soak } from './soak';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   step,
@@ -14,6 +18,10 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   precision,
   memory,
   live,
+  size,
+  'long-log': longLog,
+  morning,
+  soak,
   'field-test': fieldTest,
   pilot: pilotItems,
   bayes: bayesUpdate,

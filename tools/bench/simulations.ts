@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import type { Summary } from '@umbra/simulation';
 import { DATA, POOLS, reference } from '@umbra/testing';
@@ -11,7 +11,8 @@ import { detail, report } from './report';
 const PRINT_PEAK = `data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
 
 /** Runs the built command, as a user would. */
-async function simulate(
+export async function simulate(
+  /** A real pool's name, or a folder. */
   pool: string,
   ...options: string[]
 ): Promise<Summary & { megabytes: number; seconds: number }> {
@@ -21,7 +22,7 @@ async function simulate(
     const command = [
       'dist/umbra.js',
       'simulate',
-      join(DATA, pool),
+      resolve(DATA, pool),
       '--out',
       out,
       '--json',

@@ -317,7 +317,7 @@ describe('the event store', () => {
     await append(database, at(1), [note('new')]);
     await eventually(async () =>
       expect(
-        (await readLog(database, 'p', { tx: 0, position: 0 }, null)).map(({ data }) => data.reason),
+        (await readLog(database, 'p', { tx: 0, position: 0 })).map(({ data }) => data.reason),
       ).toEqual([undefined, 'old', 'new']),
     );
   });

@@ -28,7 +28,7 @@ const solver = await loadSolver();
 const engines = new LRUCache<string, Engine>({ max: 32, dispose: (engine) => engine.dispose() });
 
 /** After this long, what is done goes back and the rest waits again: a slow step holds no other. */
-const BATCH_MS = 20;
+const BATCH_MS = 50;
 
 /** Runs the first task, and as many more as time allows. Each succeeds or fails by itself. */
 export default async function runAll(tasks: readonly Task[]): Promise<(Result | Error)[]> {
@@ -60,7 +60,14 @@ async function run(task: Task): Promise<Result | Error> {
 }
 
 function take(engine: Engine, step: Step): SessionState | null {
-  if ('state' in step) return engine.answer(step.state, step.score, step.current, step.seconds);
+  // What a session keeps from its start is most of its state, and need not be copied back.
+  if ('state' in step)
+    return {
+      ...engine.answer(step.state, step.score, step.current, step.seconds),
+      excluded: [],
+      seen: [],
+      ineligible: [],
+    };
   try {
     return engine.start(step.start);
   } catch (error) {

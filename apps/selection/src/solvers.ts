@@ -55,7 +55,8 @@ export class Solvers {
     version: ProgramVersion,
     step: Exclude<Step, { start: SessionStart }>,
   ): Promise<SessionState> {
-    return (await this.step(version, step)) as SessionState;
+    const { excluded, seen, ineligible } = step.state;
+    return { ...((await this.step(version, step)) as SessionState), excluded, seen, ineligible };
   }
 
   close(): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Result, Task } from './solver.worker';
 
 /** Waking a thread costs about as much as a step, so the steps that are waiting go together. */
-const BATCH = 12;
+const BATCH = 32;
 /** A step that has waited this long is refused, so that its platform can try another replica. */
 const PATIENCE_MS = 10_000;
 

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { NewEvent } from '@umbra/events';
 import { DatabaseAway, type Database } from './database';
 import { append, insert, rowsOf, type Target } from './events';
@@ -31,6 +32,8 @@ export class GroupCommit {
 
   private async drain(): Promise<void> {
     this.busy = true;
+    // Steps come back from the solver in batches, whose first should not go alone.
+    await setImmediate();
     while (this.waiting.length > 0) {
       const group = this.waiting.splice(0);
       let appended = new Set<string>();

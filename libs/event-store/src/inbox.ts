@@ -1,14 +1,15 @@
 import type { Consumer } from './consumer';
 import { DatabaseAway, type Database, type Sql } from './database';
-import { checked } from './events';
+import { checked, type RawEvent } from './events';
 import {
   advance,
   isAfter,
-  readLog,
+  readPage,
   START,
   withCheckpoint,
   type Cursor,
   type Envelope,
+  type Page,
 } from './log';
 
 /**
@@ -25,7 +26,7 @@ export class Inbox {
   /** Takes a page from the log itself, and gives its length. */
   async pull(program: string): Promise<number> {
     const taken = await this.locked(program, async (sql, checkpoint) => {
-      const page = await readLog(sql, program, checkpoint, this.consumer.types);
+      const page = await readPage(sql, program, checkpoint, this.consumer.types);
       await this.apply(sql, program, page);
       await this.publishIfDue(sql, program);
       return page.length;
@@ -44,11 +45,18 @@ export class Inbox {
         ({ previous, data }, k) =>
           data !== undefined && previous === (fresh[k - 1] ?? checkpoint).position,
       );
-      const page = whole ? fresh : await readLog(sql, program, checkpoint, this.consumer.types);
+      const types: readonly string[] = this.consumer.types;
+      const page = whole
+        ? {
+            events: fresh.filter(({ type }) => types.includes(type)),
+            length: fresh.length,
+            end: fresh.at(-1) ?? checkpoint,
+          }
+        : await readPage(sql, program, checkpoint, types);
       await this.apply(sql, program, page);
       await this.publishIfDue(sql, program);
-      const reached = page.at(-1) ?? checkpoint;
-      if (!fresh.some((envelope) => isAfter(envelope, reached))) return true;
+
+      if (!fresh.some((envelope) => isAfter(envelope, page.end))) return true;
       if (page.length > 0) return false;
       // The relay sends only what is below the horizon, so these are not from this database.
       await this.parkMessage(
@@ -79,9 +87,9 @@ export class Inbox {
       );
       await advance(sql, name, program, START);
       for (
-        let page = await readLog(sql, program, START, types);
+        let page = await readPage(sql, program, START, types);
         page.length > 0;
-        page = await readLog(sql, program, page[page.length - 1], types)
+        page = await readPage(sql, program, page.end, types)
       ) {
         await this.apply(sql, program, page);
         events += page.length;
@@ -106,19 +114,14 @@ export class Inbox {
     return withCheckpoint(this.database, { consumer: this.consumer.name, program }, work);
   }
 
-  private async apply(sql: Sql, program: string, page: readonly Envelope[]): Promise<void> {
+  private async apply(sql: Sql, program: string, page: Page): Promise<void> {
     if (page.length === 0) return;
-    const types: readonly string[] = this.consumer.types;
-    await this.handle(
-      sql,
-      program,
-      page.filter(({ type }) => types.includes(type)),
-    );
-    await advance(sql, this.consumer.name, program, page[page.length - 1]);
+    await this.handle(sql, program, page.events);
+    await advance(sql, this.consumer.name, program, page.end);
   }
 
   /** A batch that fails is halved until the events at fault stand alone, and those are parked. */
-  private async handle(sql: Sql, program: string, batch: readonly Envelope[]): Promise<void> {
+  private async handle(sql: Sql, program: string, batch: readonly RawEvent[]): Promise<void> {
     if (batch.length === 0) return;
     await sql.query('SAVEPOINT batch');
     try {
@@ -136,7 +139,7 @@ export class Inbox {
 
   private async park(
     sql: Sql,
-    { program, stream, version, type }: Envelope,
+    { program, stream, version, type }: RawEvent,
     error: unknown,
   ): Promise<void> {
     await sql.query(

@@ -24,20 +24,46 @@ export function isAfter(a: Cursor, b: Cursor): boolean {
 
 const PAGE = 1000;
 
-/** The next page of a program's log, with the data of these types, or of all. */
-export async function readLog(
+const NEXT_PAGE = `FROM events WHERE program = $1 AND (tx, position) > ($2, $3) AND tx < (SELECT log_horizon())
+  ORDER BY tx, position LIMIT ${PAGE}`;
+
+/** The next page of a program's log. */
+export async function readLog(sql: Sql, program: string, after: Cursor): Promise<Envelope[]> {
+  const rows = await sql.query<RawEvent & Cursor>(
+    `SELECT ${HEADER}, tx, position, data ${NEXT_PAGE}`,
+    [program, after.tx, after.position],
+  );
+  return rows.map((row, k) => ({ ...row, previous: (rows[k - 1] ?? after).position }));
+}
+
+/** A stretch of one program's log, as a consumer sees it. */
+export interface Page {
+  /** Only those of the consumer's types. */
+  readonly events: readonly RawEvent[];
+  /** Of the whole stretch. */
+  readonly length: number;
+  readonly end: Cursor;
+}
+
+/** Most events are of no concern to a consumer, so those stay in the database. */
+export async function readPage(
   sql: Sql,
   program: string,
   after: Cursor,
-  types: readonly string[] | null,
-): Promise<Envelope[]> {
-  const rows = await sql.query<RawEvent & Cursor>(
-    `SELECT ${HEADER}, tx, position, CASE WHEN $4::text[] IS NULL OR type = ANY ($4) THEN data END AS data
-     FROM events WHERE program = $1 AND (tx, position) > ($2, $3) AND tx < (SELECT log_horizon())
-     ORDER BY tx, position LIMIT ${PAGE}`,
+  types: readonly string[],
+): Promise<Page> {
+  const rows = await sql.query<RawEvent & Cursor & { length: number }>(
+    `SELECT ${HEADER}, tx, position, length, CASE WHEN type = ANY ($4) THEN data END AS data
+     FROM (SELECT *, row_number() OVER page AS length, lead(position) OVER page AS next
+           FROM (SELECT * ${NEXT_PAGE}) stretch WINDOW page AS (ORDER BY tx, position)) numbered
+     WHERE type = ANY ($4) OR next IS NULL ORDER BY length`,
     [program, after.tx, after.position, types],
   );
-  return rows.map((row, k) => ({ ...row, previous: (rows[k - 1] ?? after).position }));
+  return {
+    events: rows.filter(({ type }) => types.includes(type)),
+    length: rows.at(-1)?.length ?? 0,
+    end: rows.at(-1) ?? after,
+  };
 }
 
 export interface Backlog {

@@ -22,7 +22,7 @@ export class Relay {
         this.database,
         { consumer: Relay.consumer, program },
         async (sql, checkpoint) => {
-          const page = await readLog(sql, program, checkpoint, null);
+          const page = await readLog(sql, program, checkpoint);
           for (const messages of batches(page.map(encode), program))
             await producer.send({ topic: this.topic, acks: -1, messages });
           if (page.length > 0) await advance(sql, Relay.consumer, program, page[page.length - 1]);
