@@ -8,8 +8,8 @@ import { Cluster, SERVICE_NAMES } from '../cluster/cluster';
 import { addressOf, ADMIN_KEY, ENVIRONMENT, scratchFolder, serve } from '../system-tests/support';
 import { run } from './command';
 import { inLanes } from './examinees';
-import { postmasterOf, secondsOf } from './processes';
-import { detail, report } from './report';
+import { postmasterOf, secondsOf, watchSteal } from '../cluster/processes';
+import { detail, percent, report } from './report';
 import { mipRate } from './step';
 
 export const SCIENCE = join(DATA, 'science');
@@ -84,6 +84,7 @@ async function measure(
   detail(`ms of CPU for each response: ${costs.join(', ')}`);
 
   // 31 requests hold 30 responses, as each test also has its start.
+  const steal = watchSteal();
   const rate = Math.round(((TIMES_MIP / 2) * solves * 31) / 30);
   const {
     responsesPerSecond,
@@ -95,7 +96,9 @@ async function measure(
     'under 50 ms',
     p99 < 50,
   );
-  detail(`median ${p50.toFixed(1)} ms, worst ${max.toFixed(0)} ms, ${repeats} repeated`);
+  detail(
+    `median ${p50.toFixed(1)} ms, worst ${max.toFixed(0)} ms, ${repeats} repeated; the host withheld ${percent(steal())} of the CPU`,
+  );
 }
 
 async function ceiling(databaseUrl: string): Promise<number> {

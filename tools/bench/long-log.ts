@@ -6,7 +6,7 @@ import { Database } from '@umbra/event-store';
 import type { Child } from '../cluster/child';
 import { addressOf, scratchFolder, serve } from '../system-tests/support';
 import { drive, SCIENCE } from './live';
-import { secondsOf } from './processes';
+import { secondsOf } from '../cluster/processes';
 import { detail, mean, report } from './report';
 
 const TESTS = 384;

@@ -6,7 +6,7 @@ import { addressOf, eventually, Platform, scratchFolder, serve } from '../system
 import { programIn } from './command';
 import { Examinees, inLanes } from './examinees';
 import { SCIENCE } from './live';
-import { megabytesOf } from './processes';
+import { megabytesOf } from '../cluster/processes';
 import { detail, quantile, report } from './report';
 
 const [RUSH, OPEN] = [5000, 20_000];

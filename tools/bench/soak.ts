@@ -17,7 +17,7 @@ import {
 import { programIn, run, type Rows } from './command';
 import { Examinees, type Examinee } from './examinees';
 import { SCIENCE } from './live';
-import { megabytesOf, postmasterOf } from './processes';
+import { megabytesOf, postmasterOf } from '../cluster/processes';
 import { detail, mean, report } from './report';
 
 const [KILLS, GAP_MS] = [20, 30_000];

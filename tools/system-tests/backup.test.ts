@@ -88,3 +88,20 @@ test('exported, imported and replayed, a system has the same results and counts,
   await eventually(async () => expect((await read(restored))[1].sessions).toBe(11));
   expect((await umbra(['audit', '--data-dir', after])).stdout).toBe('12 of 12 sessions pass.\n');
 });
+
+test('a stored backup, with field tests, alerts, stages and a section, opens whole', async () => {
+  const data = join(scratch, 'stored');
+  expect(
+    (await umbra(['import', 'tools/system-tests/stored/backup-1.jsonl.gz', '--data-dir', data]))
+      .stdout,
+  ).toMatch(/ events\.\n$/);
+  const platform = await start(['--data-dir', data]);
+  const answers = JSON.parse(readFileSync('tools/system-tests/stored/backup-1.json', 'utf8'));
+  for (const [path, answer] of Object.entries(answers))
+    await eventually(async () => expect(await platform.get(path)).toMatchObject(answer), 20);
+  const open = Object.values(answers).filter(({ next }) => next);
+  expect(open).toHaveLength(2);
+  for (const session of open)
+    expect((await platform.take(session)).session.status).toBe('completed');
+  expect((await umbra(['audit', '--data-dir', data])).stdout).toBe('7 of 7 sessions pass.\n');
+});

@@ -27,6 +27,7 @@ import {
   umbra,
   writeFolder,
 } from './support';
+import { postmasterOf } from '../cluster/processes';
 
 const NOBODY = 65_534;
 const isRoot = process.getuid() === 0;
@@ -41,8 +42,6 @@ async function start(...args) {
   servers.push(server);
   return { server, platform: new Platform(await addressOf(server)) };
 }
-const postmasterOf = (data) =>
-  Number.parseInt(readFileSync(join(data, 'postgres/postmaster.pid'), 'utf8'));
 
 test('a session outlives kill -9 of the server and of PostgreSQL, and a clean stop', async () => {
   mkdirSync(join(scratch, 'closed'), { mode: 0o700 });

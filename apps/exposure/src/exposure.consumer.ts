@@ -1,6 +1,7 @@
 import type { Layout } from '@umbra/eligibility';
 import { append, lastEvent, type Consumer, type Sql } from '@umbra/event-store';
 import { streams } from '@umbra/events';
+import { LRUCache } from 'lru-cache';
 import { addTest, afterWarmUp, layoutOf, parametersOf, type ExposureState } from './exposure-state';
 
 /** An update is as large as the pool, so it waits for 10 tests and half a second, or for 5 s. */
@@ -14,6 +15,9 @@ const DUE = `
      OR s.program_version = last.version
         AND (s.tests >= last.tests + 10 AND last.age > '0.5 s' OR s.tests > last.tests AND last.age > '5 s')`;
 
+/** Parsing a state takes tens of milliseconds. This one serves while the stored one has the same version and tests. */
+const remembered = new LRUCache<string, ExposureState>({ max: 20 });
+
 export const exposureConsumer: Consumer = {
   name: 'exposure',
   types: ['ProgramWarmedUp', 'SessionCompleted', 'SessionAbandoned'],
@@ -21,6 +25,8 @@ export const exposureConsumer: Consumer = {
 
   async handle(sql, program, events) {
     let state = await load(sql, program);
+    // It is changed in place, and a failure would leave it half changed.
+    remembered.delete(program);
     const olderLayouts = new Map<number, Layout>();
     for (const event of events) {
       if (event.type === 'ProgramWarmedUp') state = afterWarmUp(state, event.data);
@@ -37,9 +43,11 @@ export const exposureConsumer: Consumer = {
        ON CONFLICT (program) DO UPDATE SET program_version = $2, tests = $3, state = $4`,
       [program, state?.version, state?.tests, JSON.stringify(state)],
     );
+    if (state) remembered.set(program, state);
   },
 
   async reset(sql, program) {
+    remembered.delete(program);
     await sql.query('DELETE FROM exposure_state WHERE program = $1', [program]);
   },
 
@@ -61,11 +69,13 @@ export const exposureConsumer: Consumer = {
 };
 
 async function load(sql: Sql, program: string): Promise<ExposureState | null> {
-  const [row] = await sql.query<{ state: ExposureState }>(
-    'SELECT state FROM exposure_state WHERE program = $1',
-    [program],
+  const held = remembered.get(program);
+  const [row] = await sql.query<{ state: ExposureState | null }>(
+    `SELECT CASE WHEN (program_version, tests) IS DISTINCT FROM ($2, $3) THEN state END AS state
+     FROM exposure_state WHERE program = $1`,
+    [program, held?.version, held?.tests],
   );
-  return row?.state ?? null;
+  return row ? (row.state ?? held ?? null) : null;
 }
 
 async function layoutAt(sql: Sql, program: string, version: number): Promise<Layout> {

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Consumer, StoredEvent } from '@umbra/event-store';
 import { endedTest, streams } from '@umbra/events';
 import { clearItem, monitorResponse, monitorTest } from '@umbra/forensics';
@@ -46,6 +47,8 @@ export const securityConsumer: Consumer = {
         (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') &&
         event.data.answers
       ) {
+        // Embedded, this thread also answers test takers.
+        await setImmediate();
         const version = await versionFor(event.data.programVersion, event.data.itemIds);
         for (const finding of monitorTest(state, version, endedTest(event.stream, event.data)))
           await holdFinding(sql, program, finding, version.settings.security.autoQuarantine);

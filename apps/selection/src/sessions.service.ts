@@ -44,7 +44,7 @@ export class Sessions {
       excludeItems ?? [],
       ...(wholeStages ? [true] : []),
     ]);
-    return untilAppended(async () => {
+    return withRetries(async () => {
       const existing = idempotencyKey === undefined ? null : await this.log.read(id);
       if (!existing) return this.open(id, program, request, requestDigest);
       if (existing.start.requestDigest === requestDigest) return existing;
@@ -53,7 +53,7 @@ export class Sessions {
   }
 
   answer(id: string, response: RecordedResponse): Promise<Session> {
-    return untilAppended(async (attempt) => {
+    return withRetries(async (attempt) => {
       const observe = this.metrics.begin();
       const recalled = this.log.recall(id);
       const expected = attempt === 1 && recalled?.pending?.position === response.position;
@@ -88,7 +88,7 @@ export class Sessions {
 
   /** For an idle session, a response that has arrived since `idleAtVersion` wins. */
   abandon(id: string, { idleAtVersion }: { idleAtVersion?: number } = {}): Promise<Session> {
-    return untilAppended(async () => {
+    return withRetries(async () => {
       const session = await this.current(id);
       if (!session.pending || session.version > (idleAtVersion ?? Infinity)) return session;
       const version = await this.versionOf(session);
@@ -198,7 +198,7 @@ export class Sessions {
 }
 
 /** After a conflict the stream is read again, and the decision made again. */
-async function untilAppended(decide: (attempt: number) => Promise<Session>): Promise<Session> {
+async function withRetries(decide: (attempt: number) => Promise<Session>): Promise<Session> {
   for (let attempt = 1; attempt <= 5; attempt++) {
     try {
       return await decide(attempt);

@@ -1,11 +1,5 @@
 export { Assembler } from './assembler';
-export {
-  conflictWithout,
-  diagnose,
-  findConflict,
-  NO_FINDINGS,
-  type Diagnosis,
-} from './diagnosis/diagnose';
+export { conflictWithout, diagnose, findConflict, NO_FINDINGS } from './diagnosis/diagnose';
 export { forcedUnits } from './diagnosis/usage';
 export { loadSolver, type Solver } from './highs';
 export type { WarmStart } from './relaxation';

@@ -1,13 +1,7 @@
 export { Calibration } from './calibration';
-export {
-  definitionOf,
-  drawFromPrior,
-  parametersOf,
-  withoutGuesses,
-  type Definition,
-} from './definition';
+export { definitionOf, drawFromPrior, parametersOf, withoutGuesses } from './definition';
 export { abilityWeights, expectedGain } from './design';
-export { abilityOf, entriesOf, type Answered, type FinishedTest } from './finished-test';
+export { abilityOf, entriesOf, type FinishedTest } from './finished-test';
 export { advance, newItem, type Entry, type ItemState } from './item';
-export { Ledger, type AssignmentParameters, type Offer } from './ledger';
+export { Ledger, type Offer } from './ledger';
 export { drawsOf, progressOf, reportOf, type ItemReport, type Progress } from './report';

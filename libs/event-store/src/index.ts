@@ -14,7 +14,7 @@ export {
   type StoredEvent,
 } from './events';
 export { Inbox } from './inbox';
-export { advance, backlogs, readLog, withCheckpoint, type Cursor, type Envelope } from './log';
+export { advance, backlogs, readLog, withCheckpoint, type Envelope } from './log';
 export { migrate, prepareDatabase, SchemaMismatch } from './schema';
 export { Wakeups } from './wakeups';
 export { GroupCommit } from './group-commit';

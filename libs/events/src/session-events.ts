@@ -1,6 +1,11 @@
 import { z } from 'zod';
 
-const units = z.array(z.int().nonnegative());
+/** A session's lists hold a thousand of these, and a schema for each entry took milliseconds. */
+const units = z.custom<number[]>(
+  (list) =>
+    Array.isArray(list) && list.every((unit: number) => Number.isSafeInteger(unit) && unit >= 0),
+  'Expected a list of whole numbers from 0',
+);
 const position = z.int().positive();
 const estimate = z.object({ theta: z.number(), se: z.number(), atBound: z.boolean() });
 

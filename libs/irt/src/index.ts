@@ -1,15 +1,8 @@
-export { itemValues, CRITERIA, type Criterion } from './criteria';
-export {
-  estimateAbility,
-  ESTIMATORS,
-  type Estimate,
-  type Estimator,
-  type Scoring,
-} from './estimators';
+export { itemValues, CRITERIA } from './criteria';
+export { estimateAbility, ESTIMATORS, type Estimate, type Scoring } from './estimators';
 export { logDerivatives } from './derivatives';
 export { information } from './information';
 export {
-  maxScore,
   MODELS,
   responseModel,
   scoreProblem,
@@ -20,7 +13,7 @@ export {
 } from './models';
 export { PoolGrid } from './pool-grid';
 export { posteriorOf, type Posterior, type Prior, type Response } from './posterior';
-export { drawScore, logistic, logProbability, probabilities, probability } from './probability';
+export { drawScore, logistic, probabilities, probability } from './probability';
 export { quadratureOf, type Quadrature } from './quadrature';
 export type { Uncertainty } from './uncertainty';
 export { tabulate } from './curves';

@@ -1,6 +1,6 @@
 export { MOST_MEGABYTES, programFiles } from './folder';
 export { gridOf, loadProgram, scoringOf, type Program, type Routes } from './program';
-export { readResponseLog, type ExamineeRecord, type LoggedResponse } from './response-log';
+export { readResponseLog, type ExamineeRecord } from './response-log';
 export {
   formatOverride,
   overridesFrom,
@@ -18,7 +18,7 @@ export {
 } from './source';
 export { termOf, type Settings, type Term } from './settings';
 export { termsAt } from './formats';
-export { cutAbilities, reportedColumns, reportedScores, type Reported } from './scores';
+export { cutAbilities, reportedColumns, reportedScores } from './scores';
 export type { FieldTest } from './field-test';
 export type { FieldTestItem } from './field-test-items';
 export { withBatch } from './add-batch';

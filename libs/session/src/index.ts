@@ -12,7 +12,7 @@ export {
   type SessionState,
   type Step,
 } from './state';
-export { fixedForms, gapOf, type FixedForms } from './fixed-forms';
+export { fixedForms, gapOf } from './fixed-forms';
 export { preassembled } from './routes';
 export { isStaged } from './schedule';
 export { NoFeasibleTest } from './shadow-tests';

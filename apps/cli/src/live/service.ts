@@ -1,3 +1,4 @@
+import { getPriority, setPriority } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
 import { DatabaseAway, prepareDatabase } from '@umbra/event-store';
 import { createLogger, fromEnvironment, startServer, type Platform } from '@umbra/service';
@@ -16,6 +17,9 @@ export function runService(
 ): Promise<void> {
   return withLifetime(async (lifetime, signalled) => {
     const service = SERVICES[name];
+    // On a shared machine, a test taker's step comes before a consumer's batch.
+    if (name !== 'selection' && name !== 'operations')
+      setPriority(Math.min(19, getPriority() + 10));
     const { DATABASE_URL } = fromEnvironment(z.object({ DATABASE_URL: databaseUrl }));
     const kafka = service.consumers.length > 0 ? fromEnvironment(kafkaSettings) : null;
     const platform = openPlatform(

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-// These read /proc, so the benchmarks that use them need Linux.
+// Memory and CPU come from /proc, so they need Linux.
 
 export function postmasterOf(dataDir: string): number {
   return Number.parseInt(readFileSync(join(dataDir, 'postgres/postmaster.pid'), 'utf8'));
@@ -35,4 +35,15 @@ export function secondsOf(pid: number | undefined): number {
     about(each, 'stat').replace(/.*\) /, '').split(' ').slice(11, 15),
   );
   return ticks.reduce((sum, count) => sum + Number(count) / 100, 0);
+}
+
+/** Gives a function for the share of CPU time that a virtual machine's host has withheld since this call. */
+export function watchSteal(): () => number {
+  const ticks = (): number[] =>
+    readFileSync('/proc/stat', 'utf8').split(/\s+/, 9).slice(1).map(Number);
+  const before = ticks();
+  return () => {
+    const spent = ticks().map((count, k) => count - before[k]);
+    return spent[7] / spent.reduce((sum, count) => sum + count);
+  };
 }
