@@ -95,7 +95,7 @@ test('installed from a git URL, the command, the schema, the library and the cli
     JSON.parse(readFileSync(join(project, 'my-exam/program.schema.json'), 'utf8')),
   );
   const uncommented = readFileSync(join(project, 'my-exam/program.yaml'), 'utf8').replace(
-    /^#(?= *\w+:( |$))(?! yaml-)( ?)/gm,
+    /(?<=^ *)# (?=\w+: )/gm,
     '',
   );
   expect(

@@ -67,7 +67,8 @@ export class Incumbent {
 
   private flip(column: number): void {
     const { starts, indices, values } = this.data.matrix;
-    const sign = (this.chosen[column] ^= 1) ? 1 : -1;
+    const sign = this.chosen[column] ? -1 : 1;
+    this.chosen[column] ^= 1;
     for (let k = starts[column]; k < starts[column + 1]; k++)
       this.sums[indices[k]] += sign * values[k];
   }
