@@ -21,10 +21,10 @@ import { responseAt, type RecordedResponse, type Selected, type Session } from '
 /** What the engine needs, from a session that awaits a response. */
 export function stateOf(
   version: ProgramVersion,
-  { start, responses, shown, warmStart }: Session,
+  { start, ineligible, responses, shown, warmStart }: Session,
   pending: Selected,
 ): SessionState {
-  const { prior, excluded, seen, ineligible, seed, fieldTest } = start;
+  const { prior, excluded, seen, seed, fieldTest } = start;
   const steps: Step[] = [];
   const hidden: Omit<Step, 'segment'>[] = [];
   responses.forEach(({ itemId, score, seconds }, k) => {
@@ -38,7 +38,7 @@ export function stateOf(
     prior,
     excluded,
     seen,
-    ineligible,
+    ineligible: ineligible.unpack(),
     steps,
     estimate: pending.estimate,
     next: selection && {

@@ -32,7 +32,8 @@ export class SessionLog {
 
   /** Commits a session that `begin` has made, with its first selection. */
   async start(session: Session, selection: NewEvent): Promise<Session> {
-    await this.commit(session, 0, [{ type: 'SessionStarted', data: session.start }, selection]);
+    const data = { ...session.start, ineligible: session.ineligible.unpack() };
+    await this.commit(session, 0, [{ type: 'SessionStarted', data }, selection]);
     return this.remember(evolve(session, selection));
   }
 

@@ -1,6 +1,7 @@
 import { outcomeOf, type Output, type routes } from '@umbra/api';
 import type { WarmStart } from '@umbra/assembly';
 import type { EventData, NewEvent } from '@umbra/events';
+import { PackedLists } from './packed-lists';
 
 export type RecordedResponse = EventData<'ResponseRecorded'>;
 export type Selected = NewEvent<'ItemSelected' | 'FieldTestItemSelected'>['data'];
@@ -19,7 +20,8 @@ export interface Session {
   readonly id: string;
   readonly program: string;
   readonly version: number;
-  readonly start: EventData<'SessionStarted'>;
+  readonly start: Omit<EventData<'SessionStarted'>, 'ineligible'>;
+  readonly ineligible: PackedLists;
   /** By position. */
   readonly shown: readonly Shown[];
   /** By position, up to the first one that is unanswered. The engine has taken these in. */
@@ -33,12 +35,17 @@ export interface Session {
   readonly warmStart: WarmStart | null;
 }
 
-export function begin(id: string, program: string, start: Session['start']): Session {
+export function begin(
+  id: string,
+  program: string,
+  { ineligible, ...start }: EventData<'SessionStarted'>,
+): Session {
   return {
     id,
     program,
     version: 1,
     start,
+    ineligible: new PackedLists(ineligible),
     shown: [],
     responses: [],
     received: [],

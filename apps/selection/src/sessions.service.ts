@@ -2,7 +2,7 @@ import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import type { Input, routes } from '@umbra/api';
 import { lastEvent, VersionConflict } from '@umbra/event-store';
-import { streams, type NewEvent } from '@umbra/events';
+import { streams, type EventData, type NewEvent } from '@umbra/events';
 import { Platform, Refusal } from '@umbra/service';
 import { needsOffer, type ItemRef, type SessionState } from '@umbra/session';
 import { listOf } from '@umbra/tables';
@@ -136,7 +136,7 @@ export class Sessions {
     });
     if (!state)
       throw Refusal.of(422, 'excludeItems', 'No test meets the blueprint without these items.');
-    const start: Session['start'] = {
+    const start: EventData<'SessionStarted'> = {
       examineeId,
       requestDigest,
       programVersion: version.number,
