@@ -47,7 +47,9 @@ test('exported, imported and replayed, a system has the same results and counts,
     await platform.get('/v1/programs/small/results.csv'),
     await platform.get('/v1/programs/small/exposure'),
   ];
-  await eventually(async () => expect((await read(old))[1]).toMatchObject({ sessions: 10, eligibilityTests: 10 }));
+  await eventually(async () =>
+    expect((await read(old))[1]).toMatchObject({ sessions: 10, eligibilityTests: 10 }),
+  );
   await eventually(async () =>
     expect(JSON.stringify((await read(old))[0])).toContain(sessions[9].id),
   );

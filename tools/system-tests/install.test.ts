@@ -55,6 +55,9 @@ beforeAll(async () => {
     'git init -q && git add -A && git -c user.name=test -c user.email=test@example.invalid commit -qm copy',
     copy,
   );
+  // The install from git builds from nothing, so here the pages need not be built again.
+  for (const cache of ['.cache/web', '.cache/types'])
+    cpSync(cache, join(copy, cache), { recursive: true });
   if (spawnSync('cp', ['-al', 'node_modules', copy]).status !== 0)
     execFileSync('cp', ['-a', '--remove-destination', 'node_modules', copy]);
 });

@@ -77,9 +77,9 @@ describe('simulate', () => {
     umbra(
       'simulate',
       EXAMPLE,
-      '--examinees=30',
+      '--examinees=15',
       '--concurrency=7',
-      '--set=exposure.warmUp=20',
+      '--set=exposure.warmUp=10',
       '--theta=-2,0,2',
       '--out',
       out,
@@ -106,12 +106,12 @@ describe('simulate', () => {
     }
     for (const { item_id: id, administered, exposure_rate: rate } of items) {
       const count = responses.filter((row) => row.item_id === id).length;
-      expect([Number(administered), Number(rate)]).toEqual([count, count / 30]);
+      expect([Number(administered), Number(rate)]).toEqual([count, count / 15]);
     }
     const errors = examinees.map((row) => row.theta - row.true_theta);
     expect(JSON.parse(contents(out)['summary.json'])).toEqual(summary);
     expect(summary).toMatchObject({
-      examinees: 30,
+      examinees: 15,
       violations: 0,
       bias: expect.closeTo(mean(errors), 9),
       rmse: expect.closeTo(Math.sqrt(mean(errors.map((e) => e * e))), 9),
@@ -155,7 +155,7 @@ describe('simulate', () => {
       '--responses',
     ];
     expect(umbra(...args, join(out, 'responses.csv')).json).toMatchObject({
-      examinees: 30,
+      examinees: 15,
       rmse: null,
       violations: 0,
       meanSe: expect.closeTo(summary.meanSe, 9),

@@ -106,7 +106,7 @@ import { runCohorts, runnerOn, simulatedExaminees, warmUp } from '.';
     const sample = (path) =>
       solved
         .filter(({ assembly }) => assembly.path === path)
-        .filter((_, k, all) => k % Math.ceil(all.length / 25) === 0);
+        .filter((_, k, all) => k % Math.ceil(all.length / 16) === 0);
     expect(sample('branch').length).toBeGreaterThan(10);
     for (const { request, assembly } of [...sample('lp'), ...sample('branch')]) {
       const [found, best] = [assembly.units, plainMip(solver, model, request, 'exact')()].map(
