@@ -48,11 +48,12 @@ export function* quickTests(
   count: number,
   seed: string,
   staging?: Staging,
+  population = program.settings.prior,
 ): Generator<Test> {
   const { grid } = referenceOf(program, 0);
   const { prior } = program.settings;
   const truth = { fieldTest: [], staging };
-  for (const simulee of simulatedExaminees(count, seed, prior)) {
+  for (const simulee of simulatedExaminees(count, seed, population)) {
     const random = seededRandom(simulee.seed, 'eligible');
     let eligible = [...program.items.keys()].filter(() => random() < 0.25);
     const given: (Response & Test['responses'][number])[] = [];

@@ -170,6 +170,18 @@ export async function honestTests(): Promise<void> {
     );
     report(`the same: ${(100 * flagged).toFixed(2)}% flagged`, 'at most 2%', flagged <= 0.02);
   });
+  const abler = Array.from({ length: REPEATS }, (_, repeat) => {
+    const study = new Study(program, 'none');
+    for (const test of quickTests(program, 10_000, `abler ${repeat}`, undefined, {
+      mean: 1,
+      sd: 1,
+    }))
+      study.add(test);
+    return study.count('item');
+  });
+  detail(
+    `a group 1 SD abler than the prior, without times: ${mean(abler).toFixed(1)} item alerts (${abler.join(', ')})`,
+  );
   report(
     `the monitors take ${mean(rates).toFixed(0)} responses a second`,
     '20,000',

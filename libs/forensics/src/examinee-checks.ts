@@ -113,7 +113,7 @@ export function checkExaminee(
           chances[score] < 0.25 && sign * (score - expectedScore(chances)) > 0,
       ).length,
   );
-  const message = `This test taker's answers do not fit one level of ability: they did well on ${above} items that were hard for them, and badly on ${below} that were easy.`;
+  const message = `This test taker's answers do not fit one level of ability: ${above + below} of them were unexpected (${above} good on items that were hard for them, ${below} poor on easy ones).`;
   return {
     kind: 'person-fit',
     ...fit,

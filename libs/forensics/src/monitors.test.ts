@@ -1,4 +1,4 @@
-import { drawScore, probabilities, responseModel } from '@umbra/irt';
+import { drawScore, posteriorOf, probabilities, responseModel } from '@umbra/irt';
 import { seededRandom, standardNormal } from '@umbra/random';
 import { stateTimes } from '@umbra/timing';
 import { clearItem, emptyMonitors, monitorResponse, monitorTest, referenceOf } from '.';
@@ -105,7 +105,15 @@ test("an answer's prediction equals integration over the posterior of the other 
     suspect: item === 9,
     time: { ...TIME, seconds: response.seconds },
   }));
-  const residuals = residualsOf(reference.grid, prior, 0.0625, answers);
+  const residuals = residualsOf(
+    posteriorOf(
+      reference.grid,
+      answers.filter(({ suspect }) => !suspect),
+      prior,
+    ),
+    0.0625,
+    answers,
+  );
   for (const k of [0, 4, 9]) {
     const others = answers.filter(({ item }) => item !== k && item !== 9);
     const thetas = Array.from({ length: 201 }, (_, node) => node / 20 - 5);
@@ -172,6 +180,18 @@ test.each([{}, { stated: false }, { timed: false }])(
       expect(history.levels.length).toBeLessThanOrEqual(80);
   },
 );
+
+test('a group that is far from the prior is learned, and does not look like a leak', () => {
+  const { run, state } = exam({ timed: false });
+  const abler = (responses, random) => {
+    const theta = 1.5 + 0.7 * standardNormal(random);
+    responses.forEach((response, k) => (response.score = drawScore(items[k], theta, random())));
+    responses.splice(10);
+  };
+  expect(about('item', run(1500, abler)).length).toBeLessThanOrEqual(1);
+  expect(Math.abs(state.population.mean - 1.5)).toBeLessThan(0.15);
+  expect(Math.abs(Math.sqrt(state.population.variance) - 0.7)).toBeLessThan(0.15);
+});
 
 test('both settings move the thresholds', () => {
   const count = (subject, security) => about(subject, exam({ security }).run(600)).length;

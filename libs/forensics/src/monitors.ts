@@ -1,4 +1,4 @@
-import type { PoolGrid } from '@umbra/irt';
+import { posteriorOf, type PoolGrid } from '@umbra/irt';
 import type { Settings } from '@umbra/program';
 import {
   clipped,
@@ -22,6 +22,7 @@ import {
   watchAnswer,
   type ItemWatch,
 } from './item-watch';
+import { abilitiesIn, learnAbilities, type Population } from './population';
 import { isRapid, rapidEvidence, type RapidRun } from './rapid';
 import { residualsOf, type Observed } from './residuals';
 
@@ -29,6 +30,7 @@ import { residualsOf, type Observed } from './residuals';
 export interface MonitorState {
   tests: number;
   readonly book: TimeBook;
+  readonly population: Population;
   readonly items: Map<string, ItemWatch>;
   readonly traffics: Traffics;
   /** By session. */
@@ -54,6 +56,7 @@ export function emptyMonitors(): MonitorState {
   return {
     tests: 0,
     book: emptyBook(),
+    population: { tests: 0, mean: 0, variance: 0 },
     items: new Map(),
     traffics: emptyTraffics(),
     rapid: new Map(),
@@ -124,7 +127,14 @@ export function monitorTest(
       suspect: alert === 'compromise' || alert === 'easier',
     };
   });
-  const residuals = residualsOf(grid, prior, book.speedVariance, answers);
+  const abilities = abilitiesIn(state.population, prior);
+  const posterior = posteriorOf(
+    grid,
+    answers.filter(({ suspect }) => !suspect),
+    abilities,
+  );
+  learnAbilities(state.population, abilities, posterior);
+  const residuals = residualsOf(posterior, book.speedVariance, answers);
   const flagRate = security.honestFlagRate;
   const verdict =
     flagRate > 0 &&

@@ -1,11 +1,4 @@
-import {
-  posteriorOf,
-  probability,
-  quadratureOf,
-  type PoolGrid,
-  type Prior,
-  type Response,
-} from '@umbra/irt';
+import { probability, quadratureOf, type Posterior, type Response } from '@umbra/irt';
 import { speedOf, speedWithout, type Timed } from '@umbra/timing';
 
 /** An answer, as the monitors take it. */
@@ -27,19 +20,18 @@ export interface Residual {
   readonly time: { readonly z: number; readonly sd: number } | null;
 }
 
-/** Ability and speed are taken without the item, and without the items under suspicion. */
+/** Ability and speed are taken without the item. The posterior is from the answers that are not suspect. */
 export function residualsOf(
-  grid: PoolGrid,
-  prior: Prior,
+  posterior: Posterior,
   speedVariance: number,
   answers: readonly Observed[],
 ): Residual[] {
   const trusted = answers.filter(({ suspect }) => !suspect);
-  const { nodes, weights } = quadratureOf(posteriorOf(grid, trusted, prior));
+  const { nodes, weights } = quadratureOf(posterior);
   const speed = speedOf(timesIn(trusted), speedVariance);
 
   return answers.map(({ item, score, time, suspect }) => {
-    const model = grid.items[item];
+    const model = posterior.grid.items[item];
     const chances = [0, ...model.b.map(() => 0)];
     let [total, theta] = [0, 0];
     nodes.forEach((node, k) => {

@@ -17,7 +17,7 @@ const share = (value: number | null): string => percent(value, 1);
 const MEASURES = [
   ['RMSE', 'rmse', three],
   ['Bias', 'bias', three],
-  ['Mean error', 'meanSe', three],
+  ['Mean SE', 'meanSe', three],
   ['Length', 'meanLength', (value: number | null) => fixed(value, 1)],
   ['Highest exposure', 'maxUnforcedExposure', share],
   ['Unused', 'unusedShare', share],

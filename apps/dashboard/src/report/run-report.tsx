@@ -21,7 +21,7 @@ const ABILITIES: Column<Row<'byAbility'>>[] = [
   numbers('Tests', ({ examinees }) => examinees),
   numbers('RMSE', ({ rmse }) => rmse, three),
   numbers('Bias', ({ bias }) => bias, three),
-  numbers('Mean error', ({ meanSe }) => meanSe, three),
+  numbers('Mean SE', ({ meanSe }) => meanSe, three),
 ];
 const ATTAINMENT: Column<Row<'attainment'>>[] = [
   { name: 'Constraint', value: ({ id }) => id },
@@ -164,7 +164,7 @@ export function RunReport({ report }: { report: Report }): ReactNode {
           />
         </Panel>
       )}
-      {fieldTest.length > 0 && (
+      {fieldTest.some(({ responses }) => responses > 0) && (
         <Panel
           title="Field test"
           note={
