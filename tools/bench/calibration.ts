@@ -8,18 +8,17 @@ import { runOn } from './command';
 import {
   BATCH,
   calibrateBatch,
+  MARKS,
   operationalTests,
+  RULES,
   studyFiles,
   type BatchDesign,
   type Outcome,
 } from './field-test-study';
 import { detail, mean, percent, report } from './report';
 
-const MARKS = [250, 500, 1000];
-const PARAMETERS = ['a', 'b', 'c'] as const;
-
 export async function fieldTest(): Promise<void> {
-  const tests = await operationalTests();
+  const tests = await operationalTests(3000);
   const costs: number[] = [];
   const run = async (batches: number, design: Omit<BatchDesign, 'seed'>): Promise<Outcome[]> => {
     const items = [];
@@ -32,15 +31,13 @@ export async function fieldTest(): Promise<void> {
     return items;
   };
 
-  const rules = new Map<string, Outcome[]>();
-  for (const assignment of ['random', 'd-optimal-absolute', 'd-optimal'])
-    rules.set(assignment, await run(3, { assignment, marks: MARKS }));
+  const threePl: Outcome[] = [];
+  for (const assignment of RULES) threePl.push(...(await run(3, { assignment, marks: MARKS })));
   report(
     `a 3PL item update takes ${mean(costs).toFixed(2)} ms, up to 1,000 responses`,
     'under 1 ms',
     mean(costs) < 1,
   );
-  compareRules(rules);
   const mixed = await run(2, {
     assignment: 'd-optimal',
     marks: MARKS,
@@ -52,9 +49,9 @@ export async function fieldTest(): Promise<void> {
     mean(costs) < 1,
   );
 
-  const sound = [...[...rules.values()].flat(), ...mixed];
+  const sound = [...threePl, ...mixed];
   for (const [name, items] of [
-    ['3PL', sound.slice(0, -mixed.length)],
+    ['3PL', threePl],
     ['the other models', mixed],
   ] as const) {
     for (const n of [250, 1000]) {
@@ -132,40 +129,6 @@ function coverage(items: readonly Outcome[], n: number): number[] {
       .filter(([{ sd }]) => sd > 0)
       .map(([{ low, high }, value]) => Number(low <= value && value <= high));
   });
-}
-
-/** On the items that no rule retracted. All rules have the same truths. */
-function compareRules(rules: ReadonlyMap<string, Outcome[]>): void {
-  const kept = (_: unknown, k: number): boolean =>
-    [...rules.values()].every((items) => !items[k].last.retraction);
-  for (const n of MARKS) {
-    const totals = new Map<string, number>();
-    for (const [rule, items] of rules) {
-      const found = items.filter(kept).map(({ truth, at, last }) => ({
-        truth: { ...truth, b: truth.b[0] },
-        estimates: at.get(n) ?? last,
-      }));
-      const rmse = PARAMETERS.map((key) =>
-        Math.sqrt(
-          mean(found.map(({ truth, estimates }) => (estimates[key].mean - truth[key]) ** 2)),
-        ),
-      );
-      const sd = PARAMETERS.map((key) =>
-        Math.sqrt(mean(found.map(({ estimates }) => estimates[key].sd ** 2))),
-      );
-      totals.set(rule, Math.cbrt(rmse[0] * rmse[1] * rmse[2]));
-      const list = (values: number[]): string => values.map((value) => value.toFixed(3)).join(', ');
-      detail(
-        `${n} responses, ${rule}: RMSE of a, b, c ${list(rmse)}; posterior SD ${list(sd)}; ${found.length} items`,
-      );
-    }
-    const ratio = Number(totals.get('d-optimal')) / Number(totals.get('random'));
-    report(
-      `${n} responses: d-optimal has ${ratio.toFixed(3)} times the RMSE of random, in the geometric mean`,
-      'under 1',
-      ratio < 1,
-    );
-  }
 }
 
 export async function pilotItems(): Promise<void> {

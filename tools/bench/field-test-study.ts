@@ -10,7 +10,8 @@ import { InputError, Problems } from '@umbra/tables';
 import { DATA, filesOf } from '@umbra/testing';
 
 export const BATCH = 60;
-const EXAMINEES = 3000;
+export const MARKS = [250, 500, 1000];
+export const RULES = ['random', 'd-optimal-absolute', 'd-optimal'];
 
 /** The published design: 25 items from 250, and three field-test items among the last five. */
 export function studyFiles(models: readonly string[] = ['3PL']): Record<string, string> {
@@ -48,11 +49,11 @@ export interface Test {
 }
 
 /** Field-test items never change the operational ones, so each batch can go into the same adaptive tests. */
-export async function operationalTests(): Promise<Test[]> {
+export async function operationalTests(examinees: number): Promise<Test[]> {
   const program = await programOf(undefined, {});
   const engine = new Engine(await loadSolver(), program);
   const [offer, truth] = [new Ledger().offer(program), truthOf(program, '')];
-  const tests = [...simulatedExaminees(EXAMINEES, 'study', program.settings.prior)].map(
+  const tests = [...simulatedExaminees(examinees, 'study', program.settings.prior)].map(
     (simulee) => {
       const slots: SessionState[] = [];
       let state = engine.start({

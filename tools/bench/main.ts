@@ -1,6 +1,7 @@
 // npm run bench [-- NAME...]. Run it on an otherwise idle machine.
 import { cpus } from 'node:os';
 import { DATA, hasData } from '@umbra/testing';
+import { assignment } from './assignment';
 import { bayesUpdate, fieldTest, pilotItems } from './calibration';
 import { formats, timeControl } from './formats';
 import { live } from './live';
@@ -23,6 +24,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   morning,
   soak,
   'field-test': fieldTest,
+  assignment,
   pilot: pilotItems,
   bayes: bayesUpdate,
   leaks,
