@@ -127,7 +127,7 @@ function themeOf({ text, line, card }: Colours): object {
     textStyle: { fontFamily: getComputedStyle(document.body).fontFamily },
     legend: {
       top: 0,
-      right: 0,
+      right: 8,
       bottom: 'auto',
       left: 'auto',
       itemWidth: 26,
