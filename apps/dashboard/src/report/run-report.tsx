@@ -164,7 +164,7 @@ export function RunReport({ report }: { report: Report }): ReactNode {
           />
         </Panel>
       )}
-      {fieldTest.some(({ responses }) => responses > 0) && (
+      {fieldTest.some(({ n }) => n > 0) && (
         <Panel
           title="Field test"
           note={
