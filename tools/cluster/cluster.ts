@@ -33,7 +33,17 @@ export class Cluster {
 
   /** PostgreSQL with its schema, and Kafka. */
   async start(): Promise<this> {
-    await this.startDatabase();
+    try {
+      await this.startDatabase();
+      await this.startKafkaAndMigrate();
+      return this;
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
+  }
+
+  private async startKafkaAndMigrate(): Promise<void> {
     const kafka = await startKafka(join(this.folder, 'kafka'));
     this.kafka = kafka.process;
     this.environment = {
@@ -43,7 +53,6 @@ export class Cluster {
       UMBRA_ADMIN_KEY: this.adminKey,
     };
     await promisify(execFile)(process.execPath, [UMBRA, 'migrate'], { env: this.environment });
-    return this;
   }
 
   async startDatabase(): Promise<void> {

@@ -7,6 +7,7 @@ import {
   existsSync,
   mkdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   statSync,
   writeFileSync,
@@ -78,6 +79,23 @@ test('a session outlives kill -9 of the server and of PostgreSQL, and a clean st
   ({ platform } = await start([...args, '--set=scaling=1.7']));
   expect((await platform.get('/v1/programs/small')).liveVersion).toBe(2);
   expect((await platform.get(`/v1/sessions/${session.id}`)).answered).toBe(5);
+});
+
+test('while PostgreSQL cannot start again the answer is 503, and it comes back with its folder', async () => {
+  const data = join(scratch, 'unmounted');
+  const { server, platform } = await start([program, '--data-dir', data]);
+  const { body: session } = await platform.start('small', { examineeId: 'a' });
+  const postmaster = postmasterOf(data);
+  renameSync(join(data, 'postgres'), join(data, 'away'));
+  process.kill(postmaster, 'SIGKILL');
+  await server.waitFor(/being started again/);
+  const ready = await fetch(`${await addressOf(server)}/readyz`, {
+    signal: AbortSignal.timeout(20_000),
+  }).catch(() => server.stop('SIGKILL'));
+  expect(ready?.status).toBe(503);
+
+  renameSync(join(data, 'away'), join(data, 'postgres'));
+  await eventually(async () => expect((await platform.answer(session, 1)).body.answered).toBe(1));
 });
 
 test('the first start prints a key, once, and the database is closed to other users', async () => {

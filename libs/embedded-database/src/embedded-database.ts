@@ -154,7 +154,11 @@ class Postmaster {
   async supervise(onTrouble: (message: string) => void): Promise<void> {
     for (await this.exited; !this.stopping; await this.exited) {
       onTrouble('PostgreSQL has stopped, and is being started again');
-      await this.start().catch((error: Error) => onTrouble(error.message));
+      await this.start().catch((error: Error) => {
+        onTrouble(error.message);
+        // A start can fail without waiting for anything, and this loop would then freeze the process.
+        return setTimeout(1000);
+      });
     }
   }
 
