@@ -9,7 +9,7 @@ const PARAMETERS = ['a', 'b', 'c'] as const;
 type Batch = Record<string, Outcome[]>;
 
 export async function assignment(): Promise<void> {
-  // Enough for a batch, so that no rule can pick the same person twice.
+  // About what a batch uses, so that a rule cannot keep picking the same people.
   const tests = await operationalTests(20_000);
   const batches: Batch[] = [];
   while (batches.length < BATCHES) {
