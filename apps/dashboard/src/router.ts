@@ -1,10 +1,8 @@
 import { useRoute, type BaseLocationHook } from 'wouter';
 import { navigate, useHashLocation } from 'wouter/use-hash-location';
+import { decodeParams, href } from './address';
 
-/** A view's address. It is in the URL's fragment, so that a proxy can serve the page under any path. */
-export function href(...parts: readonly string[]): string {
-  return `#/${parts.map(encodeURIComponent).join('/')}`;
-}
+export { decodeParams, href };
 
 export function navigateTo(...parts: readonly string[]): void {
   navigate(href(...parts));
@@ -19,20 +17,6 @@ export const useEncodedLocation: BaseLocationHook = () => {
   const [path] = useHashLocation();
   return [path.replaceAll('%', '%25'), navigate];
 };
-
-export function decodeParams<Params extends object>(params: Params): Params {
-  try {
-    return Object.fromEntries(
-      Object.entries(params as Record<string, string | undefined>).map(([name, value]) => [
-        name,
-        value && decodeURIComponent(value),
-      ]),
-    ) as Params;
-  } catch {
-    // An address that was typed by hand may have a bare "%".
-    return params;
-  }
-}
 
 /** The program that the address names, and which of its sections. */
 export function useProgramRoute(): { id?: string; section?: string } {

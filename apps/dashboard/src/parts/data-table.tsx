@@ -5,6 +5,7 @@ import { useDeferredValue, useMemo, useRef, useState, type ReactNode } from 'rea
 import { counted, whole } from '../format';
 import { downloadCsv, type Cell } from './download';
 import { Empty } from './layout';
+import { shownRows, type Sort } from './shown-rows';
 
 export interface Column<Row> {
   readonly name: string;
@@ -32,16 +33,7 @@ interface Props<Row> {
   readonly keyOf: (row: Row, place: number) => string | number;
   readonly empty: ReactNode;
   readonly height?: number;
-  readonly sort?: { readonly by: string; readonly descending: boolean };
-}
-
-const collator = new Intl.Collator('en', { numeric: true });
-
-function compare(a: Cell, b: Cell): number {
-  if (a === null || b === null) return Number(a !== null) - Number(b !== null);
-  return typeof a === 'number' && typeof b === 'number'
-    ? a - b
-    : collator.compare(String(a), String(b));
+  readonly sort?: Sort;
 }
 
 /** Sorts, filters and exports. Only the rows in view are drawn. */
@@ -57,20 +49,10 @@ export function DataTable<Row>({
   const [sort, setSort] = useState(firstSort);
   const [typed, setTyped] = useState('');
   const filter = useDeferredValue(typed.trim().toLowerCase());
-  const shown = useMemo(() => {
-    const texts = columns.filter((column) => !column.number);
-    const found = rows.filter(
-      (row) =>
-        !filter ||
-        texts.some(({ value }) =>
-          String(value(row) ?? '')
-            .toLowerCase()
-            .includes(filter),
-        ),
-    );
-    const by = columns.find((column) => column.name === sort?.by)?.value;
-    return by ? found.sort((a, b) => (sort?.descending ? -1 : 1) * compare(by(a), by(b))) : found;
-  }, [rows, columns, filter, sort]);
+  const shown = useMemo(
+    () => shownRows(rows, columns, filter, sort),
+    [rows, columns, filter, sort],
+  );
 
   const scroller = useRef<HTMLDivElement>(null);
   const virtual = useVirtualizer({

@@ -1,10 +1,9 @@
 import { Stack, Table, Text } from '@mantine/core';
 import type { Alert } from '@umbra/api';
 import type { ReactNode } from 'react';
-import { fixed, percent, whole } from '../format';
+import { percent } from '../format';
 import { Panel } from '../parts/layout';
-
-type Review = NonNullable<Alert['review']>;
+import { figureOf, labelOf, rarityOf, type Review } from './evidence-text';
 
 /** What a review panel needs: what was expected, what was seen, and how often honest data would look so. */
 export function AlertEvidence({
@@ -67,29 +66,4 @@ function Row({ label, cells }: { label: string; cells: readonly string[] }): Rea
       ))}
     </Table.Tr>
   );
-}
-
-function rarityOf(subject: Alert['subject'], { honestRate, observedRate }: Review): string {
-  // No model of real people holds further out than this.
-  const once =
-    honestRate < 1e-6
-      ? 'less than once in a million'
-      : `about once in ${whole(Number((1 / honestRate).toPrecision(2)))}`;
-  if (subject === 'item')
-    return `If no item had changed, evidence this strong would turn up somewhere in the pool ${once} tests, or more rarely.`;
-  const observed =
-    observedRate === undefined
-      ? ''
-      : ` Of this program's earlier tests, honest or not, ${fixed(100 * observedRate, 1)}% were at least as unusual.`;
-  return `By the model, an honest test looks like this ${once} tests. Real people vary more than the model.${observed}`;
-}
-
-function labelOf(key: string): string {
-  return (
-    key[0].toUpperCase() + key.slice(1).replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
-  );
-}
-
-function figureOf(value: number): string {
-  return fixed(value, Number.isInteger(value) ? 0 : 1);
 }

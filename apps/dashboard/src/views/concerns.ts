@@ -1,6 +1,6 @@
+import { href } from '../address';
 import { counted, moment, whole } from '../format';
 import type { Status } from '../live/feed';
-import { href } from '../router';
 
 /** Something that is wrong, and what the person on duty should do about it. */
 export interface Concern {

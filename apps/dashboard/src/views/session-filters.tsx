@@ -1,22 +1,8 @@
 import { Button, Group, NativeSelect, TextInput } from '@mantine/core';
 import { useState, type ReactNode } from 'react';
-import type { ResponseBody } from '../live/api';
 import { useGet } from '../live/queries';
-import type { Tone } from '../parts/layout';
+import { SESSION_STATUSES, type SessionFilter, type Status } from './session-list';
 
-type Status = ResponseBody<'/v1/programs/{id}/sessions'>['sessions'][number]['status'];
-
-export interface SessionFilter {
-  readonly examineeId?: string;
-  readonly status?: Status;
-  readonly version?: number;
-}
-
-export const SESSION_STATUSES: Record<Status, [Tone, string]> = {
-  active: ['info', 'Under way'],
-  completed: ['good', 'Finished'],
-  abandoned: ['plain', 'Unfinished'],
-};
 const ANY = { value: '', label: 'Any' };
 
 /** These search all of a program's sessions, where the table's own filter has only the newest. */

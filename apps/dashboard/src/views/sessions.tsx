@@ -1,34 +1,25 @@
 import { Button, Group } from '@mantine/core';
 import { useState, type ReactNode } from 'react';
 import { fixed, moment, scaled } from '../format';
-import { api, dataOf, type ResponseBody } from '../live/api';
+import { api, dataOf } from '../live/api';
 import { useAction, useGet } from '../live/queries';
 import { DataTable, numbers, type Column } from '../parts/data-table';
 import { download } from '../parts/download';
 import { IfMayChange } from '../parts/if-may-change';
-import { Link, Page, Panel, Tag, type Tone } from '../parts/layout';
+import { Link, Page, Panel, Tag } from '../parts/layout';
 import { Loaded, Refused } from '../parts/loaded';
 import { href } from '../router';
 import { RoomPause } from './room-pause';
-import { SESSION_STATUSES, SessionFilters, type SessionFilter } from './session-filters';
-
-type Session = ResponseBody<'/v1/programs/{id}/sessions'>['sessions'][number];
-
-const MOST = 200;
-
-function tagsOf({
-  status,
-  paused,
-  result,
-  invalidated,
-  missedConstraints,
-}: Session): [Tone, string][] {
-  const tags: [Tone, string][] = [paused ? ['warn', 'Paused'] : SESSION_STATUSES[status]];
-  if (result?.provisional) tags.push(['warn', 'Provisional']);
-  if (missedConstraints) tags.push(['warn', 'Missed a constraint']);
-  if (invalidated) tags.push(['bad', 'Invalidated']);
-  return tags;
-}
+import { SessionFilters } from './session-filters';
+import {
+  accommodationsOf,
+  emptyTextOf,
+  MOST,
+  tagsOf,
+  titleOf,
+  type Session,
+  type SessionFilter,
+} from './session-list';
 
 export function SessionStatus(session: Session): ReactNode {
   return (
@@ -40,13 +31,6 @@ export function SessionStatus(session: Session): ReactNode {
       ))}
     </Group>
   );
-}
-
-function accommodationsOf({ pool, timeMultiplier = 1 }: Session): string[] {
-  return [
-    ...(pool === undefined ? [] : [`Pool: ${pool}`]),
-    ...(timeMultiplier === 1 ? [] : [`Time × ${timeMultiplier}`]),
-  ];
 }
 
 export function Accommodations(session: Session): ReactNode {
@@ -75,21 +59,6 @@ function ofResult(column: Column<Session>): Column<Session> {
     show: (session) =>
       session.invalidated && session.result ? <s>{show(session)}</s> : show(session),
   };
-}
-
-function isNarrowed({ status, version }: SessionFilter): boolean {
-  return status !== undefined || version !== undefined;
-}
-
-function titleOf(filter: SessionFilter, hasMore: boolean): string {
-  if (filter.examineeId) return `Sessions of ${filter.examineeId}`;
-  if (hasMore) return `The newest ${MOST}`;
-  return isNarrowed(filter) ? 'The sessions that match' : 'All sessions';
-}
-
-function emptyTextOf(filter: SessionFilter): string {
-  if (isNarrowed(filter)) return 'No session matches.';
-  return filter.examineeId ? 'No test taker has this id.' : 'No one has started a test yet.';
 }
 
 export function SessionsView({ id }: { id: string }): ReactNode {

@@ -5,7 +5,7 @@ import { api } from '../../live/api';
 import { useStaff } from '../../live/queries';
 import { Notice, Panel } from '../../parts/layout';
 import { ReasonForm } from '../../parts/reason-form';
-import { availabilityInBrief, isClosed, type Program } from './program';
+import { asLocalTime, availabilityInBrief, isClosed, type Program } from './program';
 
 const PATH = '/v1/programs/{id}/availability';
 
@@ -86,11 +86,4 @@ export function TimesPanel({ id, availability }: Program): ReactNode {
       </ReasonForm>
     </Panel>
   );
-}
-
-/** The value of a `datetime-local` field, which has no time zone. */
-function asLocalTime(time: string | null | undefined): string {
-  if (!time) return '';
-  const date = new Date(time);
-  return new Date(date.getTime() - 60_000 * date.getTimezoneOffset()).toISOString().slice(0, 16);
 }

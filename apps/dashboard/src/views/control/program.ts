@@ -19,3 +19,10 @@ export function availabilityInBrief(availability: Availability): string {
     ? `Closed since ${moment(closesAt)}`
     : `Closed until ${moment(opensAt)}`;
 }
+
+/** The value of a `datetime-local` field, which has no time zone. */
+export function asLocalTime(time: string | null | undefined): string {
+  if (!time) return '';
+  const date = new Date(time);
+  return new Date(date.getTime() - 60_000 * date.getTimezoneOffset()).toISOString().slice(0, 16);
+}

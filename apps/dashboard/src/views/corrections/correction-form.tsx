@@ -8,7 +8,8 @@ import { Panel } from '../../parts/layout';
 import { Refused } from '../../parts/loaded';
 import type { Correction, Preview } from './correction';
 import { DryRun, MOST_LISTED } from './dry-run';
-import { NO_RESCORING, RescoreFields, rescoringOf, type Rescoring } from './rescore-fields';
+import { RescoreFields } from './rescore-fields';
+import { NO_RESCORING, rescoringOf, type Rescoring } from './rescoring';
 
 type Action = Correction['action'];
 
