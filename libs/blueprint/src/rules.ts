@@ -127,12 +127,15 @@ function meanRule(row: ConstraintRow, subject: ConstraintSubject): WeightedSumRu
     );
   }
   const { id, lower: fewest, upper: most } = subject.count ?? { id: '', lower: NaN, upper: NaN };
+  // A bound of 0 or Inf is the same for any number of units, and 0 * Infinity would be NaN.
+  const times = (bound: number, units: number): number =>
+    bound === 0 || Math.abs(bound) === Infinity ? bound : bound * units;
   const sum =
     lower === upper
       ? { lower: lower * fewest, upper: upper * fewest }
       : {
-          lower: Math.max(lower * fewest, lower * most),
-          upper: Math.min(upper * fewest, upper * most),
+          lower: Math.max(times(lower, fewest), times(lower, most)),
+          upper: Math.min(times(upper, fewest), times(upper, most)),
         };
   if (level === 'stimulus' && fewest < most) {
     const effect =
