@@ -9,7 +9,7 @@ export class Checker {
   private readonly constraints: Row[];
   private readonly soft: Row[];
   private readonly setMode: boolean;
-  private readonly matches = new Map<string, Row[]>();
+  private readonly truths = new Map<string, Map<Row, boolean | null>>();
 
   constructor(files: Files) {
     const table = (start: string): Row[] => {
@@ -110,17 +110,22 @@ export class Checker {
       .filter(([, by]) => by > 0);
   }
 
+  /** An exhaustive search asks about the same rows many times, so each answer is kept. */
+  private matching(condition: string, rows: Row[]): Row[] {
+    const truths = this.truths.get(condition) ?? new Map<Row, boolean | null>();
+    this.truths.set(condition, truths);
+    return rows.filter((row) => {
+      if (!truths.has(row)) truths.set(row, holds(condition, row));
+      return truths.get(row);
+    });
+  }
+
   /** By how many units the chosen rows miss the constraint. */
   private missOf(constraint: Row, chosen: Row[]): number {
     const { TYPE, WHAT, CONDITION = '' } = constraint;
     const table = WHAT === 'Item' ? this.items : this.stimuli;
-    const count = (): number => chosen.filter((row) => holds(CONDITION, row)).length;
-    const all = (): number => {
-      const key = `${WHAT} ${CONDITION}`;
-      const rows = this.matches.get(key) ?? table.filter((row) => holds(CONDITION, row));
-      this.matches.set(key, rows);
-      return rows.length;
-    };
+    const count = (): number => this.matching(CONDITION, chosen).length;
+    const all = (): number => this.matching(CONDITION, table).length;
     const each = (column: string, rows: Row[]): number =>
       [...new Set(rows.flatMap((row) => valuesIn(row[column])))]
         .map((value) => chosen.filter((row) => valuesIn(row[column]).includes(value)).length)
@@ -134,7 +139,7 @@ export class Checker {
       case 'Mean':
       case 'MeanOfMatches': {
         const [, column, filter] = /^([\w.]+)[,[]? *(.*?)\]?$/.exec(CONDITION) ?? [];
-        const matches = chosen.filter((row) => !filter || holds(filter, row));
+        const matches = filter ? this.matching(filter, chosen) : chosen;
         const sum = matches.reduce((s, row) => s + Number(row[column]), 0);
         if (TYPE === 'Sum') return outside(sum, constraint);
         const over = TYPE === 'Mean' ? chosen.length : matches.length;
