@@ -1,12 +1,13 @@
 import { chmodSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { buildDashboard } from './build-dashboard.mjs';
+import { bundleWithPackages } from './bundle-packages.mjs';
 import { bundle, workersIn } from './bundle.mjs';
 
 // Old chunks would be packed. The projects' own builds, in folders of their own, stay.
 mkdirSync('dist', { recursive: true });
 for (const name of readdirSync('dist'))
   if (!['apps', 'libs', 'migrations'].includes(name)) rmSync(`dist/${name}`, { recursive: true });
-await bundle(
+await bundleWithPackages(
   {
     umbra: 'apps/cli/src/main.ts',
     library: 'apps/cli/src/library.ts',

@@ -15,8 +15,8 @@ const decoratorMetadata = {
   },
 };
 
-/** Bundles the project's own code. Packages stay external, so highs finds its WASM file. */
-export function bundle(entryPoints, outdir) {
+/** Bundles the project's own code. Packages stay external, unless `options` say otherwise. */
+export function bundle(entryPoints, outdir, { plugins = [], ...options } = {}) {
   return build({
     entryPoints,
     outdir,
@@ -28,7 +28,8 @@ export function bundle(entryPoints, outdir) {
     packages: 'external',
     sourcemap: true,
     tsconfig: 'tsconfig.base.json',
-    plugins: [decoratorMetadata],
+    plugins: [decoratorMetadata, ...plugins],
+    ...options,
   });
 }
 
