@@ -5,6 +5,7 @@ import hooks from 'eslint-plugin-react-hooks';
 import ts from 'typescript-eslint';
 
 const tests = ['**/*.test.ts'];
+const NO_WAITING = 'A module test does not wait: use startModules, with drain, passTime or settle.';
 const frameworks = ['@nestjs/*', 'typeorm', 'pg', 'kafkajs', 'bullmq', 'piscina', 'commander'];
 const services = ['selection', 'exposure', 'calibration-service', 'security', 'operations'].map(
   (name) => `@umbra/${name}`,
@@ -63,20 +64,10 @@ export default [
   {
     files: ['**/*.ts', '**/*.tsx'],
     ignores: tests,
-    languageOptions: { parserOptions: { projectService: true } },
     rules: {
       ...boundaries([]),
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
-      '@typescript-eslint/no-floating-promises': 'error',
-      '@typescript-eslint/no-misused-promises': 'error',
-      '@typescript-eslint/no-unsafe-argument': 'error',
-      '@typescript-eslint/no-unsafe-assignment': 'error',
-      '@typescript-eslint/no-unsafe-return': 'error',
-      '@typescript-eslint/switch-exhaustiveness-check': [
-        'error',
-        { considerDefaultExhaustiveForUnions: true },
-      ],
     },
   },
   {
@@ -101,6 +92,21 @@ export default [
       '@typescript-eslint/no-restricted-imports': [
         'error',
         { patterns: [{ group: ['@umbra/*'], allowTypeImports: true }] },
+      ],
+    },
+  },
+  {
+    files: ['**/*.module.test.ts'],
+    rules: {
+      'no-restricted-globals': ['error', { name: 'setTimeout', message: NO_WAITING }],
+      'no-restricted-imports': [
+        'error',
+        { name: 'node:timers/promises', message: NO_WAITING },
+        {
+          name: '@umbra/service-testing',
+          importNames: ['eventually', 'startServices'],
+          message: NO_WAITING,
+        },
       ],
     },
   },

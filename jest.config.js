@@ -1,21 +1,6 @@
-export default {
-  testEnvironment: 'node',
+const common = {
+  testEnvironment: '<rootDir>/tools/jest/environment.mjs',
   roots: ['apps', 'libs', 'tools'],
-  testMatch: ['**/*.test.ts'],
-  // Tests of services spend much of their time waiting, so two cores keep three workers busy.
-  maxWorkers: 3,
-  testSequencer: '<rootDir>/tools/test-sequencer.mjs',
-  // Looking a global up through Jest's sandbox makes numerical code several times slower.
-  sandboxInjectedGlobals: [
-    'Math',
-    'Number',
-    'Infinity',
-    'Float64Array',
-    'Int32Array',
-    'Uint8Array',
-  ],
-  testTimeout: 600_000,
-  globalSetup: '<rootDir>/tools/test-setup.mjs',
   moduleNameMapper: {
     '^@umbra/migrations$': '<rootDir>/migrations/index.ts',
     '^@umbra/calibration-service$': '<rootDir>/apps/calibration/src/index.ts',
@@ -30,4 +15,28 @@ export default {
   transformIgnorePatterns: [
     '/node_modules/(?!(@nestjs|.*path-to-regexp|cookie|content-disposition)/)',
   ],
+};
+
+const withDatabase = {
+  ...common,
+  globalSetup: '<rootDir>/tools/jest/start-servers.mjs',
+  globalTeardown: '<rootDir>/tools/jest/stop-servers.mjs',
+};
+
+export default {
+  projects: [
+    {
+      ...common,
+      displayName: 'unit',
+      testMatch: ['**/*.test.ts', '!**/*.module.test.ts', '!**/system-tests/**'],
+    },
+    { ...withDatabase, displayName: 'module', testMatch: ['**/*.module.test.ts'] },
+    { ...withDatabase, displayName: 'system', testMatch: ['**/system-tests/**/*.test.ts'] },
+  ],
+  maxWorkers: 2,
+  // A worker takes a moment to end the threads that module tests share.
+  workerGracefulExitTimeout: 5000,
+  testSequencer: '<rootDir>/tools/jest/sequencer.mjs',
+  testTimeout: 600_000,
+  globalSetup: '<rootDir>/tools/jest/setup.mjs',
 };

@@ -28,7 +28,7 @@ beforeAll(async () => {
   postgres = await startTestDatabase();
   admin = await Database.open(postgres.url, { connections: 2, timeoutMs: 0 });
   await admin.query(`CREATE ROLE service LOGIN PASSWORD 'service'; CREATE SCHEMA exams AUTHORIZATION service;
-    GRANT CREATE ON DATABASE postgres TO service`);
+    GRANT CREATE ON DATABASE ${postgres.name} TO service`);
   databaseUrl = `${postgres.url.replace(/umbra:\w+/, 'service:service')}?options=-c%20search_path%3Dexams`;
   const database = await Database.open(databaseUrl);
   await migrate(database).finally(() => database.close());

@@ -1,4 +1,5 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { freePort } from '@umbra/embedded-database';
@@ -13,7 +14,7 @@ import {
 import { filesOf } from '@umbra/testing';
 import axe from 'axe-core';
 import { parse } from 'csv-parse/sync';
-import { chromium } from 'playwright-core';
+import { hasBrowser, launchBrowser } from './browser';
 import { ENVIRONMENT, serve, umbra } from './support';
 
 const MARKUP = '=<img src=x onerror=alert(1)> 100%/ok';
@@ -43,7 +44,7 @@ scores:
   subscores: [{ name: '${MARKUP}', items: ID == "A" }]`,
 };
 
-(process.env.UMBRA_TEST_BROWSER ? describe : describe.skip)('in Chromium', () => {
+(hasBrowser ? describe : describe.skip)('in Chromium', () => {
   let folder, program, browser, page, shared, url, staff;
   const [complaints, requests, systems] = [[], [], []];
 
@@ -68,10 +69,7 @@ scores:
   beforeAll(async () => {
     folder = scratchFolder();
     program = writeFolder(join(folder, 'exam'), FILES);
-    [browser, shared] = await Promise.all([
-      chromium.launch({ executablePath: process.env.UMBRA_TEST_BROWSER }),
-      startSystem('shared'),
-    ]);
+    [browser, shared] = await Promise.all([launchBrowser(), startSystem('shared')]);
   });
   beforeEach(async () => {
     use(shared);
@@ -512,6 +510,34 @@ scores:
     await expectAccessibleInLightAndDark();
     await page.getByLabel('Reference group').selectOption(MARKUP);
     await see(`Every group against “${MARKUP}”`);
+  });
+
+  test('the OpenAPI document is valid, and its page starts a session with nothing from outside', async () => {
+    await staff.publish('documented', filesOf(RECORD_FILES));
+    const file = join(folder, 'openapi.json');
+    writeFileSync(file, JSON.stringify(await staff.get('/openapi.json')));
+    expect(JSON.parse(execFileSync('node_modules/.bin/validate-api', [file]))).toEqual({
+      valid: true,
+    });
+
+    const errors = [];
+    page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+    await page.goto(`${url}/openapi.json`);
+    await page.getByRole('button', { name: 'Authorize', exact: true }).click();
+    await page.locator('.modal-ux input').fill(ADMIN_KEY);
+    await page.locator('.modal-ux button.authorize').click();
+    await page.locator('.modal-ux button.btn-done').click();
+    await page.getByText('Start a session', { exact: true }).click();
+    await page.getByRole('button', { name: 'Try it out' }).click();
+    await page.getByPlaceholder('id', { exact: true }).fill('documented');
+    await page.getByRole('button', { name: 'Execute' }).click();
+    expect(await page.locator('.live-responses-table tbody').innerText()).toMatch(
+      /201[^]*"status": "active"/,
+    );
+    expect([
+      requests.filter((to) => !to.startsWith(url) && !to.startsWith('data:')),
+      errors,
+    ]).toEqual([[], []]);
   });
 
   test('the demonstration says what it is, has traffic, and its link signs in once', async () => {

@@ -7,7 +7,7 @@ import {
   scratchFolder,
   writeFolder,
 } from '@umbra/service-testing';
-import { chromium } from 'playwright-core';
+import { hasBrowser, launchBrowser } from './browser';
 import { addressOf, ENVIRONMENT, serve, umbra } from './support';
 
 // A release that read parameters by position wrote this backup. For each program, the JSON has its
@@ -49,8 +49,8 @@ describe('served from its unchanged folders, an old data folder', () => {
     await server.waitFor(/"program":"graded","version":1,.*other parameters/);
   });
 
-  (process.env.UMBRA_TEST_BROWSER ? test : test.skip)('warns on the dashboard', async () => {
-    const browser = await chromium.launch({ executablePath: process.env.UMBRA_TEST_BROWSER });
+  (hasBrowser ? test : test.skip)('warns on the dashboard', async () => {
+    const browser = await launchBrowser();
     try {
       const page = await browser.newPage();
       await page.goto(staff.url);

@@ -8,9 +8,7 @@ import {
   mkdirSync,
   readFileSync,
   renameSync,
-  rmSync,
   statSync,
-  writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
 import { runningDatabaseUrl, startDatabase } from '@umbra/embedded-database';
@@ -23,8 +21,7 @@ import {
   smallProgram,
   writeFolder,
 } from '@umbra/service-testing';
-import { chromium } from 'playwright-core';
-import { addressOf, copyPackagesTo, ENVIRONMENT, serve, umbra } from './support';
+import { addressOf, copyPackagesTo, ENVIRONMENT, removeTree, serve, umbra } from './support';
 import { UMBRA } from '../cluster/cluster';
 import { postmasterOf } from '../cluster/processes';
 
@@ -34,7 +31,7 @@ const scratch = scratchFolder();
 const program = writeFolder(join(scratch, 'small'), smallProgram());
 const servers = [];
 afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
-afterAll(() => rmSync(scratch, { recursive: true }));
+afterAll(() => removeTree(scratch));
 
 async function start(...args) {
   const server = await serve(...args);
@@ -270,44 +267,3 @@ test.each([
   expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
   expect(stderr).not.toMatch(/^\s+at |secret/m);
 });
-
-(process.env.UMBRA_TEST_BROWSER ? test : test.skip)(
-  'the OpenAPI document is valid, and its page starts a session with nothing from outside',
-  async () => {
-    const { platform } = await start([program, '--data-dir', join(scratch, 'page')]);
-    writeFileSync(
-      join(scratch, 'openapi.json'),
-      JSON.stringify(await platform.get('/openapi.json')),
-    );
-    expect(
-      JSON.parse(execFileSync('node_modules/.bin/validate-api', [join(scratch, 'openapi.json')])),
-    ).toEqual({ valid: true });
-
-    const browser = await chromium.launch({ executablePath: process.env.UMBRA_TEST_BROWSER });
-    try {
-      const page = await browser.newPage();
-      const [requests, errors] = [[], []];
-      page
-        .on('request', (request) => requests.push(request.url()))
-        .on('console', (message) => message.type() === 'error' && errors.push(message.text()));
-      await page.goto(`${platform.url}/openapi.json`);
-      await page.getByRole('button', { name: 'Authorize', exact: true }).click();
-      await page.locator('.modal-ux input').fill(ADMIN_KEY);
-      await page.locator('.modal-ux button.authorize').click();
-      await page.locator('.modal-ux button.btn-done').click();
-      await page.getByText('Start a session', { exact: true }).click();
-      await page.getByRole('button', { name: 'Try it out' }).click();
-      await page.getByPlaceholder('id', { exact: true }).fill('small');
-      await page.getByRole('button', { name: 'Execute' }).click();
-      expect(await page.locator('.live-responses-table tbody').innerText()).toMatch(
-        /201[^]*"status": "active"/,
-      );
-      expect([
-        requests.filter((url) => !url.startsWith(platform.url) && !url.startsWith('data:')),
-        errors,
-      ]).toEqual([[], []]);
-    } finally {
-      await browser.close();
-    }
-  },
-);

@@ -3,10 +3,9 @@ import { join } from 'node:path';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { selection } from '@umbra/selection';
-import { eventually, startServices } from '@umbra/service-testing';
+import { drain, startModules } from '@umbra/service-testing';
 import { Checker, DATA, filesOf, hasData, plainEap, readFolder, uniforms } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
-import { ENVIRONMENT, umbra } from './support';
 
 const SCALING = 1.7;
 const settingsWith = (mean) => `
@@ -37,7 +36,7 @@ afterAll(() => system?.stop());
       BRAILLE === 'TRUE' ? [ID] : [],
     );
 
-    system = await startServices([selection, exposure, operations]);
+    system = await startModules([selection, exposure, operations]);
     const { platform } = system;
     const reason = 'It happened.';
     const send = async (method, path, body) => {
@@ -160,17 +159,13 @@ afterAll(() => system?.stop());
         },
       });
     }
-    await eventually(async () =>
-      expect(await platform.get('/v1/programs/day/exposure')).toMatchObject({
-        sessions: tests.length,
-        active: 0,
-        abandoned: 0,
-      }),
-    );
+    await drain();
+    expect(await platform.get('/v1/programs/day/exposure')).toMatchObject({
+      sessions: tests.length,
+      active: 0,
+      abandoned: 0,
+    });
     expect((await platform.get('/v1/parked-events')).events).toEqual([]);
-    expect(
-      (await umbra(['audit'], { ...ENVIRONMENT, DATABASE_URL: system.database.url })).stdout,
-    ).toBe('6 of 6 sessions pass.\n');
+    expect((await system.umbra('audit')).stdout).toBe('6 of 6 sessions pass.\n');
   },
-  900_000,
 );

@@ -1,12 +1,12 @@
 import { execFile, execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { ADMIN_KEY, eventually, DeliveryPlatform, scratchFolder } from '@umbra/service-testing';
 import Ajv from 'ajv';
 import { parse } from 'yaml';
 import { Child } from '../cluster/child';
-import { addressOf, copyPackagesTo, ENVIRONMENT } from './support';
+import { addressOf, copyPackagesTo, ENVIRONMENT, removeTree } from './support';
 
 // With an empty package cache and a busy machine, an install takes many minutes.
 jest.setTimeout(1_500_000);
@@ -64,7 +64,7 @@ beforeAll(async () => {
     cpSync(cache, join(copy, cache), { recursive: true });
   copyPackagesTo(copy);
 });
-afterAll(() => rmSync(scratch, { recursive: true }));
+afterAll(() => removeTree(scratch));
 
 test("the README's commands work, on the package that npm pack makes", async () => {
   const commands = blocksIn('README.md', 'sh').flatMap((block) =>
@@ -73,8 +73,8 @@ test("the README's commands work, on the package that npm pack makes", async () 
   expect(commands).toEqual(
     expect.arrayContaining(['npm start', 'npm pack', 'umbra serve my-exam']),
   );
-  // This is a part of "npm test".
-  for (const command of commands.filter((other) => other !== 'npm test')) {
+  // The test commands would run this test again.
+  for (const command of commands.filter((other) => !/^npm (run )?test/.test(other))) {
     const cwd = command.startsWith('npm') ? copy : scratch;
     if (command === 'npm start')
       await serving(command, cwd, (platform) =>

@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { freePort } from '@umbra/embedded-database';
 import { DeliveryPlatform, scratchFolder, smallProgram } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
-import { chromium } from 'playwright-core';
 import { Child } from '../cluster/child';
+import { hasBrowser, launchBrowser } from './browser';
 import { ENVIRONMENT, serve } from './support';
 
-(process.env.UMBRA_TEST_BROWSER ? describe : describe.skip)('by OpenID Connect', () => {
+(hasBrowser ? describe : describe.skip)('by OpenID Connect', () => {
   const folder = scratchFolder();
   let provider, server, browser, url, admin;
 
@@ -34,7 +34,7 @@ import { ENVIRONMENT, serve } from './support';
       /^Ready/m,
     ).start();
     server = await serve([`--port=${port}`, '--data-dir', join(folder, 'data')], { env });
-    browser = await chromium.launch({ executablePath: process.env.UMBRA_TEST_BROWSER });
+    browser = await launchBrowser();
     admin = new DeliveryPlatform(url);
     for (const program of ['own', 'other'])
       await admin.publish(program, filesOf(smallProgram('exposure: { warmUp: 0 }')));

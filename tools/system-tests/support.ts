@@ -1,29 +1,20 @@
-import { execFile, execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { ADMIN_KEY } from '@umbra/service-testing';
+import { ADMIN_KEY, runCommand } from '@umbra/service-testing';
+import { isCallerSetting } from '../caller-settings.mjs';
 import { Child } from '../cluster/child';
 import { UMBRA } from '../cluster/cluster';
 
 export const hasKafka = Boolean(process.env.UMBRA_TEST_KAFKA);
 
-/** The caller's own system must never be what a test reaches. */
 export const ENVIRONMENT: NodeJS.ProcessEnv = {
-  ...Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^(UMBRA_|KAFKA_|DATABASE_URL)/.test(name)),
-  ),
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !isCallerSetting(name))),
   UMBRA_ADMIN_KEY: ADMIN_KEY,
 };
 
-export function umbra(
-  args: string[],
-  env: NodeJS.ProcessEnv = ENVIRONMENT,
-): Promise<{ status: unknown; stdout: string; stderr: string }> {
-  return new Promise((resolve) =>
-    execFile(process.execPath, [UMBRA, ...args], { env, maxBuffer: 1e8 }, (error, stdout, stderr) =>
-      resolve({ status: error?.code ?? 0, stdout, stderr }),
-    ),
-  );
+export function umbra(args: string[], env = ENVIRONMENT): ReturnType<typeof runCommand> {
+  return runCommand(args, env);
 }
 
 export function serve(
@@ -39,6 +30,11 @@ export function serve(
 
 export async function addressOf(server: Child): Promise<string> {
   return (await server.waitFor(/^Address +(\S+)/m))[1];
+}
+
+/** For a folder with packages in it. Node takes several times as long over so many files. */
+export function removeTree(folder: string): void {
+  execFileSync('rm', ['-rf', folder]);
 }
 
 /** Gives the folder a node_modules of its own, by hard links where the file system allows. */

@@ -2,7 +2,6 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { startDatabase } from '@umbra/embedded-database';
 import { append, Inbox, LogNotifications, readLog, withCheckpoint } from '@umbra/event-store';
 import {
   eventually,
@@ -11,6 +10,7 @@ import {
   openNoteLog,
   recordedNotes,
   scratchFolder,
+  startTestDatabase,
 } from '@umbra/service-testing';
 import { kafkaSettings, KafkaTransport, LogTransport } from '@umbra/transport';
 import { ConfigResourceTypes, Kafka, logLevel, Partitioners } from 'kafkajs';
@@ -19,8 +19,7 @@ import { startKafka } from '../cluster/kafka-broker';
 import { hasKafka } from './support';
 
 const folder = scratchFolder();
-let postgres, broker, secure;
-let databases = 0;
+let broker, secure;
 
 // The broker asks for TLS and SASL, so every Kafka test here goes through both.
 async function startSecureKafka() {
@@ -64,21 +63,17 @@ function loadKafkaProtocol() {
 
 beforeAll(async () => {
   loadKafkaProtocol();
-  [postgres] = await Promise.all([
-    startDatabase(join(folder, 'database'), () => undefined),
-    hasKafka && startSecureKafka(),
-  ]);
+  if (hasKafka) await startSecureKafka();
 });
 afterAll(async () => {
   await broker?.process.stop('SIGKILL');
-  await postgres.stop();
   rmSync(folder, { recursive: true });
 });
 
 /** Gives a test a database and a topic of its own, so that tests can wait side by side. */
 const isolated = (check) => async () => {
-  const name = `test${++databases}`;
-  const database = await openNoteLog(postgres.url, name);
+  const { name, url, stop } = await startTestDatabase();
+  const database = await openNoteLog(url);
   const notifications = new LogNotifications(database);
   const settingsWith = (change) => kafkaSettings.parse({ ...secure, KAFKA_TOPIC: name, ...change });
   const [transports, lines] = [[], []];
@@ -142,6 +137,7 @@ const isolated = (check) => async () => {
     await Promise.all(transports.map((transport) => transport.close()));
     await notifications.close();
     await database.close();
+    await stop();
   }
 };
 const sideBySide = (title, check) => test.concurrent(title, isolated(check));

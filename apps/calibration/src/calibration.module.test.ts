@@ -1,18 +1,17 @@
-import { execFile } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { operations } from '@umbra/operations';
 import { readStreams } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { selection } from '@umbra/selection';
 import { replayLog } from '@umbra/service';
 import {
-  ADMIN_KEY,
-  eventually,
+  outputOf,
   scratchFolder,
+  settle,
   smallProgram,
-  startServices,
+  startModules,
+  whileDraining,
   writeFolder,
 } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
@@ -24,7 +23,7 @@ const BATCH = `ID,MODEL\n${[...Array(8).keys()].map((k) => `F${k},2PL`).join('\n
 let folder, system, platform, database;
 beforeAll(async () => {
   folder = scratchFolder();
-  system = await startServices([selection, exposure, calibration, operations]);
+  system = await startModules([selection, exposure, calibration, operations]);
   ({ platform, database } = system);
 });
 afterAll(async () => {
@@ -32,15 +31,10 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-/** Runs the built command against this test's services, with none of the caller's settings. */
-async function umbra(...args) {
-  const env = { UMBRA_URL: system.url, UMBRA_ADMIN_KEY: ADMIN_KEY, DATABASE_URL: database.url };
-  const { stdout } = await promisify(execFile)(process.execPath, ['dist/umbra.js', ...args], {
-    env,
-  }).catch(({ stderr, stdout }) => Promise.reject(new Error(stderr + stdout)));
-  return stdout;
-}
+const umbra = (...args) => outputOf(system.umbra(...args));
 const command = async (...args) => JSON.parse(await umbra(...args, '--json'));
+/** These commands wait until their version is live. */
+const publishing = (...args) => whileDraining(command(...args));
 async function events(program, type) {
   const rows = await database.query(
     'SELECT stream, version FROM events WHERE program = $1 AND type = $2 ORDER BY position',
@@ -98,22 +92,31 @@ test('answers move the posteriors, assignment follows them, a replay gives the s
   const truths = [...Array(8).keys()].map(
     (k) => `F${k},2PL,${k === 0 ? -3 : 1.5},${(k % 4) / 2 - 0.7}`,
   );
-  const base = smallProgram('fieldTest: { maxResponses: 90 }');
+  const base = {
+    ...smallProgram('exposure: { maxRate: 1 }\nfieldTest: { maxResponses: 90 }'),
+    'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,4,4',
+  };
   const world = writeFolder(join(folder, 'life'), {
     ...base,
     'fieldtest.csv': ['ID,MODEL,a,b', ...truths, 'G0,1PL,,0'].join('\n'),
   });
   await platform.publish('life', filesOf({ ...base, 'fieldtest.csv': BATCH }));
-  const settled = (program) =>
-    eventually(async () => {
-      const { data } = (await events(program, 'PosteriorsUpdated')).at(-1);
-      const assigned = (await events(program, 'FieldTestItemSelected')).length;
-      expect(data.items.reduce((sum, item) => sum + item.settled, 0)).toBe(assigned);
-      return fieldTest(program);
-    });
+  const settled = async (program) => {
+    await settle();
+    const { data } = (await events(program, 'PosteriorsUpdated')).at(-1);
+    const assigned = (await events(program, 'FieldTestItemSelected')).length;
+    expect(data.items.reduce((sum, item) => sum + item.settled, 0)).toBe(assigned);
+    return fieldTest(program);
+  };
 
-  await command('drive', world, '--examinees=160', '--concurrency=8');
-  const first = await settled('life');
+  // One examinee at a time meets the same seeds and posteriors in every run.
+  const cohort = async (examinees, seed) => {
+    await command('drive', world, `--examinees=${examinees}`, '--concurrency=1', `--seed=${seed}`);
+    return settled('life');
+  };
+
+  await cohort(80, 1);
+  const first = await cohort(80, 3);
   expect(first[0]).toMatchObject({ status: 'retracted', reason: expect.stringContaining('key') });
   for (const [k, { n, b, posterior }] of [...first.entries()].slice(1)) {
     expect([
@@ -126,19 +129,20 @@ test('answers move the posteriors, assignment follows them, a replay gives the s
   const added = writeFolder(join(folder, 'batch'), {
     'fieldtest_more.csv': 'ID,MODEL\nG0,1PL\n',
   });
-  await command('field-test', 'add', 'life', join(added, 'fieldtest_more.csv'));
+  await publishing('field-test', 'add', 'life', join(added, 'fieldtest_more.csv'));
   expect((await fieldTest('life')).slice(0, 8)).toEqual(first);
   const before = (await events('life', 'FieldTestItemSelected')).length;
-  await command('drive', world, '--examinees=130', '--concurrency=8', '--seed=2');
-  const last = await settled('life');
+  const last = await cohort(135, 2);
   const later = (await events('life', 'FieldTestItemSelected'))
     .slice(before)
     .map(({ data }) => data);
   expect(
     later.filter(({ itemId, posteriorsVersion }) => itemId === 'F0' || posteriorsVersion === 0),
   ).toEqual([]);
-  // The item that is known least comes first. How often it comes then depends on the sessions' seeds.
-  expect(later.slice(0, 2).map(({ itemId }) => itemId)).toContain('G0');
+  // The item that is known least comes first, and then at its highest rate: in 10 of 20 tests.
+  expect(later[0].itemId).toBe('G0');
+  expect(later.slice(0, 60).filter(({ itemId }) => itemId === 'G0')).toHaveLength(10);
+  expect(last.at(-1)).toMatchObject({ itemId: 'G0', status: 'calibrated', n: 90 });
   const ready = last.filter(({ status }) => status === 'calibrated');
   expect(ready.length).toBeGreaterThan(4);
 
@@ -146,7 +150,8 @@ test('answers move the posteriors, assignment follows them, a replay gives the s
     database.query(`SELECT item_id, state FROM field_test_items WHERE program = 'life' ORDER BY 1`);
   const live = await states();
   await command('replay');
-  await eventually(async () => expect(await states()).toEqual(live));
+  await settle();
+  expect(await states()).toEqual(live);
   expect(await command('audit')).toMatchObject({ ok: true });
 
   await command('field-test', 'export', 'life', '--out', join(folder, 'export'));
@@ -156,7 +161,7 @@ test('answers move the posteriors, assignment follows them, a replay gives the s
   expect(Number(exported('itempool_se.csv').PAR1)).toBeCloseTo(ready[0].posterior.a.sd, 4);
 
   await expect(command('field-test', 'promote', 'life', 'F0')).rejects.toThrow(/not F0/);
-  expect(await command('field-test', 'promote', 'life')).toMatchObject({
+  expect(await publishing('field-test', 'promote', 'life')).toMatchObject({
     version: 3,
     status: 'live',
     items: 64 + ready.length,
@@ -195,18 +200,17 @@ test('4PL items are served by kl, calibrated, promoted and audited with their up
   await platform.publish('exam', filesOf(exam));
 
   await command('drive', program, '--examinees=40', '--concurrency=2');
-  const [four, two] = await eventually(async () => {
-    const { items } = await platform.get('/v1/programs/exam/field-test');
-    expect(items.map(({ status }) => status)).toEqual(['calibrated', 'calibrated']);
-    return items;
-  });
+  await settle();
+  const items = await fieldTest('exam');
+  expect(items.map(({ status }) => status)).toEqual(['calibrated', 'calibrated']);
+  const [four, two] = items;
   expect(four.d).toBeGreaterThan(four.c);
   expect(four.posterior.d.sd).toBeGreaterThan(0);
   expect(two).not.toHaveProperty('d');
   expect(await umbra('field-test', 'status', 'exam')).toContain('d (SD)');
   expect((await platform.get('/v1/programs/exam/items/I0')).parameters.d).toBe(0.93);
 
-  await command('field-test', 'promote', 'exam');
+  await publishing('field-test', 'promote', 'exam');
   expect((await platform.get('/v1/programs/exam/items/F1')).parameters.d).toBeCloseTo(four.d, 5);
   const { files } = await platform.get('/v1/programs/exam/versions/2/source');
   const rowsOf = (file) =>
@@ -236,10 +240,10 @@ describe('saved state', () => {
     ),
   });
   const responsesIn = ({ data }) => data.items.reduce((sum, { n }) => sum + n, 0);
-  const publishes = (program, responses) =>
-    eventually(async () =>
-      expect(responsesIn((await events(program, 'PosteriorsUpdated')).at(-1))).toBe(responses),
-    );
+  const publishes = async (program, responses) => {
+    await settle();
+    expect(responsesIn((await events(program, 'PosteriorsUpdated')).at(-1))).toBe(responses);
+  };
 
   test('is rebuilt when it is outdated or corrupt, equals a replay, and gives no stale posteriors meanwhile', async () => {
     await platform.publish(
@@ -269,7 +273,8 @@ describe('saved state', () => {
 
     const rebuilt = await savedState('rebuilt');
     await replayLog(system.app);
-    await eventually(async () => expect(await savedState('rebuilt')).toEqual(rebuilt));
+    await settle();
+    expect(await savedState('rebuilt')).toEqual(rebuilt);
   });
 
   test('from a release that stored no draws gets them, and is otherwise left as it is', async () => {
@@ -280,18 +285,18 @@ describe('saved state', () => {
       filesOf({ ...smallProgram(settings), 'fieldtest.csv': 'ID,MODEL\nF0,2PL\n' }),
     );
     await command('drive', 'draws', '--examinees=32', '--concurrency=4');
-    await eventually(async () =>
-      expect((await savedState('draws')).items).toMatchObject([
-        {
-          draws: expect.any(Array),
-          folded: 1 + (await events('draws', 'FieldTestItemSelected')).length,
-        },
-      ]),
-    );
+    await settle();
+    expect((await savedState('draws')).items).toMatchObject([
+      {
+        draws: expect.any(Array),
+        folded: 1 + (await events('draws', 'FieldTestItemSelected')).length,
+      },
+    ]);
     const before = await savedState('draws');
     await database.query(
       `UPDATE field_test_items SET draws = NULL, draws_folded = NULL WHERE program = 'draws'`,
     );
-    await eventually(async () => expect(await savedState('draws')).toEqual(before));
+    await settle();
+    expect(await savedState('draws')).toEqual(before);
   });
 });

@@ -4,7 +4,7 @@ import { operations } from '@umbra/operations';
 import { security } from '@umbra/security';
 import { selection } from '@umbra/selection';
 import { replayLog } from '@umbra/service';
-import { eventually, startServices } from '@umbra/service-testing';
+import { settle, startModules } from '@umbra/service-testing';
 import { filesOf, plainEap } from '@umbra/testing';
 import { calibration } from '.';
 
@@ -24,7 +24,7 @@ const FILES = filesOf({
 
 let system, platform, database;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, calibration, security, operations]);
+  system = await startModules([selection, exposure, calibration, security, operations]);
   ({ platform, database } = system);
 });
 afterAll(() => system?.stop());
@@ -55,12 +55,12 @@ async function take(program, scores, afterStart) {
   }
   return test;
 }
-const caughtUp = () =>
-  eventually(async () => {
-    for (const consumer of ['calibration', 'security', 'exposure', 'operations'])
-      expect(await backlogs(database, consumer, 1)).toEqual([]);
-    expect(await database.query('SELECT FROM field_test_items WHERE folded < entries')).toEqual([]);
-  });
+const caughtUp = async () => {
+  await settle();
+  for (const consumer of ['calibration', 'security', 'exposure', 'operations'])
+    expect(await backlogs(database, consumer, 1)).toEqual([]);
+  expect(await database.query('SELECT FROM field_test_items WHERE folded < entries')).toEqual([]);
+};
 const itemPage = (program, itemId) => platform.get(`/v1/programs/${program}/items/${itemId}`);
 const ALL_RIGHT = { A: 1, B: 1, C: 1, D: 1, F: 1 };
 
@@ -111,7 +111,8 @@ test('calibration ends where it would have with the final scores, and a replay g
     );
   const live = await saved();
   await replayLog(system.app);
-  await eventually(async () => expect(await saved()).toEqual(live));
+  await settle();
+  expect(await saved()).toEqual(live);
 });
 
 test('the ability and the monitors follow the corrections that stand at the end of a test', async () => {
@@ -145,10 +146,9 @@ test('a wrong key raises an alert that lists the newest scores, and a mapping cl
   const tests = [];
   for (let k = 0; k < 25; k++) tests.push(await take('miskeyed', miskeyed));
   await setScore(tests[24], 'A', 1);
-  const [alert] = await eventually(async () => {
-    expect(await alerts()).toHaveLength(1);
-    return alerts();
-  });
+  await settle();
+  expect(await alerts()).toHaveLength(1);
+  const [alert] = await alerts();
   const { sessions } = await platform.get(`/v1/alerts/${alert.id}/sessions`);
   const allRight = Object.keys(POOL).map((itemId) => ({ item: itemOf(itemId), score: 1 }));
   expect(sessions.at(-1)).toMatchObject({

@@ -3,13 +3,13 @@ import { streams } from '@umbra/events';
 import { operations } from '@umbra/operations';
 import { selection } from '@umbra/selection';
 import { replayLog } from '@umbra/service';
-import { eventually, smallProgram, startServices } from '@umbra/service-testing';
+import { settle, smallProgram, startModules } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { exposure } from '.';
 
 let system;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
 });
 afterAll(() => system.stop());
 
@@ -17,8 +17,10 @@ const takeTest = async (program, examineeId) =>
   system.platform.take((await system.platform.start(program, { examineeId })).body);
 const testsInUpdates = async (program) =>
   (await readStream(system.database, streams.eligibility(program))).map(({ data }) => data.tests);
-const publishes = (program, tests) =>
-  eventually(async () => expect((await testsInUpdates(program)).at(-1)).toBe(tests));
+const publishes = async (program, tests) => {
+  await settle();
+  expect((await testsInUpdates(program)).at(-1)).toBe(tests);
+};
 
 test('a finished test reaches the eligibility that the next session starts under', async () => {
   await system.platform.publish('small', filesOf(smallProgram()));
@@ -38,7 +40,8 @@ test('outdated or corrupt counts are rebuilt, equal a replay, and give no stale 
     `WITH emptied AS (UPDATE exposure_state SET state = '{}' WHERE program = 'rebuilt')
      UPDATE checkpoints SET state_version = 'older' WHERE consumer = 'exposure' AND program = 'rebuilt'`,
   );
-  await eventually(async () => expect(await savedState()).toEqual(before));
+  await settle();
+  expect(await savedState()).toEqual(before);
 
   // The changed count of tests keeps the service from using its cached copy.
   await database.query(

@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises';
 import { append, backlogs, withCheckpoint } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { exposure } from '@umbra/exposure';
@@ -8,9 +7,11 @@ import { replayLog } from '@umbra/service';
 import {
   ADMIN_KEY,
   DeliveryPlatform,
-  eventually,
+  drain,
+  passTime,
+  settle,
   smallProgram,
-  startServices,
+  startModules,
 } from '@umbra/service-testing';
 import { Checker, filesOf } from '@umbra/testing';
 import Ajv from 'ajv/dist/2020';
@@ -23,7 +24,7 @@ let system, platform, database;
 
 // The program "shared" has a completed, an abandoned and an active session. Tests may add more.
 beforeAll(async () => {
-  system = await startServices([log.service, selection, exposure, operations]);
+  system = await startModules([log.service, selection, exposure, operations]);
   ({ platform, database } = system);
   await platform.publish('shared', filesOf(smallProgram('exposure: { warmUp: 0, segments: [0] }')));
   await platform.take(await start('shared'));
@@ -186,14 +187,14 @@ describe('alerts', () => {
     const since = { session: ids[1], tests: 1 };
     await raise('alerted', 'item', { subject: 'item', subjectId: itemId, since, episode: 1 });
     await raise('alerted', 'person', { subject: 'examinee', subjectId: 'e', sessionId: ids[0] });
-    const counted = (item, examinee, acknowledgedAlerts) =>
-      eventually(async () =>
-        expect(await statusOf('alerted')).toMatchObject({
-          completed: 3,
-          openAlerts: { item, examinee },
-          acknowledgedAlerts,
-        }),
-      );
+    const counted = async (item, examinee, acknowledgedAlerts) => {
+      await drain();
+      expect(await statusOf('alerted')).toMatchObject({
+        completed: 3,
+        openAlerts: { item, examinee },
+        acknowledgedAlerts,
+      });
+    };
     const decide = (id, status) =>
       platform.send('PUT', `/v1/alerts/${id}/status`, { status, reason: 'Checked.' });
     await counted(1, 1, 0);
@@ -240,7 +241,7 @@ describe('quarantine', () => {
     expect(await put(other)).toMatchObject({ status: 409, body: { conflict: ['pair'] } });
     expect((await statusOf('guarded')).quarantined).toBe(3);
     // A quarantine is promised to reach running tests within this time.
-    await setTimeout(2000);
+    await passTime(2);
 
     const finished = await platform.take(running);
     expect(finished.items.filter((id) => [later, paired].includes(id))).toEqual([]);
@@ -255,26 +256,25 @@ describe('quarantine', () => {
       const { body } = await platform.send('DELETE', `/v1/programs/guarded/quarantine/${itemId}`);
       expect(body.released).toBe(true);
     }
-    await eventually(async () =>
-      expect((await platform.take(await start('guarded'))).items).toEqual(items),
-    );
+    await passTime(2);
+    expect((await platform.take(await start('guarded'))).items).toEqual(items);
     for (const { id } of (await platform.get('/v1/programs/guarded/sessions')).sessions)
       expect((await audit(id)).faults).toEqual([]);
   });
 });
 
 describe('the counts', () => {
-  const caughtUp = () =>
-    eventually(async () => {
-      for (const { id } of (await platform.get('/v1/programs')).programs) {
-        const { sessions, abandoned, eligibilityTests } = await platform.get(
-          `/v1/programs/${id}/exposure`,
-        );
-        expect([id, eligibilityTests]).toEqual([id, sessions + abandoned]);
-      }
-      for (const consumer of ['operations', 'exposure'])
-        expect(await backlogs(database, consumer, 1)).toEqual([]);
-    });
+  const caughtUp = async () => {
+    await settle();
+    for (const { id } of (await platform.get('/v1/programs')).programs) {
+      const { sessions, abandoned, eligibilityTests } = await platform.get(
+        `/v1/programs/${id}/exposure`,
+      );
+      expect([id, eligibilityTests]).toEqual([id, sessions + abandoned]);
+    }
+    for (const consumer of ['operations', 'exposure'])
+      expect(await backlogs(database, consumer, 1)).toEqual([]);
+  };
   const rowsOf = (tables) =>
     Promise.all(
       tables.map(async (table) =>
@@ -295,7 +295,8 @@ describe('the counts', () => {
       await start('shared');
       expect(await lag()).toBeGreaterThanOrEqual(2);
     });
-    await eventually(async () => expect(await lag()).toBe(0));
+    await drain();
+    expect(await lag()).toBe(0);
   });
 
   test('are rebuilt when their state version has changed', async () => {
@@ -306,10 +307,9 @@ describe('the counts', () => {
       `UPDATE item_counts SET administered = 99 WHERE program = 'shared';
        UPDATE checkpoints SET state_version = 'earlier' WHERE consumer = 'operations' AND program = 'shared'`,
     );
-    await eventually(async () => {
-      expect(await rowsOf(tables)).toEqual(live);
-      expect((await platform.get('/v1/status')).rebuilds).toEqual([]);
-    });
+    await drain();
+    expect(await rowsOf(tables)).toEqual(live);
+    expect((await platform.get('/v1/status')).rebuilds).toEqual([]);
   });
 
   test("show a rebuild's progress in the status", async () => {

@@ -1,22 +1,20 @@
-import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { setTimeout } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { calibration } from '@umbra/calibration-service';
 import { backlogs } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { selection } from '@umbra/selection';
 import {
-  ADMIN_KEY,
-  eventually,
+  drain,
+  outputOf,
   scratchFolder,
+  settle,
   smallProgram,
-  startServices,
+  startModules,
   writeFolder,
 } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
@@ -28,7 +26,7 @@ const BATCH = `ID,MODEL\n${[...Array(8).keys()].map((k) => `F${k},2PL`).join('\n
 let folder, system, database, platform;
 beforeAll(async () => {
   folder = scratchFolder();
-  system = await startServices([selection, exposure, calibration, operations, security]);
+  system = await startModules([selection, exposure, calibration, operations, security]);
   ({ database, platform } = system);
 });
 afterAll(async () => {
@@ -36,21 +34,7 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-/** Runs the built command against these services. */
-async function command(...args) {
-  const env = {
-    PATH: process.env.PATH,
-    UMBRA_ADMIN_KEY: ADMIN_KEY,
-    UMBRA_URL: system.url,
-    DATABASE_URL: database.url,
-  };
-  const { stdout } = await promisify(execFile)(
-    process.execPath,
-    ['dist/umbra.js', ...args, '--json'],
-    { env },
-  );
-  return JSON.parse(stdout);
-}
+const command = async (...args) => JSON.parse(await outputOf(system.umbra(...args, '--json')));
 const events = (program, type) =>
   database.query(
     'SELECT version, data FROM events WHERE program = $1 AND type = $2 ORDER BY position',
@@ -94,24 +78,22 @@ test('a staged leak leads to an alert, the alert to a signed webhook and a quara
     '--leak-share=0.5',
     '--stage-after=40',
   );
-  const alert = await eventually(async () => {
-    const found = await alertsOf('leaky', 'subject=item');
-    expect(found).toMatchObject([
-      {
-        subjectId: leaked,
-        kind: 'compromise',
-        status: 'open',
-        review: { comparisons: [{ measure: 'Mean score, % of full marks' }, {}] },
-        autoQuarantine: { refusal: null },
-        webhook: { failure: null },
-      },
-    ]);
-    return found[0];
-  });
+  await settle();
+  const found = await alertsOf('leaky', 'subject=item');
+  expect(found).toMatchObject([
+    {
+      subjectId: leaked,
+      kind: 'compromise',
+      status: 'open',
+      review: { comparisons: [{ measure: 'Mean score, % of full marks' }, {}] },
+      autoQuarantine: { refusal: null },
+      webhook: { failure: null },
+    },
+  ]);
+  const [alert] = found;
   expect((await platform.get('/v1/programs/leaky/quarantine')).items).toMatchObject([
     { itemId: leaked, by: null, alertId: alert.id },
   ]);
-  await setTimeout(500);
   for (const id of ['a', 'b', 'c'])
     expect((await platform.take(await start('leaky', id))).items).not.toContain(leaked);
 
@@ -119,9 +101,8 @@ test('a staged leak leads to an alert, the alert to a signed webhook and a quara
   expect(received).toContainEqual(
     expect.objectContaining({ id: alert.id, message: alert.message }),
   );
-  await eventually(async () =>
-    expect(posts.filter(({ body }) => body === posts[0].body)).toHaveLength(2),
-  );
+  await settle();
+  expect(posts.filter(({ body }) => body === posts[0].body)).toHaveLength(2);
   await platform.send('DELETE', '/v1/webhook');
   receiver.close();
 
@@ -158,7 +139,8 @@ test('a staged leak leads to an alert, the alert to a signed webhook and a quara
 
   const monitors = () =>
     database.query(`SELECT item_id, state FROM item_monitors WHERE program = 'leaky' ORDER BY 1`);
-  await eventually(async () => expect(await backlogs(database, 'security', 1)).toEqual([]));
+  await settle();
+  expect(await backlogs(database, 'security', 1)).toEqual([]);
   const [live, raised] = [await monitors(), (await alertsOf('leaky')).length];
   await command('replay');
   expect(await monitors()).toEqual(live);
@@ -170,26 +152,25 @@ test('a rapid guesser is flagged during the test, and is kept out of calibration
   await platform.publish('rushed', filesOf({ ...timed(''), 'fieldtest.csv': BATCH }));
   let session = await start('rushed', 'guesser');
   while (session.answered < 4) session = (await platform.answer(session, 0, { seconds: 1 })).body;
-  const [alert] = await eventually(async () => {
-    const found = await alertsOf('rushed');
-    expect(found).toMatchObject([
-      {
-        subject: 'examinee',
-        subjectId: 'guesser',
-        sessionId: session.id,
-        kind: 'rapid-responding',
-      },
-    ]);
-    return found;
-  });
+  await drain();
+  const found = await alertsOf('rushed');
+  expect(found).toMatchObject([
+    {
+      subject: 'examinee',
+      subjectId: 'guesser',
+      sessionId: session.id,
+      kind: 'rapid-responding',
+    },
+  ]);
+  const [alert] = found;
   await platform.take(session);
-  const counted = (expected) =>
-    eventually(async () => {
-      const items = await fieldTest('rushed');
-      expect(
-        ['n', 'withdrawn'].map((key) => items.reduce((sum, item) => sum + item[key], 0)),
-      ).toEqual(expected);
-    });
+  const counted = async (expected) => {
+    await settle();
+    const items = await fieldTest('rushed');
+    expect(
+      ['n', 'withdrawn'].map((key) => items.reduce((sum, item) => sum + item[key], 0)),
+    ).toEqual(expected);
+  };
   await counted([0, 3]);
   for (const [status, expected] of [
     ['dismissed', [3, 0]],
@@ -216,14 +197,13 @@ test("stated errors and group labels reach an item's baseline, and the labels ar
   await platform.publish('labelled', filesOf(files));
   const request = { examineeId: 'a', groups: { country: 'Portugal' } };
   const { items } = await platform.take((await platform.start('labelled', request)).body);
-  const [{ state }] = await eventually(async () => {
-    const found = await database.query(
-      `SELECT state FROM item_monitors WHERE program = 'labelled' AND item_id = $1`,
-      [items[0]],
-    );
-    expect(found).toHaveLength(1);
-    return found;
-  });
+  await drain();
+  const found = await database.query(
+    `SELECT state FROM item_monitors WHERE program = 'labelled' AND item_id = $1`,
+    [items[0]],
+  );
+  expect(found).toHaveLength(1);
+  const [{ state }] = found;
   const { baseline } = JSON.parse(state).monitors['item-change'];
   expect(baseline.groups).toHaveLength(1);
   // One response leaves most of the stated variance of 0.36, where the default is 0.0225.

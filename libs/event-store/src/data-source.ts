@@ -91,7 +91,7 @@ export function openDataSource(
     idleTimeoutMillis: 60_000,
     connectionTimeoutMillis: timeoutMs || 10_000,
     query_timeout: timeoutMs,
-    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- pg awaits it, whatever its types say
+    // oxlint-disable-next-line typescript/no-misused-promises -- pg awaits it, whatever its types say
     onConnect: async (client) => {
       // A lost connection fails its own query. Without a listener, it would also end the process.
       client.on('error', () => undefined);

@@ -17,6 +17,8 @@ export class DeliveryPlatform {
   constructor(
     readonly url: string,
     private readonly key: string | null = ADMIN_KEY,
+    /** How `publish` gets from an upload to the check that its version is live. */
+    private readonly afterWarmUp: (check: () => Promise<void>) => Promise<void> = eventually,
   ) {}
 
   async send<T>(
@@ -58,7 +60,7 @@ export class DeliveryPlatform {
   async publish(program: string, files: Files): Promise<void> {
     const { status, body } = await this.upload(program, files);
     if (status >= 400) throw new Error(JSON.stringify(body));
-    await eventually(async () => {
+    await this.afterWarmUp(async () => {
       const found = await this.get<{ liveVersion: number }>(`/v1/programs/${program}`);
       if (found.liveVersion !== body.version)
         throw new Error(`Not live: ${JSON.stringify([body, found])}`);

@@ -1,6 +1,10 @@
 export { ADMIN_KEY, DeliveryPlatform, type Answer, type Session } from './delivery-platform';
 export { eventually } from './eventually';
 export { scratchFolder, writeFolder } from './folders';
+export { restoreFormat1 } from './format-1';
+export { drain, passTime, settle, whileDraining } from './manual/background-work';
+export { startModules } from './manual/start-modules';
+export { outputOf, runCommand } from './run-command';
 export { smallProgram } from './small-program';
 export { startTestDatabase, type TestDatabase } from './test-database';
 export { startServices, type RunningServices } from './test-services';

@@ -1,4 +1,4 @@
-import { append, Database, migrate, type Consumer, type Sql } from '@umbra/event-store';
+import { append, Database, type Consumer, type Sql } from '@umbra/event-store';
 import type { NewEvent } from '@umbra/events';
 
 /** An event that carries only a text, for tests of the log that do not care what its events mean. */
@@ -6,13 +6,9 @@ export function note(text: string): NewEvent {
   return { type: 'ProgramWarmUpFailed', data: { version: 1, reason: text } };
 }
 
-/** A new database on the server, with the programs "p" and "q" and the tables that `noteRecorder` writes. */
-export async function openNoteLog(serverUrl: string, name: string): Promise<Database> {
-  const server = await Database.open(serverUrl, { connections: 1, timeoutMs: 0 });
-  await server.query(`CREATE DATABASE ${name}`).finally(() => server.close());
-  const database = await Database.open(serverUrl.replace(/postgres$/, name), { timeoutMs: 30_000 });
-  // Processes that start together may both migrate.
-  await Promise.all([migrate(database), migrate(database)]);
+/** Gives a migrated database the programs "p" and "q", and the table that `noteRecorder` writes. */
+export async function openNoteLog(url: string): Promise<Database> {
+  const database = await Database.open(url, { timeoutMs: 30_000 });
   await database.query(
     'CREATE TABLE seen (n serial, program text, note text, already_seen boolean, state_version text)',
   );

@@ -28,6 +28,6 @@ export function smallProgram(settings = '', seed = 1): Record<string, string> {
     ]),
     'program.yaml': /^exposure/m.test(settings)
       ? settings
-      : `exposure: { warmUp: 60, segments: [0] }\n${settings}`,
+      : `exposure: { warmUp: 10, segments: [0] }\n${settings}`,
   };
 }

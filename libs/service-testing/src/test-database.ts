@@ -1,25 +1,25 @@
-import { rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { startDatabase } from '@umbra/embedded-database';
-import { Database, migrate } from '@umbra/event-store';
-import { scratchFolder } from './folders';
+import { randomBytes } from 'node:crypto';
+import { run, TEMPLATES, urlOf } from './test-server';
 
 export interface TestDatabase {
+  readonly name: string;
   readonly url: string;
+  /** Drops the database. */
   stop(): Promise<void>;
 }
 
-/** A real PostgreSQL with Umbra's schema, which is deleted when it stops. */
-export async function startTestDatabase(): Promise<TestDatabase> {
-  const folder = scratchFolder();
-  const postgres = await startDatabase(join(folder, 'database'), () => undefined);
-  const database = await Database.open(postgres.url, { connections: 1 });
-  await migrate(database).finally(() => database.close());
+/** A new database on this Jest worker's PostgreSQL, cloned from a template. */
+export async function startTestDatabase(
+  template: keyof typeof TEMPLATES = 'migrated',
+): Promise<TestDatabase> {
+  const { UMBRA_TEST_SERVERS: urls = '', JEST_WORKER_ID: worker } = process.env;
+  const server = urls.split(' ')[Number(worker) - 1];
+  if (!server) throw new Error('A test with a database must be named NAME.module.test.ts.');
+  const name = `test_${randomBytes(6).toString('hex')}`;
+  await run(server, `CREATE DATABASE ${name} TEMPLATE ${TEMPLATES[template]} STRATEGY file_copy`);
   return {
-    url: postgres.url,
-    async stop() {
-      await postgres.stop();
-      rmSync(folder, { recursive: true, force: true });
-    },
+    name,
+    url: urlOf(server, name),
+    stop: () => run(server, `DROP DATABASE ${name} (FORCE)`),
   };
 }

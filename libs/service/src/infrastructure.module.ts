@@ -34,6 +34,8 @@ import { ConnectionDrain } from './lifecycle/connection-drain';
 import { ProcessOptions } from './lifecycle/options';
 import { poolSizesOf } from './lifecycle/pool-sizes';
 import { Readiness } from './monitoring/readiness';
+import { Scheduler } from './monitoring/scheduler';
+import { Seeds } from './seeds';
 import { WriteCheck } from './monitoring/write-check';
 import { SignInLink } from './auth/sign-in-link';
 import { ThreadPools } from './jobs/thread-pools';
@@ -92,6 +94,8 @@ export class InfrastructureModule implements BeforeApplicationShutdown, OnApplic
       Jobs,
       RateLimits,
       Readiness,
+      Scheduler,
+      Seeds,
       SignInLink,
       ThreadPools,
       WriteCheck,

@@ -22,7 +22,13 @@ export interface Explanation {
     readonly item: number;
     readonly value: number;
     readonly obstacle:
-      'quarantined' | 'excluded' | 'closed' | 'seen' | 'ineligible' | 'later' | 'blueprint';
+      | 'quarantined'
+      | 'excluded'
+      | 'closed'
+      | 'seen'
+      | 'ineligible'
+      | 'later'
+      | 'blueprint';
   } | null;
 }
 

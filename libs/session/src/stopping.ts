@@ -6,7 +6,10 @@ import { scoredSteps, type SessionState } from './state';
 
 /** Why a test is complete: it has all its items, or it has met one of the stopping rules. */
 export type CompletionReason =
-  'length' | 'standard-error' | 'standard-error-change' | 'classification';
+  | 'length'
+  | 'standard-error'
+  | 'standard-error-change'
+  | 'classification';
 
 type Progress = Pick<SessionState, 'steps' | 'prior'>;
 

@@ -1,6 +1,6 @@
 import { exposure } from '@umbra/exposure';
 import { selection } from '@umbra/selection';
-import { eventually, startServices } from '@umbra/service-testing';
+import { drain, startModules } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { operations } from '..';
 import { ReachedSessionsService } from './reached-sessions.service';
@@ -9,7 +9,7 @@ const TESTS = 45;
 
 let delivery, staff;
 beforeAll(async () => {
-  delivery = await startServices([selection, exposure]);
+  delivery = await startModules([selection, exposure]);
 });
 afterAll(async () => {
   await staff?.stop();
@@ -18,7 +18,7 @@ afterAll(async () => {
 
 test('a job that is interrupted finishes after a restart, and revises each result once', async () => {
   const { platform, database } = delivery;
-  const startOperations = () => startServices([operations], { databaseUrl: database.url });
+  const startOperations = () => startModules([operations], { databaseUrl: database.url });
   staff = await startOperations();
   await staff.platform.publish(
     'short',
@@ -49,19 +49,19 @@ test('a job that is interrupted finishes after a restart, and revises each resul
     action: 'drop',
     reason: 'Two options are right.',
   });
-  await eventually(async () => expect(among.mock.calls.length).toBeGreaterThan(1));
+  await drain();
+  expect(among.mock.calls.length).toBeGreaterThan(1);
   await staff.stop();
   staff = undefined;
   const { length: done } = await revisions();
   expect([done > 0, done < TESTS]).toEqual([true, true]);
 
   staff = await startOperations();
-  await eventually(async () =>
-    expect(await staff.platform.get('/v1/programs/short/corrections/1')).toMatchObject({
-      status: 'done',
-      tests: TESTS,
-      revised: TESTS,
-    }),
-  );
+  await drain();
+  expect(await staff.platform.get('/v1/programs/short/corrections/1')).toMatchObject({
+    status: 'done',
+    tests: TESTS,
+    revised: TESTS,
+  });
   expect(await revisions()).toEqual(Array(TESTS).fill({ events: 2, revision: '2' }));
 });

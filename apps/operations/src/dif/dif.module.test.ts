@@ -1,18 +1,10 @@
-import { execFile } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { calibration } from '@umbra/calibration-service';
 import { exposure } from '@umbra/exposure';
 import { seededRandom, standardNormal } from '@umbra/random';
 import { selection } from '@umbra/selection';
-import {
-  ADMIN_KEY,
-  eventually,
-  scratchFolder,
-  startServices,
-  writeFolder,
-} from '@umbra/service-testing';
+import { scratchFolder, settle, startModules, writeFolder } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 import { operations } from '..';
@@ -32,8 +24,9 @@ let system, platform;
 const report = (program, query = '') => platform.get(`/v1/programs/${program}/dif${query}`);
 
 async function umbra(...args) {
-  const env = { UMBRA_URL: system.url, UMBRA_ADMIN_KEY: ADMIN_KEY };
-  return promisify(execFile)(process.execPath, ['dist/umbra.js', ...args], { env });
+  const result = await system.umbra(...args);
+  expect(result).toMatchObject({ status: 0 });
+  return result;
 }
 
 async function take(program, examineeId, groups, scoreOn) {
@@ -46,7 +39,7 @@ async function take(program, examineeId, groups, scoreOn) {
 }
 
 beforeAll(async () => {
-  system = await startServices([selection, exposure, calibration, operations]);
+  system = await startModules([selection, exposure, calibration, operations]);
   ({ platform } = system);
   await platform.publish('p', filesOf(FILES));
   for (let k = 0; k < TESTS; k++) {
@@ -104,10 +97,9 @@ test('a caller may name the reference group, but not one that no test is in', as
 });
 
 test('promotion warns of class C, and promotes all the same', async () => {
-  await eventually(async () => {
-    const { items } = await platform.get('/v1/programs/p/field-test');
-    expect(items.map(({ status }) => status)).toEqual(['calibrated', 'calibrated']);
-  }, 60);
+  await settle();
+  const { items } = await platform.get('/v1/programs/p/field-test');
+  expect(items.map(({ status }) => status)).toEqual(['calibrated', 'calibrated']);
   const { stdout, stderr } = await umbra('field-test', 'promote', 'p', '--no-wait', '--json');
   expect(JSON.parse(stdout)).toMatchObject({
     itemIds: ['FAIR', 'UNFAIR'],

@@ -1,9 +1,8 @@
-import { setTimeout } from 'node:timers/promises';
 import { catRoutes, routes } from '@umbra/api';
 import { append } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { selection } from '@umbra/selection';
-import { DeliveryPlatform, smallProgram, startServices } from '@umbra/service-testing';
+import { DeliveryPlatform, passTime, smallProgram, startModules } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 import { operations } from '..';
@@ -54,7 +53,7 @@ async function setUp(program) {
   resources[program] = { program, session, alert, section };
 }
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
   await setUp('own');
   await setUp('hidden');
@@ -180,7 +179,7 @@ test('a key and its token stop working when it expires', async () => {
       ),
     );
   expect(await statuses()).toEqual([200, 200]);
-  await setTimeout(expiry - Date.now() + 10);
+  await passTime(5);
   expect(await statuses()).toEqual([401, 401]);
 });
 

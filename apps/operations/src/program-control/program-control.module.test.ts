@@ -3,14 +3,14 @@ import { streams } from '@umbra/events';
 import { exposure } from '@umbra/exposure';
 import { selection } from '@umbra/selection';
 import { replayLog } from '@umbra/service';
-import { eventually, smallProgram, startServices } from '@umbra/service-testing';
+import { settle, smallProgram, startModules } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { FolderPublisher, operations } from '..';
 
 let system, platform;
 let examinees = 0;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
 });
 afterAll(() => system?.stop());
@@ -72,26 +72,24 @@ test('a rollback holds, keeps the counts, and can go forward to a version on sta
       .publishIfChanged('back', { files: filesOf(changed), overrides: [] });
   await platform.publish('back', filesOf(FILES));
   await serve();
-  await eventually(async () => expect(await statuses('back')).toEqual(['superseded', 'live']));
+  await settle();
+  expect(await statuses('back')).toEqual(['superseded', 'live']);
   const { body: running } = await start('back');
   expect((await put('back', 'current-version', { version: 9 })).status).toBe(404);
   expect((await put('back', 'current-version', { version: 1 })).body.liveVersion).toBe(1);
   await start('back');
   expect((await get('back/sessions')).sessions.map((one) => one.programVersion)).toEqual([2, 1]);
   await platform.take(running);
-  await eventually(async () =>
-    expect(await lastUpdate('back')).toMatchObject({ programVersion: 1, tests: 1 }),
-  );
+  await settle();
+  expect(await lastUpdate('back')).toMatchObject({ programVersion: 1, tests: 1 });
   expect((await serve()).changed).toBe(false);
 
   await platform.upload('back?current=false', filesOf(FILES));
-  await eventually(async () =>
-    expect(await statuses('back')).toEqual(['live', 'superseded', 'standby']),
-  );
+  await settle();
+  expect(await statuses('back')).toEqual(['live', 'superseded', 'standby']);
   await put('back', 'current-version', { version: 3 });
-  await eventually(async () =>
-    expect(await lastUpdate('back')).toMatchObject({ programVersion: 3, tests: 1 }),
-  );
+  await settle();
+  expect(await lastUpdate('back')).toMatchObject({ programVersion: 3, tests: 1 });
   await platform.publish('back', filesOf(FILES));
 
   expect(await get('back/differences?from=1&to=2')).toMatchObject({
@@ -119,7 +117,7 @@ test('a rollback reaches every replica while the exposure service stands still, 
     conflict: ['N60'],
   });
 
-  const replica = await startServices([selection], { databaseUrl: system.database.url });
+  const replica = await startModules([selection], { databaseUrl: system.database.url });
   const versionOfNext = async () => {
     const { id } = (await replica.platform.start('stalled', { examineeId: String(++examinees) }))
       .body;
@@ -145,11 +143,11 @@ test('a version that was warming up at a rollback stays on standby', async () =>
   await platform.publish('late', filesOf(FILES));
   await platform.upload('late', filesOf(smallProgram('exposure: { warmUp: 200 }')));
   await put('late', 'current-version', { version: 1 });
-  await eventually(async () => expect((await statuses('late'))[1]).not.toBe('warming-up'));
+  await settle();
+  expect((await statuses('late'))[1]).not.toBe('warming-up');
   await platform.take((await start('late')).body);
-  await eventually(async () =>
-    expect(await lastUpdate('late')).toMatchObject({ programVersion: 1, tests: 1 }),
-  );
+  await settle();
+  expect(await lastUpdate('late')).toMatchObject({ programVersion: 1, tests: 1 });
 });
 
 test('a sub-pool is proven feasible, and has its own exposure', async () => {
@@ -178,7 +176,8 @@ test('a sub-pool is proven feasible, and has its own exposure', async () => {
     expect(own.items).toHaveLength(40);
     expect(own.items.at(-1)).toMatchObject({ itemId: 'I63', forced: true, administered: 1 });
   };
-  await eventually(expectCounts);
+  await settle();
+  await expectCounts();
   expect((await get('pooled/exposure/details?pool=braille')).sessions).toBe(1);
   expect((await get('pooled/exposure/eligibility?pool=braille')).points.at(-1).tests).toBe(1);
   expect((await platform.send('GET', '/v1/programs/pooled/exposure?pool=other')).status).toBe(404);

@@ -6,7 +6,7 @@ import { streams } from '@umbra/events';
 import { exposure } from '@umbra/exposure';
 import { loadSource } from '@umbra/program';
 import { auditSession, ProgramCatalogue, selection } from '@umbra/selection';
-import { eventually, startServices, startTestDatabase } from '@umbra/service-testing';
+import { drain, passTime, startModules, startTestDatabase } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { operations, Publisher } from '..';
 import { capturedLog } from '../testing/captured-log';
@@ -46,7 +46,7 @@ beforeAll(async () => {
     { type: 'ProgramPublished', data: WITHOUT_FILES },
   ]);
   await database.close();
-  system = await startServices([log.service, selection, exposure, operations], {
+  system = await startModules([log.service, selection, exposure, operations], {
     databaseUrl: postgres.url,
   });
   ({ platform } = system);
@@ -62,12 +62,14 @@ const closeTo = ({ theta, se }) => ({
 });
 
 test('a version with no job gets one, and a warm-up that keeps failing is given up with its reason', async () => {
-  await eventually(async () =>
-    expect((await platform.get('/v1/programs/bad')).versions[0]).toMatchObject({
-      status: 'failed',
-      failure: expect.stringMatching(/itempool/),
-    }),
-  );
+  // The second and third attempts come after 1 s and 2 s.
+  await drain();
+  await passTime(1);
+  await passTime(2);
+  expect((await platform.get('/v1/programs/bad')).versions[0]).toMatchObject({
+    status: 'failed',
+    failure: expect.stringMatching(/itempool/),
+  });
   expect(log.lines.filter((line) => line.includes('a warm-up job failed'))).toHaveLength(2);
   expect((await platform.start('bad', { examineeId: 'x' })).status).toBe(409);
 });
@@ -94,13 +96,11 @@ test('a version of an earlier edition, served from its unchanged files, goes on 
 test('each version that the current edition reads differently has a warning, and no other has', async () => {
   for (const id of Object.keys(programs)) {
     const expected = WARNINGS[id] && expect.stringMatching(WARNINGS[id]);
-    await eventually(async () => {
-      expect((await platform.get(`/v1/programs/${id}`)).versions[0].warning).toEqual(expected);
-      const status = await platform.get('/v1/status');
-      expect(status.programs.find((program) => program.id === id).warning).toEqual(expected);
-    });
+    await drain();
+    expect((await platform.get(`/v1/programs/${id}`)).versions[0].warning).toEqual(expected);
+    const status = await platform.get('/v1/status');
+    expect(status.programs.find((program) => program.id === id).warning).toEqual(expected);
   }
-  await eventually(async () =>
-    expect(log.lines.join('')).toMatch(/"program":"graded","version":1,.*other parameters/),
-  );
+  await drain();
+  expect(log.lines.join('')).toMatch(/"program":"graded","version":1,.*other parameters/);
 });

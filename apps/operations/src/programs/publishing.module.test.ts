@@ -3,7 +3,7 @@ import { streams } from '@umbra/events';
 import { exposure } from '@umbra/exposure';
 import { parseOverride } from '@umbra/program';
 import { selection } from '@umbra/selection';
-import { eventually, startServices } from '@umbra/service-testing';
+import { drain, passTime, startModules } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { FolderPublisher, operations, Publisher } from '..';
 import { ValidationService } from './validation.service';
@@ -22,7 +22,7 @@ const uploadOf = (files, ...set) => ({ files: filesOf(files), overrides: set.map
 
 let system, platform;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
 });
 afterAll(() => system.stop());
@@ -133,9 +133,8 @@ describe('a CAT section with files', () => {
     const encoded = Object.entries(files).map(([name, text]) => ({ name, base64: btoa(text) }));
     const data = { program, files: encoded, configuration: '', by: 'key' };
     await appendAtEnd(system.database, '', stream, { type: 'SectionCreated', data });
-    return eventually(
-      async () => (await lastEvent(system.database, stream, 'SectionSettled')).data.failure,
-    );
+    await drain();
+    return (await lastEvent(system.database, stream, 'SectionSettled')).data.failure;
   }
 
   test('fails once, even if the reason quotes what PostgreSQL cannot store', async () => {
@@ -162,17 +161,15 @@ test('odd ids and extreme settings that pass validation work live', async () => 
   };
   await platform.publish(id, filesOf(files));
   expect((await quarantine(id, 'spare')).status).toBe(200);
-  await eventually(async () => {
-    const { items } = await platform.take((await platform.start(id, { examineeId: 'e' })).body);
-    expect(items.toSorted()).toEqual(ids.toSorted());
-  });
+  await passTime(1);
+  const { items } = await platform.take((await platform.start(id, { examineeId: 'e' })).body);
+  expect(items.toSorted()).toEqual(ids.toSorted());
   for (const itemId of ids) {
     await platform.get(`/v1/programs/${id}/items/${encodeURIComponent(itemId)}`);
     expect((await quarantine(id, itemId)).status).toBe(409);
   }
-  await eventually(async () =>
-    expect((await platform.get(`/v1/programs/${id}/exposure`)).sessions).toBeGreaterThan(0),
-  );
+  await drain();
+  expect((await platform.get(`/v1/programs/${id}/exposure`)).sessions).toBeGreaterThan(0);
   for (const file of ['results.csv', 'responses.csv', 'field-test/itempool.csv'])
     await platform.get(`/v1/programs/${id}/${file}`);
   expect((await platform.get('/v1/parked-events')).events).toEqual([]);

@@ -5,7 +5,7 @@ import { streams } from '@umbra/events';
 import { exposure } from '@umbra/exposure';
 import { loadProgram, sourceOf } from '@umbra/program';
 import { selection } from '@umbra/selection';
-import { eventually, smallProgram, startServices } from '@umbra/service-testing';
+import { drain, smallProgram, startModules } from '@umbra/service-testing';
 import { Engine } from '@umbra/session';
 import { inThreadRunner, warmUp } from '@umbra/simulation';
 import { Problems } from '@umbra/tables';
@@ -16,7 +16,7 @@ import { operations } from '..';
 describe('a new version', () => {
   let system;
   beforeAll(async () => {
-    system = await startServices([selection, exposure, operations]);
+    system = await startModules([selection, exposure, operations]);
   });
   afterAll(() => system.stop());
 
@@ -24,16 +24,15 @@ describe('a new version', () => {
   async function publish(id, settings, query = '') {
     const files = filesOf(smallProgram(`pools: { some: ID != "I0" }\n${settings}`));
     const { version } = (await system.platform.upload(`${id}${query}`, files)).body;
-    return eventually(async () => {
-      const having = { version };
-      return (await lastEvent(system.database, streams.program(id), 'ProgramWarmedUp', { having }))
-        .data;
-    });
+    await drain();
+    const having = { version };
+    return (await lastEvent(system.database, streams.program(id), 'ProgramWarmedUp', { having }))
+      .data;
   }
-  const expectLive = (id, version) =>
-    eventually(async () =>
-      expect((await system.platform.get(`/v1/programs/${id}`)).liveVersion).toBe(version),
-    );
+  const expectLive = async (id, version) => {
+    await drain();
+    expect((await system.platform.get(`/v1/programs/${id}`)).liveVersion).toBe(version);
+  };
 
   test('keeps the warm-up unless it changes selection, and takes sessions either way', async () => {
     const first = await publish('kept', '');

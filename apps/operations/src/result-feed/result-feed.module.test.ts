@@ -6,8 +6,10 @@ import { exposure } from '@umbra/exposure';
 import { selection } from '@umbra/selection';
 import {
   DeliveryPlatform,
-  eventually,
-  startServices,
+  drain,
+  passTime,
+  settle,
+  startModules,
   startTestDatabase,
 } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
@@ -23,7 +25,7 @@ const FILES = filesOf({
 let system, platform;
 const cleanUps = [];
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
 });
 afterEach(async () => {
@@ -38,13 +40,11 @@ const invalidation = async (method, { id }, through = platform) =>
   (await through.send(method, `/v1/sessions/${id}/invalidation`, { reason: method })).body;
 const resultsPath = (program, after, limit = 100) =>
   `/v1/programs/${program}/results?limit=${limit}${after ? `&after=${after}` : ''}`;
-/** An entry shows only once every older transaction has ended. */
-const pageOf = (count, path, through = platform) =>
-  eventually(async () => {
-    const page = await through.get(path);
-    expect(page.results).toHaveLength(count);
-    return page;
-  }, 20);
+async function pageOf(count, path, through = platform) {
+  const page = await through.get(path);
+  expect(page.results).toHaveLength(count);
+  return page;
+}
 const webhookPath = (program) => `/v1/programs/${program}/result-webhook`;
 
 /** It answers with the status that `statusFor` gives, and keeps every request. */
@@ -186,15 +186,15 @@ test('the webhook posts the same entries in order, and waits at one that fails',
   const { results } = await pageOf(4, resultsPath('posted'));
 
   const warnings = async () => (await platform.get('/v1/status')).warnings;
-  await eventually(async () => {
-    const { failure, ...rest } = await platform.get(path);
-    expect(rest).toEqual({ url, after: results[1].cursor, backlog: 2 });
-    expect(failure.message).toMatch(/500/);
-    expect(failure.attempts).toBeGreaterThan(1);
-    const wait = Date.parse(failure.nextAttemptAt) - Date.parse(failure.lastAttemptAt);
-    expect(wait).toBe(1000 * 2 ** (failure.attempts - 1));
-    expect(await warnings()).toEqual([expect.stringContaining('result webhook of posted')]);
-  }, 20);
+  await drain();
+  await passTime(1);
+  const { failure, ...rest } = await platform.get(path);
+  expect(rest).toEqual({ url, after: results[1].cursor, backlog: 2 });
+  expect(failure.message).toMatch(/500/);
+  expect(failure.attempts).toBeGreaterThan(1);
+  const wait = Date.parse(failure.nextAttemptAt) - Date.parse(failure.lastAttemptAt);
+  expect(wait).toBe(1000 * 2 ** (failure.attempts - 1));
+  expect(await warnings()).toEqual([expect.stringContaining('result webhook of posted')]);
   expect(receiver.accepted(set.secret).map(({ data }) => data)).toEqual([results[1]]);
   const refused = receiver.requests.splice(0).slice(1);
   expect(new Set(refused.map(({ headers }) => headers['webhook-id']))).toEqual(
@@ -204,10 +204,9 @@ test('the webhook posts the same entries in order, and waits at one that fails',
   // Setting it again makes a new secret, and skips nothing.
   const { secret } = (await platform.send('PUT', path, { url })).body;
   receiver.statusFor = () => 204;
-  await eventually(async () => {
-    expect(await platform.get(path)).toMatchObject({ backlog: 0, failure: null });
-    expect(await warnings()).toEqual([]);
-  }, 20);
+  await settle();
+  expect(await platform.get(path)).toMatchObject({ backlog: 0, failure: null });
+  expect(await warnings()).toEqual([]);
   expect(receiver.accepted(secret)).toEqual([
     { type: 'result.recorded', timestamp: results[2].recordedAt, data: results[2] },
     { type: 'result.revised', timestamp: results[3].recordedAt, data: results[3] },
@@ -231,7 +230,8 @@ test('cursors and the webhook go on in a restored backup, where two replicas pos
   receiver.statusFor = ({ examineeId }) => (examineeId === 'a' ? 204 : 503);
   const { secret } = (await platform.send('PUT', path, { url: receiver.url, from: 'beginning' }))
     .body;
-  await eventually(async () => expect((await platform.get(path)).backlog).toBe(2), 20);
+  await drain();
+  expect((await platform.get(path)).backlog).toBe(2);
 
   let backup = '';
   await exportLog(system.database, async (part) => void (backup += part));
@@ -245,7 +245,7 @@ test('cursors and the webhook go on in a restored backup, where two replicas pos
   await importLog(database, () => backup.trimEnd().split('\n')).finally(() => database.close());
   receiver.statusFor = () => 204;
   const replicas = await Promise.all(
-    [1, 2].map(() => startServices([operations], { databaseUrl: postgres.url })),
+    [1, 2].map(() => startModules([operations], { databaseUrl: postgres.url })),
   );
   cleanUps.push(...replicas.map(({ stop }) => stop));
   const restored = replicas[0].platform;
@@ -264,6 +264,7 @@ test('cursors and the webhook go on in a restored backup, where two replicas pos
     409,
   );
 
-  await eventually(async () => expect((await restored.get(path)).backlog).toBe(0), 20);
+  await drain();
+  expect((await restored.get(path)).backlog).toBe(0);
   expect(receiver.accepted(secret).map(({ data }) => data)).toEqual([results[0], ...later]);
 });

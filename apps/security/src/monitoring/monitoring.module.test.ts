@@ -4,7 +4,7 @@ import { exposure } from '@umbra/exposure';
 import { defineMonitor, MonitorRegistry, MONITORS } from '@umbra/forensics';
 import { operations } from '@umbra/operations';
 import { selection } from '@umbra/selection';
-import { eventually, smallProgram, startServices } from '@umbra/service-testing';
+import { drain, smallProgram, startModules } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { z } from 'zod';
 import { MonitoringModule } from './monitoring.module';
@@ -26,7 +26,7 @@ const eagerMonitor = defineMonitor({
 
 let system, monitoring;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
 });
 afterAll(async () => {
   await monitoring?.stop();
@@ -39,7 +39,7 @@ async function restartMonitoring(monitors) {
   @Module({ imports: [{ module: MonitoringModule, providers }] })
   // eslint-disable-next-line @typescript-eslint/no-extraneous-class
   class Root {}
-  monitoring = await startServices([{ name: 'security', module: Root }], {
+  monitoring = await startModules([{ name: 'security', module: Root }], {
     databaseUrl: system.database.url,
   });
 }
@@ -64,30 +64,30 @@ test('a changed registry rebuilds the state, raises no old alert, and still rais
   let guesser = await start('guesser');
   while (guesser.next) guesser = (await platform.answer(guesser, 0, { seconds: 0.2 })).body;
   const itemPage = () => platform.get(`/v1/programs/changing/items/${firstItem}`);
-  const [oldAlerts, { monitor, observed }] = await eventually(async () => {
-    const found = [await alerts(), await itemPage()];
-    expect(found).toMatchObject([[{ subjectId: 'guesser' }], { monitor: { responses: 2 } }]);
-    expect(await backlogs(database, 'security', 1)).toEqual([]);
-    return found;
-  });
+  await drain();
+  const [oldAlerts, page] = [await alerts(), await itemPage()];
+  expect([oldAlerts, page]).toMatchObject([
+    [{ subjectId: 'guesser' }],
+    { monitor: { responses: 2 } },
+  ]);
+  expect(await backlogs(database, 'security', 1)).toEqual([]);
+  const { monitor, observed } = page;
 
   await restartMonitoring([...MONITORS, eagerMonitor]);
-  await eventually(async () => {
-    expect(
-      await database.query(`SELECT FROM monitor_state WHERE state LIKE '%eager%'`),
-    ).toHaveLength(1);
-    expect(await itemPage()).toMatchObject({ monitor, observed });
-  });
+  await drain();
+  expect(await database.query(`SELECT FROM monitor_state WHERE state LIKE '%eager%'`)).toHaveLength(
+    1,
+  );
+  expect(await itemPage()).toMatchObject({ monitor, observed });
   await platform.take(await start('three'));
 
   // The statistic of 3 shows that the new monitor was given the two old tests as well.
-  await eventually(async () =>
-    expect(await alerts()).toMatchObject([
-      ...oldAlerts,
-      { kind: 'any-examinee', subjectId: 'three', statistic: 3 },
-      { kind: 'first-item', subjectId: firstItem, statistic: 3 },
-    ]),
-  );
+  await drain();
+  expect(await alerts()).toMatchObject([
+    ...oldAlerts,
+    { kind: 'any-examinee', subjectId: 'three', statistic: 3 },
+    { kind: 'first-item', subjectId: firstItem, statistic: 3 },
+  ]);
   expect(await alerts('kind=first-item')).toHaveLength(1);
   expect(await alerts('kind=rapid-responding')).toEqual(oldAlerts);
   expect((await platform.get('/v1/parked-events')).events).toEqual([]);

@@ -2,7 +2,7 @@ import { append, readStream } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { loadSource } from '@umbra/program';
-import { DeliveryPlatform, smallProgram, startServices } from '@umbra/service-testing';
+import { DeliveryPlatform, smallProgram, startModules } from '@umbra/service-testing';
 import { Checker, filesOf, plainEap } from '@umbra/testing';
 import { auditBatterySession, ProgramCatalogue, selection } from '..';
 import { auditFaults } from '../testing/audit-faults';
@@ -31,7 +31,7 @@ const TWO = { programs: ['easy', 'hard'], correlation: 0.7, order: 'fixed' };
 
 let system, platform;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
   await Promise.all(
     Object.entries(PROGRAMS).map(([id, files]) => platform.publish(id, filesOf(files))),

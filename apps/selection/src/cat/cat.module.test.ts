@@ -3,7 +3,13 @@ import { join } from 'node:path';
 import { programIds, startedSessionIds } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { ADMIN_KEY, DeliveryPlatform, smallProgram, startServices } from '@umbra/service-testing';
+import {
+  ADMIN_KEY,
+  DeliveryPlatform,
+  smallProgram,
+  startModules,
+  whileDraining,
+} from '@umbra/service-testing';
 import { DATA, filesOf, hasData } from '@umbra/testing';
 import { zipSync } from 'fflate';
 import { selection } from '..';
@@ -16,7 +22,7 @@ const OPEN = 'exposure: { maxRate: 1 }\n';
 let system, admin, keys;
 
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   admin = system.platform;
   await admin.publish('small', filesOf(smallProgram(OPEN)));
   await admin.publish(
@@ -50,9 +56,11 @@ const token = (secret, form = {}) =>
     },
   );
 const createSection = (configuration, caller = admin) =>
-  caller.send('POST', `${BASE}/sections`, {
-    sectionConfiguration: Buffer.from(configuration).toString('base64'),
-  });
+  whileDraining(
+    caller.send('POST', `${BASE}/sections`, {
+      sectionConfiguration: Buffer.from(configuration).toString('base64'),
+    }),
+  );
 const minorCode = ({ status, body }) => [
   status,
   body.imsx_codeMinor.imsx_codeMinorField[0].imsx_codeMinorFieldValue,
@@ -273,7 +281,7 @@ test('a token has its scopes, opens no other route, and ends with its key', asyn
 test('too large a body and too many wrong keys are refused, and others go on', async () => {
   // A replica of its own, so that no other test meets its limit.
   process.env.UMBRA_FAILED_SIGN_INS_PER_MINUTE = '8';
-  const replica = await startServices([selection, operations], {
+  const replica = await startModules([selection, operations], {
     databaseUrl: system.database.url,
   }).finally(() => delete process.env.UMBRA_FAILED_SIGN_INS_PER_MINUTE);
   try {

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { confirmAvailability, Database } from '@umbra/event-store';
-import { Logger, RepeatingTask, WriteCheck } from '@umbra/service';
+import { Logger, Scheduler, WriteCheck, type ScheduledTask } from '@umbra/service';
 
 const INTERVAL_MS = 1000;
 /** A confirmation that is only this late, with nothing seen to fail, is no sign of an outage. */
@@ -14,15 +14,18 @@ const TOLERANCE_SECONDS = 3;
 export class AvailabilityService implements OnApplicationBootstrap, OnModuleDestroy {
   /** The count of failed statements at the last confirmation. Null at the start and after a failed check. */
   private failuresAtConfirmation: number | null = null;
-  private readonly task = new RepeatingTask(INTERVAL_MS, () =>
-    this.confirm().catch((err: unknown) => this.logger.debug({ err }, 'an outage goes on')),
-  );
+  private readonly task: ScheduledTask;
 
   constructor(
     private readonly database: Database,
     private readonly writeCheck: WriteCheck,
-    private readonly logger: Logger,
-  ) {}
+    logger: Logger,
+    scheduler: Scheduler,
+  ) {
+    this.task = scheduler.repeating(INTERVAL_MS, () =>
+      this.confirm().catch((err: unknown) => logger.debug({ err }, 'an outage goes on')),
+    );
+  }
 
   onApplicationBootstrap(): Promise<void> {
     return this.task.start();

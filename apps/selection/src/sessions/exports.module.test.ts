@@ -3,11 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { eventually, startServices, writeFolder } from '@umbra/service-testing';
+import { drain, runCommand, startModules, writeFolder } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 import { selection } from '..';
-import { runCommand } from '../testing/run-command';
 
 const POOL =
   'ID,MODEL,a,b1,b2\nA,GPC,1,-1,0\nB,GPC,0.8,0,1\nC,GPC,1.2,-0.5,0.5\nD,GPC,0.6,0.2,0.4\n';
@@ -46,17 +45,16 @@ const end = (id) => platform.send('POST', `/v1/sessions/${id}/end`);
 async function correct(body) {
   const path = '/v1/programs/p/corrections';
   const { number } = (await platform.send('POST', path, { reason, ...body })).body.correction;
-  await eventually(async () =>
-    expect((await platform.get(`${path}/${number}`)).status).toBe('done'),
-  );
+  await drain();
+  expect((await platform.get(`${path}/${number}`)).status).toBe('done');
 }
 async function run(command, files, log, ...args) {
   const folder = writeFolder(mkdtempSync(join(scratch, 'run-')), { ...files, 'log.csv': log });
-  return runCommand([command, folder, join(folder, 'log.csv'), '--json', ...args], {});
+  return runCommand([command, folder, join(folder, 'log.csv'), '--json', ...args]);
 }
 
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
   await platform.publish('p', filesOf(FIRST));
   await take('own prior', [2, 1, 2, 2, 1], { mean: 1.5, sd: 0.6 });

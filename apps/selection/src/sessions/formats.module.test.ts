@@ -7,23 +7,21 @@ import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { security } from '@umbra/security';
 import {
-  ADMIN_KEY,
-  eventually,
   scratchFolder,
+  settle,
   smallProgram,
-  startServices,
+  startModules,
   writeFolder,
 } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { selection } from '..';
 import { auditFaults } from '../testing/audit-faults';
-import { runCommand } from '../testing/run-command';
 
 const BATCH = `ID,MODEL\n${[...Array(8).keys()].map((k) => `F${k},2PL`).join('\n')}\n`;
 const folder = scratchFolder();
 let system, platform;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, calibration, security, operations]);
+  system = await startModules([selection, exposure, calibration, security, operations]);
   ({ platform } = system);
 });
 afterAll(async () => {
@@ -111,17 +109,14 @@ test('Sympson-Hetter runs live on control parameters that the exposure service w
     return events.flatMap(({ type, data }) => (type === 'ItemSelected' ? [data.rejected] : []));
   };
   expect((await take('first')).flat()).toEqual([]);
-  await eventually(async () => {
-    const { data } = await lastEvent(
-      system.database,
-      streams.eligibility('rejecting'),
-      'EligibilityUpdated',
-    );
-    expect(data.eligibility.length).toBeGreaterThan(7);
-  });
-  await eventually(async () =>
-    expect((await take(`later ${performance.now()}`)).at(-1)).not.toEqual([]),
+  await settle();
+  const { data } = await lastEvent(
+    system.database,
+    streams.eligibility('rejecting'),
+    'EligibilityUpdated',
   );
+  expect(data.eligibility.length).toBeGreaterThan(7);
+  expect((await take('later')).at(-1)).not.toEqual([]);
   expect((await auditFaults(system.database, 'rejecting')).faults).toEqual([]);
 });
 
@@ -144,16 +139,14 @@ test('variable length, time control and a pick by exposure work live', async () 
   await platform.publish('varied', filesOf(files));
   const first = (await start('varied', 'first')).next.itemId;
   const drive = ['drive', writeFolder(join(folder, 'varied'), files), '--examinees=30'];
-  const env = { UMBRA_URL: system.url, UMBRA_ADMIN_KEY: ADMIN_KEY };
-  expect((await runCommand(drive, env)).status).toBe(0);
+  expect((await system.umbra(...drive)).status).toBe(0);
   const { sessions } = await platform.get('/v1/programs/varied/sessions?status=completed');
   expect(
     sessions.filter(({ answered, result }) => answered < 5 || (answered < 12 && result.se > 0.45)),
   ).toEqual([]);
   expect(new Set(sessions.map(({ answered }) => answered)).size).toBeGreaterThan(2);
-  await eventually(async () =>
-    expect((await start('varied', `later ${performance.now()}`)).next.itemId).not.toBe(first),
-  );
+  await settle();
+  expect((await start('varied', 'later')).next.itemId).not.toBe(first);
   expect((await auditFaults(system.database, 'varied')).faults).toEqual([]);
   expect((await platform.get('/v1/parked-events')).events).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { loadProgram, readResponseLog } from '@umbra/program';
-import { startServices } from '@umbra/service-testing';
+import { startModules } from '@umbra/service-testing';
 import { Problems } from '@umbra/tables';
 import { filesOf } from '@umbra/testing';
 import { selection } from '..';
@@ -15,7 +15,7 @@ const FILES = filesOf({
 
 let system, platform;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
   for (const id of ['p', 'export']) await platform.publish(id, FILES);
 });

@@ -2,7 +2,7 @@ import { calibration } from '@umbra/calibration-service';
 import { readStream } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { DeliveryPlatform, eventually, smallProgram, startServices } from '@umbra/service-testing';
+import { DeliveryPlatform, settle, smallProgram, startModules } from '@umbra/service-testing';
 import { Checker, filesOf, plainEap } from '@umbra/testing';
 import { selection } from '..';
 import { auditFaults } from '../testing/audit-faults';
@@ -10,7 +10,7 @@ import { auditFaults } from '../testing/audit-faults';
 let system, platform, delivery;
 let examinees = 0;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, calibration, operations]);
+  system = await startModules([selection, exposure, calibration, operations]);
   ({ platform } = system);
   const { key } = (await platform.send('POST', '/v1/keys', { role: 'delivery' })).body;
   delivery = new DeliveryPlatform(system.url, key);
@@ -106,12 +106,11 @@ test('a pause takes no response, has its own limit, and its item says nothing ab
   await finishAndCheck(session);
   const [{ answers }] = await eventsOf(session, 'SessionCompleted');
   expect(answers.map(([, seconds]) => seconds)).toEqual([null, ...Array(7).fill(12.5)]);
-  await eventually(async () =>
-    expect(await platform.get(`/v1/sessions/${forgotten.id}`)).toMatchObject({
-      status: 'abandoned',
-      endReason: 'pause-limit',
-    }),
-  );
+  await settle();
+  expect(await platform.get(`/v1/sessions/${forgotten.id}`)).toMatchObject({
+    status: 'abandoned',
+    endReason: 'pause-limit',
+  });
   await expectAuditPasses('paused');
 });
 
@@ -135,31 +134,26 @@ test('a reopened session goes on where it stood, and is counted once', async () 
 
   const responses = await finishAndCheck(session);
   expect((await post(session, 'reopen', { reason }, platform)).status).toBe(409);
-  const { results } = await eventually(async () => {
-    const page = await platform.get('/v1/programs/reopened/results');
-    expect(page.results).toHaveLength(3);
-    return page;
-  });
+  const { results } = await platform.get('/v1/programs/reopened/results');
   expect(results.map(({ revision, status }) => [revision, status])).toEqual([
     [1, 'abandoned'],
     [2, 'abandoned'],
     [3, 'completed'],
   ]);
-  await eventually(async () => {
-    expect(await platform.get('/v1/programs/reopened/exposure')).toMatchObject({
-      sessions: 1,
-      active: 0,
-      abandoned: 0,
-    });
-    const [{ state }] = await system.database.query(
-      `SELECT state FROM exposure_state WHERE program = 'reopened'`,
-    );
-    const sum = (values = []) => values.reduce((total, value) => total + value, 0);
-    expect([state.tests, sum(state.real.tests)]).toEqual([1, 1]);
-    expect(responses.map(({ itemId }) => sum(state.real.units[itemId.slice(1)]?.given))).toEqual(
-      Array(8).fill(1),
-    );
+  await settle();
+  expect(await platform.get('/v1/programs/reopened/exposure')).toMatchObject({
+    sessions: 1,
+    active: 0,
+    abandoned: 0,
   });
+  const [{ state }] = await system.database.query(
+    `SELECT state FROM exposure_state WHERE program = 'reopened'`,
+  );
+  const sum = (values = []) => values.reduce((total, value) => total + value, 0);
+  expect([state.tests, sum(state.real.tests)]).toEqual([1, 1]);
+  expect(responses.map(({ itemId }) => sum(state.real.units[itemId.slice(1)]?.given))).toEqual(
+    Array(8).fill(1),
+  );
   await expectAuditPasses('reopened');
 });
 
@@ -178,17 +172,15 @@ test('calibration gets each response of a reopened session once, and a field-tes
     }
     expect(session).toMatchObject({ status: 'completed', answered: 9 });
   }
-  await eventually(async () =>
-    expect(
-      await system.database.query(
-        `SELECT sum(assigned) AS assigned, sum(unanswered) AS unanswered FROM field_test_items WHERE program = 'field'`,
-      ),
-    ).toEqual([{ assigned: 4, unanswered: 1 }]),
-  );
-  await eventually(async () => {
-    const { items } = await platform.get('/v1/programs/field/field-test');
-    expect(items[0].n + items[1].n).toBe(3);
-  });
+  await settle();
+  expect(
+    await system.database.query(
+      `SELECT sum(assigned) AS assigned, sum(unanswered) AS unanswered FROM field_test_items WHERE program = 'field'`,
+    ),
+  ).toEqual([{ assigned: 4, unanswered: 1 }]);
+  await settle();
+  const { items } = await platform.get('/v1/programs/field/field-test');
+  expect(items[0].n + items[1].n).toBe(3);
   await expectAuditPasses('field');
 });
 

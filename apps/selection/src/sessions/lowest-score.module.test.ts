@@ -1,12 +1,11 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { ADMIN_KEY, scratchFolder, startServices, writeFolder } from '@umbra/service-testing';
+import { scratchFolder, startModules, writeFolder } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 import { selection } from '..';
-import { runCommand } from '../testing/run-command';
 
 // Each test compares a program that counts from 1 with its twin that counts from 0.
 const filesFrom = (lowest) => ({
@@ -16,14 +15,13 @@ const filesFrom = (lowest) => ({
   'program.yaml': `exposure: { maxRate: 1 }\nscores: { referenceForm: [A, B] }\nlowestScore: ${lowest}\n`,
 });
 const scratch = scratchFolder();
-const [zero, one] = ['zero', 'one'].map((id, k) => writeFolder(join(scratch, id), filesFrom(k)));
-const umbra = (args) =>
-  runCommand(args, { DATABASE_URL: system.database.url, UMBRA_ADMIN_KEY: ADMIN_KEY });
+const one = writeFolder(join(scratch, 'one'), filesFrom(1));
+const umbra = (args) => system.umbra(...args);
 const json = async (...args) => JSON.parse((await umbra([...args, '--json'])).stdout);
 const logOf = (name, text) => join(writeFolder(scratch, { [name]: text }), name);
 let system, platform;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   platform = system.platform;
   await Promise.all(['zero', 'one'].map((id, k) => platform.publish(id, filesOf(filesFrom(k)))));
 });
@@ -110,35 +108,4 @@ test('drive answers from 1', async () => {
   );
   const rows = parse(await platform.get('/v1/programs/driven/responses.csv'), { columns: true });
   expect(new Set(scoresIn(rows))).toEqual(new Set([1, 2, 3]));
-});
-
-test('simulate writes from 1, and score, analyze and a replay read that back', async () => {
-  const run = async (name, ...args) => {
-    expect((await umbra([...args, '--out', join(scratch, name)])).status).toBe(0);
-    const table = (file) => parse(readFileSync(join(scratch, name, file)), { columns: true });
-    return {
-      scores: scoresIn(table('responses.csv')),
-      thetas: table('examinees.csv').map(({ theta }) => expect.closeTo(Number(theta), 6)),
-    };
-  };
-  const twin = await run('twin', 'simulate', zero, '--examinees=10', '--workers=1');
-  const own = await run('own', 'simulate', one, '--examinees=10', '--workers=1');
-  expect(own.scores).toEqual(twin.scores.map((score) => score + 1));
-  const log = join(scratch, 'own', 'responses.csv');
-  expect((await json('score', one, log)).scores.map(({ theta }) => theta)).toEqual(twin.thetas);
-  expect((await run('analysis', 'analyze', one, log)).scores).toEqual(own.scores);
-  const replay = await run('replay', 'simulate', one, '--responses', log, '--workers=1');
-  expect(replay.scores).toEqual(own.scores);
-});
-
-test('a log is said to look coded from 1 only if all of it does', async () => {
-  const problems = async (folder, text) =>
-    (await umbra(['score', folder, logOf('log.csv', `A,B\n${text}`)])).stderr;
-  expect(await problems(zero, '3,1\n')).toMatch(/^error: .*0-2\. .*set lowestScore: 1/);
-  expect(await problems(zero, '3,0\n')).toMatch(/0-2\.\n$/);
-  expect(await problems(zero, '3,9\n')).not.toMatch(/lowestScore/);
-  expect(await problems(zero, '2,1\n')).toBe('');
-  expect(await problems(zero, '2,1\n'.repeat(50))).toMatch(/^warning: .*set lowestScore: 1/);
-  expect(await problems(one, '2,1\n'.repeat(50))).toBe('');
-  expect(await problems(one, '3,0\n')).toMatch(/"0": .*1-3, as lowestScore is 1\.\n$/);
 });

@@ -1,15 +1,14 @@
-import { setTimeout } from 'node:timers/promises';
 import { Database, idleSessions } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { Readiness } from '@umbra/service';
-import { eventually, smallProgram, startServices } from '@umbra/service-testing';
+import { passTime, smallProgram, startModules } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { selection } from '..';
 
 let system, platform, admin;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
   admin = await Database.open(system.database.url, { connections: 1, timeoutMs: 0 });
   await platform.publish('brief', filesOf(smallProgram('sessions: { idleSeconds: 3 }')));
@@ -32,7 +31,8 @@ async function withFullDisk(work) {
       BEGIN RAISE disk_full USING MESSAGE = 'No space left on device'; END $$;
     CREATE TRIGGER no_space BEFORE INSERT ON events FOR EACH ROW EXECUTE FUNCTION no_space()`);
   await work().finally(() => admin.query('DROP TRIGGER no_space ON events'));
-  await eventually(async () => expect((await readiness()).status).toBe(200));
+  await passTime(1);
+  expect((await readiness()).status).toBe(200);
 }
 
 test('a process that cannot append says so, and its outage abandons nobody', async () => {
@@ -44,21 +44,19 @@ test('a process that cannot append says so, and its outage abandons nobody', asy
       body: { detail: expect.stringContaining('No space left') },
     });
     expect(await platform.get('/metrics')).toMatch(/^umbra_ready 0$/m);
-    await eventually(async () =>
-      expect(await platform.get('/v1/status')).toMatchObject({
-        databaseProblem: expect.stringContaining('No space left'),
-        services: expect.arrayContaining([
-          expect.objectContaining({ name: 'selection', problem: expect.any(String) }),
-        ]),
-      }),
-    );
-    await setTimeout(4000);
+    await passTime(1);
+    expect(await platform.get('/v1/status')).toMatchObject({
+      databaseProblem: expect.stringContaining('No space left'),
+      services: expect.arrayContaining([
+        expect.objectContaining({ name: 'selection', problem: expect.any(String) }),
+      ]),
+    });
+    await passTime(4);
   });
-  await eventually(async () =>
-    expect(
-      await admin.query(`SELECT FROM availability WHERE confirmed_at > now() - interval '1 s'`),
-    ).toHaveLength(1),
-  );
+  await passTime(1);
+  expect(
+    await admin.query(`SELECT FROM availability WHERE confirmed_at > now() - interval '1 s'`),
+  ).toHaveLength(1);
   expect(await idleIds()).not.toContain(session.id);
   expect((await platform.answer(session, 1)).status).toBe(200);
   expect(await platform.get('/metrics')).toMatch(/^umbra_ready 1$/m);
@@ -66,7 +64,10 @@ test('a process that cannot append says so, and its outage abandons nobody', asy
 });
 
 test('a full disk is noticed before any request has failed', () =>
-  withFullDisk(() => eventually(async () => expect((await readiness()).status).toBe(503), 2)));
+  withFullDisk(async () => {
+    await passTime(1);
+    expect((await readiness()).status).toBe(503);
+  }));
 
 test('idle time is the time since the last event, less the outages within it', async () => {
   const { id } = await start('patient');
@@ -106,11 +107,11 @@ test('idle time is the time since the last event, less the outages within it', a
 test('a warning reaches the status and the metrics, and leaves the process ready', async () => {
   let warning = 'Something needs mending.';
   system.app.get(Readiness).addWarning(() => warning);
-  await eventually(async () =>
-    expect((await platform.get('/v1/status')).warnings).toEqual([warning]),
-  );
+  await passTime(1);
+  expect((await platform.get('/v1/status')).warnings).toEqual([warning]);
   expect(await platform.get('/metrics')).toMatch(/^umbra_warnings 1$/m);
   expect((await readiness()).status).toBe(200);
   warning = null;
-  await eventually(async () => expect((await platform.get('/v1/status')).warnings).toEqual([]));
+  await passTime(1);
+  expect((await platform.get('/v1/status')).warnings).toEqual([]);
 });

@@ -1,6 +1,6 @@
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { DeliveryPlatform, eventually, startServices } from '@umbra/service-testing';
+import { DeliveryPlatform, drain, startModules } from '@umbra/service-testing';
 import { filesOf, plainEap } from '@umbra/testing';
 import fc from 'fast-check';
 import { selection } from '..';
@@ -36,7 +36,7 @@ scores:
 
 let system, platform, delivery;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
   const { key } = (await platform.send('POST', '/v1/keys', { role: 'delivery' })).body;
   delivery = new DeliveryPlatform(system.url, key);
@@ -54,13 +54,12 @@ const order = (program, body, headers) =>
 async function correct(program, body) {
   const { status, body: answer } = await order(program, body);
   expect([status, answer]).toMatchObject([202, { dryRun: false }]);
-  return eventually(async () => {
-    const correction = await platform.get(
-      `/v1/programs/${program}/corrections/${answer.correction.number}`,
-    );
-    expect(correction.status).toBe('done');
-    return correction;
-  });
+  await drain();
+  const correction = await platform.get(
+    `/v1/programs/${program}/corrections/${answer.correction.number}`,
+  );
+  expect(correction.status).toBe('done');
+  return correction;
 }
 async function finish(session, score = 2) {
   while (session.next) session = (await platform.answer(session, score)).body;

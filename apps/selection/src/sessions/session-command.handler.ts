@@ -35,7 +35,10 @@ const SESSION_ID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 
 /** What a platform may ask of a session. */
 export type PlatformCommand =
-  (RecordResponse & { readonly stay?: boolean }) | WithdrawItem | AbandonSession | ResultCommand;
+  | (RecordResponse & { readonly stay?: boolean })
+  | WithdrawItem
+  | AbandonSession
+  | ResultCommand;
 
 /** Carries out the commands on a running session. It holds no rule of its own: `decide` has them all. */
 @Injectable()

@@ -1,5 +1,6 @@
-import { randomBytes, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { Seeds } from '@umbra/service';
 import type { SessionState } from '@umbra/session';
 import {
   initialState,
@@ -32,6 +33,7 @@ export class SessionStarter {
     private readonly liveInputs: LiveInputsService,
     private readonly solver: SolverService,
     private readonly metrics: StepMetrics,
+    private readonly seeds: Seeds,
   ) {}
 
   /** The idempotency key names the session's stream, so a repeat finds it, and a race has one winner. */
@@ -102,7 +104,7 @@ export class SessionStarter {
   ): Promise<Change> {
     const command: StartSession = {
       request,
-      seed: randomBytes(16).toString('hex'),
+      seed: this.seeds.next(),
       eligibility: eligibilityFor(request, eligibility.data),
       eligibilityVersion: eligibility.version,
       seenItems: await this.repository.itemsSeenBy(programId, request.examineeId),

@@ -3,25 +3,24 @@ import { join } from 'node:path';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import {
-  eventually,
   scratchFolder,
+  settle,
   smallProgram,
-  startServices,
-  writeFolder,
+  startModules,
   storeAsPlainRows,
+  writeFolder,
 } from '@umbra/service-testing';
 import { Checker, filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 import { selection } from '..';
 import { auditFaults } from '../testing/audit-faults';
-import { runCommand } from '../testing/run-command';
 import { IdleSessionsService } from './idle-sessions.service';
 
 const FILES = filesOf(smallProgram());
 const folder = scratchFolder();
 let system, platform, database;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform, database } = system);
   await platform.publish('small', FILES);
 });
@@ -36,7 +35,7 @@ const start = async (program = 'small', body = {}) =>
 const appended = async () =>
   (await database.query(`SELECT count(*) FROM events WHERE type <> 'EligibilityUpdated'`))[0].count;
 const exposureOf = (program) => platform.get(`/v1/programs/${program}/exposure`);
-const command = (...args) => runCommand([...args, '--json'], { DATABASE_URL: database.url });
+const command = (...args) => system.umbra(...args, '--json');
 const json = async (...args) => JSON.parse((await command(...args)).stdout);
 
 test('a test runs to a result that meets the blueprint, and that `score` gives again from the export', async () => {
@@ -239,20 +238,18 @@ test('a session ends early or by idling, without a result, and has still exposed
   expect((await platform.answer(session, 1)).status).toBe(409);
 
   const idle = await start('brief');
-  await eventually(async () =>
-    expect(await platform.get(`/v1/sessions/${idle.id}`)).toMatchObject({
-      status: 'abandoned',
-      abandonment: { reason: 'idle', estimate: null },
-    }),
-  );
-  await eventually(async () =>
-    expect(await exposureOf('brief')).toMatchObject({
-      sessions: 0,
-      active: 0,
-      abandoned: 2,
-      eligibilityTests: 2,
-    }),
-  );
+  await settle();
+  expect(await platform.get(`/v1/sessions/${idle.id}`)).toMatchObject({
+    status: 'abandoned',
+    abandonment: { reason: 'idle', estimate: null },
+  });
+  await settle();
+  expect(await exposureOf('brief')).toMatchObject({
+    sessions: 0,
+    active: 0,
+    abandoned: 2,
+    eligibilityTests: 2,
+  });
   expect((await platform.get(`/v1/sessions/${patient.id}`)).status).toBe('active');
   expect((await auditFaults(database, 'brief')).faults).toEqual([]);
 });
@@ -265,9 +262,8 @@ test('exposure follows the real tests, selection follows exposure, and both carr
   );
   const favourite = taken[0].items[0];
   const rowOf = ({ items }) => items.find(({ itemId }) => itemId === favourite);
-  await eventually(async () =>
-    expect(await exposureOf('cold')).toMatchObject({ sessions: 10, eligibilityTests: 10 }),
-  );
+  await settle();
+  expect(await exposureOf('cold')).toMatchObject({ sessions: 10, eligibilityTests: 10 });
   expect(rowOf(await exposureOf('cold'))).toMatchObject({
     administered: 10,
     rate: 1,
@@ -294,13 +290,12 @@ test('exposure follows the real tests, selection follows exposure, and both carr
   expect(await shareWithFavourite()).toBeLessThan(0.7);
   expect((await platform.take(running)).session.answered).toBe(8);
   expect((await platform.take(await start('cold'))).session.answered).toBe(7);
-  await eventually(async () =>
-    expect(await exposureOf('cold')).toMatchObject({
-      sessions: 12,
-      active: 80,
-      eligibilityTests: 12,
-    }),
-  );
+  await settle();
+  expect(await exposureOf('cold')).toMatchObject({
+    sessions: 12,
+    active: 80,
+    eligibilityTests: 12,
+  });
   expect((await platform.get('/v1/programs/cold')).versions.map(({ status }) => status)).toEqual([
     'superseded',
     'live',

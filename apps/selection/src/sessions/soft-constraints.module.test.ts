@@ -1,6 +1,6 @@
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { DeliveryPlatform, smallProgram, startServices } from '@umbra/service-testing';
+import { DeliveryPlatform, smallProgram, startModules } from '@umbra/service-testing';
 import { Checker, filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 import { selection } from '..';
@@ -20,7 +20,7 @@ const FILES = filesOf({
 
 let system, platform, delivery;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
   const { key } = (await platform.send('POST', '/v1/keys', { role: 'delivery' })).body;
   delivery = new DeliveryPlatform(system.url, key);

@@ -2,14 +2,14 @@ import { readStream } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { smallProgram, startServices } from '@umbra/service-testing';
+import { smallProgram, startModules } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { selection } from '..';
 import { auditFaults } from '../testing/audit-faults';
 
 let system, platform;
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   ({ platform } = system);
 });
 afterAll(() => system?.stop());

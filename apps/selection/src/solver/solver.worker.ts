@@ -20,7 +20,9 @@ export type EngineStep =
 
 /** A `source` is loaded and returned. A `program` is kept for the steps that will follow. */
 export type SolverTask = { readonly key: string } & (
-  { readonly source: ProgramSource } | { readonly program: Program } | { readonly step: EngineStep }
+  | { readonly source: ProgramSource }
+  | { readonly program: Program }
+  | { readonly step: EngineStep }
 );
 
 export interface SolverBatch {

@@ -37,7 +37,8 @@ export interface ModelFamily<Name extends string = string> {
    * overflow.
    */
   readonly tabulate:
-    ((item: ParameterValues, from: number, step: number, curves: Float64Array) => void) | null;
+    | ((item: ParameterValues, from: number, step: number, curves: Float64Array) => void)
+    | null;
   /** Whether the values of b are thresholds, which must ascend. */
   readonly ordered: boolean;
 }

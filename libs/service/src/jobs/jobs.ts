@@ -13,6 +13,8 @@ export type JobQueue<Data, Result = void> = Pick<
   'add' | 'addBulk' | 'getJob' | 'getWaitingCount'
 >;
 
+export type JobWorker = Worker<unknown, unknown, string, PollingBackend>;
+
 /** How long stopping waits for repeated work that is under way. */
 const STOP_MS = 1000;
 const WARN_EVERY_MS = 60_000;
@@ -54,12 +56,13 @@ export class Jobs {
     workerBackend.on('unavailable', (err) =>
       this.warn(err, 'jobs cannot run, and will be tried again'),
     );
-    const worker = new Worker(name, work, options, () => workerBackend);
+    const worker = new Worker(name, work, { ...options, autorun: false }, () => workerBackend);
     worker.on('error', (err) => this.logger.debug({ err }, `the ${name} worker met an error`));
     worker.on('failed', (job, err) =>
       this.logger.warn({ err, job: job?.id }, `a ${name} job failed`),
     );
     this.workers.push(worker);
+    this.runWorker(worker as JobWorker);
 
     const queueBackend = new PollingBackend(this.database, name, options, () =>
       workerBackend.wake(),
@@ -121,6 +124,11 @@ export class Jobs {
 
   async close(): Promise<void> {
     await this.database.close();
+  }
+
+  /** Module tests override this, and take each job by a call. */
+  protected runWorker(worker: JobWorker): void {
+    worker.run().catch((error: Error) => worker.emit('error', error));
   }
 
   /** An outage would otherwise fill the log with one message. */

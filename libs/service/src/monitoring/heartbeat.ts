@@ -5,7 +5,7 @@ import { Repository } from 'typeorm';
 import { ProcessOptions } from '../lifecycle/options';
 import { HeartbeatRecord } from './heartbeat.entity';
 import { Readiness } from './readiness';
-import { RepeatingTask } from './repeating-task';
+import { Scheduler, type ScheduledTask } from './scheduler';
 
 const INTERVAL_MS = 1000;
 /** The latency histogram is logarithmic, with this many bins for each doubling. */
@@ -23,18 +23,21 @@ export class Heartbeat implements OnApplicationBootstrap, OnModuleDestroy {
   private responses = 0;
   private latencies: Record<number, number> = {};
   private since = performance.now();
-  // A failure needs no report: the dashboard shows a service without heartbeats as stopped.
-  private readonly task = new RepeatingTask(INTERVAL_MS, () =>
-    this.write()
-      .then(() => this.deleteOld())
-      .catch(() => undefined),
-  );
+  private readonly task: ScheduledTask;
 
   constructor(
     @InjectRepository(HeartbeatRecord) private readonly repository: Repository<HeartbeatRecord>,
     private readonly options: ProcessOptions,
     private readonly readiness: Readiness,
-  ) {}
+    scheduler: Scheduler,
+  ) {
+    // A failure needs no report: the dashboard shows a service without heartbeats as stopped.
+    this.task = scheduler.repeating(INTERVAL_MS, () =>
+      this.write()
+        .then(() => this.deleteOld())
+        .catch(() => undefined),
+    );
+  }
 
   recordStep(milliseconds: number, isResponse: boolean): void {
     const bin = Math.ceil(BINS_PER_DOUBLING * Math.log2(Math.max(milliseconds, 0.1)));

@@ -5,7 +5,7 @@ import { Counter, Registry } from 'prom-client';
 import { ApiKeys } from '../auth/api-keys';
 import { ProcessOptions } from '../lifecycle/options';
 import { Logger } from './logger';
-import { RepeatingTask } from './repeating-task';
+import { Scheduler, type ScheduledTask } from './scheduler';
 
 const INTERVAL_MS = 1000;
 
@@ -14,11 +14,7 @@ const INTERVAL_MS = 1000;
 export class LogWatcher implements OnModuleInit, OnModuleDestroy {
   private readonly rollbacks: Counter;
   private handledGeneration = 0;
-  private readonly task = new RepeatingTask(INTERVAL_MS, () =>
-    this.look().catch((err: unknown) =>
-      this.logger.debug({ err }, 'the log could not be inspected'),
-    ),
-  );
+  private readonly task: ScheduledTask;
 
   constructor(
     private readonly database: Database,
@@ -26,7 +22,11 @@ export class LogWatcher implements OnModuleInit, OnModuleDestroy {
     private readonly options: ProcessOptions,
     private readonly logger: Logger,
     registry: Registry,
+    scheduler: Scheduler,
   ) {
+    this.task = scheduler.repeating(INTERVAL_MS, () =>
+      this.look().catch((err: unknown) => logger.debug({ err }, 'the log could not be inspected')),
+    );
     this.rollbacks = new Counter({
       name: 'umbra_log_rollbacks_total',
       help: 'The times that this process found events missing from the log.',

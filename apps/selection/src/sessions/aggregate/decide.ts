@@ -12,7 +12,12 @@ import { withdrawItem, type WithdrawItem } from './withdraw-item';
 
 /** Everything that can be asked of a session that has started. */
 export type SessionCommand =
-  RecordResponse | SaveAnswer | RecordSelection | WithdrawItem | AbandonSession | RecordCommand;
+  | RecordResponse
+  | SaveAnswer
+  | RecordSelection
+  | WithdrawItem
+  | AbandonSession
+  | RecordCommand;
 
 /**
  * The events that a command leads to, under the program version that the session started with.

@@ -53,7 +53,8 @@ export function nextEngineStep(
   session: Session,
   version: ProgramVersion,
 ): { state: SessionState } & (
-  Pick<RecordedResponse, 'score' | 'seconds'> | { replacement: Replacement }
+  | Pick<RecordedResponse, 'score' | 'seconds'>
+  | { replacement: Replacement }
 ) {
   const { lastSelection, responses, received, drafts, replacing } = session;
   if (lastSelection && replacing !== null) {

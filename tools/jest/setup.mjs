@@ -1,15 +1,24 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import process from 'node:process';
+import { isCallerSetting } from '../caller-settings.mjs';
+
+export default function setUp() {
+  for (const name of Object.keys(process.env).filter(isCallerSetting))
+    Reflect.deleteProperty(process.env, name);
+  // The cores are full anyway, so V8's helper threads would only contend, and fewer collections cost less.
+  process.env.NODE_OPTIONS = '--v8-pool-size=1 --max-semi-space-size=32';
+  announceSkips();
+}
 
 /** Says once which tests cannot run here. CI may lack the outside data, but no tool. */
-export default function announceSkips() {
+function announceSkips() {
   const pathOf = (command) =>
     spawnSync('sh', ['-c', `PATH=$PATH:/usr/sbin; command -v ${command}`], {
       encoding: 'utf8',
     }).stdout.trim();
   const kafka = pathOf('java') && pathOf('mvn');
-  const browser = pathOf('chromium');
+  const browser = pathOf('chromium-headless-shell') || pathOf('chromium');
   process.env.UMBRA_TEST_KAFKA = kafka ? 'yes' : '';
   process.env.UMBRA_TEST_BROWSER = browser;
   const [pgbouncer, nginx] = ['pgbouncer', 'nginx'].map(pathOf);

@@ -1,33 +1,32 @@
 import { once } from 'node:events';
-import { rmSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { startDatabase } from '@umbra/embedded-database';
 import { backlogs, exportLog, readLog, readStream } from '@umbra/event-store';
 import { parseEvent } from '@umbra/events';
-import { operations } from '@umbra/operations';
 import { security } from '@umbra/security';
 import { selection } from '@umbra/selection';
-import { DeliveryPlatform, eventually, scratchFolder, startServices } from '@umbra/service-testing';
+import {
+  DeliveryPlatform,
+  drain,
+  restoreFormat1,
+  startModules,
+  startTestDatabase,
+} from '@umbra/service-testing';
 import { encode } from '@umbra/transport';
-import { restoreFormat1 } from './stored-database';
-import { ENVIRONMENT, umbra } from './support';
+import { operations } from '..';
 
 const MARKER = /^erased-[\da-f-]{36}$/;
 
-const folder = scratchFolder();
 let postgres, system, platform, database;
 beforeAll(async () => {
-  postgres = await startDatabase(join(folder, 'database'), () => undefined);
+  postgres = await startTestDatabase('empty');
   await restoreFormat1(postgres.url);
-  system = await startServices([selection, security, operations], { databaseUrl: postgres.url });
+  system = await startModules([selection, security, operations], { databaseUrl: postgres.url });
   ({ platform, database } = system);
 });
 afterAll(async () => {
   await system?.stop();
   await postgres?.stop();
-  rmSync(folder, { recursive: true });
 });
 
 async function ok(method, path, body) {
@@ -43,7 +42,6 @@ const alertsOn = async (id) =>
 const eventsOf = async (stream) =>
   (await readStream(database, stream)).map(({ type, data }) => ({ type, data }));
 const startOf = async ({ id }) => (await eventsOf(`session/${id}`))[0].data;
-const command = (name) => umbra([name], { ...ENVIRONMENT, DATABASE_URL: postgres.url });
 
 /** Answers so fast that an alert follows. */
 async function rush(session) {
@@ -83,12 +81,11 @@ test('an identifier leaves every table, export and backup, and the results stay'
   );
   const elsewhere = await start('staged', id);
   const { session: other } = await platform.take(await start('small', `${id}0`.slice(1)));
-  const [alert] = await eventually(async () => {
-    const found = await alertsOn(id);
-    expect(found).toMatchObject([{ subjectId: id, sessionId: ended.id }]);
-    expect(posts.map(({ data }) => data.subjectId)).toContain(id);
-    return found;
-  }, 20);
+  await drain();
+  const found = await alertsOn(id);
+  expect(found).toMatchObject([{ subjectId: id, sessionId: ended.id }]);
+  expect(posts.map(({ data }) => data.subjectId)).toContain(id);
+  const [alert] = found;
   await ok('DELETE', '/v1/webhook');
   receiver.close();
 
@@ -105,13 +102,11 @@ test('an identifier leaves every table, export and backup, and the results stay'
   for (const secret of secrets) expect(await placesOf(secret)).toEqual(['public.events', 'backup']);
 
   // Even before an erasure, Kafka gets none of it, and every message is still a whole event.
-  const messages = await eventually(async () => {
-    const log = await readLog(database, 'small', { tx: 0, position: 0 });
-    expect(log.some(({ type, data }) => type === 'ItemReleased' && data.itemId === itemId)).toBe(
-      true,
-    );
-    return log.map((envelope) => String(encode(envelope)));
-  }, 20);
+  const log = await readLog(database, 'small', { tx: 0, position: 0 });
+  expect(log.some(({ type, data }) => type === 'ItemReleased' && data.itemId === itemId)).toBe(
+    true,
+  );
+  const messages = log.map((envelope) => String(encode(envelope)));
   for (const secret of [...secrets, 'Seen:']) expect(messages.join()).not.toContain(secret);
   for (const { type, schemaVersion, data } of messages.map((message) => JSON.parse(message)))
     expect(parseEvent(type, schemaVersion, data).type).toBe(type);
@@ -138,11 +133,12 @@ test('an identifier leaves every table, export and backup, and the results stay'
     },
   ]);
 
-  await eventually(async () => expect(await backlogs(database, 'security', 1)).toEqual([]));
+  await drain();
+  expect(await backlogs(database, 'security', 1)).toEqual([]);
   const monitors = () => database.query('SELECT * FROM item_monitors ORDER BY program, item_id');
   const live = await monitors();
-  expect(await command('audit')).toMatchObject({ status: 0 });
-  expect(await command('replay')).toMatchObject({ status: 0 });
+  expect(await system.umbra('audit')).toMatchObject({ status: 0 });
+  expect(await system.umbra('replay')).toMatchObject({ status: 0 });
   expect(await monitors()).toEqual(live);
   expect(await placesOf(id)).toEqual([]);
 });
@@ -167,9 +163,8 @@ test('an identifier that format 1 stored leaves its session, its alerts and its 
     expect(await placesOf(secret)).toEqual([]);
   const { examineeId: subjectId } = await startOf({ id: alert.sessionId });
   expect(await platform.get(`/v1/alerts/${alert.id}`)).toEqual({ ...alert, subjectId });
-  await eventually(async () =>
-    expect(await platform.get('/v1/alerts/pending')).toMatchObject({ subjectId }),
-  );
+  await drain();
+  expect(await platform.get('/v1/alerts/pending')).toMatchObject({ subjectId });
 });
 
 test('a running test goes on, and neither a repeated start nor a later alert names the examinee', async () => {
@@ -181,10 +176,8 @@ test('a running test goes on, and neither a repeated start nor a later alert nam
   const repeated = await start('small', id, 'a key');
   expect(repeated).toMatchObject({ id: session.id, answered: 5 });
   expect((await platform.take(repeated)).session.status).toBe('completed');
-  await eventually(
-    async () => expect(await alertsOn(marker)).toMatchObject([{ subjectId: marker }]),
-    20,
-  );
+  await drain();
+  expect(await alertsOn(marker)).toMatchObject([{ subjectId: marker }]);
   expect(await placesOf(id)).toEqual([]);
 
   // With its cache empty, selection sees the erased start.

@@ -5,7 +5,7 @@ import { ProgramStreamCache } from './program-stream-cache';
 let postgres, database;
 beforeAll(async () => {
   postgres = await startTestDatabase();
-  database = await openNoteLog(postgres.url, 'cached');
+  database = await openNoteLog(postgres.url);
 });
 afterAll(async () => {
   await database?.close();

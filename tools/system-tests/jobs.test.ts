@@ -1,12 +1,11 @@
 import 'reflect-metadata';
 import { Database, DatabaseUnavailableError, LogContinuity } from '@umbra/event-store';
+import { Jobs } from '@umbra/service';
 import { eventually, startTestDatabase } from '@umbra/service-testing';
 import { createPostgresBackend, Queue } from 'bullmq';
-import { Jobs } from './jobs';
 
 let postgres, admin;
-let databases = 0;
-const started = [];
+const [started, databases] = [[], []];
 beforeAll(async () => {
   postgres = await startTestDatabase();
   admin = await Database.open(postgres.url, { timeoutMs: 0 });
@@ -16,13 +15,12 @@ afterEach(async () => {
 });
 afterAll(async () => {
   await admin?.close();
-  await postgres?.stop();
+  for (const database of [postgres, ...databases]) await database?.stop();
 });
 
 async function newDatabase() {
-  const name = `jobs_${databases++}`;
-  await admin.query(`CREATE DATABASE ${name}`);
-  return { name, url: postgres.url.replace(/postgres$/, name) };
+  databases.push(await startTestDatabase('empty'));
+  return databases.at(-1);
 }
 
 async function startWorker(databaseUrl) {

@@ -104,10 +104,8 @@ async function writeSessions(when) {
 }
 
 beforeAll(async () => {
-  postgres = await startTestDatabase();
-  const server = await Database.open(postgres.url, { timeoutMs: 0 });
-  await server.query('CREATE DATABASE earlier').finally(() => server.close());
-  const url = postgres.url.replace(/postgres$/, 'earlier');
+  postgres = await startTestDatabase('empty');
+  const { url } = postgres;
   const migrations = MIGRATIONS.slice(
     0,
     MIGRATIONS.findIndex(({ id }) => id.startsWith('Growth')),

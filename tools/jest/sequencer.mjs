@@ -2,19 +2,21 @@ import JestSequencer from '@jest/test-sequencer';
 
 /** The longest files, longest first. Started last, one of them would run on while the other workers are idle. */
 const LONGEST = [
-  'cluster.test',
   'install.test',
-  'faults.test',
-  'embedded.test',
+  'cluster.test',
   'dashboard.test',
+  'embedded.test',
+  'faults.test',
+  'commands.test',
   'calibration.module.test',
-  'cli.test',
 ];
 
-function rankOf({ path }) {
+function rankOf({ path, context }) {
+  // Services leave their code in a worker's heap, which slows the numerical tests that come after them.
+  if (context.config.displayName.name === 'unit') return -1;
   const rank = LONGEST.findIndex((name) => path.endsWith(`/${name}.ts`));
   if (rank >= 0) return rank;
-  return LONGEST.length + (/system-tests|\.module\.test/.test(path) ? 0 : 1);
+  return LONGEST.length + (path.includes('system-tests') ? 0 : 1);
 }
 
 /** Jest goes by the times of its last run, which a fresh clone does not have. */

@@ -4,14 +4,16 @@ import { Database, migrate, prepareDatabase } from '@umbra/event-store';
 import { MIGRATIONS } from '@umbra/migrations';
 import { DataSource } from 'typeorm';
 
-// Every table of a database of format 1, the consumers' state included, and what that release answered.
-const stored = JSON.parse(
-  gunzipSync(readFileSync('tools/system-tests/stored/database-1.json.gz')).toString(),
-) as { tables: Record<string, object[]>; answers: Record<string, object> };
-export const { answers } = stored;
+/** Every table of a database of format 1, the consumers' state included, and what that release answered. */
+interface StoredDatabase {
+  readonly tables: Record<string, object[]>;
+  readonly answers: Record<string, object>;
+}
 
-/** Fills an empty database as format 1 left it, and brings it up to date. */
-export async function restoreFormat1(url: string): Promise<void> {
+/** Fills an empty database as format 1 left it, and brings it up to date. Gives that release's answers, by path. */
+export async function restoreFormat1(url: string): Promise<StoredDatabase['answers']> {
+  const file = readFileSync('tools/system-tests/stored/database-1.json.gz');
+  const stored = JSON.parse(gunzipSync(file).toString()) as StoredDatabase;
   const source = new DataSource({ type: 'postgres', url, migrations: MIGRATIONS.slice(0, 5) });
   await (await source.initialize()).runMigrations();
   await source.transaction(async (manager) => {
@@ -31,4 +33,5 @@ export async function restoreFormat1(url: string): Promise<void> {
   await migrate(database);
   await prepareDatabase(database);
   await database.close();
+  return stored.answers;
 }

@@ -1,9 +1,9 @@
 import { connect } from 'node:net';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { selection } from '@umbra/selection';
-import { ADMIN_KEY, smallProgram, startServices } from '@umbra/service-testing';
+import { ADMIN_KEY, smallProgram, startModules } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
+import { selection } from '.';
 
 const OPEN = 'exposure: { maxRate: 1 }\n';
 const START = '/v1/programs/small/sessions';
@@ -12,7 +12,7 @@ const FORM = 'application/x-www-form-urlencoded';
 let system, platform, catStart;
 
 beforeAll(async () => {
-  system = await startServices([selection, exposure, operations]);
+  system = await startModules([selection, exposure, operations]);
   platform = system.platform;
   await platform.publish('small', filesOf(smallProgram(OPEN)));
   const { body } = await platform.send('POST', '/ims/cat/v1p0/sections', {

@@ -1,16 +1,21 @@
-import { eventually, note, openNoteLog, startTestDatabase } from '@umbra/service-testing';
-import { append, GroupCommit, prepareDatabase, readLog, VersionConflictError } from '.';
+import { note, openNoteLog, startTestDatabase } from '@umbra/service-testing';
+import { MIGRATIONS } from '@umbra/migrations';
+import {
+  append,
+  Database,
+  GroupCommit,
+  migrate,
+  prepareDatabase,
+  readLog,
+  VersionConflictError,
+} from '.';
 
 let postgres, database;
-let databases = 0;
-beforeAll(async () => {
-  postgres = await startTestDatabase();
-});
-afterAll(() => postgres.stop());
 beforeEach(async () => {
-  database = await openNoteLog(postgres.url, `test${++databases}`);
+  postgres = await startTestDatabase();
+  database = await openNoteLog(postgres.url);
 });
-afterEach(() => database.close());
+afterEach(() => database.close().then(postgres.stop));
 
 const write = (text, { sql }) =>
   append(sql, { program: 'p', stream: text, expected: 0 }, [note(text)]);
@@ -79,11 +84,20 @@ describe('the event store', () => {
     );
     await prepareDatabase(database);
     await append(database, at(1), [note('new')]);
-    await eventually(async () =>
-      expect(
-        (await readLog(database, 'p', { tx: 0, position: 0 })).map(({ data }) => data.reason),
-      ).toEqual([undefined, 'old', 'new']),
-    );
+    expect(
+      (await readLog(database, 'p', { tx: 0, position: 0 })).map(({ data }) => data.reason),
+    ).toEqual([undefined, 'old', 'new']);
+  });
+
+  test('two processes that start together may both migrate', async () => {
+    const empty = await startTestDatabase('empty');
+    const both = await Database.open(empty.url, { timeoutMs: 30_000 });
+    try {
+      await Promise.all([migrate(both), migrate(both)]);
+      expect(await both.query('SELECT FROM migrations')).toHaveLength(MIGRATIONS.length);
+    } finally {
+      await both.close().then(empty.stop);
+    }
   });
 
   test('a database of a newer release is refused', async () => {

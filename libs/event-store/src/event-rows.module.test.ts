@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { eventually, note, openNoteLog, startTestDatabase } from '@umbra/service-testing';
+import { note, openNoteLog, startTestDatabase } from '@umbra/service-testing';
 import {
   append,
   backlogs,
@@ -9,7 +9,6 @@ import {
   exportLog,
   importLog,
   Inbox,
-  migrate,
   readLog,
   readStream,
   streamVersion,
@@ -17,15 +16,11 @@ import {
 } from '.';
 
 let postgres, database;
-let databases = 0;
-beforeAll(async () => {
-  postgres = await startTestDatabase();
-});
-afterAll(() => postgres.stop());
 beforeEach(async () => {
-  database = await openNoteLog(postgres.url, `rows${++databases}`);
+  postgres = await startTestDatabase();
+  database = await openNoteLog(postgres.url);
 });
-afterEach(() => database.close());
+afterEach(() => database.close().then(postgres.stop));
 
 const step = (position) => [
   { type: 'ResponseRecorded', data: { position, itemId: 'SC00021', score: 1, seconds: 12.34 } },
@@ -51,11 +46,8 @@ const STEPS = [...step(1), ...step(2)];
 async function logOfTwoSteps() {
   await append(database, at(0), step(1));
   await append(database, at(2), step(2));
-  let log;
-  await eventually(async () => {
-    log = await readLog(database, 'p', { tx: 0, position: 0 });
-    expect(log).toHaveLength(5);
-  });
+  const log = await readLog(database, 'p', { tx: 0, position: 0 });
+  expect(log).toHaveLength(5);
   return log;
 }
 
@@ -131,16 +123,15 @@ describe('a backup', () => {
     return linesOf(text);
   }
   async function throughNewDatabase(lines) {
-    const name = `imported${++databases}`;
-    await database.query(`CREATE DATABASE ${name}`);
-    const target = await Database.open(postgres.url.replace(/postgres$/, name));
+    const other = await startTestDatabase();
+    const target = await Database.open(other.url);
     try {
-      await migrate(target);
       await importLog(target, () => lines);
       const [{ rows }] = await target.query('SELECT count(*) AS rows FROM events');
       return { rows, lines: await exported(target) };
     } finally {
       await target.close();
+      await other.stop();
     }
   }
 

@@ -1,5 +1,4 @@
 import {
-  eventually,
   note,
   noteRecorder,
   openNoteLog,
@@ -19,27 +18,18 @@ import {
 const OLD = [...Array(2400).keys()].map(String);
 
 let postgres, database, published;
-let databases = 0;
-beforeAll(async () => {
-  postgres = await startTestDatabase();
-});
-afterAll(() => postgres.stop());
 beforeEach(async () => {
-  database = await openNoteLog(postgres.url, `test${++databases}`);
+  postgres = await startTestDatabase();
+  database = await openNoteLog(postgres.url);
   published = [];
   await write(OLD);
   await drain(await replica('1'));
   published = [];
 });
-afterEach(() => database.close());
+afterEach(() => database.close().then(postgres.stop));
 
-/** Waits until the notes can be read: a transaction in any database of the server can delay that. */
-async function write(notes) {
-  await append(database, { program: 'p', stream: notes[0], expected: 0 }, notes.map(note));
-  await eventually(async () =>
-    expect(await database.query('SELECT FROM events WHERE tx >= log_horizon()')).toEqual([]),
-  );
-}
+const write = (notes) =>
+  append(database, { program: 'p', stream: notes[0], expected: 0 }, notes.map(note));
 
 /** Its output is always due, and is the number of notes in the state. */
 async function replica(stateVersion, change = () => ({})) {
@@ -100,10 +90,9 @@ test('another replica finishes a rebuild whose connection was killed in the midd
   expect(await rebuildsInProgress(database)).toMatchObject([{ eventsRead: 1000 }]);
 
   const survivors = [await replica('2'), await replica('2')];
-  await eventually(async () => {
+  for (let page = 0; page < 5; page++)
     await Promise.all(survivors.map((inbox) => inbox.continueRebuilds()));
-    expect(await rebuildsInProgress(database)).toEqual([]);
-  });
+  expect(await rebuildsInProgress(database)).toEqual([]);
   expect(await recordedNotes(database)).toEqual(OLD);
   expect(await unseenNotes()).toEqual([]);
   expect(new Set(published)).toEqual(new Set([2400]));

@@ -1,0 +1,46 @@
+import { Jobs, type JobQueue, type JobWorker } from '@umbra/service';
+import type { Job } from 'bullmq';
+
+const LOCK_TOKEN = 'test';
+
+/** The real BullMQ queues, whose searches and workers run only when asked. */
+export class ManualJobs extends Jobs {
+  private readonly searches: (() => Promise<void>)[] = [];
+  private readonly idleWorkers: JobWorker[] = [];
+
+  override async queue<Data, Result = void>(
+    name: string,
+    work: (job: Job<Data, Result>) => Promise<Result>,
+  ): Promise<JobQueue<Data, Result>> {
+    const queue = await super.queue(name, work);
+    // The first use makes BullMQ's schema. Left in the background, that transaction would hide newer events.
+    await queue.getWaitingCount();
+    return queue;
+  }
+
+  override async every(_name: string, _ms: number, work: () => Promise<void>): Promise<void> {
+    this.searches.push(work);
+  }
+
+  /** Looks for pending work, and runs each job that is due. Returns the queues in which one succeeded. */
+  async runDue(): Promise<string[]> {
+    for (const search of this.searches) await search();
+    const busy: string[] = [];
+    for (const worker of this.idleWorkers) if (await runJobsOf(worker)) busy.push(worker.name);
+    return busy;
+  }
+
+  protected override runWorker(worker: JobWorker): void {
+    this.idleWorkers.push(worker);
+  }
+}
+
+async function runJobsOf(worker: JobWorker): Promise<boolean> {
+  let hasSucceeded = false;
+  const onCompleted = (): boolean => (hasSucceeded = true);
+  worker.on('completed', onCompleted);
+  for (let job; (job = await worker.getNextJob(LOCK_TOKEN, { block: false }));)
+    await worker.processJob(job, LOCK_TOKEN, () => false);
+  worker.off('completed', onCompleted);
+  return hasSucceeded;
+}

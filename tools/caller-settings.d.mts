@@ -1,0 +1,1 @@
+export function isCallerSetting(name: string): boolean;
