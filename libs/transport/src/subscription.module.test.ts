@@ -1,0 +1,131 @@
+import { append, DatabaseUnavailableError, withCheckpoint } from '@umbra/event-store';
+import {
+  note,
+  noteRecorder,
+  openNoteLog,
+  recordedNotes,
+  startTestDatabase,
+} from '@umbra/service-testing';
+import { FULL_BATCH, Loops, POLL_MS } from './loops';
+import { Subscription } from './subscription';
+
+let postgres, database, loops, context, waits, errors;
+const turns = new Map();
+
+/** Each loop takes a turn when the test calls it, and notes its waits in place of waiting. */
+class SteppedLoops extends Loops {
+  repeat(name, turn) {
+    const loop = { failingSince: null };
+    turns.set(name, Object.assign(turn, { loop }));
+    return loop;
+  }
+  async pause(milliseconds) {
+    waits.push(milliseconds);
+  }
+}
+
+beforeEach(async () => {
+  postgres = await startTestDatabase();
+  database = await openNoteLog(postgres.url);
+  [waits, errors] = [[], []];
+  const notifications = { count: 0, after: async (_, ms) => waits.push(`news, or ${ms}`) };
+  const logger = { info() {}, error: (_, message) => errors.push(message) };
+  context = { database, notifications, logger };
+  loops = new SteppedLoops(context);
+});
+afterEach(() => database.close().then(postgres.stop));
+
+const write = (notes, program = 'p') =>
+  append(database, { program, stream: `${program}/${notes[0]}`, expected: 0 }, notes.map(note));
+const turn = (name = 'recorder') => turns.get(name)();
+async function subscribe(changes = {}, fallback = null) {
+  const subscription = new Subscription(context, loops, { ...noteRecorder(), ...changes });
+  subscription.start(fallback);
+  await turn('recorder version announcement');
+  waits = [];
+  return subscription;
+}
+
+test('a full batch is followed at once, a short one by a pause, and none by a wait for news', async () => {
+  const notes = [...Array(FULL_BATCH + 200).keys()].map(String);
+  await write(notes);
+  await subscribe({ pauseMs: 70 });
+  for (let k = 0; k < 3; k++) await turn();
+  expect(await recordedNotes(database)).toEqual(notes);
+  expect(waits).toEqual([70, `news, or ${POLL_MS}`]);
+});
+
+test('an event that the consumer cannot take is parked and logged, and the next ones arrive', async () => {
+  for (const text of ['a', 'poison', 'b']) await write([text]);
+  await subscribe();
+  await turn();
+  expect(await recordedNotes(database)).toEqual(['a', 'b']);
+  expect(errors).toEqual([expect.stringMatching(/^recorder parked .*p\/poison/)]);
+});
+
+test("one program's failure holds up no other, and stands while another replica has the lock", async () => {
+  await database.query(`ALTER TABLE checkpoints ADD CONSTRAINT broken CHECK (program <> 'p')`);
+  await write(['a']);
+  await write(['b'], 'q');
+  await subscribe();
+  await expect(turn()).rejects.toThrow(/broken/);
+  expect(await recordedNotes(database, 'q')).toEqual(['b']);
+
+  await database.query('ALTER TABLE checkpoints DROP CONSTRAINT broken');
+  await withCheckpoint(database, { consumer: 'recorder', program: 'p', wait: true }, () =>
+    expect(turn()).rejects.toThrow(/broken/),
+  );
+  await turn();
+  expect(await recordedNotes(database)).toEqual(['a']);
+});
+
+test('an outage of the database ends the turn at its first program', async () => {
+  const take = jest.fn().mockRejectedValue(new DatabaseUnavailableError('away'));
+  loops.follow('reader', 0, take);
+  await expect(turn('reader')).rejects.toThrow(DatabaseUnavailableError);
+  expect(take).toHaveBeenCalledTimes(1);
+});
+
+test('with Kafka, the log is read only when the fallback asks for it', async () => {
+  await write(['a']);
+  let isLate = false;
+  const fallback = {
+    reason: 'it is late',
+    isNeededFor: ({ program }) => isLate && program === 'p',
+    recordUse: jest.fn(),
+  };
+  const subscription = await subscribe({}, fallback);
+  await turn();
+  expect([await recordedNotes(database), fallback.recordUse.mock.calls]).toEqual([[], []]);
+  isLate = true;
+  await turn();
+  expect([await recordedNotes(database), fallback.recordUse.mock.calls]).toEqual([['a'], [[]]]);
+  expect(subscription.status()).toMatchObject({ readsLogBecause: 'it is late' });
+});
+
+test('a new state version is rebuilt with no new event, and its output is published', async () => {
+  await write(['a']);
+  await subscribe();
+  await turn();
+  const publish = jest.fn();
+  const output = { due: async () => ['p'], publish };
+  await subscribe({ ...noteRecorder({ stateVersion: '2' }), output });
+  for (let k = 0; k < 2; k++) await turn('recorder rebuild');
+  expect(await database.query('SELECT note, state_version FROM seen')).toEqual([
+    { note: 'a', state_version: '2' },
+  ]);
+  publish.mockClear();
+  await turn('recorder output');
+  expect(publish).toHaveBeenCalledTimes(1);
+});
+
+test.each([
+  ['recorder', 1000, null],
+  ['recorder', 6000, expect.stringMatching(/keeps failing/)],
+  ['recorder rebuild', 6000, expect.stringMatching(/keeps failing/)],
+  ['recorder version announcement', 6000, null],
+])('the status after the loop "%s" has failed for %i ms', async (name, ms, stoppedBecause) => {
+  const subscription = await subscribe();
+  turns.get(name).loop.failingSince = performance.now() - ms;
+  expect(subscription.status()).toMatchObject({ consumer: 'recorder', stoppedBecause });
+});
