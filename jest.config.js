@@ -34,6 +34,8 @@ export default {
     { ...withDatabase, displayName: 'system', testMatch: ['**/system-tests/**/*.test.ts'] },
   ],
   maxWorkers: 2,
+  // Services leave their code in a worker's heap, and every later collection would have to go through it.
+  workerIdleMemoryLimit: '450MB',
   // A worker takes a moment to end the threads that module tests share.
   workerGracefulExitTimeout: 5000,
   testSequencer: '<rootDir>/tools/jest/sequencer.mjs',

@@ -11,12 +11,10 @@ const LONGEST = [
   'calibration.module.test',
 ];
 
-function rankOf({ path, context }) {
-  // Services leave their code in a worker's heap, which slows the numerical tests that come after them.
-  if (context.config.displayName.name === 'unit') return -1;
+function rankOf({ path }) {
   const rank = LONGEST.findIndex((name) => path.endsWith(`/${name}.ts`));
   if (rank >= 0) return rank;
-  return LONGEST.length + (path.includes('system-tests') ? 0 : 1);
+  return LONGEST.length + (/system-tests|\.module\.test/.test(path) ? 0 : 1);
 }
 
 /** Jest goes by the times of its last run, which a fresh clone does not have. */
