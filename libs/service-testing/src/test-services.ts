@@ -11,7 +11,6 @@ import {
   type Application,
   type Service,
 } from '@umbra/service';
-import type { KafkaSettings } from '@umbra/transport';
 import { pino } from 'pino';
 import { ADMIN_KEY, DeliveryPlatform } from './delivery-platform';
 import { runCommand, type CommandResult } from './run-command';
@@ -33,8 +32,6 @@ export interface RunningServices {
 export interface ServicesOptions {
   /** Without it, the services get a new database. */
   readonly databaseUrl?: string;
-  /** Without it, the consumers read the log. */
-  readonly kafka?: KafkaSettings | null;
   readonly override?: (builder: TestingModuleBuilder) => TestingModuleBuilder;
 }
 
@@ -44,7 +41,7 @@ export interface ServicesOptions {
  */
 export async function startServices(
   services: Services,
-  { databaseUrl, kafka = null, override = (builder) => builder }: ServicesOptions = {},
+  { databaseUrl, override = (builder) => builder }: ServicesOptions = {},
 ): Promise<RunningServices> {
   const postgres = databaseUrl
     ? { url: databaseUrl, stop: async () => {} }
@@ -52,7 +49,7 @@ export async function startServices(
   const logger = pino({ level: process.env.UMBRA_TEST_LOG_LEVEL ?? 'silent' }, process.stderr);
   const options = {
     databaseUrl: postgres.url,
-    kafka,
+    kafka: null,
     logger,
     buildFolder: pathToFileURL('dist/'),
   };

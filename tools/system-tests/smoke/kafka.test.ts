@@ -1,12 +1,14 @@
 import { rmSync } from 'node:fs';
 import { calibration } from '@umbra/calibration-service';
+import { BackgroundDatabase, LogNotifications } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { security } from '@umbra/security';
 import { selection } from '@umbra/selection';
 import { eventually, scratchFolder, smallProgram, startServices } from '@umbra/service-testing';
 import { Checker, filesOf } from '@umbra/testing';
-import { kafkaSettings, Transport } from '@umbra/transport';
+import { kafkaSettings, KafkaTransport, Transport } from '@umbra/transport';
+import { pino } from 'pino';
 import { startKafka } from '../../cluster/kafka-broker';
 import { hasKafka } from '../support';
 
@@ -20,21 +22,30 @@ afterAll(async () => {
 
 (hasKafka ? test : test.skip)('a whole test reaches every consumer through Kafka', async () => {
   broker = await startKafka(folder);
-  const kafka = kafkaSettings.parse({ KAFKA_BROKERS: broker.address });
-  system = await startServices([selection, exposure, calibration, security, operations], { kafka });
+  const lines = [];
+  const logger = pino({}, { write: (line) => lines.push(line) });
+  const settings = kafkaSettings.parse({ KAFKA_BROKERS: broker.address });
+  // Kafka is never late here. Otherwise the log would hide a Kafka that carries nothing.
+  const factory = (database, notifications) =>
+    new KafkaTransport({ database, notifications, logger }, settings, { lateAfterMs: Infinity });
+  const inject = [BackgroundDatabase, LogNotifications];
+  system = await startServices([selection, exposure, calibration, security, operations], {
+    override: (builder) => builder.overrideProvider(Transport).useFactory({ factory, inject }),
+  });
   const { platform, app } = system;
   const files = filesOf({
     ...smallProgram('fieldTest: { count: 1, maxRate: 1 }'),
     'fieldtest.csv': 'ID,MODEL\nF,2PL',
   });
   await platform.publish('small', files);
-  const carried = () =>
-    app
-      .get(Transport)
-      .statuses()
-      .map(({ eventsFromKafka }) => eventsFromKafka);
+  const statuses = () => app.get(Transport).statuses();
   // The log steps in until a consumer has joined its group, so the test starts after that.
-  await eventually(async () => expect(carried().map(Boolean)).toEqual(Array(4).fill(true)));
+  await eventually(async () => {
+    expect(statuses()).toMatchObject(Array(4).fill({ readsLogBecause: null }));
+    for (const { consumer } of statuses())
+      expect(lines.join()).toContain(`${consumer} is reading from Kafka`);
+  });
+  const carried = () => statuses().map(({ eventsFromKafka }) => eventsFromKafka);
   const before = carried();
 
   const { session, items } = await platform.take(
