@@ -1,5 +1,7 @@
 const common = {
   testEnvironment: '<rootDir>/tools/jest/environment.mjs',
+  // Jest would otherwise walk through every global object, before and after each file.
+  testEnvironmentOptions: { globalsCleanup: 'off' },
   roots: ['apps', 'libs', 'tools'],
   moduleNameMapper: {
     '^@umbra/migrations$': '<rootDir>/migrations/index.ts',
@@ -35,7 +37,7 @@ export default {
   ],
   maxWorkers: 2,
   // Services leave their code in a worker's heap, and every later collection would have to go through it.
-  workerIdleMemoryLimit: '450MB',
+  workerIdleMemoryLimit: '700MB',
   // A worker takes a moment to end the threads that module tests share.
   workerGracefulExitTimeout: 5000,
   testSequencer: '<rootDir>/tools/jest/sequencer.mjs',

@@ -2,6 +2,7 @@ import type { TestingModuleBuilder } from '@nestjs/testing';
 import { BackgroundDatabase, Database, LogNotifications } from '@umbra/event-store';
 import { Jobs, ProcessOptions, Scheduler, Seeds, ThreadPools } from '@umbra/service';
 import { Transport } from '@umbra/transport';
+import { Registry } from 'prom-client';
 import { ADMIN_KEY, DeliveryPlatform } from '../delivery-platform';
 import { startServices, type RunningServices, type Services } from '../test-services';
 import { drain, register } from './background-work';
@@ -59,26 +60,31 @@ async function setClockOf(databaseUrl: string): Promise<void> {
 }
 
 function withManualWork(builder: TestingModuleBuilder): TestingModuleBuilder {
-  return builder
-    .overrideProvider(Transport)
-    .useFactory({
-      inject: [BackgroundDatabase],
-      factory: (database: Database) => new ManualTransport(database),
-    })
-    .overrideProvider(LogNotifications)
-    .useFactory({
-      inject: [Database],
-      factory: (database: Database) => new NoNotifications(database),
-    })
-    .overrideProvider(Jobs)
-    .useClass(ManualJobs)
-    .overrideProvider(Scheduler)
-    .useClass(ManualScheduler)
-    .overrideProvider(Seeds)
-    .useValue(COUNTED_SEEDS)
-    .overrideProvider(ThreadPools)
-    .useFactory({
-      inject: [ProcessOptions],
-      factory: (options: ProcessOptions) => new LastingThreadPools(options),
-    });
+  return (
+    builder
+      .overrideProvider(Transport)
+      .useFactory({
+        inject: [BackgroundDatabase],
+        factory: (database: Database) => new ManualTransport(database),
+      })
+      .overrideProvider(LogNotifications)
+      .useFactory({
+        inject: [Database],
+        factory: (database: Database) => new NoNotifications(database),
+      })
+      .overrideProvider(Jobs)
+      .useClass(ManualJobs)
+      .overrideProvider(Scheduler)
+      .useClass(ManualScheduler)
+      // Node's own metrics cannot be stopped. Their timers would run on through every later test file.
+      .overrideProvider(Registry)
+      .useValue(new Registry())
+      .overrideProvider(Seeds)
+      .useValue(COUNTED_SEEDS)
+      .overrideProvider(ThreadPools)
+      .useFactory({
+        inject: [ProcessOptions],
+        factory: (options: ProcessOptions) => new LastingThreadPools(options),
+      })
+  );
 }
