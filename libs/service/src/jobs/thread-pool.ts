@@ -7,6 +7,7 @@ export interface ThreadPoolOptions {
   readonly queue: number;
   /** Whether the threads stay alive while idle. */
   readonly keep: boolean;
+  /** How long an idle thread stays. Tasks often come in a row, and a new thread takes half a second. */
   readonly idleMs?: number;
 }
 
@@ -17,7 +18,7 @@ export class ThreadPool<Task, Result> {
   private tasks = 0;
   closed = false;
 
-  constructor(file: URL, { threads, queue, keep, idleMs = 1000 }: ThreadPoolOptions) {
+  constructor(file: URL, { threads, queue, keep, idleMs = 10_000 }: ThreadPoolOptions) {
     this.capacity = threads + queue;
     this.pool = new Piscina({
       filename: file.href,
