@@ -264,7 +264,8 @@ test('cursors and the webhook go on in a restored backup, where two replicas pos
     409,
   );
 
-  await drain();
+  // The backup holds a failed attempt, so the next one is not due at once.
+  await settle();
   expect((await restored.get(path)).backlog).toBe(0);
   expect(receiver.accepted(secret).map(({ data }) => data)).toEqual([results[0], ...later]);
 });
