@@ -11,7 +11,7 @@ setFlagsFromString('--wasm-tiering-budget=20000000');
 /** For what is costly to start, and holds nothing of a test: the module tests' worker threads. */
 const keptBetweenFiles = new Map();
 
-/** Jest's Node environment, with an ordinary global object. Jest's own is a proxy, which slows all code. */
+/** Jest's Node environment, with an ordinary global object. Jest's own is a proxy, which halves the speed of numerical tests. */
 export default class extends TestEnvironment {
   /** While one copy is alive, V8 shares its compiled code with every test file and worker thread. */
   static solver = new globalThis.WebAssembly.Module(

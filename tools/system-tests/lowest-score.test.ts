@@ -1,18 +1,14 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { scratchFolder, writeFolder } from '@umbra/service-testing';
+import { gradedProgramFrom, scratchFolder, writeFolder } from '@umbra/service-testing';
 import { parse } from 'csv-parse/sync';
 import { umbra } from './support';
 
 // Each test compares a program that counts from 1 with its twin that counts from 0.
-const filesFrom = (lowest) => ({
-  'itempool.csv':
-    'ID,MODEL,a,b1,b2\nA,GR,1.7,-1.1,0.2\nB,GR,2.2,-0.4,0.6\nC,GR,1.4,-1.5,0.9\nD,GR,2,-0.8,1.1\n',
-  'constraints.csv': 'CONSTRAINT_ID,TYPE,WHAT,CONDITION,LB,UB\nL,Number,Item,,3,3\n',
-  'program.yaml': `exposure: { maxRate: 1 }\nscores: { referenceForm: [A, B] }\nlowestScore: ${lowest}\n`,
-});
 const scratch = scratchFolder();
-const [zero, one] = ['zero', 'one'].map((id, k) => writeFolder(join(scratch, id), filesFrom(k)));
+const [zero, one] = ['zero', 'one'].map((id, k) =>
+  writeFolder(join(scratch, id), gradedProgramFrom(k)),
+);
 afterAll(() => rmSync(scratch, { recursive: true }));
 
 const json = async (...args) => JSON.parse((await umbra([...args, '--json'])).stdout);

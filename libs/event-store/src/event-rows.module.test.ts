@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { note, openNoteLog, startTestDatabase } from '@umbra/service-testing';
+import { note, startNoteLog, startTestDatabase } from '@umbra/service-testing';
 import {
   append,
   backlogs,
@@ -15,12 +15,11 @@ import {
   VersionConflictError,
 } from '.';
 
-let postgres, database;
+let database, stop;
 beforeEach(async () => {
-  postgres = await startTestDatabase();
-  database = await openNoteLog(postgres.url);
+  ({ database, stop } = await startNoteLog());
 });
-afterEach(() => database.close().then(postgres.stop));
+afterEach(() => stop());
 
 const step = (position) => [
   { type: 'ResponseRecorded', data: { position, itemId: 'SC00021', score: 1, seconds: 12.34 } },

@@ -1,4 +1,4 @@
-import { note, openNoteLog, startTestDatabase } from '@umbra/service-testing';
+import { note, startNoteLog, startTestDatabase } from '@umbra/service-testing';
 import { MIGRATIONS } from '@umbra/migrations';
 import {
   append,
@@ -10,12 +10,11 @@ import {
   VersionConflictError,
 } from '.';
 
-let postgres, database;
+let database, stop;
 beforeEach(async () => {
-  postgres = await startTestDatabase();
-  database = await openNoteLog(postgres.url);
+  ({ database, stop } = await startNoteLog());
 });
-afterEach(() => database.close().then(postgres.stop));
+afterEach(() => stop());
 
 const write = (text, { sql }) =>
   append(sql, { program: 'p', stream: text, expected: 0 }, [note(text)]);

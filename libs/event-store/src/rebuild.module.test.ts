@@ -1,10 +1,4 @@
-import {
-  note,
-  noteRecorder,
-  openNoteLog,
-  recordedNotes,
-  startTestDatabase,
-} from '@umbra/service-testing';
+import { note, noteRecorder, recordedNotes, startNoteLog } from '@umbra/service-testing';
 import {
   announceStateVersion,
   append,
@@ -17,16 +11,15 @@ import {
 // With the event that publishes the program, the old notes fill two pages and part of a third.
 const OLD = [...Array(2400).keys()].map(String);
 
-let postgres, database, published;
+let database, stop, published;
 beforeEach(async () => {
-  postgres = await startTestDatabase();
-  database = await openNoteLog(postgres.url);
+  ({ database, stop } = await startNoteLog());
   published = [];
   await write(OLD);
   await drain(await replica('1'));
   published = [];
 });
-afterEach(() => database.close().then(postgres.stop));
+afterEach(() => stop());
 
 const write = (notes) =>
   append(database, { program: 'p', stream: notes[0], expected: 0 }, notes.map(note));

@@ -1,5 +1,6 @@
 import { append, Database, type Consumer, type Sql } from '@umbra/event-store';
 import type { NewEvent } from '@umbra/events';
+import { startTestDatabase } from './test-database';
 
 /** An event that carries only a text, for tests of the log that do not care what its events mean. */
 export function note(text: string): NewEvent {
@@ -27,6 +28,13 @@ export async function openNoteLog(url: string): Promise<Database> {
       { type: 'ProgramPublished', data },
     ]);
   return database;
+}
+
+/** The same in a new database, which `stop` drops. */
+export async function startNoteLog(): Promise<{ database: Database; stop: () => Promise<void> }> {
+  const postgres = await startTestDatabase();
+  const database = await openNoteLog(postgres.url);
+  return { database, stop: () => database.close().then(postgres.stop) };
 }
 
 /** A consumer that copies each note into the table `seen`, and then fails if the note is `poison`. */

@@ -31,3 +31,13 @@ export function smallProgram(settings = '', seed = 1): Record<string, string> {
       : `exposure: { warmUp: 10, segments: [0] }\n${settings}`,
   };
 }
+
+/** Three of four graded items, whose scores count from `lowestScore`. */
+export function gradedProgramFrom(lowestScore: number): Record<string, string> {
+  return {
+    'itempool.csv':
+      'ID,MODEL,a,b1,b2\nA,GR,1.7,-1.1,0.2\nB,GR,2.2,-0.4,0.6\nC,GR,1.4,-1.5,0.9\nD,GR,2,-0.8,1.1\n',
+    'constraints.csv': 'CONSTRAINT_ID,TYPE,WHAT,CONDITION,LB,UB\nL,Number,Item,,3,3\n',
+    'program.yaml': `exposure: { maxRate: 1 }\nscores: { referenceForm: [A, B] }\nlowestScore: ${lowestScore}\n`,
+  };
+}

@@ -1,15 +1,9 @@
 import { append, DatabaseUnavailableError, withCheckpoint } from '@umbra/event-store';
-import {
-  note,
-  noteRecorder,
-  openNoteLog,
-  recordedNotes,
-  startTestDatabase,
-} from '@umbra/service-testing';
+import { note, noteRecorder, recordedNotes, startNoteLog } from '@umbra/service-testing';
 import { FULL_BATCH, Loops, POLL_MS } from './loops';
 import { Subscription } from './subscription';
 
-let postgres, database, loops, context, waits, errors;
+let database, stop, loops, context, waits, errors;
 const turns = new Map();
 
 /** Each loop takes a turn when the test calls it, and notes its waits in place of waiting. */
@@ -25,15 +19,14 @@ class SteppedLoops extends Loops {
 }
 
 beforeEach(async () => {
-  postgres = await startTestDatabase();
-  database = await openNoteLog(postgres.url);
+  ({ database, stop } = await startNoteLog());
   [waits, errors] = [[], []];
   const notifications = { count: 0, after: async (_, ms) => waits.push(`news, or ${ms}`) };
   const logger = { info() {}, error: (_, message) => errors.push(message) };
   context = { database, notifications, logger };
   loops = new SteppedLoops(context);
 });
-afterEach(() => database.close().then(postgres.stop));
+afterEach(() => stop());
 
 const write = (notes, program = 'p') =>
   append(database, { program, stream: `${program}/${notes[0]}`, expected: 0 }, notes.map(note));

@@ -1,16 +1,12 @@
 import { appendAtEnd, streamVersion } from '@umbra/event-store';
-import { note, openNoteLog, startTestDatabase } from '@umbra/service-testing';
+import { note, startNoteLog } from '@umbra/service-testing';
 import { ProgramStreamCache } from './program-stream-cache';
 
-let postgres, database;
+let database, stop;
 beforeAll(async () => {
-  postgres = await startTestDatabase();
-  database = await openNoteLog(postgres.url);
+  ({ database, stop } = await startNoteLog());
 });
-afterAll(async () => {
-  await database?.close();
-  await postgres.stop();
-});
+afterAll(() => stop());
 
 const write = () => appendAtEnd(database, 'p', 'program/p', note('changed'));
 const loseLastEvent = async () =>

@@ -2,20 +2,19 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { scratchFolder, startModules, writeFolder } from '@umbra/service-testing';
+import {
+  gradedProgramFrom,
+  scratchFolder,
+  startModules,
+  writeFolder,
+} from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 import { selection } from '..';
 
 // Each test compares a program that counts from 1 with its twin that counts from 0.
-const filesFrom = (lowest) => ({
-  'itempool.csv':
-    'ID,MODEL,a,b1,b2\nA,GR,1.7,-1.1,0.2\nB,GR,2.2,-0.4,0.6\nC,GR,1.4,-1.5,0.9\nD,GR,2,-0.8,1.1\n',
-  'constraints.csv': 'CONSTRAINT_ID,TYPE,WHAT,CONDITION,LB,UB\nL,Number,Item,,3,3\n',
-  'program.yaml': `exposure: { maxRate: 1 }\nscores: { referenceForm: [A, B] }\nlowestScore: ${lowest}\n`,
-});
 const scratch = scratchFolder();
-const one = writeFolder(join(scratch, 'one'), filesFrom(1));
+const one = writeFolder(join(scratch, 'one'), gradedProgramFrom(1));
 const umbra = (args) => system.umbra(...args);
 const json = async (...args) => JSON.parse((await umbra([...args, '--json'])).stdout);
 const logOf = (name, text) => join(writeFolder(scratch, { [name]: text }), name);
@@ -23,7 +22,9 @@ let system, platform;
 beforeAll(async () => {
   system = await startModules([selection, exposure, operations]);
   platform = system.platform;
-  await Promise.all(['zero', 'one'].map((id, k) => platform.publish(id, filesOf(filesFrom(k)))));
+  await Promise.all(
+    ['zero', 'one'].map((id, k) => platform.publish(id, filesOf(gradedProgramFrom(k)))),
+  );
 });
 afterAll(async () => {
   await system?.stop();
@@ -68,9 +69,9 @@ test('over HTTP, scores come in and go out from 1', async () => {
 });
 
 test("a session keeps its version's coding, and an export of both codings is not scored by one", async () => {
-  await platform.publish('changed', filesOf(filesFrom(0)));
+  await platform.publish('changed', filesOf(gradedProgramFrom(0)));
   const early = await answered(await begin('changed', 'early'), [2]);
-  await platform.publish('changed', filesOf(filesFrom(1)));
+  await platform.publish('changed', filesOf(gradedProgramFrom(1)));
   const late = await answered(await begin('changed', 'late'), [3, 2, 2]);
   expect((await answered(early, [1, 1])).result.theta).toBe(late.result.theta);
   expect([await recorded(early.id), await recorded(late.id)]).toEqual([
@@ -102,7 +103,7 @@ test('on the CAT routes, a skipped item gets the lowest score', async () => {
 });
 
 test('drive answers from 1', async () => {
-  await platform.publish('driven', filesOf(filesFrom(1)));
+  await platform.publish('driven', filesOf(gradedProgramFrom(1)));
   expect((await json('drive', 'driven', `--url=${platform.url}`, '--examinees=20')).responses).toBe(
     60,
   );
