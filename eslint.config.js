@@ -1,4 +1,3 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
 import hooks from 'eslint-plugin-react-hooks';
@@ -9,9 +8,6 @@ const NO_WAITING = 'A module test does not wait: use startModules, with drain, p
 const frameworks = ['@nestjs/*', 'typeorm', 'pg', 'kafkajs', 'bullmq', 'piscina', 'commander'];
 const services = ['selection', 'exposure', 'calibration-service', 'security', 'operations'].map(
   (name) => `@umbra/${name}`,
-);
-const domain = readdirSync('libs').filter((name) =>
-  readFileSync(`libs/${name}/project.json`, 'utf8').includes('type:domain'),
 );
 
 // A project's tests may use the test harness, which itself uses the project.
@@ -71,7 +67,7 @@ export default [
     },
   },
   {
-    files: domain.map((name) => `libs/${name}/**/*.ts`),
+    files: ['libs/domain/**/*.ts'],
     ignores: tests,
     rules: {
       'no-restricted-properties': [

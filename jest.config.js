@@ -1,14 +1,15 @@
+import { readFileSync } from 'node:fs';
+
+const { paths } = JSON.parse(readFileSync('tsconfig.base.json', 'utf8')).compilerOptions;
+
 const common = {
   testEnvironment: '<rootDir>/tools/jest/environment.mjs',
   // Jest would otherwise walk through every global object, before and after each file.
   testEnvironmentOptions: { globalsCleanup: 'off' },
   roots: ['apps', 'libs', 'tools'],
-  moduleNameMapper: {
-    '^@umbra/migrations$': '<rootDir>/migrations/index.ts',
-    '^@umbra/calibration-service$': '<rootDir>/apps/calibration/src/index.ts',
-    '^@umbra/(selection|exposure|security|operations)$': '<rootDir>/apps/$1/src/index.ts',
-    '^@umbra/(.*)$': '<rootDir>/libs/$1/src/index.ts',
-  },
+  moduleNameMapper: Object.fromEntries(
+    Object.entries(paths).map(([alias, [file]]) => [`^${alias}$`, `<rootDir>/${file}`]),
+  ),
   // Nest ships only as ES modules, which Jest on Node 20 cannot load untransformed.
   transform: {
     '\\.ts$': '@swc/jest',

@@ -23,7 +23,7 @@ test('lint refuses a domain library that imports a framework or the checker', ()
   const input = "export * from 'piscina';\nexport * from '@umbra/testing';\n";
   const { stdout } = spawnSync(
     'node_modules/.bin/eslint',
-    ['--format=json', '--stdin', '--stdin-filename=libs/irt/src/index.ts'],
+    ['--format=json', '--stdin', '--stdin-filename=libs/domain/irt/src/index.ts'],
     { input, encoding: 'utf8' },
   );
   expect(JSON.parse(stdout)[0].messages).toMatchObject(
@@ -35,7 +35,7 @@ test('a change to a library affects the projects that import it, and not those t
   const affected = JSON.parse(
     execFileSync(
       'node_modules/.bin/nx',
-      ['show', 'projects', '--affected', '--files=libs/forensics/src/index.ts', '--json'],
+      ['show', 'projects', '--affected', '--files=libs/domain/forensics/src/index.ts', '--json'],
       { encoding: 'utf8' },
     ),
   );

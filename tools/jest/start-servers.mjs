@@ -9,7 +9,7 @@ import { bundle } from '../bundle.mjs';
  * in any database of a server hides newer events from the consumers of every other.
  */
 export default async function startServers({ maxWorkers }) {
-  const { startTestServer } = await load('libs/service-testing/src/test-server.ts');
+  const { startTestServer } = await load('libs/testing/service-testing/src/test-server.ts');
   const servers = await Promise.all(Array.from({ length: maxWorkers }, startTestServer));
   process.env.UMBRA_TEST_SERVERS = servers.map(({ url }) => url).join(' ');
   const stop = () => Promise.all(servers.splice(0).map((server) => server.stop()));
