@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import { defineEvent } from './define-event';
 import { sessionOptions } from './session-events';
+import { plainText } from './text';
 
 /** The options of a battery session that hold for each of its subtests. */
 export const subtestOptions = sessionOptions.pick({
@@ -16,39 +18,49 @@ const prior = z.object({ mean: z.number(), sd: z.number() });
  */
 export const batteryEvents = {
   /** Its version is its number in the stream. */
-  BatteryPublished: z.object({
-    programs: z.array(z.string()).readonly(),
-    means: z.array(z.number()).readonly(),
-    covariance: z.array(z.array(z.number()).readonly()).readonly(),
-    order: z.enum(['adaptive', 'fixed']),
-    scoring: z.enum(['own', 'earlier']),
-    /** The id of the key. Null for a folder of `umbra serve`. */
-    publishedBy: z.string().nullable(),
-  }),
+  BatteryPublished: defineEvent(
+    z.object({
+      programs: z.array(plainText).readonly(),
+      means: z.array(z.number()).readonly(),
+      covariance: z.array(z.array(z.number()).readonly()).readonly(),
+      order: z.enum(['adaptive', 'fixed']),
+      scoring: z.enum(['own', 'earlier']),
+      /** The id of the key. Null for a folder of `umbra serve`. */
+      publishedBy: plainText.nullable(),
+    }),
+    {
+      fields: ['programs'],
+      describe: ({ programs }) => `Published a battery of ${programs.join(', ')}`,
+    },
+  ),
 
   /** The first `SubtestStarted` is appended with it. */
-  BatterySessionStarted: z.object({
-    battery: z.string(),
-    batteryVersion: z.int().positive(),
-    options: subtestOptions,
-  }),
-  SubtestStarted: z.object({
-    program: z.string(),
-    sessionId: z.string(),
-    prior,
-    /** How many events each earlier subtest's session had, since a score may change later. */
-    sessionVersions: z.array(z.int().positive()),
-    /** The subtests that were compared. Empty where only one could come next. */
-    candidates: z.array(
-      z.object({
-        program: z.string(),
-        programVersion: z.int().positive(),
-        /** Its items, by their numbers in that version. */
-        shadowTest: z.array(z.int().nonnegative()),
-        information: z.number(),
-      }),
-    ),
-  }),
+  BatterySessionStarted: defineEvent(
+    z.object({
+      battery: plainText,
+      batteryVersion: z.int().positive(),
+      options: subtestOptions,
+    }),
+  ),
+  SubtestStarted: defineEvent(
+    z.object({
+      program: plainText,
+      sessionId: plainText,
+      prior,
+      /** How many events each earlier subtest's session had, since a score may change later. */
+      sessionVersions: z.array(z.int().positive()),
+      /** The subtests that were compared. Empty where only one could come next. */
+      candidates: z.array(
+        z.object({
+          program: plainText,
+          programVersion: z.int().positive(),
+          /** Its items, by their numbers in that version. */
+          shadowTest: z.array(z.int().nonnegative()),
+          information: z.number(),
+        }),
+      ),
+    }),
+  ),
   /** The platform has ended it early, so no further subtest starts. */
-  BatterySessionEnded: z.object({}),
+  BatterySessionEnded: defineEvent(z.object({})),
 };

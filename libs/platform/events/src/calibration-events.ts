@@ -1,11 +1,13 @@
 import { z } from 'zod';
+import { defineEvent } from './define-event';
+import { plainText } from './text';
 
 const count = z.int().nonnegative();
 
 /** The domain libraries name the models and their parameters, so these schemas accept any name. */
 export const fieldTestDefinition = z.object({
   prior: z.object({
-    model: z.string(),
+    model: plainText,
     scaling: z.number(),
     /** The prior means of ln a, of each b and of the asymptotes' logits, as far as the model has them. */
     mean: z.array(z.number()).readonly(),
@@ -18,23 +20,25 @@ export const fieldTestDefinition = z.object({
 
 export const calibrationEvents = {
   /** Each update holds all the program's field-test items, so the newest is all that selection needs. */
-  PosteriorsUpdated: z.object({
-    items: z.array(
-      z.object({
-        itemId: z.string(),
-        status: z.enum(['collecting', 'calibrated', 'retracted']),
-        reason: z.string().nullable(),
-        n: count,
-        means: z.object({ a: z.number(), b: z.number(), c: z.number() }).catchall(z.number()),
-        assigned: count,
-        settled: count,
-        design: z.object({
+  PosteriorsUpdated: defineEvent(
+    z.object({
+      items: z.array(
+        z.object({
+          itemId: plainText,
+          status: z.enum(['collecting', 'calibrated', 'retracted']),
+          reason: plainText.nullable(),
           n: count,
-          gains: z.array(z.number()).readonly(),
-          logPrecision: z.number(),
-          parameters: count,
+          means: z.object({ a: z.number(), b: z.number(), c: z.number() }).catchall(z.number()),
+          assigned: count,
+          settled: count,
+          design: z.object({
+            n: count,
+            gains: z.array(z.number()).readonly(),
+            logPrecision: z.number(),
+            parameters: count,
+          }),
         }),
-      }),
-    ),
-  }),
+      ),
+    }),
+  ),
 };

@@ -5,18 +5,22 @@ import { erasureEvents } from './erasure-events';
 import { incidentEvents } from './incident-events';
 import { keyEvents } from './key-events';
 import { programEvents } from './program-events';
-import { resultEvents } from './result-events';
+import { correctionEvents, resultEvents } from './result-events';
 import { resultFeedEvents } from './result-feed-events';
 import { rollbackEvents } from './rollback-events';
 import { sectionEvents } from './section-events';
 import { securityEvents } from './security-events';
 import { sessionEvents } from './session-events';
+import { startKeyEvents } from './start-key-events';
 
-const SCHEMAS = {
+/** The events of a session's own stream. */
+const SESSION_EVENTS = { ...sessionEvents, ...incidentEvents, ...resultEvents };
+
+export const EVENTS = {
   ...programEvents,
-  ...sessionEvents,
-  ...incidentEvents,
-  ...resultEvents,
+  ...SESSION_EVENTS,
+  ...correctionEvents,
+  ...startKeyEvents,
   ...resultFeedEvents,
   ...erasureEvents,
   ...calibrationEvents,
@@ -27,8 +31,9 @@ const SCHEMAS = {
   ...rollbackEvents,
 };
 
-export type EventType = keyof typeof SCHEMAS;
-export type EventData<T extends EventType> = z.infer<(typeof SCHEMAS)[T]>;
+export type EventType = keyof typeof EVENTS;
+export type SessionEventType = keyof typeof SESSION_EVENTS;
+export type EventData<T extends EventType> = z.infer<(typeof EVENTS)[T]['schema']>;
 export type NewEvent<T extends EventType = EventType> = {
   [K in T]: { readonly type: K; readonly data: EventData<K> };
 }[T];
@@ -38,6 +43,8 @@ export type NewEvent<T extends EventType = EventType> = {
  * needs a new number, and a step in `parseEvent` that brings the old shape up to it.
  */
 export const SCHEMA_VERSION = 1;
+
+export const EVENT_TYPES = Object.keys(EVENTS) as EventType[];
 
 export const streams = {
   keys: 'keys',
@@ -57,6 +64,7 @@ export const streams = {
   posteriors: (program: string): string => `posteriors/${program}`,
   session: (id: string): string => `session/${id}`,
   sessionId: (stream: string): string => stream.slice('session/'.length),
+  startKey: (id: string): string => `start-key/${id}`,
   battery: (id: string): string => `battery/${id}`,
   batteryId: (stream: string): string => stream.slice('battery/'.length),
   batterySession: (id: string): string => `battery-session/${id}`,
@@ -66,12 +74,12 @@ export const streams = {
 class UnreadableEvent extends Error {}
 
 export function parseEvent(type: string, schemaVersion: number, data: unknown): NewEvent {
-  if (!Object.hasOwn(SCHEMAS, type) || schemaVersion !== SCHEMA_VERSION) {
+  if (!Object.hasOwn(EVENTS, type) || schemaVersion !== SCHEMA_VERSION) {
     throw new UnreadableEvent(
       `This release does not know ${type} at schema version ${schemaVersion}.`,
     );
   }
-  const result = SCHEMAS[type as EventType].safeParse(data);
+  const result = EVENTS[type as EventType].schema.safeParse(data);
   if (!result.success)
     throw new UnreadableEvent(`${type} does not fit its schema: ${z.prettifyError(result.error)}`);
   return { type, data: result.data } as NewEvent;

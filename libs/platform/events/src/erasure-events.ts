@@ -1,12 +1,21 @@
 import { z } from 'zod';
+import { defineEvent } from './define-event';
+import { freeText, plainText } from './text';
 
 export const erasureEvents = {
   /** It names neither the examinee nor the sessions, since that would link the sessions again. */
-  ExamineeErased: z.object({
-    sessions: z.int().positive(),
-    by: z.string(),
-    reason: z.string().nullable(),
-  }),
+  ExamineeErased: defineEvent(
+    z.object({
+      /** It is 0 if only mentions of the identifier were left. */
+      sessions: z.int().nonnegative(),
+      by: plainText,
+      reason: freeText().nullable(),
+    }),
+    {
+      fields: ['sessions'],
+      describe: ({ sessions }) => `Erased a test taker (sessions: ${sessions})`,
+    },
+  ),
 };
 
 const MARKER_PREFIX = 'erased-';
@@ -19,43 +28,4 @@ export function erasureMarkerOf(uuid: string): string {
 
 export function isErasureMarker(examineeId: string): boolean {
   return MARKER.test(examineeId);
-}
-
-/** The fields that identify an examinee, and those that staff write freely, and so may name one. */
-const PERSONAL_FIELDS: Partial<Record<string, readonly string[]>> = {
-  SessionStarted: ['examineeId', 'requestDigest'],
-  ItemWithdrawn: ['reason'],
-  SessionPaused: ['reason'],
-  SessionResumed: ['reason'],
-  SessionReopened: ['reason'],
-  ResponseScored: ['reason'],
-  CorrectionApplied: ['reason'],
-  SessionInvalidated: ['reason'],
-  SessionReinstated: ['reason'],
-  ResultRevised: ['reason'],
-  ItemCorrected: ['reason', 'idempotencyKey'],
-  AlertRaised: ['subjectId'],
-  AlertStatusChanged: ['subjectId', 'reason'],
-  ItemQuarantined: ['reason'],
-  AvailabilitySet: ['reason'],
-  CurrentVersionSet: ['reason'],
-};
-
-/**
- * An event as Kafka and the consumers get it, since erasure reaches neither a topic nor a consumer's
- * state. Personal fields are emptied and not removed, so that the event still fits its schema.
- * Group labels are optional, and are removed.
- */
-export function withoutPersonalData<Event extends { type: string; data?: unknown }>(
-  event: Event,
-): Event {
-  const fields = PERSONAL_FIELDS[event.type];
-  if (!fields || typeof event.data !== 'object') return event;
-  const data: Record<string, unknown> = { ...event.data };
-  if (event.type === 'SessionStarted') delete data.groups;
-  for (const field of fields) {
-    const isItemId = field === 'subjectId' && data.subject === 'item';
-    if (typeof data[field] === 'string' && !isItemId) data[field] = '';
-  }
-  return { ...event, data };
 }

@@ -1,24 +1,39 @@
 import { z } from 'zod';
-
-/** Who acted, by the id of their key, and why. */
-const decision = { by: z.string(), reason: z.string() };
+import { defineEvent } from './define-event';
+import { decision, freeText, plainText } from './text';
 
 /** What can interrupt a session. Each is in the session's stream. */
 export const incidentEvents = {
   /** The item is taken away unscored. A selection for its position follows in the same append. */
-  ItemWithdrawn: z.object({ position: z.int().positive(), itemId: z.string(), ...decision }),
+  ItemWithdrawn: defineEvent(
+    z.object({ position: z.int().positive(), itemId: plainText, ...decision }),
+    {
+      fields: ['position', 'itemId'],
+      describe: ({ itemId, position }) => `Replaced ${itemId} at position ${position}`,
+      history: 'replacement',
+    },
+  ),
 
   // `idleSeconds` is how long the session may from now on go without an event.
-  SessionPaused: z.object({
-    idleSeconds: z.number(),
-    by: z.string(),
-    reason: z.string().nullable(),
-  }),
-  SessionResumed: z.object({
-    idleSeconds: z.number(),
-    by: z.string(),
-    reason: z.string().nullable(),
-  }),
+  SessionPaused: defineEvent(
+    z.object({
+      idleSeconds: z.number(),
+      by: plainText,
+      reason: freeText('room').nullable(),
+    }),
+    { describe: () => 'Paused a test', history: 'pause' },
+  ),
+  SessionResumed: defineEvent(
+    z.object({
+      idleSeconds: z.number(),
+      by: plainText,
+      reason: freeText('room').nullable(),
+    }),
+    { describe: () => 'Resumed a test', history: 'resumption' },
+  ),
   /** An abandoned session goes on. `revision` is the last of its result, which no longer stands. */
-  SessionReopened: z.object({ idleSeconds: z.number(), revision: z.int().positive(), ...decision }),
+  SessionReopened: defineEvent(
+    z.object({ idleSeconds: z.number(), revision: z.int().positive(), ...decision }),
+    { describe: () => 'Reopened a test', history: 'reopening' },
+  ),
 };

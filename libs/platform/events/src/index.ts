@@ -1,15 +1,19 @@
 export {
+  EVENT_TYPES,
   parseEvent,
   SCHEMA_VERSION,
   streams,
   type EventData,
   type EventType,
   type NewEvent,
+  type SessionEventType,
 } from './catalogue';
 export { subtestOptions } from './battery-events';
 export { ROLES, type Role } from './key-events';
 export * from './erasure-events';
-export * from './result-feed-events';
+export * from './personal-data';
+export * from './staff-actions';
+export { takesSessionsAt } from './opening-times';
 export { endedTest } from './ended-test';
 export { ALERT_KINDS, alertReview, ALERT_STATUSES } from './security-events';
 export {
@@ -20,5 +24,10 @@ export {
   subscore,
   type Report,
 } from './result-events';
-export { sessionOptions, type SessionOptions } from './session-events';
+export {
+  responseDetails,
+  sessionOptions,
+  type ResponseDetails,
+  type SessionOptions,
+} from './session-events';
 export { fieldTestDefinition } from './calibration-events';

@@ -1,6 +1,8 @@
 import { z } from 'zod';
-
 import { fieldTestDefinition } from './calibration-events';
+import { defineEvent } from './define-event';
+import { describeAvailability, takesSessionsAt } from './opening-times';
+import { freeText, plainText } from './text';
 
 const version = z.int().positive();
 /** Units number the version's items from 0 in pool order, and then its stimuli. */
@@ -9,7 +11,7 @@ const unit = z.int().nonnegative();
 const counts = z.object({
   tests: z.array(z.number()),
   units: z.record(
-    z.string(),
+    plainText,
     z.object({ given: z.array(z.number()), ineligible: z.array(z.number()) }),
   ),
 });
@@ -24,93 +26,114 @@ const poolEligibility = {
 };
 
 export const programEvents = {
-  ProgramPublished: z.object({
-    version,
-    /** A hash of the files and overrides as they were sent. A version that Umbra derives from another keeps its hash. */
-    digest: z.string(),
-    files: z.array(z.object({ name: z.string(), base64: z.string() })),
-    /** Every setting is stated, so that a later change of a default cannot reach this version. */
-    settings: z.record(z.string(), z.unknown()),
-    itemIds: z.array(z.string()),
-    stimulusIds: z.array(z.string()),
-    length: z.int().positive(),
-    /** The id of the API key, or null for `umbra serve` itself. */
-    publishedBy: z.string().nullable(),
-    /** It was published without becoming current. */
-    standby: z.literal(true).optional(),
-    /** The rules by which the files are read. Without an edition, the version has no field test, no times and no standard errors, whatever its files. */
-    edition: z.int().optional(),
-    /** What the consumers need of the files, so that they never parse them. */
-    routes: z.record(z.string(), z.array(unit).readonly()).optional(),
-    items: z
-      .array(
-        // Loose, so that the further parameters of any model are kept.
-        z.looseObject({
-          family: z.string(),
-          a: z.number(),
-          b: z.array(z.number()).readonly(),
-          c: z.number(),
-        }),
-      )
-      .readonly()
-      .optional(),
-    /** Each item's stated standard errors: of its location, and of its slope as a share. */
-    errors: z.array(z.tuple([z.number(), z.number()]).readonly().nullable()).optional(),
-    fieldTest: z
-      .array(z.object({ itemId: z.string(), definition: fieldTestDefinition }))
-      .optional(),
-    times: z
-      .array(z.tuple([z.string(), z.object({ alpha: z.number(), beta: z.number() })]))
-      .optional(),
-  }),
+  ProgramPublished: defineEvent(
+    z.object({
+      version,
+      /** A hash of the files and overrides as they were sent. A version that Umbra derives from another keeps its hash. */
+      digest: plainText,
+      files: z.array(z.object({ name: plainText, base64: plainText })),
+      /** Every setting is stated, so that a later change of a default cannot reach this version. */
+      settings: z.record(z.string(), z.unknown()),
+      itemIds: z.array(plainText),
+      stimulusIds: z.array(plainText),
+      length: z.int().positive(),
+      /** The id of the API key, or null for `umbra serve` itself. */
+      publishedBy: plainText.nullable(),
+      /** It was published without becoming current. */
+      standby: z.literal(true).optional(),
+      /** The rules by which the files are read. Without an edition, the version has no field test, no times and no standard errors, whatever its files. */
+      edition: z.int().optional(),
+      /** What the consumers need of the files, so that they never parse them. */
+      routes: z.record(z.string(), z.array(unit).readonly()).optional(),
+      items: z
+        .array(
+          // Loose, so that the further parameters of any model are kept.
+          z.looseObject({
+            family: plainText,
+            a: z.number(),
+            b: z.array(z.number()).readonly(),
+            c: z.number(),
+          }),
+        )
+        .readonly()
+        .optional(),
+      /** Each item's stated standard errors: of its location, and of its slope as a share. */
+      errors: z.array(z.tuple([z.number(), z.number()]).readonly().nullable()).optional(),
+      fieldTest: z
+        .array(z.object({ itemId: plainText, definition: fieldTestDefinition }))
+        .optional(),
+      times: z
+        .array(z.tuple([plainText, z.object({ alpha: z.number(), beta: z.number() })]))
+        .optional(),
+    }),
+    {
+      fields: ['version', 'standby'],
+      describe: ({ version, standby }) =>
+        `Published version ${version}${standby ? ', without making it current' : ''}`,
+    },
+  ),
 
   /** `umbra serve` found that its folder holds a version which someone else had published. */
-  FolderMatched: z.object({ version }),
+  FolderMatched: defineEvent(z.object({ version })),
 
-  ProgramWarmedUp: z.object({
-    version,
-    itemIds: z.array(z.string()),
-    stimulusIds: z.array(z.string()),
-    forced: z.array(unit),
-    control: z.object({
-      maxRate: z.number(),
-      segments: z.array(z.number()),
-      fading: z.number(),
-      withRates: z.boolean().optional(),
+  ProgramWarmedUp: defineEvent(
+    z.object({
+      version,
+      itemIds: z.array(plainText),
+      stimulusIds: z.array(plainText),
+      forced: z.array(unit),
+      control: z.object({
+        maxRate: z.number(),
+        segments: z.array(z.number()),
+        fading: z.number(),
+        withRates: z.boolean().optional(),
+      }),
+      counts,
+      /** The same for the sessions of each sub-pool, with the items that it has. */
+      pools: z
+        .array(z.object({ name: plainText, items: z.array(unit), forced: z.array(unit), counts }))
+        .optional(),
+      /** The version takes no sessions until staff make it current. */
+      standby: z.literal(true).optional(),
     }),
-    counts,
-    /** The same for the sessions of each sub-pool, with the items that it has. */
-    pools: z
-      .array(z.object({ name: z.string(), items: z.array(unit), forced: z.array(unit), counts }))
-      .optional(),
-    /** The version takes no sessions until staff make it current. */
-    standby: z.literal(true).optional(),
-  }),
+  ),
 
   /** Staff chose the version that takes sessions. An `EligibilityUpdated` for it is appended in the same transaction. */
-  CurrentVersionSet: z.object({
-    version,
-    /** The newest version at the time. Only a later one can become current by itself. */
-    newestVersion: version,
-    by: z.string(),
-    reason: z.string(),
-  }),
+  CurrentVersionSet: defineEvent(
+    z.object({
+      version,
+      /** The newest version at the time. Only a later one can become current by itself. */
+      newestVersion: version,
+      by: plainText,
+      reason: freeText(),
+    }),
+    { fields: ['version'], describe: ({ version }) => `Made version ${version} current` },
+  ),
 
-  AvailabilitySet: z.object({
-    open: z.boolean(),
-    opensAt: z.iso.datetime().nullable(),
-    closesAt: z.iso.datetime().nullable(),
-    by: z.string(),
-    reason: z.string(),
-  }),
+  AvailabilitySet: defineEvent(
+    z.object({
+      open: z.boolean(),
+      opensAt: z.iso.datetime().nullable(),
+      closesAt: z.iso.datetime().nullable(),
+      by: plainText,
+      reason: freeText(),
+    }),
+    {
+      fields: ['open', 'opensAt', 'closesAt'],
+      details: (times, at) => ({ ...times, takesSessions: takesSessionsAt(times, at) }),
+      describe: describeAvailability,
+    },
+  ),
 
-  ProgramWarmUpFailed: z.object({ version, reason: z.string() }),
+  ProgramWarmUpFailed: defineEvent(z.object({ version, reason: plainText })),
 
   /** The newest of these names the version that takes sessions. */
-  EligibilityUpdated: z.object({
-    programVersion: version,
-    ...poolEligibility,
-    /** Each sub-pool has its own, since its sessions share fewer items. */
-    pools: z.array(z.object({ name: z.string(), ...poolEligibility })).optional(),
-  }),
+  EligibilityUpdated: defineEvent(
+    z.object({
+      programVersion: version,
+      ...poolEligibility,
+      /** Each sub-pool has its own, since its sessions share fewer items. */
+      pools: z.array(z.object({ name: plainText, ...poolEligibility })).optional(),
+    }),
+  ),
 };

@@ -1,11 +1,10 @@
 import { z } from 'zod';
+import { defineEvent } from './define-event';
+import { decision, freeText, plainText } from './text';
 
 const position = z.int().positive();
 const score = z.int().nonnegative();
 export const estimate = z.object({ theta: z.number(), se: z.number(), atBound: z.boolean() });
-
-/** Who decided, by the id of their key, and why. */
-const decision = { by: z.string(), reason: z.string() };
 
 export const END_REASONS = [
   'length',
@@ -21,7 +20,7 @@ export const CORRECTION_ACTIONS = ['drop', 'credit', 'rescore', 'restore'] as co
 export const REVISION_CAUSES = ['score', 'correction', 'invalidation', 'reinstatement'] as const;
 
 export const subscore = z.object({
-  name: z.string(),
+  name: plainText,
   theta: z.number().nullable(),
   se: z.number().nullable(),
   scaled: z.number().nullable().optional(),
@@ -36,7 +35,7 @@ export const report = z.object({
     .extend({
       scaled: z.number().optional(),
       scaledSe: z.number().optional(),
-      level: z.string().optional(),
+      level: plainText.optional(),
       expectedScore: z.number().optional(),
       numberCorrect: z.int().nonnegative().optional(),
       equatingError: z.number().optional(),
@@ -51,10 +50,12 @@ export const report = z.object({
 
 export type Report = z.infer<typeof report>;
 
+const copiedDecision = { ...decision, reason: freeText('copy') };
+
 const correction = {
   /** Counts the program's corrections from 1. */
   number: z.int().positive(),
-  itemId: z.string(),
+  itemId: plainText,
   action: z.enum(CORRECTION_ACTIONS),
   parameters: z
     .object({
@@ -66,52 +67,78 @@ const correction = {
     .optional(),
   /** For each recorded score, the score that counts. Both count from 0. */
   scores: z.array(score).readonly().optional(),
-  ...decision,
 };
 
+/** These are in a session's stream, before its end or after it. */
 export const resultEvents = {
-  // These five are in a session's stream, before its end or after it.
-
   /** Settles a pending score, or changes a recorded one. */
-  ResponseScored: z.object({
-    position,
-    itemId: z.string(),
-    score,
-    previous: score.nullable(),
-    ...decision,
-  }),
+  ResponseScored: defineEvent(
+    z.object({
+      position,
+      itemId: plainText,
+      score,
+      previous: score.nullable(),
+      ...decision,
+    }),
+    {
+      fields: ['position', 'itemId'],
+      describe: ({ itemId }) => `Scored ${itemId}`,
+      history: 'score',
+    },
+  ),
   /** Repeats one of the program's corrections, so that a session's result follows from its own stream. */
-  CorrectionApplied: z.object(correction),
-  SessionInvalidated: z.object(decision),
-  SessionReinstated: z.object(decision),
+  CorrectionApplied: defineEvent(z.object({ ...correction, ...copiedDecision }), null),
+  SessionInvalidated: defineEvent(z.object(decision), {
+    describe: () => 'Invalidated a test',
+    history: 'invalidation',
+  }),
+  SessionReinstated: defineEvent(z.object(decision), {
+    describe: () => 'Reinstated a test',
+    history: 'reinstatement',
+  }),
   /** Follows its cause in the same append, if that changed what is reported of an ended test. */
-  ResultRevised: z.object({
-    /** The event that ends a session holds revision 1. */
-    revision: z.int().min(2),
-    report,
-    invalidated: z.boolean(),
-    cause: z.enum(REVISION_CAUSES),
-    /** The number of the correction, if that is the cause. */
-    correction: z.int().positive().optional(),
-    ...decision,
-  }),
+  ResultRevised: defineEvent(
+    z.object({
+      /** The event that ends a session holds revision 1. */
+      revision: z.int().min(2),
+      report,
+      invalidated: z.boolean(),
+      cause: z.enum(REVISION_CAUSES),
+      /** The number of the correction, if that is the cause. */
+      correction: z.int().positive().optional(),
+      ...copiedDecision,
+    }),
+    null,
+  ),
+};
 
-  // These two are in a program's stream of corrections.
-
-  ItemCorrected: z.object({
-    ...correction,
-    /** It reaches every version up to this one, and later ones that have left the item unchanged. */
-    throughVersion: z.int().positive(),
-    /** The item's parameters in that version, as `parameterKeyOf` writes them. */
-    parameterKey: z.string(),
-    /** It spares the sessions that start from this time on. */
-    startedBefore: z.iso.datetime().optional(),
-    idempotencyKey: z.string().optional(),
-  }),
+/** These are in a program's stream of corrections. */
+export const correctionEvents = {
+  ItemCorrected: defineEvent(
+    z.object({
+      ...correction,
+      ...decision,
+      /** It reaches every version up to this one, and later ones in which the item is as in one of those. */
+      throughVersion: z.int().positive(),
+      /** The item's parameters in the version that the request was checked against, as `parameterKeyOf` writes them. */
+      parameterKey: plainText,
+      /** What the request's scores counted from. If absent, it is the setting of `throughVersion`. */
+      lowestScore: z.int().optional(),
+      /** It spares the sessions that start from this time on. */
+      startedBefore: z.iso.datetime().optional(),
+      idempotencyKey: freeText().optional(),
+    }),
+    {
+      fields: ['itemId', 'action'],
+      describe: ({ itemId, action }) => `Corrected ${itemId}: ${action}`,
+    },
+  ),
   /** The correction has reached every test that had the item by then. */
-  CorrectionFinished: z.object({
-    number: z.int().positive(),
-    tests: z.int().nonnegative(),
-    revised: z.int().nonnegative(),
-  }),
+  CorrectionFinished: defineEvent(
+    z.object({
+      number: z.int().positive(),
+      tests: z.int().nonnegative(),
+      revised: z.int().nonnegative(),
+    }),
+  ),
 };

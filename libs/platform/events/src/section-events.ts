@@ -1,16 +1,21 @@
 import { z } from 'zod';
+import { defineEvent } from './define-event';
+import { plainText } from './text';
 
 /** A section is the 1EdTech CAT routes' name for a program. */
 export const sectionEvents = {
-  SectionCreated: z.object({
-    program: z.string(),
-    /** The section's configuration, as the platform sent it. */
-    configuration: z.string(),
-    /** The program's files, if the configuration contains them. `operations` publishes them. */
-    files: z.array(z.object({ name: z.string(), base64: z.string() })).optional(),
-    by: z.string(),
-  }),
+  SectionCreated: defineEvent(
+    z.object({
+      program: plainText,
+      /** The section's configuration, as the platform sent it. */
+      configuration: plainText,
+      /** The program's files, if the configuration contains them. `operations` publishes them. */
+      files: z.array(z.object({ name: plainText, base64: plainText })).optional(),
+      by: plainText,
+    }),
+    { fields: ['program'], describe: () => 'Created a section' },
+  ),
   /** Whether the section's files could be published. */
-  SectionSettled: z.object({ failure: z.string().nullable() }),
-  SectionEnded: z.object({ by: z.string() }),
+  SectionSettled: defineEvent(z.object({ failure: plainText.nullable() })),
+  SectionEnded: defineEvent(z.object({ by: plainText }), { describe: () => 'Ended a section' }),
 };

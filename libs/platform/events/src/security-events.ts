@@ -1,8 +1,11 @@
 import { z } from 'zod';
+import { defineEvent } from './define-event';
+import { freeText, personal, plain, plainText } from './text';
+import { webhookAction, webhookTarget } from './webhook-target';
 
 const count = z.int().nonnegative();
 /** The id of the key that acted, or null for Umbra itself. */
-const by = z.string().nullable();
+const by = plainText.nullable();
 
 /** The kinds that the API's description lists. An alert may have any kind that a monitor gives it. */
 export const ALERT_KINDS = [
@@ -20,7 +23,7 @@ export const ALERT_STATUSES = ['open', 'acknowledged', 'dismissed', 'confirmed']
 
 /** What a review panel needs to weigh an alert. */
 export const alertReview = z.object({
-  comparisons: z.array(z.object({ measure: z.string(), expected: z.number(), seen: z.number() })),
+  comparisons: z.array(z.object({ measure: plainText, expected: z.number(), seen: z.number() })),
   honestRate: z
     .number()
     .describe(
@@ -35,50 +38,64 @@ export const alertReview = z.object({
 const subject = {
   subject: z.enum(['item', 'examinee']),
   /** The item. For an examinee it is empty, except in format 1: readers take it from the session. */
-  subjectId: z.string(),
+  subjectId: personal(z.string(), (data) => data.subject === 'item'),
   /** The session, if the alert is about an examinee. */
-  sessionId: z.string().nullable(),
+  sessionId: plainText.nullable(),
   /** Counts an item's alerts from 1. */
   episode: count.nullable(),
 };
 
 export const securityEvents = {
-  AlertRaised: z.object({
-    ...subject,
-    kind: z.string().min(1),
-    statistic: z.number(),
-    threshold: z.number(),
-    afterTests: count,
-    message: z.string(),
-    evidence: z.record(z.string(), z.number()),
-    review: alertReview.optional(),
-    /** An item's estimated change point: the first test after it, and the number of tests before. */
-    since: z.object({ session: z.string(), tests: count }).nullable(),
-    autoQuarantine: z.boolean(),
-  }),
+  AlertRaised: defineEvent(
+    z.object({
+      ...subject,
+      kind: plain(z.string().min(1)),
+      statistic: z.number(),
+      threshold: z.number(),
+      afterTests: count,
+      message: plainText,
+      evidence: z.record(z.string(), z.number()),
+      review: alertReview.optional(),
+      /** An item's estimated change point: the first test after it, and the number of tests before. */
+      since: z.object({ session: plainText, tests: count }).nullable(),
+      autoQuarantine: z.boolean(),
+    }),
+  ),
   /** It repeats the subject, so that no consumer has to look the alert up. */
-  AlertStatusChanged: z.object({
-    ...subject,
-    status: z.enum(ALERT_STATUSES),
-    reason: z.string().nullable(),
-    by,
-  }),
+  AlertStatusChanged: defineEvent(
+    z.object({
+      ...subject,
+      status: z.enum(ALERT_STATUSES),
+      reason: freeText().nullable(),
+      by,
+    }),
+    { fields: ['status'], describe: ({ status }) => `Marked an alert as ${status}` },
+  ),
   /** Whether an alert's automatic quarantine was carried out or refused. */
-  AlertQuarantineSettled: z.object({ refusal: z.string().nullable() }),
+  AlertQuarantineSettled: defineEvent(z.object({ refusal: plainText.nullable() })),
   /** Whether an alert was delivered to the webhook. */
-  AlertDeliverySettled: z.object({ failure: z.string().nullable() }),
+  AlertDeliverySettled: defineEvent(z.object({ failure: plainText.nullable() })),
 
-  ItemQuarantined: z.object({
-    itemId: z.string(),
-    reason: z.string(),
-    by,
-    alertId: z.string().nullable(),
+  ItemQuarantined: defineEvent(
+    z.object({
+      itemId: plainText,
+      reason: freeText(),
+      by,
+      alertId: plainText.nullable(),
+    }),
+    { fields: ['itemId'], describe: ({ itemId }) => `Quarantined ${itemId}` },
+  ),
+  ItemReleased: defineEvent(z.object({ itemId: plainText, by }), {
+    fields: ['itemId'],
+    describe: ({ itemId }) => `Released ${itemId}`,
   }),
-  ItemReleased: z.object({ itemId: z.string(), by }),
 
   /** The secret has to be readable, to sign with. Like the keys, this stream never goes to Kafka. */
-  WebhookSet: z.object({
-    target: z.object({ url: z.string(), secret: z.string() }).nullable(),
-    by,
-  }),
+  WebhookSet: defineEvent(
+    z.object({
+      target: webhookTarget,
+      by,
+    }),
+    webhookAction('the webhook for alerts'),
+  ),
 };

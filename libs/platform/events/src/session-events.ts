@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { defineEvent } from './define-event';
 import { groupLabels } from './group-labels';
 import { END_REASONS, estimate, report } from './result-events';
+import { personal, plain, plainText } from './text';
 
 /**
  * The options that a platform may choose when it starts a session. A field that is added here is
@@ -14,10 +16,7 @@ export const sessionOptions = z.object({
     .describe(
       'Hand out a stage at a time, and take its answers in any order. In an adaptive format a stage is one item.',
     ),
-  pool: z
-    .string()
-    .min(1)
-    .max(1000)
+  pool: plain(z.string().min(1).max(1000))
     .nullish()
     .describe("Limits the test to one of the program's `pools`."),
   timeMultiplier: z
@@ -32,7 +31,7 @@ export const sessionOptions = z.object({
     .describe(
       'The prior of the interim estimates, which select the items. No reported score uses it.',
     ),
-  groups: groupLabels
+  groups: personal(groupLabels)
     .nullish()
     .describe(
       'The examinee\'s groups, as in {"country": "NL"}: up to 20 variables. They never affect selection or scores.',
@@ -56,8 +55,21 @@ const position = z.int().positive();
 const score = z.int().nonnegative().nullable();
 const seconds = z.number().nullable();
 
+/**
+ * What a platform may say of a response, beside its item and its score. A field that is added here
+ * is accepted by the API, tells a repeated request from another, is stored, and appears in the lists
+ * of responses and in a `TakenTest`. It must be nullish, because stored responses do not have it.
+ */
+export const responseDetails = z.object({
+  seconds: z.number().min(0).max(1e9).nullish(),
+});
+
+export type ResponseDetails = z.infer<typeof responseDetails>;
+
+const response = { position, itemId: plainText, score, ...responseDetails.shape, seconds };
+
 const selection = {
-  itemId: z.string(),
+  itemId: plainText,
   shadowTest: units,
   segment: z.int().nonnegative(),
   path: z.enum(['lp', 'branch', 'mip', 'fallback', 'frozen']),
@@ -74,14 +86,14 @@ const selection = {
 
 /** With `wholeStages`, the items that follow the selected one in its stage. */
 const restOfStage = z
-  .array(z.object({ itemId: z.string(), stimulusId: z.string().nullable() }))
+  .array(z.object({ itemId: plainText, stimulusId: plainText.nullable() }))
   .optional();
 
 /** Both events that end a session summarise it, so that no consumer has to follow its steps. */
 const ending = {
   /** The first revision of the result, with corrections. Format 1 has only `result` and `reported`. */
   report: report.optional(),
-  pool: z.string().optional(),
+  pool: plainText.optional(),
   /** Present if the session has ended before, and was reopened. Whatever counts sessions must count it once. */
   reopened: z
     .object({
@@ -91,17 +103,17 @@ const ending = {
       finalSegment: z.int().nonnegative(),
       /** The units and the responses that its earlier endings had. */
       units,
-      answeredItemIds: z.array(z.string()),
+      answeredItemIds: z.array(plainText),
       /** The lists of that name in the `fieldTest` of its last ending, which this one replaces. */
-      unanswered: z.array(z.string()),
-      unselected: z.array(z.string()),
+      unanswered: z.array(plainText),
+      unselected: z.array(plainText),
     })
     .optional(),
   /** Present if the session was invalidated while it ran. */
   invalidated: z.literal(true).optional(),
   programVersion: z.int().positive(),
   /** Every operational item that reached the screen: the answered ones in order, then the rest. */
-  itemIds: z.array(z.string()),
+  itemIds: z.array(plainText),
   /** The scores and times of those that were answered. */
   answers: z.array(z.tuple([score, seconds])).optional(),
   /**
@@ -113,11 +125,11 @@ const ending = {
   answered: z.int().nonnegative(),
   fieldTest: z
     .object({
-      responses: z.array(z.object({ itemId: z.string(), score, seconds })),
+      responses: z.array(z.object({ itemId: plainText, score, seconds })),
       /** The field-test items that were delivered and left unanswered. */
-      unanswered: z.array(z.string()),
+      unanswered: z.array(plainText),
       /** The field-test items that were delivered in a stage, but never became the current item. */
-      unselected: z.array(z.string()),
+      unselected: z.array(plainText),
       /** The final posterior, as a quadrature rule. */
       ability: z.object({
         nodes: z.array(z.number()).readonly(),
@@ -133,79 +145,88 @@ const ending = {
 };
 
 export const sessionEvents = {
-  SessionStarted: z.object({
-    examineeId: z.string(),
-    /** Tells a repeated request from another one under the same idempotency key. */
-    requestDigest: z.string(),
-    programVersion: z.int().positive(),
-    /** The version of the program's eligibility stream that the draws were made from. */
-    eligibilityVersion: z.int().positive(),
-    seed: z.string(),
-    prior: z.object({ mean: z.number(), sd: z.number() }),
-    excluded: units,
-    /** The items and stimuli that the examinee saw in earlier sessions. */
-    seen: units,
-    ineligible: z.array(units),
-    idleSeconds: z.number(),
-    ...sessionOptions.shape,
-    /** Field-test items are numbered from 0 in the order of their file. */
-    fieldTest: z.object({ positions: z.array(position), unavailable: units }).optional(),
-  }),
+  SessionStarted: defineEvent(
+    z.object({
+      examineeId: personal(z.string()),
+      /** Tells a repeated request from another one under the same idempotency key. */
+      requestDigest: personal(z.string()),
+      programVersion: z.int().positive(),
+      /** The version of the program's eligibility stream that the draws were made from. */
+      eligibilityVersion: z.int().positive(),
+      seed: plainText,
+      prior: z.object({ mean: z.number(), sd: z.number() }),
+      excluded: units,
+      /** The items and stimuli that the examinee saw in earlier sessions. */
+      seen: units,
+      ineligible: z.array(units),
+      idleSeconds: z.number(),
+      ...sessionOptions.shape,
+      /** Field-test items are numbered from 0 in the order of their file. */
+      fieldTest: z.object({ positions: z.array(position), unavailable: units }).optional(),
+    }),
+  ),
 
-  ItemSelected: z.object({
-    position,
-    ...selection,
-    handed: restOfStage,
-    stimulusId: z.string().nullable(),
-    estimate,
-    programVersion: z.int().positive(),
-    eligibilityVersion: z.int().positive(),
-  }),
-  FieldTestItemSelected: z.object({
-    position,
-    handed: restOfStage,
-    itemId: z.string(),
-    stimulusId: z.string().nullable(),
-    estimate,
-    /** The operational selection that comes after it, if any is left. */
-    held: z.object(selection).nullable(),
-    /** The version of the program's posteriors stream that it was chosen with. 0 is before the first. */
-    posteriorsVersion: z.int().nonnegative(),
-  }),
+  ItemSelected: defineEvent(
+    z.object({
+      position,
+      ...selection,
+      handed: restOfStage,
+      stimulusId: plainText.nullable(),
+      estimate,
+      programVersion: z.int().positive(),
+      eligibilityVersion: z.int().positive(),
+    }),
+  ),
+  FieldTestItemSelected: defineEvent(
+    z.object({
+      position,
+      handed: restOfStage,
+      itemId: plainText,
+      stimulusId: plainText.nullable(),
+      estimate,
+      /** The operational selection that comes after it, if any is left. */
+      held: z.object(selection).nullable(),
+      /** The version of the program's posteriors stream that it was chosen with. 0 is before the first. */
+      posteriorsVersion: z.int().nonnegative(),
+    }),
+  ),
   /** With `sessions.wholePassages`, an answer that may still change. The last one becomes the response. */
-  AnswerSaved: z.object({ position, itemId: z.string(), score, seconds }),
-  ResponseRecorded: z.object({
-    position,
-    itemId: z.string(),
-    score,
-    seconds,
-    /** Present if the time says nothing about speed: the session has extra time, or the item was interrupted. */
-    timing: z.enum(['extended', 'interrupted']).optional(),
-  }),
-  SessionCompleted: z.object({
-    ...ending,
-    reason: z.enum(END_REASONS).optional(),
-    /** From the scores as recorded, without corrections. */
-    result: estimate,
-    reported: z
-      .object({
-        scaled: z.number().optional(),
-        level: z.string().optional(),
-        expectedScore: z.number().optional(),
-      })
-      .optional(),
-    /** The soft constraints that the operational items miss. Absent without any. */
-    missedConstraints: z
-      .array(z.object({ id: z.string(), label: z.string().nullable(), by: z.number() }))
-      .optional(),
-  }),
+  AnswerSaved: defineEvent(z.object(response)),
+  ResponseRecorded: defineEvent(
+    z.object({
+      ...response,
+      /** Present if the time says nothing about speed: the session has extra time, or the item was interrupted. */
+      timing: z.enum(['extended', 'interrupted']).optional(),
+    }),
+  ),
+  SessionCompleted: defineEvent(
+    z.object({
+      ...ending,
+      reason: z.enum(END_REASONS).optional(),
+      /** From the scores as recorded, without corrections. */
+      result: estimate,
+      reported: z
+        .object({
+          scaled: z.number().optional(),
+          level: plainText.optional(),
+          expectedScore: z.number().optional(),
+        })
+        .optional(),
+      /** The soft constraints that the operational items miss. Absent without any. */
+      missedConstraints: z
+        .array(z.object({ id: plainText, label: plainText.nullable(), by: z.number() }))
+        .optional(),
+    }),
+  ),
 
   /** `result` is from the answers so far, and null without any. */
-  SessionAbandoned: z.object({
-    ...ending,
-    reason: z.enum(['ended', 'idle', 'pause-limit']),
-    result: estimate.nullable(),
-    /** The unanswered items that count as wrong, by the program's rule for incomplete tests. */
-    missing: z.array(z.string()).optional(),
-  }),
+  SessionAbandoned: defineEvent(
+    z.object({
+      ...ending,
+      reason: z.enum(['ended', 'idle', 'pause-limit']),
+      result: estimate.nullable(),
+      /** The unanswered items that count as wrong, by the program's rule for incomplete tests. */
+      missing: z.array(plainText).optional(),
+    }),
+  ),
 };
