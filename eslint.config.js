@@ -23,7 +23,10 @@ function boundaries(allow) {
     },
     { sourceTag: 'type:platform', onlyDependOnLibsWithTags: ['type:platform'] },
     // A feature library holds a capability that two services share.
-    { sourceTag: 'type:feature', onlyDependOnLibsWithTags: ['type:domain', 'type:platform'] },
+    {
+      sourceTag: 'type:feature',
+      onlyDependOnLibsWithTags: ['type:domain', 'type:platform', 'type:feature'],
+    },
     {
       sourceTag: 'type:app',
       onlyDependOnLibsWithTags: ['type:domain', 'type:platform', 'type:feature'],
@@ -33,8 +36,8 @@ function boundaries(allow) {
       onlyDependOnLibsWithTags: ['type:domain', 'type:platform', 'type:feature', 'type:app'],
     },
     { sourceTag: 'type:web', onlyDependOnLibsWithTags: ['type:domain', 'type:platform'] },
-    // The independent checker is worth nothing once it can import what it checks.
-    { sourceTag: 'type:testing', onlyDependOnLibsWithTags: [] },
+    // The independent checker and the model are worth nothing once they can import what they check.
+    { sourceTag: 'type:testing', onlyDependOnLibsWithTags: ['type:testing'] },
     {
       sourceTag: 'type:service-testing',
       onlyDependOnLibsWithTags: ['type:platform', 'type:testing', 'type:service-testing'],
@@ -75,6 +78,16 @@ export default [
         { object: 'Math', property: 'random', message: 'Take randomness as an argument.' },
         { object: 'Date', property: 'now', message: 'Take time as an argument.' },
         { object: 'performance', property: 'now', message: 'Take time as an argument.' },
+      ],
+    },
+  },
+  {
+    // The rules of a session use no framework and no database. They take only types from the API.
+    files: ['libs/feature/session-record/**/*.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [...frameworks, '@umbra/event-store', '@umbra/service'] },
       ],
     },
   },

@@ -15,6 +15,7 @@ import { Groups1798804800000 } from './1798804800000-groups';
 import { Batteries1798848000000 } from './1798848000000-batteries';
 import { PackedEvents1798891200000 } from './1798891200000-packed-events';
 import { Growth1798934400000 } from './1798934400000-growth';
+import { SessionSummaries1799020800000 } from './1799020800000-session-summaries';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -35,4 +36,5 @@ export const MIGRATIONS = [
   Batteries1798848000000,
   PackedEvents1798891200000,
   Growth1798934400000,
+  SessionSummaries1799020800000,
 ];

@@ -2,6 +2,7 @@ import { abilityQuadratureOf, Calibration, itemReportOf, populationOf } from '@u
 import { drawScore, responseModel, type Quadrature, type ResponseModel } from '@umbra/irt';
 import { poolGridOf, type FieldTestItem, type Program } from '@umbra/program';
 import { seededRandom, standardNormal } from '@umbra/random';
+import { recordedResponses } from '@umbra/scoring';
 import { realExam, shuffled } from './real-exam';
 import { detail, mean, percent, report } from './report';
 import { quickTest, timedScience } from './security-study';
@@ -147,9 +148,12 @@ function simulatedRetractions(program: Program): void {
 async function realRetractions(): Promise<void> {
   const { program, examinees } = await realExam();
   const grid = poolGridOf(program);
-  const pilot = examinees.map(({ responses, fieldTest }) => ({
-    ability: abilityQuadratureOf(grid, responses, program.settings.prior),
-    scores: fieldTest.map(({ item, score }) => ({ itemId: program.fieldTestIds[item], score })),
+  const pilot = examinees.map((test) => ({
+    ability: abilityQuadratureOf(grid, recordedResponses(test), program.settings.prior),
+    scores: recordedResponses(test, 'field-test').map(({ item, score }) => ({
+      itemId: program.fieldTestIds[item],
+      score,
+    })),
   }));
   reportRetractions("the real exam's pilot items", program, pilot);
 }

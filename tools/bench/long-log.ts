@@ -110,7 +110,7 @@ async function lengthen(data: string): Promise<{ rows: number; rowsRead: number 
     const [table, indexes, statuses] = [
       await one(`SELECT pg_table_size('events')`),
       await one(`SELECT pg_indexes_size('events')`),
-      await one(`SELECT pg_total_relation_size('session_statuses')`),
+      await one(`SELECT pg_total_relation_size('session_summaries')`),
     ].map((total) => (total / tests).toFixed(0));
     detail(
       `${responses} responses; a test has ${table} bytes in the table and ${indexes} in indexes. It also adds ${(updates / TESTS).toFixed(0)} in eligibility updates, and ${statuses} in the list of sessions`,

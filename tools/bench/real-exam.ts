@@ -1,13 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import {
-  loadProgram,
-  poolGridOf,
-  readResponseLog,
-  type ExamineeRecord,
-  type Program,
-} from '@umbra/program';
+import { loadProgram, poolGridOf, type Program } from '@umbra/program';
 import { seededRandom } from '@umbra/random';
+import { readResponseLog, type LoggedTest } from '@umbra/response-log';
+import { recordedResponses } from '@umbra/scoring';
 import { wholeLogOf } from '@umbra/simulation';
 import { InputError, Problems } from '@umbra/tables';
 import { DATA, readFolder } from '@umbra/testing';
@@ -18,7 +14,7 @@ const FOLDER = join(DATA, 'credential');
 const ORDERS = 10;
 
 /** The licensure exam. Its log is sorted by score, the weakest first. */
-export async function realExam(): Promise<{ program: Program; examinees: ExamineeRecord[] }> {
+export async function realExam(): Promise<{ program: Program; examinees: LoggedTest[] }> {
   const problems = new Problems();
   const program = await loadProgram(readFolder(FOLDER), [], problems);
   if (!program) throw new InputError(problems.all);
@@ -42,14 +38,14 @@ export async function suspects(): Promise<void> {
   }
 }
 
-function reportSuspects(program: Program, examinees: ExamineeRecord[], isWholeLog: boolean): void {
+function reportSuspects(program: Program, examinees: LoggedTest[], isWholeLog: boolean): void {
   const suspected = readFileSync(join(FOLDER, 'flagged.csv'), 'utf8').trim().split(/\s+/).slice(1);
-  const run = (order: readonly ExamineeRecord[]): Record<string, number> => {
+  const run = (order: readonly LoggedTest[]): Record<string, number> => {
     const wholeLog = isWholeLog ? wholeLogOf(program, poolGridOf(program), order) : null;
     const study = new Study(program, 'stated', wholeLog?.registry);
-    for (const { id, responses } of order) {
-      const named = responses.map((r) => ({ ...r, itemId: program.itemIds[r.item] }));
-      study.add({ session: id, conduct: null, responses: named });
+    for (const test of order) {
+      const named = recordedResponses(test).map((r) => ({ ...r, itemId: program.itemIds[r.item] }));
+      study.add({ session: test.examineeId, conduct: null, responses: named });
     }
     const flagged = study.findings.flatMap((f) => (f.subject === 'examinee' ? [f.session] : []));
     const found = flagged.filter((id) => suspected.includes(id));

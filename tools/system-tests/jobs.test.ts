@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import { Database, DatabaseUnavailableError, LogContinuity } from '@umbra/event-store';
+import { Scheduler } from '@umbra/scheduler';
 import { Jobs } from '@umbra/service';
 import { eventually, startTestDatabase } from '@umbra/service-testing';
 import { createPostgresBackend, Queue } from 'bullmq';
@@ -26,7 +27,12 @@ async function newDatabase() {
 async function startWorker(databaseUrl) {
   const [done, warnings] = [[], []];
   const logger = { debug() {}, warn: ({ err }) => warnings.push(err.message) };
-  const jobs = new Jobs({ databaseUrl, services: ['security'] }, new LogContinuity(), logger);
+  const jobs = new Jobs(
+    { databaseUrl, services: ['security'] },
+    new LogContinuity(),
+    new Scheduler(logger),
+    logger,
+  );
   started.push(jobs);
   const queue = await jobs.queue('work', async ({ data }) => void done.push(data));
   return { jobs, queue, done, warnings };
@@ -68,12 +74,4 @@ test("jobs that another process stored through BullMQ's own backend are run, del
   await other.add('work', 'delayed', { delay: 300 });
   await other.close();
   await eventually(async () => expect(done).toEqual(['stored', 'delayed']));
-});
-
-test('repeated work goes on after a failure, with one warning', async () => {
-  const { jobs, warnings } = await startWorker((await newDatabase()).url);
-  let runs = 0;
-  await jobs.every('sweep', 1, () => Promise.reject(new Error(`run ${++runs}`)));
-  await eventually(async () => expect(runs).toBeGreaterThan(3));
-  expect(warnings).toEqual(['run 1']);
 });

@@ -81,7 +81,7 @@ test('nothing that delivery sees marks a field-test item, and none touches the s
     'log.csv': await platform.get('/v1/programs/hidden/responses.csv'),
   });
   expect((await command('score', log, join(log, 'log.csv'))).scores).toMatchObject([
-    { ...session.result, answered: 8 },
+    { ...session.result, answered: session.answered },
   ]);
 
   const retake = await platform.take((await platform.start('hidden', { examineeId: 'e' })).body);

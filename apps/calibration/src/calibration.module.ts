@@ -13,12 +13,7 @@ import { RefitsService } from './posteriors/refits.service';
 /**
  * Calibrates field-test items. The consumer writes a journal for each item, which lists its
  * definitions and its responses in order. A job then computes the item's posterior from the journal.
- *
- * - Consumes `ProgramPublished`, `FieldTestItemSelected`, `SessionCompleted`, `SessionAbandoned`,
- *   `ResponseScored`, `SessionInvalidated`, `SessionReinstated`, `AlertRaised` and
- *   `AlertStatusChanged`.
- * - Appends `PosteriorsUpdated`.
- * - Serves no routes of its own. Other services read `FieldTestEstimate` in `@umbra/read-models`.
+ * It serves no routes of its own: other services read `FieldTestEstimate` in `@umbra/read-models`.
  */
 @Module({
   imports: [

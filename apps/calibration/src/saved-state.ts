@@ -4,7 +4,7 @@ import { z } from 'zod';
 // The schemas of what calibration saves as text. A change that saved text does not
 // fit, or that gives it another meaning, needs a new `stateVersion`.
 
-export const CALIBRATION_CONSUMER = { name: 'calibration', stateVersion: '1' } as const;
+export const CALIBRATION_CONSUMER = { name: 'calibration', stateVersion: '2' } as const;
 
 const count = z.int().nonnegative();
 /** JSON stores a number that is not finite as null. */

@@ -1,6 +1,8 @@
 import { scoreWithout, type ItemFinding } from '@umbra/forensics';
 import type { PoolGrid } from '@umbra/irt';
-import { scoringMethodOf, type ExamineeRecord, type Program } from '@umbra/program';
+import { scoringMethodOf, type Program } from '@umbra/program';
+import type { LoggedTest } from '@umbra/response-log';
+import { recordedResponses } from '@umbra/scoring';
 import type { Cell } from '@umbra/tables';
 
 /**
@@ -10,7 +12,7 @@ import type { Cell } from '@umbra/tables';
 export function* affectedRows(
   program: Program,
   grid: PoolGrid,
-  examinees: readonly ExamineeRecord[],
+  examinees: readonly LoggedTest[],
   findings: readonly ItemFinding[],
 ): Generator<Cell[][]> {
   yield [
@@ -19,14 +21,15 @@ export function* affectedRows(
     ),
   ];
   const flagged = findings.map(({ itemId }) => program.itemIds.indexOf(itemId));
-  const whole = new Map<ExamineeRecord, Cell[][]>();
+  const whole = new Map<LoggedTest, Cell[][]>();
   for (const [k, { itemId, since }] of findings.entries()) {
     yield examinees.slice(since.tests).flatMap((examinee) => {
-      const response = examinee.responses.find(({ item }) => item === flagged[k]);
+      const responses = recordedResponses(examinee);
+      const response = responses.find(({ item }) => item === flagged[k]);
       if (!response) return [];
-      const scoring = scoringMethodOf(program, 'final', examinee.test.prior);
+      const scoring = scoringMethodOf(program, 'final', examinee.prior);
       const without = (items: readonly number[]): Cell[] => {
-        const estimate = scoreWithout(grid, examinee.responses, scoring, items);
+        const estimate = scoreWithout(grid, responses, scoring, items);
         return [estimate?.theta ?? null, estimate?.se ?? null];
       };
       const [original, clean] = whole.get(examinee) ?? [without([]), without(flagged)];
@@ -34,7 +37,7 @@ export function* affectedRows(
       return [
         [
           itemId,
-          examinee.id,
+          examinee.examineeId,
           response.score + program.settings.lowestScore,
           ...original,
           ...without([flagged[k]]),

@@ -1,5 +1,5 @@
 import { MINIMUM_RESPONSES, type DifComparison, type DifReport } from '@umbra/dif';
-import { columnsOf } from '@umbra/program';
+import { columnsOf } from '@umbra/scoring';
 import { csvLines } from '@umbra/tables';
 
 const COLUMNS = columnsOf<DifComparison>({

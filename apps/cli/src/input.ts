@@ -1,13 +1,10 @@
-import {
-  loadProgram,
-  readResponseLog,
-  type ExamineeRecord,
-  type LogOptions,
-  type Program,
-} from '@umbra/program';
+import { loadProgram, type Program } from '@umbra/program';
+import { readResponseLog, type LoggedTest } from '@umbra/response-log';
+import { testToScore } from '@umbra/scoring';
 import { InputError, Problems } from '@umbra/tables';
 import type { FolderOptions } from './arguments';
 import { readProgramFolder, readSourceFile } from './files';
+import type { LogOptions } from '@umbra/response-log';
 import { printProblems } from './print';
 import { withProgress } from './progress';
 
@@ -30,12 +27,12 @@ export class CommandInput {
     return program;
   }
 
-  async log(path: string, program: Program, options?: LogOptions): Promise<ExamineeRecord[]> {
+  async log(path: string, program: Program, options?: LogOptions): Promise<LoggedTest[]> {
     return readResponseLog(await readSourceFile(path), program, this.problems, options);
   }
 
   /** Leaves out the invalidated sessions, and says so. */
-  withoutInvalidated(file: string, records: readonly ExamineeRecord[]): ExamineeRecord[] {
+  withoutInvalidated(file: string, records: readonly LoggedTest[]): LoggedTest[] {
     const valid = records.filter(({ invalidated }) => !invalidated);
     const count = records.length - valid.length;
     if (count > 0) this.problems.warning({ file }, `Invalidated sessions are left out: ${count}.`);
@@ -43,8 +40,10 @@ export class CommandInput {
   }
 
   /** Warns of each examinee who gets no score. */
-  warnOfUnscored(file: string, records: readonly ExamineeRecord[]): void {
-    for (const { id, row } of records.filter(({ test }) => test.responses.length === 0))
+  warnOfUnscored(file: string, records: readonly LoggedTest[]): void {
+    for (const { examineeId: id, row } of records.filter(
+      (test) => testToScore(test).responses.length === 0,
+    ))
       this.problems.warning(
         { file, row },
         `Examinee "${id}" answered no operational item, and gets no score.`,

@@ -1,6 +1,7 @@
 import { constraintName } from '@umbra/blueprint';
 import type { DifReport } from '@umbra/dif';
-import { SCORE_COLUMNS, optionalScoreColumns, type Program } from '@umbra/program';
+import type { Program } from '@umbra/program';
+import { optionalScoreColumns, SCORE_COLUMNS } from '@umbra/scoring';
 import {
   finishedTest,
   ReportBuilder,
@@ -9,7 +10,7 @@ import {
   type SimulationSummary,
   type TestRecord,
 } from '@umbra/simulation';
-import { csvLines, abbreviatedList, type Cell } from '@umbra/tables';
+import { abbreviatedList, csvLines, type Cell } from '@umbra/tables';
 import { fieldTestRows, fieldTestSummary, type FieldTestSummary } from './field-test-file';
 import type { Append } from './output-folder';
 import { reportPage } from './report-page';

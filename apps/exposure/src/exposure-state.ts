@@ -43,12 +43,6 @@ export function layoutOf({ itemIds, stimulusIds, control }: WarmUp): CountsLayou
   };
 }
 
-export function afterWarmUp(before: ExposureState | null, warmUp: WarmUp): ExposureState | null {
-  // Warm-ups can finish out of order.
-  const isOvertaken = before !== null && before.version >= warmUp.version;
-  return warmUp.standby || isOvertaken ? before : switchVersion(before, warmUp);
-}
-
 /** Starts from a version's warm-up, and carries the real tests over. Sub-pools are matched by name. */
 export function switchVersion(before: ExposureState | null, warmUp: WarmUp): ExposureState {
   if (before?.version === warmUp.version) return before;

@@ -1,7 +1,9 @@
 import type { CountsLayout } from '@umbra/eligibility';
 import {
+  CURRENT_VERSION_EVENTS,
   forEachSharingThread,
   lastEvent,
+  versionMadeCurrentBy,
   type Consumer,
   type Sql,
   type StoredEvent,
@@ -9,7 +11,7 @@ import {
 import { streams, type EventData } from '@umbra/events';
 import { EventConsumer } from '@umbra/service';
 import { EligibilityPublisher } from './eligibility.publisher';
-import { addTest, afterWarmUp, layoutOf, switchVersion } from './exposure-state';
+import { addTest, layoutOf, switchVersion } from './exposure-state';
 import { ExposureStateStore } from './exposure-state.store';
 
 /** Counts how often each item and stimulus was given, starting from the counts of the warm-up. */
@@ -17,12 +19,7 @@ import { ExposureStateStore } from './exposure-state.store';
 export class ExposureConsumer implements Consumer {
   readonly name = 'exposure';
   readonly stateVersion = '1';
-  readonly types = [
-    'ProgramWarmedUp',
-    'CurrentVersionSet',
-    'SessionCompleted',
-    'SessionAbandoned',
-  ] as const;
+  readonly types = [...CURRENT_VERSION_EVENTS, 'SessionCompleted', 'SessionAbandoned'] as const;
   readonly pauseMs = 1000;
 
   constructor(
@@ -34,10 +31,10 @@ export class ExposureConsumer implements Consumer {
     let state = await this.states.loadForUpdate(sql, program);
     const otherLayouts = new Map<number, CountsLayout>();
     await forEachSharingThread(events, async (event) => {
-      if (event.type === 'ProgramWarmedUp') state = afterWarmUp(state, event.data);
-      else if (event.type === 'CurrentVersionSet')
-        state = switchVersion(state, await readWarmUp(sql, program, event.data.version));
-      else if (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') {
+      if (event.type === 'ProgramWarmedUp' || event.type === 'CurrentVersionSet') {
+        const current = await versionMadeCurrentBy(sql, event);
+        if (current !== null) state = switchVersion(state, await readWarmUp(sql, program, current));
+      } else if (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') {
         const { programVersion: version } = event.data;
         if (!state) throw new Error('A session has ended before any warm-up.');
         if (version !== state.version && !otherLayouts.has(version))

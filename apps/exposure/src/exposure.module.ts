@@ -5,13 +5,7 @@ import { ExposureStateEntity } from './exposure-state.entity';
 import { ExposureStateStore } from './exposure-state.store';
 import { ExposureConsumer } from './exposure.consumer';
 
-/**
- * Keeps each item's exposure under its program's ceiling.
- *
- * - Consumes `ProgramWarmedUp`, `CurrentVersionSet`, `SessionCompleted` and `SessionAbandoned`.
- * - Appends `EligibilityUpdated`.
- * - Serves no routes of its own.
- */
+/** Keeps each item's exposure under its program's ceiling. It serves no routes of its own. */
 @Module({
   imports: [TypeOrmModule.forFeature([ExposureStateEntity])],
   providers: [ExposureConsumer, ExposureStateStore, EligibilityPublisher],

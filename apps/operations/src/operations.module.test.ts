@@ -1,8 +1,7 @@
 import { append, backlogs, withCheckpoint } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { exposure } from '@umbra/exposure';
-import { loadSource } from '@umbra/program';
-import { auditSession, ProgramCatalogue, selection } from '@umbra/selection';
+import { auditSession, selection } from '@umbra/selection';
 import { replayLog } from '@umbra/service';
 import {
   ADMIN_KEY,
@@ -13,6 +12,7 @@ import {
   smallProgram,
   startModules,
 } from '@umbra/service-testing';
+import { ProgramVersions } from '@umbra/sessions';
 import { Checker, filesOf } from '@umbra/testing';
 import Ajv from 'ajv/dist/2020';
 import { operations } from '.';
@@ -106,6 +106,7 @@ describe('the API', () => {
       batteries: 'pair',
       'battery-sessions': started.body.id,
     };
+    const report = await platform.send('POST', '/v1/programs/shared/reports/dif');
     let checked = 0;
     for (const [path, { get }] of Object.entries(paths)) {
       const schema = get?.responses[200].content['application/json']?.schema;
@@ -116,6 +117,7 @@ describe('the API', () => {
           .replace('{id}', ids[path.split('/')[2]])
           .replace('{version}', '1')
           .replace('{itemId}', 'I1')
+          .replace('{name}/{job}', `dif/${report.body.id}`)
           .replace(/differences$/, '$&?from=1&to=1'),
       );
       const validate = new Ajv({ validateFormats: false }).compile(schema);
@@ -224,8 +226,8 @@ describe('quarantine', () => {
     await publish('guarded', {
       'constraints.csv': `${smallProgram()['constraints.csv']}anchor,Include,Item,ID == "I40",,\npair,Number,Item,"ID %in% c(""I50"", ""I52"")",1,1\n`,
     });
-    const catalogue = new ProgramCatalogue(database, (_, source) => loadSource(source));
-    const audit = (id) => auditSession(database, catalogue, id);
+    const programVersions = new ProgramVersions(database);
+    const audit = (id) => auditSession(database, programVersions, id);
     const put = (itemId) =>
       platform.send('PUT', `/v1/programs/guarded/quarantine/${itemId}`, { reason: '<b>leak</b>' });
     expect(await put('I40')).toMatchObject({ status: 409, body: { conflict: ['anchor'] } });
@@ -334,10 +336,9 @@ describe('the counts', () => {
       'exposure_state',
       'session_counts',
       'item_counts',
-      'open_sessions',
+      'session_summaries',
       'parked_events',
       'undecided_alerts',
-      'session_statuses',
       'alert_statuses',
     ];
     const live = await rowsOf(tables);
@@ -350,9 +351,9 @@ describe('the counts', () => {
     ]);
     await database.query(
       `UPDATE item_counts SET administered = 99; UPDATE exposure_state SET state = '{}';
-       DELETE FROM session_counts; DELETE FROM undecided_alerts; DELETE FROM open_sessions;
-       UPDATE session_statuses SET status = 'active'; DELETE FROM alert_statuses;
-       INSERT INTO open_sessions VALUES ('session/ghost', '1 day')`,
+       DELETE FROM session_counts; DELETE FROM undecided_alerts; DELETE FROM session_summaries WHERE status = 'active';
+       UPDATE session_summaries SET status = 'active'; DELETE FROM alert_statuses;
+       INSERT INTO session_summaries VALUES ('session/ghost', 'p', 1, 1, 'active')`,
     );
     await replayLog(system.app);
     expect(await rowsOf(tables)).toEqual(live);

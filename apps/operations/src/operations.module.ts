@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { RevisionsModule } from '@umbra/session-record';
+import { SessionsModule } from '@umbra/sessions';
 import { AlertsModule } from './alerts/alerts.module';
 import { BatteriesModule } from './batteries/batteries.module';
 import { CorrectionsModule } from './corrections/corrections.module';
@@ -14,6 +14,7 @@ import { KeysModule } from './keys/keys.module';
 import { ProgramControlModule } from './program-control/program-control.module';
 import { ProgramsModule } from './programs/programs.module';
 import { QuarantineModule } from './quarantine/quarantine.module';
+import { ReportsModule } from './reports/reports.module';
 import { ResultFeedModule } from './result-feed/result-feed.module';
 import { ResultsModule } from './results/results.module';
 import { SignInModule } from './sign-in/sign-in.module';
@@ -22,26 +23,24 @@ import { StaffActionsModule } from './staff-actions/staff-actions.module';
 import { StatusModule } from './status/status.module';
 import { WebhookModule } from './webhook/webhook.module';
 
-/** The service that staff use. Each module is listed with what it consumes, serves and appends. */
+/** The service that staff use. */
 @Module({
   imports: [
-    // Consumes ProgramPublished, the start and end of sessions, AlertRaised and AlertStatusChanged.
+    // Counts sessions, the items in them, and undecided alerts.
     CountsModule,
     // Serves programs and their versions.
-    // Appends ProgramPublished, ProgramWarmedUp, ProgramWarmUpFailed and SectionSettled.
     ProgramsModule,
     // Serves a program's availability, its current version, and what differs between versions.
     ProgramControlModule,
-    // Serves batteries, and the records of their sessions. Appends BatteryPublished.
+    // Serves batteries, and the records of their sessions.
     BatteriesModule,
     // Serves checks and simulations of files that are not published.
     SimulationsModule,
     // Serves sessions, their responses, and the CSV exports.
     ResultsModule,
-    // Serves late scores and invalidation. Appends ResponseScored, SessionInvalidated,
-    // SessionReinstated and ResultRevised.
-    RevisionsModule,
-    // Serves corrections of items. Appends ItemCorrected, CorrectionApplied, ResultRevised and CorrectionFinished.
+    // Serves late scores, invalidation, pauses and reopening.
+    SessionsModule,
+    // Serves corrections of items.
     CorrectionsModule,
     // Serves the history of a session's result.
     HistoryModule,
@@ -51,17 +50,19 @@ import { WebhookModule } from './webhook/webhook.module';
     ExamineesModule,
     // Serves exposure rates, the history of eligibility, and each item's report.
     ExposureReportsModule,
-    // Serves field-test items, new batches and promotions. Appends ProgramPublished.
+    // Serves field-test items, new batches and promotions.
     FieldTestModule,
+    // Runs reports over a program's tests, as jobs.
+    ReportsModule,
     // Serves differential item functioning between groups.
     DifModule,
-    // Serves alerts and the sessions that they affect. Appends AlertStatusChanged.
+    // Serves alerts and the sessions that they affect.
     AlertsModule,
-    // Serves the quarantine. Appends ItemQuarantined, ItemReleased and AlertQuarantineSettled.
+    // Serves the quarantine.
     QuarantineModule,
-    // Serves the webhook's address. Appends WebhookSet.
+    // Serves the webhook's address.
     WebhookModule,
-    // Serves keys, staff names and sign-in. Appends KeyCreated and KeyRevoked.
+    // Serves keys, staff names and sign-in.
     KeysModule,
     // Signs staff in by OpenID Connect.
     SignInModule,

@@ -1,9 +1,9 @@
 import { Module } from '@nestjs/common';
-import { RevisionsModule } from '@umbra/session-record';
+import { SessionsModule } from '@umbra/sessions';
 import { BatterySessionsModule } from './batteries/battery-sessions.module';
 import { CatModule } from './cat/cat.module';
 import { ProgramsModule } from './programs/programs.module';
-import { SessionsModule } from './sessions/sessions.module';
+import { DeliveryModule } from './sessions/delivery.module';
 
 /**
  * Runs test sessions: it records each response, and answers with the next item.
@@ -13,20 +13,15 @@ import { SessionsModule } from './sessions/sessions.module';
  */
 @Module({
   imports: [
-    // Reads ProgramPublished, EligibilityUpdated, PosteriorsUpdated, ItemQuarantined and ItemReleased.
+    // The published programs, and what the other services have last said about them.
     ProgramsModule,
-    // Serves POST /v1/programs/{id}/sessions and /v1/sessions/{id}, and owns the table open_sessions.
-    // Appends SessionStarted, ItemSelected, FieldTestItemSelected, ResponseRecorded,
-    // CorrectionApplied, SessionCompleted and SessionAbandoned.
+    // Starts, answers, replacements and ends.
+    DeliveryModule,
+    // The commands that need no solver: late scores, invalidation, pauses and reopening.
     SessionsModule,
-    // Serves late scores and invalidation. Appends ResponseScored, SessionInvalidated,
-    // SessionReinstated and ResultRevised.
-    RevisionsModule,
-    // Serves the 1EdTech CAT routes under /ims/cat/v1p0, over the same sessions.
-    // Appends SectionCreated and SectionEnded, and reads SectionSettled.
+    // The 1EdTech CAT routes, over the same sessions.
     CatModule,
-    // Serves battery sessions, whose subtests are ordinary sessions. Reads BatteryPublished, and
-    // appends BatterySessionStarted, SubtestStarted and BatterySessionEnded.
+    // Battery sessions, whose subtests are ordinary sessions.
     BatterySessionsModule,
   ],
 })

@@ -88,7 +88,7 @@ const TABLES = [
   'session_counts',
   'item_counts',
   'undecided_alerts',
-  'open_sessions',
+  'session_summaries',
   'parked_events',
   'field_test_entries',
   'field_test_estimates',

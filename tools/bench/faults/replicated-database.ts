@@ -73,7 +73,7 @@ export class ReplicatedDatabase implements Primary {
 
   /** Lets the standby get all that is committed so far, and nothing after that. */
   async holdReplication(): Promise<void> {
-    await this.waitForStandby();
+    await this.waitForReplication();
     this.replicationLink.hold();
   }
 
@@ -97,7 +97,7 @@ export class ReplicatedDatabase implements Primary {
     await this.copyPrimaryTo(disk.dataDir);
     this.replicationLink.moveTo(Number(this.primary.url.port));
     this.standby = await this.startServer(disk);
-    await this.waitForStandby();
+    await this.waitForReplication();
   }
 
   async stop(): Promise<void> {
@@ -106,7 +106,7 @@ export class ReplicatedDatabase implements Primary {
     for (const disk of this.disks) disk.remove();
   }
 
-  private async waitForStandby(): Promise<void> {
+  private async waitForReplication(): Promise<void> {
     const [{ lsn }] = await this.query<{ lsn: string }>('SELECT pg_current_wal_flush_lsn() AS lsn');
     const caughtUp = `SELECT FROM pg_stat_replication WHERE state = 'streaming' AND flush_lsn >= $1`;
     await until('the standby streams', async () => (await this.query(caughtUp, [lsn])).length > 0);

@@ -34,7 +34,9 @@ export async function fill(
     const [totals] = await database.query<{ events: number; megabytes: number }>(
       'SELECT sum(1 + with_selection::integer) AS events, pg_database_size(current_database()) / 1000000 AS megabytes FROM events',
     );
-    const rows = await database.query<{ stream: string }>('SELECT stream FROM open_sessions');
+    const rows = await database.query<{ stream: string }>(
+      `SELECT stream FROM session_summaries WHERE status = 'active'`,
+    );
     return { ...totals, openSessionIds: rows.map(({ stream }) => streams.sessionId(stream)) };
   } finally {
     await database.close();
@@ -68,7 +70,7 @@ async function keptColumns(sql: Sql): Promise<string> {
   return names;
 }
 
-/** The log's triggers would take most of the time, so their tables are filled here too. */
+/** Each copy gets its original's summary. */
 async function copySessions(
   database: Database,
   program: string,
@@ -77,9 +79,8 @@ async function copySessions(
 ): Promise<void> {
   const kept = await keptColumns(database);
   await database.query(
-    `CREATE TABLE originals AS SELECT events.*, program_version, idle
-     FROM events JOIN (SELECT stream, program_version FROM session_statuses WHERE program = '${program}' AND status = '${status}') listed USING (stream)
-       LEFT JOIN open_sessions USING (stream) ORDER BY position`,
+    `CREATE TABLE originals AS SELECT * FROM events
+     WHERE stream IN (SELECT stream FROM session_summaries WHERE program = '${program}' AND status = '${status}') ORDER BY position`,
   );
   const [{ real }] = await database.query<{ real: number }>(
     'SELECT count(*) AS real FROM originals WHERE version = 1',
@@ -94,13 +95,12 @@ async function copySessions(
            SELECT (SELECT log_transaction()), 'session/' || md5(stream || copy)::uuid,
              CASE version WHEN 1 THEN data || jsonb_build_object('examineeId', md5(stream || copy)) ELSE data END, ${kept}
            FROM generate_series($1::integer, $2) copy, LATERAL (SELECT * FROM originals WHERE copy > 0 OFFSET 0) original
-           RETURNING stream, program, position, version),
-         listed AS (
-           INSERT INTO session_statuses
-           SELECT stream, program, position, (SELECT max(program_version) FROM originals), $3 FROM copied WHERE version = 1
-           RETURNING stream, status)
-         INSERT INTO open_sessions SELECT stream, (SELECT max(idle) FROM originals) FROM listed WHERE status = 'active'`,
-        [k * perStatement + 1, Math.min(copies, (k + 1) * perStatement), status],
+           RETURNING stream, position, version)
+         INSERT INTO session_summaries
+         SELECT copied.stream, program, copied.position, program_version, status, ending_version, idle, idle_set_at
+         FROM generate_series($1::integer, $2) copy, originals start JOIN session_summaries USING (stream, program), copied
+         WHERE start.version = 1 AND copied.version = 1 AND copied.stream = 'session/' || md5(start.stream || copy)::uuid`,
+        [k * perStatement + 1, Math.min(copies, (k + 1) * perStatement)],
       );
     }),
   );
@@ -114,7 +114,7 @@ async function copyAlerts(database: Database, program: string, count: number): P
     `INSERT INTO events (stream, data, ${kept})
      SELECT 'alert/' || left(md5(session), 20),
        CASE version WHEN 1 THEN data || jsonb_build_object('sessionId', replace(session, 'session/', '')) ELSE data END, ${kept}
-     FROM (SELECT stream AS session FROM session_statuses WHERE program = $1 AND status = 'completed' ORDER BY stream LIMIT $2) flagged,
+     FROM (SELECT stream AS session FROM session_summaries WHERE program = $1 AND status = 'completed' ORDER BY stream LIMIT $2) flagged,
        (SELECT * FROM events WHERE stream = $3) original ORDER BY session, version`,
     [program, count, streams.alert('examinee')],
   );
@@ -136,7 +136,7 @@ async function markAsConsumed(sql: Sql, program: string): Promise<void> {
   );
   await sql.query(
     `UPDATE session_counts SET (started, completed) = (
-       SELECT count(*), count(*) FILTER (WHERE status = 'completed') FROM session_statuses WHERE program = $1)
+       SELECT count(*), count(*) FILTER (WHERE status = 'completed') FROM session_summaries WHERE program = $1)
      WHERE program = $1`,
     [program],
   );

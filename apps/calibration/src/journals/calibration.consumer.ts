@@ -5,8 +5,10 @@ import {
   type LearnedParameters,
 } from '@umbra/calibration';
 import {
+  CURRENT_VERSION_EVENTS,
   findPublication,
   priorsAndGroupsOf,
+  versionMadeCurrentBy,
   type Consumer,
   type Sql,
   type StoredEvent,
@@ -40,8 +42,7 @@ export class CalibrationConsumer implements Consumer {
   readonly name = CALIBRATION_CONSUMER.name;
   readonly stateVersion = CALIBRATION_CONSUMER.stateVersion;
   readonly types = [
-    'ProgramPublished',
-    'CurrentVersionSet',
+    ...CURRENT_VERSION_EVENTS,
     'FieldTestItemSelected',
     'SessionCompleted',
     'SessionAbandoned',
@@ -85,10 +86,10 @@ export class CalibrationConsumer implements Consumer {
 
 async function apply(sql: Sql, state: State, event: StoredEvent): Promise<void> {
   switch (event.type) {
-    case 'ProgramPublished':
-      return event.data.standby ? undefined : defineItems(state, event.data);
+    case 'ProgramWarmedUp':
     case 'CurrentVersionSet': {
-      const published = await findPublication(sql, event.program, event.data.version);
+      const current = await versionMadeCurrentBy(sql, event);
+      const published = current !== null && (await findPublication(sql, event.program, current));
       return published ? defineItems(state, published) : undefined;
     }
     case 'FieldTestItemSelected':

@@ -1,8 +1,10 @@
 import { basename, join } from 'node:path';
 import type { ItemFinding } from '@umbra/forensics';
-import { poolGridOf, Scorer, type ExamineeRecord } from '@umbra/program';
-import { wholeLogOf, recordedTest, SimulatedServices, type TestRecord } from '@umbra/simulation';
-import { csvLines } from '@umbra/tables';
+import { ReportOptionError, REPORTS, runReport } from '@umbra/reports';
+import type { LoggedTest } from '@umbra/response-log';
+import { recordedResponses } from '@umbra/scoring';
+import { recordedTest, SimulatedServices, wholeLogOf, type TestRecord } from '@umbra/simulation';
+import { csvLines, InputError } from '@umbra/tables';
 import { InvalidArgumentError, type Command } from 'commander';
 import { affectedRows } from '../affected-file';
 import {
@@ -14,7 +16,6 @@ import {
 } from '../arguments';
 import { describeDif, difCsv, difSummaries } from '../dif-output';
 import { CommandInput } from '../input';
-import { difOfLog } from '../log-dif';
 import { writeOutput } from '../output-folder';
 import { printJson, printTable } from '../print';
 import { withProgress } from '../progress';
@@ -69,12 +70,12 @@ function addColumns(text: string, earlier: readonly string[] = []): string[] {
 function warnOfRowsLeftOut(
   { problems }: CommandInput,
   file: string,
-  records: readonly ExamineeRecord[],
+  records: readonly LoggedTest[],
 ): void {
   let [pending, missing] = [0, 0];
   for (const record of records) {
-    pending += record.pending;
-    missing += record.test.incomplete?.missing.length ?? 0;
+    pending += record.responses.filter(({ score }) => score === null).length;
+    missing += record.missing?.length ?? 0;
   }
   if (pending > 0)
     problems.warning({ file }, `Pending responses are left out of the analysis: ${pending}.`);
@@ -88,7 +89,7 @@ function warnOfRowsLeftOut(
 function warnOfEmptyGroups(
   { problems }: CommandInput,
   file: string,
-  records: readonly ExamineeRecord[],
+  records: readonly LoggedTest[],
   columns: readonly string[],
 ): void {
   if (problems.errors === 0 && columns.length > 0 && !records.some(({ groups }) => groups))
@@ -111,7 +112,7 @@ async function analyze(
   );
   warnOfRowsLeftOut(input, log, all);
   warnOfEmptyGroups(input, log, all, groups);
-  const examinees = all.filter(({ responses }) => responses.length > 0);
+  const examinees = all.filter((test) => recordedResponses(test).length > 0);
   input.warnOfUnscored(log, all);
   if (examinees.length === 0 && input.problems.errors === 0)
     input.problems.error(
@@ -120,24 +121,29 @@ async function analyze(
     );
   input.accept();
 
-  const grid = poolGridOf(program);
+  const { grid } = examinees[0].version;
   const services = new SimulatedServices(
     program,
     seed,
     undefined,
     wholeLogOf(program, grid, examinees),
   );
-  const scorer = new Scorer(program, grid);
-  const difReport = difOfLog(program, grid, { file: log, examinees }, referenceGroup);
+  const difReport = await runReport(REPORTS.dif, examinees, { program }, { referenceGroup }).catch(
+    (error: unknown) => {
+      throw error instanceof ReportOptionError
+        ? InputError.at({ file: log }, `--reference-group: ${error.message}`)
+        : error;
+    },
+  );
   const dif = difReport.tests > 0 ? difReport : undefined;
   const flagged: ItemFinding[] = [];
   function* tests(): Generator<TestRecord> {
     for (const examinee of examinees) {
-      const test = recordedTest(scorer, grid, examinee);
+      const test = recordedTest(examinee);
       services.add(
         test,
         ({ kind }) => options.excludeFlagged ?? UNMEASURED.includes(kind),
-        examinee.test.prior,
+        examinee.prior,
       );
       flagged.push(...services.findings.filter((finding) => finding.subject === 'item'));
       yield test;

@@ -1,13 +1,6 @@
-import {
-  formatOverride,
-  SCORE_COLUMNS,
-  scoreLoggedTest,
-  Scorer,
-  optionalScoreColumns,
-  type ExamineeRecord,
-  type OfflineOutcome,
-  type Program,
-} from '@umbra/program';
+import { formatOverride, type Program } from '@umbra/program';
+import type { LoggedTest } from '@umbra/response-log';
+import { optionalScoreColumns, outcomeOfTest, SCORE_COLUMNS, testToScore } from '@umbra/scoring';
 import { csvLines } from '@umbra/tables';
 import type { Command } from 'commander';
 import { folderCommand, RESPONSE_LOG_HELP, type FolderOptions } from '../arguments';
@@ -38,34 +31,31 @@ export async function scoreLog(
   const program = await input.program(folder, options);
   const records = await input.log(log, program);
   input.warnOfUnscored(log, records);
-  const hasPriors = records.some(({ test }) => test.prior);
+  const hasPriors = records.some(({ prior }) => prior);
   if (hasPriors && options.set?.some((override) => formatOverride(override).startsWith('prior')))
     input.problems.warning(
       { file: log },
       "The log states its tests' priors, and those count. To score with another, remove the columns prior_mean and prior_sd.",
     );
-  for (const { id, row } of records.filter(({ status }) => status === 'active'))
+  for (const { examineeId: id, row } of records.filter(({ status }) => status === 'active'))
     input.problems.warning(
       { file: log, row },
       `The test of "${id}" is still running, and gets no score.`,
     );
   input.accept();
 
-  const scorer = new Scorer(program);
-  const scores = records.map((record) => scoreOf(record, scoreLoggedTest(scorer, record)));
-  return { program, scores };
+  return { program, scores: records.map(scoreOf) };
 }
 
-function scoreOf(
-  { id, sessionId, status, test }: ExamineeRecord,
-  { result, ...outcome }: OfflineOutcome,
-): Score {
+function scoreOf(test: LoggedTest): Score {
+  const { examineeId, sessionId, status } = test;
+  const { result, ...outcome } = outcomeOfTest(test);
   return {
-    examineeId: id,
+    examineeId,
     sessionId,
     ...(status && { status }),
     ...(result ?? { theta: null, se: null, atBound: false, subscores: [], provisional: false }),
-    answered: test.responses.length,
+    answered: test.answered ?? testToScore(test).responses.length,
     ...outcome,
   };
 }
@@ -83,7 +73,7 @@ async function score(folder: string, log: string, options: FolderOptions): Promi
       theta,
       se,
       answered,
-      atBound,
+      theta === null ? null : atBound,
       sessionId,
       ...SCORE_COLUMNS.cells(row),
       ...optional.cells(row),

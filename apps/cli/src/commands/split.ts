@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { loadSolver, SolverTimeoutError } from '@umbra/assembly';
+import { percent, splitBank, type SplitRequest, type SplitResult } from '@umbra/bank-split';
 import { loadProgram } from '@umbra/program';
 import { abbreviatedList, InputError, Problems } from '@umbra/tables';
 import type { Command } from 'commander';
 import { folderCommand, numberFrom, wholeNumber, type FolderOptions } from '../arguments';
 import { readProgramFolder } from '../files';
+import { refuseEarlierPools, writePoolFolders } from '../pool-folders';
 import { print, printJson, printProblems, printTable } from '../print';
-import { refuseEarlierPools, writePoolFolders } from '../split/pool-folders';
-import { percent, splitBank, type SplitRequest, type SplitResult } from '../split/split-bank';
 
 interface SplitOptions extends FolderOptions, Omit<SplitRequest, 'onRound'> {
   readonly out: string;

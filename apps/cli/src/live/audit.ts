@@ -1,19 +1,7 @@
-import {
-  DatabaseUnavailableError,
-  programIds,
-  startedBatterySessionIds,
-  startedSessionIds,
-  type Database,
-} from '@umbra/event-store';
+import { DatabaseUnavailableError, programIds, type Database } from '@umbra/event-store';
 import type { Estimate } from '@umbra/irt';
-import { loadSource } from '@umbra/program';
-import {
-  auditBatterySession,
-  auditSession,
-  ProgramCatalogue,
-  type Audit,
-  type BatteryAudit,
-} from '@umbra/selection';
+import { auditBatterySession, auditSession, type Audit, type BatteryAudit } from '@umbra/selection';
+import { ProgramVersions, startedBatterySessionIds, startedSessionIds } from '@umbra/sessions';
 import { InputError } from '@umbra/tables';
 import { printBatteryAudit } from '../battery/print-battery-audit';
 import { print, printJson, printTable } from '../print';
@@ -43,11 +31,11 @@ export function audit(
   options: LogOptions & { program?: string },
 ): Promise<void> {
   return withDatabase(options, 'current', async (database) => {
-    const catalogue = new ProgramCatalogue(database, (_, source) => loadSource(source));
-    if (id === undefined) return auditAll(database, catalogue, options);
+    const versions = new ProgramVersions(database);
+    if (id === undefined) return auditAll(database, versions, options);
     const result =
-      (await auditSession(database, catalogue, id)) ??
-      (await auditWithSubtests(database, catalogue, id));
+      (await auditSession(database, versions, id)) ??
+      (await auditWithSubtests(database, versions, id));
     if (!result) throw InputError.at({ file: null }, `There is no session "${id}".`);
     if (result.faults.length > 0) process.exitCode = 1;
     if (options.json) printJson({ ok: result.faults.length === 0, ...result });
@@ -59,14 +47,14 @@ export function audit(
 /** A battery session's audit, with the faults of its subtests' sessions too. */
 async function auditWithSubtests(
   database: Database,
-  catalogue: ProgramCatalogue,
+  versions: ProgramVersions,
   id: string,
 ): Promise<BatteryAudit | null> {
-  const result = await auditBatterySession(database, catalogue, id);
+  const result = await auditBatterySession(database, versions, id);
   if (!result) return null;
   const faults = [...result.faults];
   for (const { position, sessionId } of result.subtests) {
-    const own = await auditSession(database, catalogue, sessionId);
+    const own = await auditSession(database, versions, sessionId);
     faults.push(...(own?.faults ?? []).map((fault) => `Subtest ${position}: ${fault}`));
   }
   return { ...result, faults };
@@ -74,16 +62,16 @@ async function auditWithSubtests(
 
 async function auditAll(
   database: Database,
-  catalogue: ProgramCatalogue,
+  versions: ProgramVersions,
   { program, json }: { program?: string; json?: boolean },
 ): Promise<void> {
   if (program !== undefined && !(await programIds(database)).includes(program))
     throw InputError.at({ file: null }, `There is no program "${program}".`);
   const sessions = await startedSessionIds(database, program);
-  const failedSessions = await failuresOf(sessions, (id) => auditSession(database, catalogue, id));
+  const failedSessions = await failuresOf(sessions, (id) => auditSession(database, versions, id));
   const batterySessions = await startedBatterySessionIds(database, program);
   const failedBatterySessions = await failuresOf(batterySessions, (id) =>
-    auditBatterySession(database, catalogue, id),
+    auditBatterySession(database, versions, id),
   );
   const failed = [...failedSessions, ...failedBatterySessions];
   const { length: batteries } = batterySessions;

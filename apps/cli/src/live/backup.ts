@@ -4,6 +4,7 @@ import { createInterface } from 'node:readline';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip, gzipSync } from 'node:zlib';
 import { BackupError, exportLog, importLog } from '@umbra/event-store';
+import { fillSummaries } from '@umbra/sessions';
 import { InputError } from '@umbra/tables';
 import { withFileErrors } from '../files';
 import { print, printJson } from '../print';
@@ -51,17 +52,18 @@ export async function importFrom(path: string, options: LogOptions): Promise<voi
     return createInterface({ input, crlfDelay: Infinity });
   };
   return withDatabase(options, 'new', async (database) => {
-    const events = await importLog(database, lines).catch((error: NodeJS.ErrnoException) => {
-      if (error instanceof BackupError)
-        throw InputError.at(
-          { file: path, row: error.line },
-          `${error.message} Nothing was imported.`,
-        );
-      throw error.code?.startsWith('Z_')
-        ? InputError.at({ file: path }, 'The file is cut off, or damaged. Nothing was imported.')
-        : error;
-    });
-    await database.query('ANALYZE events');
+    const events = await importLog(database, lines, fillSummaries).catch(
+      (error: NodeJS.ErrnoException) => {
+        if (error instanceof BackupError)
+          throw InputError.at(
+            { file: path, row: error.line },
+            `${error.message} Nothing was imported.`,
+          );
+        throw error.code?.startsWith('Z_')
+          ? InputError.at({ file: path }, 'The file is cut off, or damaged. Nothing was imported.')
+          : error;
+      },
+    );
     const parked = (await rebuild(database)).reduce((sum, consumer) => sum + consumer.parked, 0);
     if (options.json) printJson({ events, parked });
     else

@@ -139,7 +139,7 @@ export class ServedFolders {
     if (changed)
       app
         .get(ProgramCatalogue)
-        .version(id, version)
+        .load(id, version)
         .catch(() => undefined);
     if (changed || laterVersion === null)
       await waitForWarmUp(() => app.get(Publisher).describe(id), version);

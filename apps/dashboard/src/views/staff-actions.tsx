@@ -13,47 +13,17 @@ type Action = ResponseBody<'/v1/staff-actions'>['actions'][number];
 
 const MOST = 500;
 
-/** What staff did, by the type of its event. */
-function described({ action, details }: Action): string {
-  const { version, itemId, position, status, name, role, sessions, open, hasAddress } =
-    details as Record<string, string | undefined>;
-  const texts: Partial<Record<string, string>> = {
-    ProgramPublished: `Published version ${version}`,
-    CurrentVersionSet: `Made version ${version} current`,
-    AvailabilitySet: open ? 'Opened the program' : 'Closed the program',
-    ItemQuarantined: `Quarantined ${itemId}`,
-    ItemReleased: `Released ${itemId}`,
-    AlertStatusChanged: `Marked an alert as ${status}`,
-    ItemCorrected: `Corrected ${itemId}: ${String(details.action)}`,
-    ResponseScored: `Scored ${itemId}`,
-    SessionInvalidated: 'Invalidated a test',
-    SessionReinstated: 'Reinstated a test',
-    ItemWithdrawn: `Replaced ${itemId} at position ${position}`,
-    SessionPaused: 'Paused a test',
-    SessionResumed: 'Resumed a test',
-    SessionReopened: 'Reopened a test',
-    ExamineeErased: `Erased a test taker (sessions: ${sessions})`,
-    KeyCreated: `Gave the role ${role} to ${name}`,
-    KeyRevoked: `Revoked ${String(details.id)}`,
-    WebhookSet: `${hasAddress ? 'Set' : 'Removed'} the webhook for alerts`,
-    ResultWebhookSet: `${hasAddress ? 'Set' : 'Removed'} a webhook for results`,
-    SectionCreated: 'Created a section',
-    SectionEnded: 'Ended a section',
-  };
-  return texts[action] ?? action;
-}
-
 function linked(action: Action): ReactNode {
   const [kind, id] = action.subject.split('/');
-  if (!action.program || !['session', 'alert'].includes(kind)) return described(action);
-  return <Link to={href('programs', action.program, `${kind}s`, id)}>{described(action)}</Link>;
+  if (!action.program || !['session', 'alert'].includes(kind)) return action.description;
+  return <Link to={href('programs', action.program, `${kind}s`, id)}>{action.description}</Link>;
 }
 
 const COLUMNS: Column<Action>[] = [
   { name: 'When', value: ({ at }) => at, show: ({ at }) => moment(at) },
   { name: 'Who', value: ({ byName, by }) => byName ?? by ?? 'Umbra', width: 200 },
   { name: 'Program', value: ({ program }) => program },
-  { name: 'What', value: described, show: linked, width: 300 },
+  { name: 'What', value: ({ description }) => description, show: linked, width: 300 },
   { name: 'Why', value: ({ reason }) => reason, width: 260 },
 ];
 

@@ -1,13 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { Input, Output, routes } from '@umbra/api';
-import {
-  BackgroundDatabase,
-  listEndedSessionsWithItem,
-  listFlaggedItemIds,
-} from '@umbra/event-store';
+import { BackgroundDatabase, listFlaggedItemIds } from '@umbra/event-store';
 import type { Estimate } from '@umbra/irt';
 import { HttpError } from '@umbra/service';
-import { allResponses, readResultStates, type ResultState } from '@umbra/session-record';
+import { allResponses, statusOf, type ResultState } from '@umbra/session-record';
+import { listEndedSessionsWithItem, readSessionRecords } from '@umbra/sessions';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { AlertsService } from './alerts.service';
@@ -40,18 +37,19 @@ export class AffectedSessionsService {
     if (!page) throw HttpError.of(400, 'after', 'No such session has ended.');
 
     const flagged = await listFlaggedItemIds(this.background, program);
-    const states = await readResultStates(
-      this.background,
-      page.rows.map(({ id }) => id),
-    );
+    const states = await readSessionRecords(this.background, page.rows);
     const rescored = await this.rescore(program, states, [[], [itemId], [itemId, ...flagged]]);
     const { versions } = await this.history.read(program, this.background);
-    const sessions = page.rows.map(({ id, status, endedAt, start, ending }, k) => {
+    const sessions = states.flatMap((state) => {
+      const { id, endedAt, start } = state;
+      const status = statusOf(state);
+      // It has been reopened since the page was read.
+      if (status === 'active' || !endedAt) return [];
       const [original, withoutItem, withoutAll] = (rescored.get(id) ?? []).map(
         (estimate) => estimate && { theta: estimate.theta, se: estimate.se },
       );
-      const score = allResponses(states[k]).find((one) => one.itemId === itemId)?.score ?? null;
-      const { lowestScore } = versions[ending.programVersion - 1];
+      const score = allResponses(state).find((one) => one.itemId === itemId)?.score ?? null;
+      const { lowestScore } = versions[start.programVersion - 1];
       return {
         id,
         examineeId: start.examineeId,

@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { LogContinuity } from '@umbra/event-store';
+import { LogContinuity, VersionCache } from '@umbra/event-store';
 import type { Estimate } from '@umbra/irt';
 import { ThreadPools, type ThreadPool } from '@umbra/service';
-import { LRUCache } from 'lru-cache';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import type {
   AnalysisReply,
@@ -20,11 +19,11 @@ const TIMEOUT_MS = 120_000;
 @Injectable()
 export class ProgramAnalysisService {
   private readonly threads: ThreadPool<AnalysisTask, AnalysisReply>;
-  private readonly cachedDetails = new LRUCache<string, ProgramDetails>({ max: 32 });
 
   constructor(
     private readonly history: ProgramHistoryService,
     private readonly continuity: LogContinuity,
+    private readonly cache: VersionCache,
     threadPools: ThreadPools,
   ) {
     this.threads = threadPools.create('program-analysis.worker', {
@@ -35,12 +34,10 @@ export class ProgramAnalysisService {
     });
   }
 
-  async details(program: string, version: number): Promise<ProgramDetails> {
-    const key = this.cacheKey(program, version);
-    const details =
-      this.cachedDetails.get(key) ?? (await this.run(program, version, { kind: 'details' }));
-    this.cachedDetails.set(key, details);
-    return details;
+  details(program: string, version: number): Promise<ProgramDetails> {
+    return this.cache.get(program, version, 'details', () =>
+      this.run(program, version, { kind: 'details' }),
+    );
   }
 
   contents(program: string, version: number): Promise<VersionContents> {

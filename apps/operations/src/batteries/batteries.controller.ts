@@ -1,7 +1,7 @@
 import { Controller } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
-import type { BatteryVersion } from '@umbra/event-store';
 import { ApiRequest, Caller, CallerKey, Serves, type ApiKey } from '@umbra/service';
+import type { BatteryVersion } from '@umbra/sessions';
 import { BatteryPublisher } from './battery-publisher.service';
 import { BatteryRecordsService } from './battery-records.service';
 

@@ -1,11 +1,11 @@
 import { Module } from '@nestjs/common';
-import { RevisionsModule } from '@umbra/session-record';
+import { SessionsModule } from '@umbra/sessions';
 import { BatteriesController } from './batteries.controller';
 import { BatteryPublisher } from './battery-publisher.service';
 import { BatteryRecordsService } from './battery-records.service';
 
 @Module({
-  imports: [RevisionsModule],
+  imports: [SessionsModule],
   controllers: [BatteriesController],
   providers: [BatteryPublisher, BatteryRecordsService],
 })

@@ -3,16 +3,16 @@ import { batteryOf, type Battery, type BatteryDefinition } from '@umbra/battery'
 import {
   append,
   Database,
-  lastEvent,
-  readBatteryVersions,
+  findCurrentVersion,
+  findPublication,
   retryOnConflict,
-  waitForStandby,
-  type BatteryVersion,
+  waitForReplication,
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import type { Prior } from '@umbra/irt';
 import { settingsOf } from '@umbra/program';
 import { HttpError } from '@umbra/service';
+import { readBatteryVersions, type BatteryVersion } from '@umbra/sessions';
 
 /** Publishes batteries. A version keeps the means and the covariance that it was published with. */
 @Injectable()
@@ -38,7 +38,7 @@ export class BatteryPublisher {
       const versions = await readBatteryVersions(this.database, id);
       const last = versions.findLast(({ publishedBy }) => by !== null || publishedBy === null);
       if (last && contentOf(last) === contentOf(battery)) {
-        await waitForStandby(this.database);
+        await waitForReplication(this.database);
         return versions[versions.length - 1];
       }
       const target = { program: '', stream: streams.battery(id), expected: versions.length };
@@ -51,13 +51,9 @@ export class BatteryPublisher {
 
   /** The prior of the version that takes sessions. */
   private async priorOf(program: string): Promise<Prior> {
-    const live = await lastEvent(this.database, streams.eligibility(program), 'EligibilityUpdated');
-    const published =
-      live &&
-      (await lastEvent(this.database, streams.program(program), 'ProgramPublished', {
-        having: { version: live.data.programVersion },
-      }));
-    if (published) return settingsOf(published.data).prior;
+    const current = await findCurrentVersion(this.database, program);
+    const published = current !== null && (await findPublication(this.database, program, current));
+    if (published) return settingsOf(published).prior;
     throw HttpError.of(
       422,
       'programs',

@@ -1,21 +1,21 @@
 import { Injectable } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { progressOf } from '@umbra/battery';
+import { Database, readExamineeIds, type PageRequest } from '@umbra/event-store';
+import { coversProgram, HttpError, type KeyLimits } from '@umbra/service';
+import { outcomeOf, type Outcome } from '@umbra/session-record';
 import {
   batteryIds,
-  Database,
   listBatterySessions,
+  ProgramVersions,
   readBatterySession,
   readBatteryVersions,
-  readExamineeIds,
+  readSessionRecords,
   type BatterySession,
   type BatteryVersion,
-  type PageRequest,
-} from '@umbra/event-store';
-import { coversProgram, HttpError, type KeyLimits } from '@umbra/service';
-import { outcomeOf, ProgramVersions, readResultStates, type Outcome } from '@umbra/session-record';
+} from '@umbra/sessions';
 
-type SessionRecord = Output<typeof routes.getBatterySessionRecord>;
+type BatteryRecord = Output<typeof routes.getBatterySessionRecord>;
 
 /** Reads batteries and their sessions from the log. A key sees the versions of which it has every program. */
 @Injectable()
@@ -51,7 +51,7 @@ export class BatteryRecordsService {
     return { sessions: await this.recordsOf(rows, versions), next };
   }
 
-  async session(key: KeyLimits, id: string): Promise<SessionRecord> {
+  async session(key: KeyLimits, id: string): Promise<BatteryRecord> {
     const found = await readBatterySession(this.database, id);
     if (!found || !covers(key, found.battery))
       throw new HttpError(404, `There is no battery session "${id}".`);
@@ -65,7 +65,7 @@ export class BatteryRecordsService {
   private async recordsOf(
     sessions: readonly BatterySession[],
     versions: readonly BatteryVersion[],
-  ): Promise<SessionRecord[]> {
+  ): Promise<BatteryRecord[]> {
     const ids = sessions.flatMap(({ subtests }) => subtests.map(({ sessionId }) => sessionId));
     const examinees = await readExamineeIds(this.database, ids);
     const outcomes = await this.outcomesOf(ids);
@@ -94,7 +94,7 @@ export class BatteryRecordsService {
 
   private async outcomesOf(sessionIds: readonly string[]): Promise<Map<string, Outcome>> {
     const outcomes = new Map<string, Outcome>();
-    for (const state of await readResultStates(this.database, sessionIds)) {
+    for (const state of await readSessionRecords(this.database, sessionIds)) {
       const { program } = await this.programs.version(state.program, state.start.programVersion);
       outcomes.set(state.id, outcomeOf(state, program));
     }

@@ -1,13 +1,13 @@
 import type { Input, routes } from '@umbra/api';
 import type { EventData } from '@umbra/events';
-import { codedScoreProblem, correctionProblem } from '@umbra/program';
+import { codedScoreProblem, correctionProblem } from '@umbra/scoring';
 import { HttpError } from '@umbra/service';
 import { isNearlyEqual, parameterKeyOf, type ProgramVersion } from '@umbra/session-record';
 
 export type CorrectionRequest = Input<typeof routes.correctItem>['body'] & { readonly by: string };
 export type UnnumberedCorrection = Omit<EventData<'ItemCorrected'>, 'number'>;
 
-/** Checks a request against `version`, the newest that has the item, and puts it in the log's terms. */
+/** Checks a request against `version`, which has the item, and puts it in the log's terms. */
 export function correctionFrom(
   {
     itemId,
@@ -55,12 +55,13 @@ export function correctionFrom(
     by,
     throughVersion,
     parameterKey: parameterKeyOf(item),
+    lowestScore,
   };
 }
 
-/** Whether two corrections score the same tests in the same way, whoever ordered them and why. */
+/** Whether two corrections score a test in the same way, whoever ordered them and why. */
 export function hasSameEffect(one: UnnumberedCorrection, other: UnnumberedCorrection): boolean {
-  return (
-    ['itemId', 'action', 'parameters', 'scores', 'startedBefore', 'parameterKey'] as const
-  ).every((field) => isNearlyEqual(one[field], other[field], 0));
+  return (['itemId', 'action', 'parameters', 'scores', 'startedBefore'] as const).every((field) =>
+    isNearlyEqual(one[field], other[field], 0),
+  );
 }

@@ -10,14 +10,16 @@ import {
   VersionConflictError,
 } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
+import { Scheduler } from '@umbra/scheduler';
 import { Jobs, Logger, Readiness, type JobQueue } from '@umbra/service';
 import {
   correctionOf,
   evolveResult,
-  readCorrections,
   type Correction,
+  type Corrections,
   type ResultState,
 } from '@umbra/session-record';
+import { ProgramVersions, readCorrections, targetOf } from '@umbra/sessions';
 import type { Job } from 'bullmq';
 import { ReachedSessionsService } from './reached-sessions.service';
 
@@ -43,7 +45,9 @@ export class CorrectionJob implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly background: BackgroundDatabase,
     private readonly reached: ReachedSessionsService,
     private readonly notifications: LogNotifications,
+    private readonly versions: ProgramVersions,
     private readonly jobs: Jobs,
+    private readonly scheduler: Scheduler,
     private readonly logger: Logger,
     readiness: Readiness,
   ) {
@@ -53,9 +57,10 @@ export class CorrectionJob implements OnApplicationBootstrap, OnModuleDestroy {
 
   async onApplicationBootstrap(): Promise<void> {
     this.queue = await this.jobs.queue<Task>('corrections', (job) => this.attempt(job));
-    await this.jobs.every('pending-corrections', FIND_PENDING_EVERY_MS, async () => {
+    const search = async (): Promise<void> => {
       for (const program of await programIds(this.background)) await this.request(program);
-    });
+    };
+    this.scheduler.repeat('the search for corrections', search, { pauseMs: FIND_PENDING_EVERY_MS });
   }
 
   onModuleDestroy(): void {
@@ -65,9 +70,7 @@ export class CorrectionJob implements OnApplicationBootstrap, OnModuleDestroy {
   /** Queues the program's oldest unfinished correction. If that fails, a later look finds it in the log. */
   async request(program: string): Promise<void> {
     try {
-      const next = (await readCorrections(this.background, program)).all.find(
-        ({ finished }) => !finished,
-      );
+      const next = (await this.correctionsOf(program)).all.find(({ finished }) => !finished);
       if (!next) return void this.failures.delete(program);
       const task = { program, number: next.number };
       await this.queue.add('corrections', task, {
@@ -104,16 +107,16 @@ export class CorrectionJob implements OnApplicationBootstrap, OnModuleDestroy {
     const { program, number } = job.data;
     // After a failover the sessions that are done may have lost the correction, so the job starts again.
     const { generation } = this.background.continuity;
-    const correction = (await readCorrections(this.background, program)).all.find(
-      ({ finished }) => !finished,
-    );
+    const correction = (await this.correctionsOf(program)).all.find(({ finished }) => !finished);
     if (correction?.number !== number) return;
 
     const counts = { tests: 0, revised: 0 };
     let percent = 0;
     for await (const { ids, progress } of this.reached.batches(program, correction.itemId)) {
       this.stopping.signal.throwIfAborted();
-      for (const state of await this.applyTo(ids, correction, generation)) {
+      // An erasure may have changed the reason, which each session copies.
+      const { reason } = (await this.correctionsOf(program)).all[number - 1];
+      for (const state of await this.applyTo(ids, { ...correction, reason }, generation)) {
         const applied = correctionOf(state, correction.itemId);
         counts.tests++;
         counts.revised += Number(applied?.number === number && applied.revised);
@@ -136,17 +139,14 @@ export class CorrectionJob implements OnApplicationBootstrap, OnModuleDestroy {
       const changed: string[] = [];
       const appends = (await this.reached.among(left, correction)).map(
         async ({ state, events }) => {
-          const { id, program, version: expected } = state;
+          const after = events.reduce(evolveResult, state);
           try {
             if (events.length > 0)
-              await this.commits.append(
-                { program, stream: streams.session(id), expected, generation },
-                events,
-              );
-            done.push(events.reduce(evolveResult, state));
+              await this.commits.append(targetOf(state, after, generation), events);
+            done.push(after);
           } catch (error) {
             if (!(error instanceof VersionConflictError)) throw error;
-            changed.push(id);
+            changed.push(state.id);
           }
         },
       );
@@ -157,13 +157,17 @@ export class CorrectionJob implements OnApplicationBootstrap, OnModuleDestroy {
     return done;
   }
 
+  private correctionsOf(program: string): Promise<Corrections> {
+    return readCorrections(this.background, this.versions, program);
+  }
+
   private finish(
     program: string,
     data: EventData<'CorrectionFinished'>,
     generation: number,
   ): Promise<void> {
     return retryOnConflict(async () => {
-      const { all, version: expected } = await readCorrections(this.background, program);
+      const { all, version: expected } = await this.correctionsOf(program);
       if (generation !== this.background.continuity.generation) throw new LogChangedError();
       if (all[data.number - 1].finished) return;
       await append(

@@ -1,12 +1,12 @@
 import { Module } from '@nestjs/common';
-import { RevisionsModule } from '@umbra/session-record';
+import { SessionsModule } from '@umbra/sessions';
 import { CorrectionJob } from './correction.job';
 import { CorrectionsController } from './corrections.controller';
 import { CorrectionsService } from './corrections.service';
 import { ReachedSessionsService } from './reached-sessions.service';
 
 @Module({
-  imports: [RevisionsModule],
+  imports: [SessionsModule],
   controllers: [CorrectionsController],
   providers: [CorrectionsService, CorrectionJob, ReachedSessionsService],
 })

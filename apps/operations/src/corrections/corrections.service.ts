@@ -7,11 +7,12 @@ import {
   programExists,
   readExamineeIds,
   retryOnConflict,
-  waitForStandby,
+  waitForReplication,
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { HttpError } from '@umbra/service';
-import { ProgramVersions, readCorrections, type Correction } from '@umbra/session-record';
+import type { Correction, CorrectionScope } from '@umbra/session-record';
+import { ProgramVersions, readCorrections } from '@umbra/sessions';
 import { CorrectionPreview } from './correction-preview';
 import {
   correctionFrom,
@@ -24,6 +25,7 @@ import { ReachedSessionsService } from './reached-sessions.service';
 
 type CorrectionView = Output<typeof routes.getCorrection>;
 type Preview = NonNullable<Output<typeof routes.correctItem>['preview']>;
+type WantedCorrection = Omit<CorrectionScope, 'number'>;
 
 /** Orders, previews and lists the corrections of a program's items. */
 @Injectable()
@@ -43,9 +45,9 @@ export class CorrectionsService {
     const number = await retryOnConflict(async () => {
       const { generation } = this.database.continuity;
       const correction = await this.check(program, request);
-      const { all, version } = await readCorrections(this.database, program);
-      const repeated = findRepeated(all, correction, idempotencyKey);
-      if (repeated) return waitForStandby(this.database).then(() => repeated.number);
+      const { all, version } = await readCorrections(this.database, this.versions, program);
+      const repeated = findRepeated(all, await this.withScope(program, correction), idempotencyKey);
+      if (repeated) return waitForReplication(this.database).then(() => repeated.number);
 
       const data = { ...correction, number: all.length + 1, idempotencyKey };
       const target = {
@@ -62,7 +64,8 @@ export class CorrectionsService {
   }
 
   async preview(program: string, request: CorrectionRequest, limit: number): Promise<Preview> {
-    const correction = { ...(await this.check(program, request)), number: Number.MAX_SAFE_INTEGER };
+    const checked = await this.withScope(program, await this.check(program, request));
+    const correction = { ...checked, number: Number.MAX_SAFE_INTEGER };
     const preview = new CorrectionPreview(limit);
     for await (const { ids } of this.reached.batches(program, correction.itemId))
       for (const session of await this.reached.among(ids, correction)) preview.add(session);
@@ -84,7 +87,7 @@ export class CorrectionsService {
 
   async list(program: string): Promise<CorrectionView[]> {
     if (!(await programExists(this.database, program))) throw noProgram(program);
-    const { all } = await readCorrections(this.database, program);
+    const { all } = await readCorrections(this.database, this.versions, program);
     const running = all.find(({ finished }) => !finished);
     const views: CorrectionView[] = [];
     for (const correction of all) {
@@ -120,16 +123,35 @@ export class CorrectionsService {
         'itemId',
         `No version has an operational item "${request.itemId}". Field-test items count towards no score.`,
       );
-    return correctionFrom(request, await this.versions.version(program, withItem), newest);
+    // Staff state parameters and scores for the item as it is being given.
+    const current = await this.versions.current(program);
+    const hasItem = current?.items.get(request.itemId)?.role === 'operational';
+    return correctionFrom(
+      request,
+      hasItem ? current : await this.versions.version(program, withItem),
+      newest,
+    );
+  }
+
+  private async withScope(
+    program: string,
+    correction: UnnumberedCorrection,
+  ): Promise<WantedCorrection> {
+    const { itemId, throughVersion } = correction;
+    return {
+      ...correction,
+      parameterKeys: await this.versions.parameterKeys(program, itemId, throughVersion),
+    };
   }
 
   /** The mapping of scores, coded as the program's users code them. */
   private async mappingOf(
     program: string,
-    { scores, throughVersion }: Correction,
+    { scores, throughVersion, lowestScore: stored }: Correction,
   ): Promise<CorrectionView['scores']> {
     if (!scores) return undefined;
-    const { lowestScore } = (await this.versions.version(program, throughVersion)).program.settings;
+    const lowestScore =
+      stored ?? (await this.versions.version(program, throughVersion)).program.settings.lowestScore;
     return Object.fromEntries(scores.map((to, from) => [from + lowestScore, to + lowestScore]));
   }
 }
@@ -137,7 +159,7 @@ export class CorrectionsService {
 /** The earlier correction that this request repeats. It refuses a request that cannot be carried out after them. */
 function findRepeated(
   all: readonly Correction[],
-  wanted: UnnumberedCorrection,
+  wanted: WantedCorrection,
   idempotencyKey?: string,
 ): Correction | undefined {
   const sameKey = idempotencyKey && all.find((one) => one.idempotencyKey === idempotencyKey);
@@ -147,7 +169,9 @@ function findRepeated(
   const newest = all.findLast(({ itemId }) => itemId === wanted.itemId);
   if (!newest && wanted.action === 'restore')
     throw HttpError.of(409, 'action', `Item "${wanted.itemId}" has no correction to undo.`);
-  return newest && hasSameEffect(newest, wanted) ? newest : undefined;
+  // If a version has given the item new parameters since, the same request reaches more tests.
+  const reachesNoMore = wanted.parameterKeys.every((key) => newest?.parameterKeys.includes(key));
+  return newest && reachesNoMore && hasSameEffect(newest, wanted) ? newest : undefined;
 }
 
 function noProgram(program: string): HttpError {

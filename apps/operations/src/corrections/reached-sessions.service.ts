@@ -1,15 +1,20 @@
 import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { BackgroundDatabase, countSessions, findSessionsShown } from '@umbra/event-store';
-import type { EventData, NewEvent } from '@umbra/events';
+import { BackgroundDatabase } from '@umbra/event-store';
+import type { NewEvent } from '@umbra/events';
 import {
-  decideResult,
-  ProgramVersions,
+  decideCorrection,
   reaches,
-  readResultStates,
+  type CorrectionScope,
   type ProgramVersion,
   type ResultState,
 } from '@umbra/session-record';
+import {
+  countSessions,
+  findSessionsShown,
+  ProgramVersions,
+  readSessionRecords,
+} from '@umbra/sessions';
 
 /** A session that a correction holds for, with the events that would bring it in. */
 export interface ReachedSession {
@@ -51,12 +56,9 @@ export class ReachedSessionsService {
     }
   }
 
-  async among(
-    ids: readonly string[],
-    correction: EventData<'ItemCorrected'>,
-  ): Promise<ReachedSession[]> {
+  async among(ids: readonly string[], correction: CorrectionScope): Promise<ReachedSession[]> {
     const reached: ReachedSession[] = [];
-    for (const state of await readResultStates(this.background, ids)) {
+    for (const state of await readSessionRecords(this.background, ids)) {
       // Under `umbra serve` this thread also answers test takers, so let their requests through.
       await setImmediate();
       const version = await this.versions.version(state.program, state.start.programVersion);
@@ -66,7 +68,7 @@ export class ReachedSessionsService {
         reached.push({
           state,
           version,
-          events: decideResult(state, { type: 'ApplyCorrection', correction }, version),
+          events: decideCorrection(state, correction, version),
         });
     }
     return reached;

@@ -1,11 +1,12 @@
 import {
+  CURRENT_VERSION_EVENTS,
   lastEvent,
   readSegmentCuts,
+  versionMadeCurrentBy,
   type Consumer,
   type Sql,
   type StoredEvent,
 } from '@umbra/event-store';
-import { settingsOf } from '@umbra/program';
 import { EventConsumer } from '@umbra/service';
 import { countCompletedTest, subPoolKey, type Counts } from './counts';
 import { CountsService } from './counts.service';
@@ -17,10 +18,9 @@ import { UndecidedAlert } from './undecided-alert.entity';
 @EventConsumer()
 export class CountsConsumer implements Consumer {
   readonly name = 'operations';
-  readonly stateVersion = '1';
+  readonly stateVersion = '2';
   readonly types = [
-    'ProgramPublished',
-    'CurrentVersionSet',
+    ...CURRENT_VERSION_EVENTS,
     'SessionStarted',
     'SessionCompleted',
     'SessionAbandoned',
@@ -76,11 +76,13 @@ async function subPoolOf(sql: Sql, event: StoredEvent): Promise<string | null | 
 async function apply(sql: Sql, counts: Counts, event: StoredEvent): Promise<void> {
   const { program, stream } = event;
   switch (event.type) {
-    case 'ProgramPublished':
-      if (event.data.standby) return;
-      return setSegmentCuts(sql, counts, settingsOf(event.data).exposure.segments);
-    case 'CurrentVersionSet':
-      return setSegmentCuts(sql, counts, await readSegmentCuts(sql, program, event.data.version));
+    case 'ProgramWarmedUp':
+    case 'CurrentVersionSet': {
+      const current = await versionMadeCurrentBy(sql, event);
+      if (current !== null)
+        await setSegmentCuts(sql, counts, await readSegmentCuts(sql, program, current));
+      return;
+    }
     case 'SessionStarted':
       counts.sessions.started++;
       return;

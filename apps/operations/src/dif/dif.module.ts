@@ -1,14 +1,12 @@
 import { Module } from '@nestjs/common';
-import { RevisionsModule } from '@umbra/session-record';
-import { ProgramsModule } from '../programs/programs.module';
+import { ReportsModule } from '../reports/reports.module';
 import { DifController } from './dif.controller';
 import { DifService } from './dif.service';
-import { LabelledTestsService } from './labelled-tests.service';
 
 @Module({
-  imports: [ProgramsModule, RevisionsModule],
+  imports: [ReportsModule],
   controllers: [DifController],
-  providers: [DifService, LabelledTestsService],
+  providers: [DifService],
   exports: [DifService],
 })
 export class DifModule {}

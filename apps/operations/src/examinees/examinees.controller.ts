@@ -1,11 +1,16 @@
 import { Controller } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
-import { BackgroundDatabase, eraseExaminee } from '@umbra/event-store';
+import { BackgroundDatabase } from '@umbra/event-store';
 import { ApiRequest, Caller, Serves } from '@umbra/service';
+import { eraseExaminee } from '@umbra/sessions';
+import { ReportsService } from '../reports/reports.service';
 
 @Controller()
 export class ExamineesController {
-  constructor(private readonly database: BackgroundDatabase) {}
+  constructor(
+    private readonly database: BackgroundDatabase,
+    private readonly reports: ReportsService,
+  ) {}
 
   @Serves(routes.eraseExaminee)
   async erase(
@@ -13,6 +18,8 @@ export class ExamineesController {
     @Caller() by: string,
   ): Promise<Output<typeof routes.eraseExaminee>> {
     const erasure = { examineeId: params.id, by, reason: body?.reason };
-    return { sessions: await eraseExaminee(this.database, erasure) };
+    const sessions = await eraseExaminee(this.database, erasure);
+    await this.reports.deleteResults();
+    return { sessions };
   }
 }

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
+import { ReportsModule } from '../reports/reports.module';
 import { ExamineesController } from './examinees.controller';
 
-/** Erases examinees' identifiers. The event store does the work, since only it knows the log's table. */
-@Module({ controllers: [ExamineesController] })
+/** Erases examinees' identifiers. */
+@Module({ imports: [ReportsModule], controllers: [ExamineesController] })
 export class ExamineesModule {}

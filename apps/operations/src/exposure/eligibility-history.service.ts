@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import {
   BackgroundDatabase,
-  findLiveVersion,
+  findCurrentVersion,
   readEligibilityUpdates,
   streamVersion,
   type EligibilityUpdate,
@@ -41,7 +41,7 @@ export class EligibilityHistoryService {
   ): Promise<Point[]> {
     await this.history.requireProgram(program);
     if (pool !== undefined) {
-      const live = await findLiveVersion(this.background, program);
+      const live = await findCurrentVersion(this.background, program);
       requireSubPool(await this.history.versionItems(this.background, program, live), pool);
     }
     const last = await streamVersion(this.background, streams.eligibility(program));

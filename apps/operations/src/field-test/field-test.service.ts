@@ -9,7 +9,7 @@ import { HttpError } from '@umbra/service';
 import { csvLines, abbreviatedList } from '@umbra/tables';
 import { classCWarnings } from '../dif/dif-warnings';
 import { DifService } from '../dif/dif.service';
-import { currentVersionOf } from '../programs/program-history';
+import { baseVersionOf } from '../programs/program-history';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { Publisher } from '../programs/publisher.service';
 import type { Upload } from '../programs/upload';
@@ -33,7 +33,7 @@ export class FieldTestService {
   /** The current version's field-test items, then those that were promoted. */
   async list(program: string): Promise<FieldTestItem[]> {
     await this.history.requireProgram(program);
-    const version = currentVersionOf(await this.history.read(program))?.version ?? 1;
+    const version = baseVersionOf(await this.history.read(program))?.version ?? 1;
     const { fieldTest, operational } = await this.history.itemIds(program, version);
     const estimates = await readFieldTestEstimates<ItemReport>(this.database, program);
     const byId = new Map(estimates.map((estimate) => [estimate.itemId, estimate]));

@@ -1,10 +1,10 @@
 import { Module } from '@nestjs/common';
-import { RevisionsModule } from '@umbra/session-record';
+import { SessionsModule } from '@umbra/sessions';
 import { HistoryController } from './history.controller';
 import { HistoryService } from './history.service';
 
 @Module({
-  imports: [RevisionsModule],
+  imports: [SessionsModule],
   controllers: [HistoryController],
   providers: [HistoryService],
 })

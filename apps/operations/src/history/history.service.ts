@@ -2,7 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { Database, readStream } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { ApiKeys, HttpError } from '@umbra/service';
-import { initialResultState, ProgramVersions } from '@umbra/session-record';
+import { initialResultState } from '@umbra/session-record';
+import { ProgramVersions } from '@umbra/sessions';
 import { historyOf, type HistoryEntry } from './session-history';
 
 /** Reads a session's history from its own stream, which holds every cause and every revision. */

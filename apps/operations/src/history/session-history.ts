@@ -1,7 +1,8 @@
 import type { Output, routes } from '@umbra/api';
 import type { StoredEvent } from '@umbra/event-store';
+import { historyTypeOf, staffActionOf } from '@umbra/events';
 import type { Program } from '@umbra/program';
-import { evolveResult, outcomeOf, type ResultState } from '@umbra/session-record';
+import { evolveResult, outcomeOf, revisionOf, type ResultState } from '@umbra/session-record';
 
 export type HistoryEntry = Output<typeof routes.getSessionHistory>['history'][number];
 
@@ -25,6 +26,9 @@ export function historyOf(
     if (change)
       entries.push({
         ...change,
+        ...(historyTypeOf(event.type) && {
+          description: staffActionOf(event.type, event.data, event.recordedAt).description,
+        }),
         at: event.recordedAt.toISOString(),
         byName: change.by === null ? null : (keyNames.get(change.by) ?? null),
         revision: null,
@@ -33,7 +37,7 @@ export function historyOf(
     // An end is a revision of its own. Every other revision directly follows its cause.
     if (change?.type === 'end' || event.type === 'ResultRevised') {
       const cause = entries[entries.length - 1];
-      cause.revision = state.revised?.revision ?? state.ending?.data.reopened?.revision ?? 1;
+      cause.revision = revisionOf(state);
       cause.outcome = outcomeOf(state, program);
     }
   }
@@ -49,12 +53,6 @@ function changeOf({ type, data }: StoredEvent, lowestScore: number): Change | nu
       const { position, itemId, by, reason } = data;
       return { type: 'replacement', by, reason, withdrawn: { position, itemId } };
     }
-    case 'SessionPaused':
-      return { type: 'pause', by: data.by, reason: data.reason };
-    case 'SessionResumed':
-      return { type: 'resumption', by: data.by, reason: data.reason };
-    case 'SessionReopened':
-      return { type: 'reopening', by: data.by, reason: data.reason };
     case 'ResponseScored': {
       const { position, itemId, by, reason } = data;
       const previous = data.previous === null ? null : data.previous + lowestScore;
@@ -69,11 +67,10 @@ function changeOf({ type, data }: StoredEvent, lowestScore: number): Change | nu
       const correction = { number, itemId, action, parameters, scores };
       return { type: 'correction', by, reason, correction };
     }
-    case 'SessionInvalidated':
-      return { type: 'invalidation', by: data.by, reason: data.reason };
-    case 'SessionReinstated':
-      return { type: 'reinstatement', by: data.by, reason: data.reason };
-    default:
-      return null;
+    default: {
+      const name = historyTypeOf(type);
+      const { by, reason = null } = data as Pick<Change, 'by'> & Partial<Pick<Change, 'reason'>>;
+      return name ? { type: name, by, reason } : null;
+    }
   }
 }

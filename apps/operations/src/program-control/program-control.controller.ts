@@ -2,14 +2,14 @@ import { Controller } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
 import { ApiRequest, Caller, Serves } from '@umbra/service';
 import { Publisher } from '../programs/publisher.service';
-import { AvailabilityService } from './availability.service';
 import { CurrentVersionService } from './current-version.service';
 import { DifferencesService } from './differences.service';
+import { OpeningTimesService } from './opening-times.service';
 
 @Controller()
 export class ProgramControlController {
   constructor(
-    private readonly availability: AvailabilityService,
+    private readonly availability: OpeningTimesService,
     private readonly currentVersion: CurrentVersionService,
     private readonly differences: DifferencesService,
     private readonly publisher: Publisher,

@@ -1,5 +1,6 @@
 import {
   append,
+  lock,
   streamVersion,
   VersionConflictError,
   type Database,
@@ -26,9 +27,7 @@ export function appendIfUnchanged(
   inSameTransaction?: (sql: Sql) => Promise<void>,
 ): Promise<void> {
   return database.transaction(async (sql) => {
-    await sql.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [
-      `publication or quarantine of ${program}`,
-    ]);
+    await lock(sql, `publication or quarantine of ${program}`);
     if ((await streamVersion(sql, other.stream)) !== other.expected)
       throw new VersionConflictError(`${other.stream} is not at version ${other.expected}.`);
     await append(sql, { program, ...target }, [event]);

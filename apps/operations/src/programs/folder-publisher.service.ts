@@ -3,7 +3,7 @@ import { appendAtEnd, Database, lastEvent } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { digestUpload } from './digest';
 import { describeDroppedItems } from './earlier-decisions';
-import { currentVersionOf, type ProgramVersion } from './program-history';
+import { baseVersionOf, type VersionStatus } from './program-history';
 import { ProgramHistoryService } from './program-history.service';
 import { Publisher, type PublishResult } from './publisher.service';
 import type { Upload } from './upload';
@@ -40,7 +40,7 @@ export class FolderPublisher {
     // A later version with the folder's digest came from the folder too, by `umbra publish`.
     const same = versions.filter((one) => one.version >= lastServed && one.digest === digest);
     const usable = versions.filter(({ status }) => status !== 'failed');
-    const current = currentVersionOf(history);
+    const current = baseVersionOf(history);
     const currentAfter = (version: number): number | null =>
       current && current.status !== 'failed' && current.version > version ? current.version : null;
 
@@ -63,10 +63,7 @@ export class FolderPublisher {
   }
 
   /** The version that the folder held at the last start, or 0 if that is not known. */
-  private async lastServedVersion(
-    id: string,
-    versions: readonly ProgramVersion[],
-  ): Promise<number> {
+  private async lastServedVersion(id: string, versions: readonly VersionStatus[]): Promise<number> {
     const published = versions.findLast(({ publishedBy }) => publishedBy === null);
     const matched = await lastEvent(this.database, streams.folder(id), 'FolderMatched');
     return Math.max(published?.version ?? 0, matched?.data.version ?? 0);

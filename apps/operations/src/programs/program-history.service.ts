@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import {
   append,
   Database,
-  findLiveVersion,
+  findCurrentVersion,
   findPublication,
   lastEvent,
   LogNotifications,
@@ -15,6 +15,7 @@ import {
   readQuarantine,
   readVersionItems,
   retryOnConflict,
+  VersionCache,
   type Availability,
   type Sql,
   type VersionItems,
@@ -23,7 +24,7 @@ import { streams, type EventData, type NewEvent } from '@umbra/events';
 import { HttpError } from '@umbra/service';
 import { appendIfUnchanged } from './append-if-unchanged';
 import type { EarlierDecisions } from './earlier-decisions';
-import { currentVersionOf, programHistoryOf, type ProgramHistory } from './program-history';
+import { baseVersionOf, programHistoryOf, type ProgramHistory } from './program-history';
 import { ProgramStreamCache } from './program-stream-cache';
 
 /** All that a new version is checked against. */
@@ -41,6 +42,7 @@ export class ProgramHistoryService {
   constructor(
     private readonly database: Database,
     private readonly notifications: LogNotifications,
+    private readonly versionCache: VersionCache,
   ) {
     this.cache = new ProgramStreamCache(database.continuity);
   }
@@ -57,7 +59,7 @@ export class ProgramHistoryService {
 
   /** A program that does not exist has no versions. */
   async read(program: string, sql: Sql = this.database): Promise<ProgramHistory> {
-    const opened = await findLiveVersion(sql, program);
+    const opened = await findCurrentVersion(sql, program);
     const events = await this.cache.get(sql, program, 'events', () =>
       readProgramEventSummaries(sql, program),
     );
@@ -72,7 +74,7 @@ export class ProgramHistoryService {
   }
 
   itemIds(program: string, version: number): ReturnType<typeof readItemIds> {
-    return this.cache.get(this.database, program, `ids ${version}`, () =>
+    return this.versionCache.get(program, version, 'item ids', () =>
       readItemIds(this.database, program, version),
     );
   }
@@ -130,7 +132,7 @@ export class ProgramHistoryService {
     program: string,
     history: ProgramHistory,
   ): Promise<Pick<EarlierDecisions, 'promoted' | 'addedInBatches'>> {
-    const current = currentVersionOf(history);
+    const current = baseVersionOf(history);
     const run = history.versions
       .slice(0, current?.version)
       .filter(({ status, digest }) => status !== 'failed' && digest === current?.digest);

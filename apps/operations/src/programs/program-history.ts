@@ -4,7 +4,7 @@ import {
   type WarmUpSummary,
 } from '@umbra/event-store';
 
-export interface ProgramVersion extends Omit<PublicationSummary, 'type'> {
+export interface VersionStatus extends Omit<PublicationSummary, 'type'> {
   readonly status: 'warming-up' | 'live' | 'standby' | 'superseded' | 'failed';
   /** Why its warm-up failed. */
   readonly failure: string | null;
@@ -23,7 +23,7 @@ export interface ProgramHistory {
   /** Present if staff chose the live version. */
   readonly currentVersionSet?: CurrentVersionSummary;
   /** Version n is at index n - 1. */
-  readonly versions: readonly ProgramVersion[];
+  readonly versions: readonly VersionStatus[];
 }
 
 /** `opened` is the version of the newest eligibility, and must have been read before the events. */
@@ -41,12 +41,12 @@ export function programHistoryOf(
 
   const versions = events
     .filter((event) => event.type === 'ProgramPublished')
-    .map((publication): ProgramVersion => {
+    .map((publication): VersionStatus => {
       const { version } = publication;
       const warmUp = warmUps.find((event) => event.version === version);
       const failure = warmUp?.failure ?? null;
       const waitsForStaff = publication.standby || version <= newestAtChoice;
-      const statusOf = (): ProgramVersion['status'] => {
+      const statusOf = (): VersionStatus['status'] => {
         if (version === liveVersion) return 'live';
         if (failure !== null) return 'failed';
         if (!waitsForStaff) return version < (liveVersion ?? 0) ? 'superseded' : 'warming-up';
@@ -68,10 +68,10 @@ export function programHistoryOf(
 }
 
 /**
- * The version that takes sessions, or that is about to replace it. If there is neither, it is the
- * newest that has not failed, or else the newest of all.
+ * The version that a publication builds on: the current one, or the one that is about to replace it.
+ * If there is neither, it is the newest that has not failed, or else the newest of all.
  */
-export function currentVersionOf({ versions }: ProgramHistory): ProgramVersion | undefined {
+export function baseVersionOf({ versions }: ProgramHistory): VersionStatus | undefined {
   return (
     versions.findLast(({ status, becomesCurrent }) => status === 'live' || becomesCurrent) ??
     versions.findLast(({ status }) => status !== 'failed') ??

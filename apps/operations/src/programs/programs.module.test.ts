@@ -4,9 +4,9 @@ import { gunzipSync } from 'node:zlib';
 import { append, Database, importLog } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { exposure } from '@umbra/exposure';
-import { loadSource } from '@umbra/program';
-import { auditSession, ProgramCatalogue, selection } from '@umbra/selection';
+import { auditSession, selection } from '@umbra/selection';
 import { drain, passTime, startModules, startTestDatabase } from '@umbra/service-testing';
+import { fillSummaries, ProgramVersions } from '@umbra/sessions';
 import { filesOf } from '@umbra/testing';
 import { operations, Publisher } from '..';
 import { capturedLog } from '../testing/captured-log';
@@ -40,7 +40,7 @@ beforeAll(async () => {
   const lines = String(gunzipSync(readFileSync(`${STORED}.jsonl.gz`)))
     .trimEnd()
     .split('\n');
-  await importLog(database, () => Readable.from(lines));
+  await importLog(database, () => Readable.from(lines), fillSummaries);
   // As if a process had crashed after this publication, before it queued the warm-up.
   await append(database, { program: 'bad', stream: streams.program('bad'), expected: 0 }, [
     { type: 'ProgramPublished', data: WITHOUT_FILES },
@@ -75,7 +75,7 @@ test('a version with no job gets one, and a warm-up that keeps failing is given 
 });
 
 test('a version of an earlier edition, served from its unchanged files, goes on with the old scores and passes the audit', async () => {
-  const catalogue = new ProgramCatalogue(system.database, (_, source) => loadSource(source));
+  const programVersions = new ProgramVersions(system.database);
   let audited = 0;
   for (const [id, { files, finished, open, continued }] of Object.entries(programs)) {
     const options = { by: null, ifChanged: true, keepMeaning: true };
@@ -86,7 +86,7 @@ test('a version of an earlier edition, served from its unchanged files, goes on 
     const fresh = (await platform.start(id, { examineeId: 'new' })).body;
     expect((await platform.take(fresh)).session.result).toMatchObject(closeTo(finished.result));
     for (const session of (await platform.get(`/v1/programs/${id}/sessions`)).sessions) {
-      expect((await auditSession(system.database, catalogue, session.id)).faults).toEqual([]);
+      expect((await auditSession(system.database, programVersions, session.id)).faults).toEqual([]);
       audited++;
     }
   }

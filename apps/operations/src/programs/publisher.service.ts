@@ -8,7 +8,7 @@ import { HttpError } from '@umbra/service';
 import { digestUpload } from './digest';
 import type { EarlierDecisions } from './earlier-decisions';
 import { EditionWarningsService } from './edition-warnings.service';
-import { currentVersionOf, type ProgramHistory, type ProgramVersion } from './program-history';
+import { baseVersionOf, type ProgramHistory, type VersionStatus } from './program-history';
 import { ProgramHistoryService } from './program-history.service';
 import type { Upload } from './upload';
 import { ValidationService, type ValidProgram } from './validation.service';
@@ -68,7 +68,7 @@ export class Publisher {
   }
 
   /** The result of a publication that kept this version. */
-  async unchanged(id: string, version: ProgramVersion): Promise<PublishResult> {
+  async unchanged(id: string, version: VersionStatus): Promise<PublishResult> {
     const described = await this.describeVersion(id, version);
     return { id, changed: false, problems: [], ...described };
   }
@@ -77,7 +77,7 @@ export class Publisher {
   async baseVersion(id: string): Promise<BaseVersion> {
     await this.history.requireProgram(id);
     const history = await this.history.read(id);
-    const publication = await this.history.publication(id, currentVersionOf(history)?.version ?? 1);
+    const publication = await this.history.publication(id, baseVersionOf(history)?.version ?? 1);
     return { publication, versionCount: history.versions.length };
   }
 
@@ -103,7 +103,7 @@ export class Publisher {
           409,
           'Another version was published meanwhile. Send the request again.',
         );
-      if (currentVersionOf(history)?.version !== publication.version)
+      if (baseVersionOf(history)?.version !== publication.version)
         throw new HttpError(
           409,
           'The current version has changed meanwhile. Send the request again.',
@@ -144,7 +144,7 @@ export class Publisher {
   }
 
   /** Whether the current edition reads a version's files as its own edition did. */
-  private async readsTheSame(id: string, { version, edition }: ProgramVersion): Promise<boolean> {
+  private async readsTheSame(id: string, { version, edition }: VersionStatus): Promise<boolean> {
     return edition >= EDITION || (await this.editionWarnings.warning(id, version)) === undefined;
   }
 
@@ -156,7 +156,7 @@ export class Publisher {
     id: string,
     task: ValidationTask,
     origin: { digest: string; publishedBy: string | null; standby?: true },
-    findDuplicate: (history: ProgramHistory) => ProgramVersion | undefined,
+    findDuplicate: (history: ProgramHistory) => VersionStatus | undefined,
   ): Promise<PublishResult> {
     let checked: (ValidProgram & { decisions: EarlierDecisions }) | undefined;
     const { version, problems, reading } = await retryOnConflict(async () => {
@@ -187,7 +187,7 @@ export class Publisher {
 
   private async describeVersion(
     program: string,
-    { version, status, failure, items, length, publishedAt, needsWarmUp, edition }: ProgramVersion,
+    { version, status, failure, items, length, publishedAt, needsWarmUp, edition }: VersionStatus,
   ): Promise<ProgramView['versions'][number]> {
     let progress: number | null = null;
     if (status === 'warming-up')
@@ -212,7 +212,7 @@ function latestWithDigest(
   { versions }: ProgramHistory,
   digest: string,
   current: boolean,
-): ProgramVersion | undefined {
+): VersionStatus | undefined {
   const latest = versions.at(-1);
   if (current && latest?.standby && ['warming-up', 'standby'].includes(latest.status))
     return undefined;

@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { EventData, NewEvent } from '@umbra/events';
+import { Scheduler } from '@umbra/scheduler';
 import {
   Heartbeat,
   Jobs,
   Logger,
-  RepeatingTask,
   ThreadPools,
   type JobQueue,
   type ThreadPool,
@@ -43,6 +43,7 @@ export class WarmUpService implements OnApplicationBootstrap {
     private readonly history: ProgramHistoryService,
     private readonly heartbeat: Heartbeat,
     private readonly jobs: Jobs,
+    private readonly scheduler: Scheduler,
     private readonly logger: Logger,
     threadPools: ThreadPools,
   ) {
@@ -50,9 +51,10 @@ export class WarmUpService implements OnApplicationBootstrap {
   }
 
   async onApplicationBootstrap(): Promise<void> {
-    const { jobs } = this;
-    this.queue = await jobs.queue<WarmUpJob>('warm-up', (job) => this.attempt(job));
-    await jobs.every('owed-warm-ups', FIND_PENDING_EVERY_MS, () => this.requestPending());
+    this.queue = await this.jobs.queue<WarmUpJob>('warm-up', (job) => this.attempt(job));
+    this.scheduler.repeat('the search for warm-ups', () => this.requestPending(), {
+      pauseMs: FIND_PENDING_EVERY_MS,
+    });
   }
 
   /** Queues a version's warm-up. If that fails, `requestPending` will find the version in the log. */
@@ -120,10 +122,14 @@ export class WarmUpService implements OnApplicationBootstrap {
     task: Pick<WarmUpTask, 'published' | 'earlier'>,
   ): Promise<WarmUpResult> {
     const threads = new Int32Array(new SharedArrayBuffer(4));
-    const watch = new RepeatingTask(CHECK_TRAFFIC_EVERY_MS, async () => {
+    const checkTraffic = async (): Promise<void> => {
       Atomics.store(threads, 0, await this.freeThreads().catch(() => 1));
+    };
+    const watch = this.scheduler.repeat('the check for traffic', checkTraffic, {
+      pauseMs: CHECK_TRAFFIC_EVERY_MS,
+      isCheck: true,
     });
-    await watch.start();
+    await watch.firstTurn;
     try {
       return await withJobProgress(job, (progress, hung) =>
         this.threads.run({ ...task, progress, threads }, hung),

@@ -2,7 +2,6 @@ import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@
 import {
   append,
   BackgroundDatabase,
-  countResultsAfter,
   DatabaseUnavailableError,
   readResultWebhooks,
   streamVersion,
@@ -11,6 +10,7 @@ import {
 } from '@umbra/event-store';
 import { streams, type NewEvent } from '@umbra/events';
 import { Jobs, Logger, Readiness, WebhookConnection } from '@umbra/service';
+import { countResultsAfter } from '@umbra/sessions';
 import { storableText } from '../storable-text';
 import { parseCursor } from './cursor';
 import { ResultFeedService } from './result-feed.service';
@@ -99,7 +99,7 @@ export class ResultDeliveryJob implements OnApplicationBootstrap, OnModuleDestro
       const deadline = performance.now() + TURN_MS;
       for await (const entry of this.feed.entriesAfter(state.program, after, PAGE_SIZE)) {
         if (this.stopping || (await this.hasChanged(state))) break;
-        const type = entry.revision === 1 ? 'result.recorded' : 'result.revised';
+        const type = messageTypeOf(entry);
         await connection.post(entry.id, { type, timestamp: entry.recordedAt, data: entry });
         after = entry.cursor;
         if (performance.now() > deadline) break;
@@ -129,6 +129,11 @@ export class ResultDeliveryJob implements OnApplicationBootstrap, OnModuleDestro
     const since = earlier?.since ?? new Date().toISOString();
     return { type: 'ResultDeliveryFailed', data: { after, message, attempts, since } };
   }
+}
+
+function messageTypeOf({ cause, revision }: { cause: string; revision: number }): string {
+  if (cause === 'reopening') return 'result.withdrawn';
+  return revision === 1 ? 'result.recorded' : 'result.revised';
 }
 
 function isDue({ target, failure, ageSeconds }: ResultWebhookState): boolean {

@@ -12,6 +12,7 @@ import {
   startModules,
   startTestDatabase,
 } from '@umbra/service-testing';
+import { fillSummaries } from '@umbra/sessions';
 import { filesOf } from '@umbra/testing';
 import { Webhook } from 'standardwebhooks';
 import { operations } from '..';
@@ -242,7 +243,9 @@ test('cursors and the webhook go on in a restored backup, where two replicas pos
   const postgres = await startTestDatabase();
   cleanUps.push(() => postgres.stop());
   const database = await Database.open(postgres.url);
-  await importLog(database, () => backup.trimEnd().split('\n')).finally(() => database.close());
+  await importLog(database, () => backup.trimEnd().split('\n'), fillSummaries).finally(() =>
+    database.close(),
+  );
   receiver.statusFor = () => 204;
   const replicas = await Promise.all(
     [1, 2].map(() => startModules([operations], { databaseUrl: postgres.url })),

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { RevisionsModule } from '@umbra/session-record';
+import { SessionsModule } from '@umbra/sessions';
 import { ProgramsModule } from '../programs/programs.module';
 import { ResultDeliveryJob } from './result-delivery.job';
 import { ResultFeedController } from './result-feed.controller';
@@ -7,7 +7,7 @@ import { ResultFeedService } from './result-feed.service';
 import { ResultWebhookService } from './result-webhook.service';
 
 @Module({
-  imports: [ProgramsModule, RevisionsModule],
+  imports: [ProgramsModule, SessionsModule],
   controllers: [ResultFeedController],
   providers: [ResultFeedService, ResultWebhookService, ResultDeliveryJob],
 })

@@ -1,15 +1,16 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
-import { BackgroundDatabase, readResultFeed, type ResultFeedRow } from '@umbra/event-store';
-import { streams } from '@umbra/events';
-import { endedOutcomeOf, ProgramVersions } from '@umbra/session-record';
+import { BackgroundDatabase } from '@umbra/event-store';
+import type { NewEvent } from '@umbra/events';
+import { activeOutcomeOf, outcomeOf, revisionOf } from '@umbra/session-record';
+import { ProgramVersions, readResultFeed, type ResultFeedRow } from '@umbra/sessions';
 import { cursorOf, lostCursorError, parseCursor } from './cursor';
 
 type Page = Output<typeof routes.listResults>;
 type Entry = Page['results'][number];
 
-/** Reads a program's results and revisions from the log, in its order. */
+/** Reads a program's results, revisions and withdrawals from the log, in its order. */
 @Injectable()
 export class ResultFeedService {
   constructor(
@@ -39,28 +40,37 @@ export class ResultFeedService {
   }
 
   private async entryOf(program: string, row: ResultFeedRow): Promise<Entry> {
-    const { ending, revised } = row;
-    const { programVersion } = ending.data;
-    const version = await this.versions.version(program, programVersion);
-    const invalidated = revised?.invalidated ?? ending.data.invalidated ?? false;
+    const { event, before, after } = row;
+    const { programVersion, examineeId } = after.start;
+    // A reopening withdraws the result that stood before it.
+    const isWithdrawal = event.type === 'SessionReopened';
+    const ended = isWithdrawal ? before : after;
+    const outcome = outcomeOf(
+      ended,
+      (await this.versions.version(program, programVersion)).program,
+    );
     return {
       id: entryIdOf(row),
       cursor: cursorOf(program, row),
       program,
       programVersion,
-      sessionId: streams.sessionId(row.stream),
-      examineeId: row.examineeId,
-      revision: revised?.revision ?? ending.data.reopened?.revision ?? 1,
-      ...endedOutcomeOf({ ending, revised, invalidated }, version.program),
-      cause: revised?.cause ?? 'ended',
-      correction: revised?.correction,
-      by: revised?.by ?? null,
-      reason: revised?.reason ?? null,
-      startedAt: row.startedAt.toISOString(),
-      endedAt: row.endedAt.toISOString(),
+      sessionId: after.id,
+      examineeId,
+      revision: revisionOf(ended) as number,
+      ...(isWithdrawal ? activeOutcomeOf(outcome.answered, after.invalidated) : outcome),
+      ...causeOf(event),
+      startedAt: after.startedAt.toISOString(),
+      endedAt: (ended.endedAt as Date).toISOString(),
       recordedAt: row.recordedAt.toISOString(),
     };
   }
+}
+
+function causeOf({ type, data }: NewEvent): Pick<Entry, 'cause' | 'correction' | 'by' | 'reason'> {
+  if (type === 'SessionReopened') return { cause: 'reopening', by: data.by, reason: data.reason };
+  if (type !== 'ResultRevised') return { cause: 'ended', by: null, reason: null };
+  const { cause, correction, by, reason } = data;
+  return { cause, correction, by, reason };
 }
 
 /** The time is in it so that a revision that replaces one lost in a failover is not taken for a repeat. */

@@ -2,15 +2,14 @@ import { Injectable } from '@nestjs/common';
 import type { Input, Output, routes } from '@umbra/api';
 import {
   append,
-  countResultsAfter,
   Database,
-  newestResult,
   readResultWebhooks,
   retryOnConflict,
   type ResultWebhookState,
 } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
 import { newWebhookSecret } from '@umbra/service';
+import { countResultsAfter, newestResult } from '@umbra/sessions';
 import { cursorOf, lostCursorError, parseCursor } from './cursor';
 import { retryDelaySeconds } from './retry-delay';
 

@@ -2,21 +2,24 @@ import { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import { describeMisses } from '@umbra/blueprint';
 import {
+  allPages,
   Database,
-  listSessionSummaries,
-  readDatedResultEvents,
-  readGroupVariables,
   readScoreColumnSettings,
   type ScoreColumnSettings,
-  type SessionFilter,
-  type SessionSummary,
 } from '@umbra/event-store';
-import { SCORE_COLUMNS, optionalScoreColumns, type Columns, type ScoreRow } from '@umbra/program';
-import { ProgramVersions } from '@umbra/session-record';
+import { optionalScoreColumns, SCORE_COLUMNS, type Columns, type ScoreRow } from '@umbra/scoring';
+import { revisionOf } from '@umbra/session-record';
+import {
+  listSessions,
+  ProgramVersions,
+  readGroupVariables,
+  readTakenTests,
+  type SessionFilter,
+} from '@umbra/sessions';
 import { csvLines, type Cell } from '@umbra/tables';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { responseColumns, responseRows } from './response-rows';
-import { toSessionRecords, type SessionRecord } from './session-record';
+import { listEntryOf, type SessionListEntry } from './session-list-entry';
 
 const SESSIONS_PER_PAGE = 100;
 const RESULTS_HEADER = [
@@ -69,9 +72,18 @@ export class CsvExportService {
 
   private async *resultLines(scope: Scope, optional: Columns<ScoreRow>): AsyncGenerator<string> {
     yield csvLines([[...RESULTS_HEADER, ...optional.header]]);
-    for await (const page of this.sessionPages(scope)) {
-      const sessions = await toSessionRecords(this.versions, scope.program, page);
-      yield csvLines(sessions.map((session, k) => resultRow(session, page[k], optional)));
+    const { program, filter } = scope;
+    const pages = allPages((after) =>
+      listSessions(this.database, program, { ...filter, after, limit: SESSIONS_PER_PAGE }),
+    );
+    for await (const page of pages) {
+      const rows: Cell[][] = [];
+      for (const session of page)
+        if (covers(scope, session.start))
+          rows.push(
+            resultRow(await listEntryOf(this.versions, session), revisionOf(session), optional),
+          );
+      yield csvLines(rows);
     }
   }
 
@@ -85,48 +97,31 @@ export class CsvExportService {
       await readGroupVariables(this.database, program),
     );
     yield csvLines([columns.header]);
-    for await (const page of this.sessionPages(scope)) {
-      const ids = page.map(({ id }) => id);
-      const events = await readDatedResultEvents(this.database, ids);
-      const rows: Cell[][] = [];
-      for (const session of page) {
-        const version = await this.versions.version(program, session.programVersion);
-        const own = responseRows(program, session, events.get(session.id) ?? [], version);
-        rows.push(...own.map(columns.cells));
-      }
-      yield csvLines(rows);
-    }
-  }
-
-  /**
-   * A session of a version that was published during the export started after it, and is left for
-   * the next one, because the header that has been sent may lack its columns.
-   */
-  private async *sessionPages({
-    program,
-    filter,
-    published,
-  }: Scope): AsyncGenerator<SessionSummary[]> {
-    let request = { ...filter, after: 0, limit: SESSIONS_PER_PAGE };
-    for (;;) {
-      const { rows, next } = await listSessionSummaries(this.database, program, request);
-      yield rows.filter(({ programVersion }) => published.has(programVersion));
-      if (next === null) return;
-      request = { ...request, after: next };
-    }
+    for await (const test of readTakenTests(this.database, this.versions, program, filter))
+      if (covers(scope, test)) yield csvLines(responseRows(test).map(columns.cells));
   }
 }
 
+/**
+ * A session of a version that was published during the export started after it, and is left for
+ * the next one, because the header that has been sent may lack its columns.
+ */
+function covers(
+  { published }: Scope,
+  { programVersion = 0 }: { programVersion?: number },
+): boolean {
+  return published.has(programVersion);
+}
+
 function resultRow(
-  session: SessionRecord,
-  { ending, revised }: SessionSummary,
+  session: SessionListEntry,
+  revision: number | null,
   optional: Columns<ScoreRow>,
 ): Cell[] {
-  const { result } = session;
-  const missed = ending?.type === 'SessionCompleted' && ending.data.missedConstraints;
+  const { result, missedConstraints: missed } = session;
   const score: ScoreRow = {
     ...session,
-    revision: ending ? (revised?.revision ?? 1) : undefined,
+    revision: revision ?? undefined,
     estimate: session.abandonment?.estimate,
   };
   return [

@@ -1,65 +1,61 @@
 import { Injectable } from '@nestjs/common';
 import type { Input, Output, routes } from '@umbra/api';
+import { Database, readStream } from '@umbra/event-store';
+import { detailsOf, streams } from '@umbra/events';
+import { HttpError } from '@umbra/service';
 import {
-  Database,
-  lastEvent,
-  listSessionSummaries,
-  readResponsesBySession,
-  readStream,
-  rebuildSessionStatuses,
-  type Sql,
-} from '@umbra/event-store';
-import { streams } from '@umbra/events';
-import { HttpError, RebuiltOnReplay, type Rebuildable } from '@umbra/service';
-import {
-  accommodationsOf,
+  draftAt,
   evolve,
   generationSeedOf,
   initialState,
-  ProgramVersions,
+  takenTestOf,
 } from '@umbra/session-record';
+import { listSessions, ProgramVersions, readSessionRecords } from '@umbra/sessions';
 import { ProgramHistoryService } from '../programs/program-history.service';
-import { toSessionRecords } from './session-record';
+import { listEntryOf } from './session-list-entry';
 import { openItemsOf, stepsOf } from './session-steps';
 
 /** Reads results and responses from the log itself, so that a lagging consumer can never hide one. */
 @Injectable()
-@RebuiltOnReplay()
-export class ResultsService implements Rebuildable {
+export class ResultsService {
   constructor(
     private readonly database: Database,
     private readonly history: ProgramHistoryService,
     private readonly versions: ProgramVersions,
   ) {}
 
-  rebuild(sql: Sql): Promise<void> {
-    return rebuildSessionStatuses(sql);
-  }
-
   async listSessions(
     program: string,
     query: Input<typeof routes.listSessions>['query'],
   ): Promise<Output<typeof routes.listSessions>> {
     await this.history.requireProgram(program);
-    const { rows, next } = await listSessionSummaries(this.database, program, query);
-    return { sessions: await toSessionRecords(this.versions, program, rows), next };
+    const { rows, next } = await listSessions(this.database, program, query);
+    return {
+      sessions: await Promise.all(rows.map((row) => listEntryOf(this.versions, row))),
+      next,
+    };
   }
 
   async listResponses(id: string): Promise<Output<typeof routes.listResponses>> {
-    const { program, data } =
-      (await lastEvent(this.database, streams.session(id), 'SessionStarted')) ??
+    const session =
+      (await readSessionRecords(this.database, [id])).at(0) ??
       HttpError.throw(404, `There is no session "${id}".`);
-    const version = await this.versions.version(program, data.programVersion);
+    const version = await this.versions.version(session.program, session.start.programVersion);
     const { lowestScore } = version.program.settings;
-    const responses = (await readResponsesBySession(this.database, [id])).get(id) ?? [];
-    return {
-      responses: responses.map((response) => ({
-        ...response,
-        ...generationSeedOf(version.program, data.seed, response.itemId),
-        score: response.score === null ? null : response.score + lowestScore,
-        recordedAt: response.recordedAt.toISOString(),
-      })),
-    };
+    const responses = takenTestOf(session, version).responses.map((response) => {
+      const { position, itemId, score, timing, recordedAt } = response;
+      return {
+        position,
+        itemId,
+        ...generationSeedOf(version.program, session.start.seed, itemId),
+        score: score === null ? null : score + lowestScore,
+        ...detailsOf(response),
+        timing,
+        ...(draftAt(session, position) && { saved: true as const }),
+        recordedAt: (recordedAt as Date).toISOString(),
+      };
+    });
+    return { responses };
   }
 
   async sessionSteps(id: string): Promise<Output<typeof routes.getSessionSteps>> {
@@ -67,22 +63,17 @@ export class ResultsService implements Rebuildable {
     if (started?.type !== 'SessionStarted')
       throw new HttpError(404, `There is no session "${id}".`);
     const { program } = started;
-    const { examineeId, programVersion, groups } = started.data;
+    const { programVersion, groups } = started.data;
     const version = await this.versions.version(program, programVersion);
     const { lowestScore } = version.program.settings;
     const state = events.reduce(evolve, initialState(id, program, started.data));
-    const endedAt = events.findLast(({ type }) => type === state.ending?.type)?.recordedAt ?? null;
-    const [record] = await toSessionRecords(this.versions, program, [
-      {
-        ...state,
-        ...accommodationsOf(started.data),
-        examineeId,
-        programVersion,
-        startedAt: started.recordedAt,
-        endedAt,
-        answered: state.received.length + state.drafts.length,
-      },
-    ]);
+    const endedAt =
+      events.find((event) => event.version === state.endingVersion)?.recordedAt ?? null;
+    const record = await listEntryOf(this.versions, {
+      ...state,
+      startedAt: started.recordedAt,
+      endedAt,
+    });
     return {
       ...record,
       program,

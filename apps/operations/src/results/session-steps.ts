@@ -3,6 +3,7 @@ import type { StoredEvent } from '@umbra/event-store';
 import { itemOf } from '@umbra/session';
 import {
   correctionOf,
+  draftAt,
   responseAt,
   withLaterScore,
   type ProgramVersion,
@@ -50,7 +51,7 @@ export function stepsOf(
 
   // Within a stage, a response can come before its item's turn, which may then never come.
   const { position: reached, before } = steps[steps.length - 1];
-  const early = state.received
+  const early = [...state.received, ...state.drafts]
     .filter(({ position }) => position > reached)
     .sort((a, b) => a.position - b.position)
     .map((response) => scoringOf(response, state, version));
@@ -79,7 +80,8 @@ function scoringOf(
     score === null ? null : score + lowestScore;
   const item = version.item(itemId);
   const highest = itemOf(version.program, item).b.length;
-  const sent = responseAt(state, position);
+  const draft = draftAt(state, position);
+  const sent = responseAt(state, position) ?? draft;
   const score = sent ? withLaterScore(state, sent).score : null;
   const scoring: Scoring = {
     position,
@@ -89,6 +91,7 @@ function scoringOf(
     highestScore: highest + lowestScore,
     ...(sent && score === null && { pending: true }),
     ...(sent && score !== sent.score && { sentScore: coded(sent.score) }),
+    ...(draft && { saved: true }),
     seconds: sent?.seconds ?? null,
   };
 

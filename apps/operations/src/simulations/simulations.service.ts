@@ -1,25 +1,31 @@
-import { randomUUID } from 'node:crypto';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Input, Output, routes } from '@umbra/api';
-import { HttpError, Jobs, ThreadPools, type JobQueue, type ThreadPool } from '@umbra/service';
+import {
+  coversProgram,
+  HttpError,
+  Jobs,
+  ThreadPools,
+  type JobQueue,
+  type KeyLimits,
+  type ThreadPool,
+} from '@umbra/service';
 import type { Report } from '@umbra/simulation';
-import type { Job } from 'bullmq';
 import { withJobProgress } from '../job-progress';
+import { addKeptJob, jobStateOf } from '../kept-jobs';
 import type { Upload } from '../programs/upload';
 import { ValidationService } from '../programs/validation.service';
 import type { SimulationRequest } from './what-if.worker';
 
 type SimulationView = Output<typeof routes.getSimulation>;
 
-const MAX_WAITING = 5;
-/** The newest 50 finished jobs are kept, for a day. */
-const RETENTION = { age: 86_400, count: 50 };
+/** `programs` are those that the key which started it is limited to. */
+type SimulationJob = SimulationRequest & Pick<KeyLimits, 'programs'>;
 
 /** Tries files out before they are published. Nothing here reaches the log. */
 @Injectable()
 export class SimulationsService implements OnApplicationBootstrap {
   private readonly threads: ThreadPool<SimulationRequest & { progress: Float64Array }, Report>;
-  private queue!: JobQueue<SimulationRequest, Report>;
+  private queue!: JobQueue<SimulationJob, Report>;
 
   constructor(
     private readonly jobs: Jobs,
@@ -30,7 +36,7 @@ export class SimulationsService implements OnApplicationBootstrap {
   }
 
   async onApplicationBootstrap(): Promise<void> {
-    this.queue = await this.jobs.queue<SimulationRequest, Report>('what-if', (job) =>
+    this.queue = await this.jobs.queue<SimulationJob, Report>('what-if', (job) =>
       withJobProgress(job, (progress, hung) => this.threads.run({ ...job.data, progress }, hung)),
     );
   }
@@ -51,36 +57,23 @@ export class SimulationsService implements OnApplicationBootstrap {
   async start(
     upload: Upload,
     options: Input<typeof routes.startSimulation>['query'],
+    { programs }: KeyLimits,
   ): Promise<string> {
     const { content } = await this.validation.requireValid(upload);
-    if ((await this.queue.getWaitingCount()) >= MAX_WAITING)
-      throw new HttpError(503, `${MAX_WAITING} simulations are already waiting.`);
-    const id = randomUUID();
     const { files, settings, edition } = content;
-    await this.queue.add(
-      'what-if',
-      { source: { files, settings, edition, routes: content.routes }, ...options },
-      { jobId: id, removeOnComplete: RETENTION, removeOnFail: RETENTION },
-    );
-    return id;
+    const source = { files, settings, edition, routes: content.routes };
+    return addKeptJob(this.queue, 'simulations', { source, ...options, programs });
   }
 
-  async get(id: string): Promise<SimulationView> {
-    const job =
-      (await this.queue.getJob(id)) ??
-      HttpError.throw(404, `There is no simulation "${id}". One is kept for a day.`);
-    const status = statusOf(job);
-    return {
-      status,
-      progress: status === 'done' ? 1 : Number(job.progress) / 100,
-      failure: job.failedReason || null,
-      report: job.returnvalue ? { ...job.returnvalue } : null,
-    };
+  async get(id: string, key: KeyLimits): Promise<SimulationView> {
+    const job = await this.queue.getJob(id);
+    if (!job || !maySee(key, job.data))
+      throw new HttpError(404, `There is no simulation "${id}". One is kept for a day.`);
+    return { ...jobStateOf(job), report: job.returnvalue ? { ...job.returnvalue } : null };
   }
 }
 
-function statusOf(job: Job<SimulationRequest, Report>): SimulationView['status'] {
-  if (job.returnvalue) return 'done';
-  if (job.failedReason) return 'failed';
-  return job.processedOn ? 'running' : 'waiting';
+/** A draft names no program, so it belongs to all those of the key that sent it. */
+function maySee(key: KeyLimits, { programs }: SimulationJob): boolean {
+  return !key.programs || (programs?.every((program) => coversProgram(key, program)) ?? false);
 }

@@ -1,6 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
-import { BackgroundDatabase, listStaffActions, type PageRequest } from '@umbra/event-store';
+import {
+  allPages,
+  BackgroundDatabase,
+  listStaffActions,
+  type PageRequest,
+} from '@umbra/event-store';
 import { ApiKeys, type KeyLimits } from '@umbra/service';
 import { csvLines } from '@umbra/tables';
 
@@ -19,24 +24,30 @@ export class StaffActionsService {
   async page({ programs }: KeyLimits, request: PageRequest): Promise<Page> {
     const { rows, next } = await listStaffActions(this.background, programs, request);
     const names = new Map((await this.keys.list()).map(({ id, name }) => [id, name]));
-    const actions = rows.map(({ position, at, type, program, stream, by, reason, details }) => ({
-      id: position,
-      at: at.toISOString(),
-      action: type,
-      program,
-      subject: stream,
-      by,
-      byName: names.get(by ?? '') ?? null,
-      reason,
-      details,
-    }));
+    const actions = rows.map(
+      ({ position, at, type, description, program, stream, by, reason, details }) => ({
+        id: position,
+        at: at.toISOString(),
+        action: type,
+        description,
+        program,
+        subject: stream,
+        by,
+        byName: names.get(by ?? '') ?? null,
+        reason,
+        details,
+      }),
+    );
     return { actions, next };
   }
 
   async *csv(limits: KeyLimits): AsyncGenerator<string> {
     yield 'at,action,program,subject,by,by_name,reason,details\n';
-    for (let after: number | null = 0; after !== null;) {
-      const { actions, next }: Page = await this.page(limits, { after, limit: ROWS_PER_PAGE });
+    const pages = allPages(async (after) => {
+      const { actions, next } = await this.page(limits, { after, limit: ROWS_PER_PAGE });
+      return { rows: actions, next };
+    });
+    for await (const actions of pages) {
       yield csvLines(
         actions.map(({ at, action, program, subject, by, byName, reason, details }) => [
           at,
@@ -49,7 +60,6 @@ export class StaffActionsService {
           JSON.stringify(details),
         ]),
       );
-      after = next;
     }
   }
 }

@@ -6,7 +6,6 @@ import { AlertOutbox } from './alert-outbox.service';
 import { ItemMonitorState, ProgramMonitorState } from './monitor-state.entity';
 import { MonitorStore } from './monitor-store.service';
 import { PendingAlert } from './pending-alert.entity';
-import { ProgramVersions } from './program-versions.service';
 import { SecurityConsumer } from './security.consumer';
 import { StatisticsPublisher } from './statistics-publisher.service';
 
@@ -24,7 +23,6 @@ import { StatisticsPublisher } from './statistics-publisher.service';
     { provide: MonitorRegistry, useFactory: () => new MonitorRegistry(MONITORS) },
     SecurityConsumer,
     MonitorStore,
-    ProgramVersions,
     AlertOutbox,
     StatisticsPublisher,
   ],

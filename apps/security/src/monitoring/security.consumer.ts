@@ -1,6 +1,9 @@
 import {
+  CURRENT_VERSION_EVENTS,
   forEachSharingThread,
   priorsAndGroupsOf,
+  VersionCache,
+  versionMadeCurrentBy,
   type BatchContext,
   type Consumer,
   type Sql,
@@ -12,7 +15,7 @@ import { EventConsumer } from '@umbra/service';
 import { setStatedTimeParameters } from '@umbra/timing';
 import { AlertOutbox } from './alert-outbox.service';
 import { MonitorStore, type ProgramMonitors } from './monitor-store.service';
-import { ProgramVersions, type ProgramVersion } from './program-versions.service';
+import { publishedVersion, type PublishedVersion } from './published-version';
 import { StatisticsPublisher } from './statistics-publisher.service';
 
 type ConsumedEvent = StoredEvent<SecurityConsumer['types'][number]>;
@@ -31,8 +34,7 @@ export class SecurityConsumer implements Consumer {
   readonly name = 'security';
   readonly stateVersion: string;
   readonly types = [
-    'ProgramPublished',
-    'CurrentVersionSet',
+    ...CURRENT_VERSION_EVENTS,
     'ResponseRecorded',
     'SessionCompleted',
     'SessionAbandoned',
@@ -46,7 +48,7 @@ export class SecurityConsumer implements Consumer {
   constructor(
     private readonly registry: MonitorRegistry,
     private readonly store: MonitorStore,
-    private readonly versions: ProgramVersions,
+    private readonly versions: VersionCache,
     private readonly statistics: StatisticsPublisher,
     readonly output: AlertOutbox,
   ) {
@@ -82,11 +84,9 @@ export class SecurityConsumer implements Consumer {
 
   private async apply(batch: Batch, event: ConsumedEvent): Promise<void> {
     switch (event.type) {
-      case 'ProgramPublished':
-        if (!event.data.standby) batch.latestVersion = event.data.version;
-        return;
+      case 'ProgramWarmedUp':
       case 'CurrentVersionSet':
-        batch.latestVersion = event.data.version;
+        batch.latestVersion = (await versionMadeCurrentBy(batch.sql, event)) ?? batch.latestVersion;
         return;
       case 'ResponseRecorded':
         return this.observeResponse(batch, event);
@@ -117,7 +117,12 @@ export class SecurityConsumer implements Consumer {
   ): Promise<void> {
     const { score } = data;
     if (score === null) return;
-    const version = await this.versions.get(batch.sql, batch.program, batch.latestVersion);
+    const version = await publishedVersion(
+      batch.sql,
+      this.versions,
+      batch.program,
+      batch.latestVersion,
+    );
     const findings = batch.monitors.observeResponse(
       version,
       streams.sessionId(stream),
@@ -131,7 +136,12 @@ export class SecurityConsumer implements Consumer {
     batch: Batch,
     { stream, data }: StoredEvent<'SessionCompleted' | 'SessionAbandoned'>,
   ): Promise<void> {
-    const version = await this.versions.get(batch.sql, batch.program, data.programVersion);
+    const version = await publishedVersion(
+      batch.sql,
+      this.versions,
+      batch.program,
+      data.programVersion,
+    );
     for (const itemId of data.itemIds) {
       const stated = version.statedTimes.get(itemId);
       if (stated) setStatedTimeParameters(batch.monitors.timeParameters, [[itemId, stated]]);
@@ -150,7 +160,7 @@ export class SecurityConsumer implements Consumer {
    */
   private async raiseAlert(
     { sql, program, monitors, alreadySeen }: Batch,
-    { settings }: ProgramVersion,
+    { settings }: PublishedVersion,
     finding: Finding,
   ): Promise<void> {
     if (alreadySeen) {

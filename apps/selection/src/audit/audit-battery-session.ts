@@ -7,12 +7,12 @@ import {
   type GivenSubtest,
 } from '@umbra/battery';
 import { contentViolations } from '@umbra/blueprint';
-import { readBatterySession, readStream, type BatterySession, type Sql } from '@umbra/event-store';
+import { readStream, type Sql } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import type { Prior } from '@umbra/irt';
 import { evolve, initialState, isNearlyEqual, type Session } from '@umbra/session-record';
+import { readBatterySession, type BatterySession, type ProgramVersions } from '@umbra/sessions';
 import { givenSubtestOf } from '../batteries/given-subtest';
-import type { ProgramCatalogue } from '../programs/program-catalogue.service';
 import { TOLERANCE } from './estimates';
 
 type Subtest = BatterySession['subtests'][number];
@@ -44,7 +44,7 @@ export interface BatteryAudit {
  */
 export async function auditBatterySession(
   sql: Sql,
-  catalogue: ProgramCatalogue,
+  versions: ProgramVersions,
   id: string,
 ): Promise<BatteryAudit | null> {
   const found = await readBatterySession(sql, id);
@@ -71,13 +71,13 @@ export async function auditBatterySession(
     }
 
     const given = await Promise.all(
-      earlier.map(async (one) => givenSubtestOf(battery, one, await catalogue.ofSession(one))),
+      earlier.map(async (one) => givenSubtestOf(battery, one, await versions.ofSession(one))),
     );
     const priors = subtestPriors(battery, given);
     const prior = priors[battery.programs.indexOf(program)];
-    const ownPrior = (await catalogue.ofSession(started)).program.settings.prior;
+    const ownPrior = (await versions.ofSession(started)).program.settings.prior;
     checkPriors(battery, subtest, started, { prior, ownPrior }, fault);
-    const context = { catalogue, battery, priors, pool: session.options.pool };
+    const context = { versions, battery, priors, pool: session.options.pool };
     const candidates = await deriveCandidates(context, subtest, fault);
     checkOrder(battery, given, subtest, candidates, fault);
     subtests.push({ position: k + 1, program, sessionId, prior, candidates });
@@ -114,12 +114,12 @@ function checkPriors(
 
 async function deriveCandidates(
   {
-    catalogue,
+    versions,
     battery,
     priors,
     pool,
   }: {
-    catalogue: ProgramCatalogue;
+    versions: ProgramVersions;
     battery: Battery;
     priors: readonly Prior[];
     pool?: string | null;
@@ -130,7 +130,7 @@ async function deriveCandidates(
   const derived: Candidate[] = [];
   for (const { program: id, programVersion, shadowTest, information: recorded } of candidates) {
     const subtest = battery.programs.indexOf(id);
-    const program = (await catalogue.version(id, programVersion)).forPool(pool)?.program;
+    const program = (await versions.version(id, programVersion)).forPool(pool)?.program;
     if (!program || subtest < 0 || shadowTest.some((item) => item >= program.items.length)) {
       fault(`the shadow test of "${id}" is not from the battery's programs`);
       continue;

@@ -2,19 +2,21 @@ import { lastEvent, readQuarantine, readStream, type Sql } from '@umbra/event-st
 import { streams, type EventData, type EventType } from '@umbra/events';
 import type { Estimate } from '@umbra/irt';
 import {
+  allResponses,
   awaitsSelection,
   evolve,
+  finalEstimateOf,
   initialState,
   outcomeOf,
-  readCorrections,
-  allResponses,
+  revisionCauseOf,
   type Outcome,
   type Session,
 } from '@umbra/session-record';
-import type { ProgramCatalogue } from '../programs/program-catalogue.service';
+import { readCorrections, type ProgramVersions } from '@umbra/sessions';
 import { correctionFaults } from './correction-checks';
 import { deriveEstimate } from './estimates';
 import { replayFaults } from './replay-command';
+import { ScoresSinceEstimate } from './scores-since-estimate';
 import {
   checkEnding,
   checkFieldTestSelection,
@@ -23,18 +25,13 @@ import {
   type AuditedStep,
 } from './step-checks';
 
-/** Each of these may be followed by a revision. */
-const CAUSES_OF_REVISION: readonly EventType[] = [
-  'ResponseScored',
-  'CorrectionApplied',
-  'SessionInvalidated',
-  'SessionReinstated',
-];
-
-const MAY_FOLLOW_THE_END: readonly EventType[] = [
-  ...CAUSES_OF_REVISION,
-  'ResultRevised',
-  'SessionReopened',
+/** The steps of a test, of which none may follow its end. Whether another event may is for its command to decide. */
+const STEPS: readonly EventType[] = [
+  'ItemSelected',
+  'FieldTestItemSelected',
+  'ResponseRecorded',
+  'SessionCompleted',
+  'SessionAbandoned',
 ];
 
 /** A revision of the result after the first. */
@@ -72,16 +69,16 @@ export interface Audit {
  */
 export async function auditSession(
   sql: Sql,
-  catalogue: ProgramCatalogue,
+  versions: ProgramVersions,
   id: string,
 ): Promise<Audit | null> {
   const started = await lastEvent(sql, streams.session(id), 'SessionStarted');
   if (!started) return null;
-  const earlierCorrections = await readCorrections(sql, started.program);
+  const earlierCorrections = await readCorrections(sql, versions, started.program);
   const [first, ...events] = await readStream(sql, streams.session(id));
   if (first?.type !== 'SessionStarted') return null;
   const { programVersion, examineeId } = first.data;
-  const version = await catalogue.ofSession({ program: first.program, start: first.data });
+  const version = await versions.ofSession({ program: first.program, start: first.data });
   const quarantinedAt = async (streamVersion = 0): Promise<number[]> => {
     if (streamVersion === 0) return [];
     const { items } = await readQuarantine(sql, first.program, undefined, streamVersion);
@@ -91,20 +88,21 @@ export async function auditSession(
   const faults: string[] = [];
   const steps: AuditedStep[] = [];
   let session = initialState(id, first.program, first.data);
-  let derived = null;
+  let [recorded, derived]: (Estimate | null)[] = [null, null];
+  const scores = new ScoresSinceEstimate(version);
   for (const [k, event] of events.entries()) {
     const found: string[] = [];
     const isRevision = event.type === 'ResultRevised';
-    if (isRevision && !CAUSES_OF_REVISION.includes(events[k - 1]?.type))
+    if (isRevision && !(k > 0 && revisionCauseOf(events[k - 1].type)))
       found.push('it has no cause');
-    else if (session.ending && !MAY_FOLLOW_THE_END.includes(event.type))
+    else if (session.ending && STEPS.includes(event.type))
       found.push('an event follows the end of the session');
     else if (event.type === 'ItemSelected') {
       const quarantined = await quarantinedAt(event.data.quarantineVersion);
       // A replacement selects a position again.
       steps[event.data.position - 1] = checkSelection(
         version,
-        asEngineSawIt(session),
+        scores.behind(event.data.estimate, asEngineSawIt(session), 'interim'),
         event.data,
         quarantined,
         found,
@@ -119,7 +117,18 @@ export async function auditSession(
     else if (event.type === 'ResponseRecorded') checkResponse(version, session, event.data, found);
     else if (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') {
       derived = session.received.length > 0 ? deriveEstimate(version, session, 'final') : null;
-      checkEnding(version, session, event, derived, found);
+      recorded = finalEstimateOf(evolve(session, event));
+      const behind =
+        event.type === 'SessionCompleted' && event.data.report
+          ? scores.behind(event.data.result, session, 'final')
+          : session;
+      checkEnding(
+        version,
+        session,
+        event,
+        derived && deriveEstimate(version, behind, 'final'),
+        found,
+      );
     }
     // `decide` trusts its state, so the replay stops at the session's first fault.
     if (faults.length + found.length === 0 && !isRevision)
@@ -127,6 +136,7 @@ export async function auditSession(
 
     const answered = session.responses.length;
     faults.push(...found.map((fault) => `${event.type} after ${answered} responses: ${fault}.`));
+    scores.follow(session, event);
     session = evolve(session, event);
   }
 
@@ -134,7 +144,7 @@ export async function auditSession(
   if (isCutShort) faults.push('The last response is followed by neither an item nor a result.');
   const corrections = {
     before: earlierCorrections,
-    after: await readCorrections(sql, first.program, earlierCorrections),
+    after: await readCorrections(sql, versions, first.program),
   };
   faults.push(
     ...correctionFaults({ session, events, startedAt: first.recordedAt }, corrections, version),
@@ -149,7 +159,7 @@ export async function auditSession(
     programVersion,
     examineeId,
     status,
-    recorded: session.ending?.data.result ?? null,
+    recorded: session.ending && recorded,
     derived: session.ending && derived,
     withdrawn: session.withdrawn,
     result,
@@ -178,5 +188,7 @@ export async function auditSession(
 
 /** The session without the responses that came before their turn. */
 function asEngineSawIt(session: Session): Session {
-  return { ...session, received: session.responses };
+  const { received, responses } = session;
+  const positions = new Set(responses.map(({ position }) => position));
+  return { ...session, received: received.filter(({ position }) => positions.has(position)) };
 }

@@ -8,6 +8,7 @@ import {
   type ProgramVersion,
   type Session,
 } from '@umbra/session-record';
+import { hasErasedMention } from '@umbra/sessions';
 
 /**
  * Compares a session with its program's corrections. It may hold only those that staff ordered for
@@ -28,7 +29,9 @@ export function correctionFaults(
     if (type !== 'CorrectionApplied') continue;
     const ordered = corrections.after.all.at(data.number - 1);
     const isOrdered =
-      ordered && FIELDS.every((field) => isNearlyEqual(ordered[field], data[field], 0));
+      ordered &&
+      FIELDS.every((field) => isNearlyEqual(ordered[field], data[field], 0)) &&
+      isSameReason(ordered.reason, data.reason);
     if (!isOrdered || !reaches(ordered, version, startedAt))
       faults.push(`The program has no correction ${data.number} like the one in this session.`);
   }
@@ -55,7 +58,12 @@ export function correctionFaults(
   return faults;
 }
 
-const FIELDS = ['itemId', 'action', 'parameters', 'scores', 'by', 'reason'] as const;
+const FIELDS = ['itemId', 'action', 'parameters', 'scores', 'by'] as const;
+
+/** An erasure that ran while the reason was being copied may have reached only one of the two. */
+function isSameReason(ordered: string, copied: string): boolean {
+  return ordered === copied || hasErasedMention(ordered) || hasErasedMention(copied);
+}
 
 /** A session that ends after a `restore` has finished records neither it nor what it undid. */
 function isUndone({ all }: Corrections, itemId: string, number: number): boolean {

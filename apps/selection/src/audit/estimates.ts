@@ -1,8 +1,12 @@
 import { estimateAbility, scoreProblem, type Estimate } from '@umbra/irt';
 import { scoringMethodOf } from '@umbra/program';
 import { priorFor, scoredSteps } from '@umbra/session';
-import { allResponses, type ProgramVersion, type Session } from '@umbra/session-record';
-import { responsesTo } from '../sessions/aggregate/session-summary';
+import {
+  allResponses,
+  responsesTo,
+  type ProgramVersion,
+  type Session,
+} from '@umbra/session-record';
 
 export const TOLERANCE = 1e-6;
 

@@ -1,13 +1,12 @@
 import type { NewEvent } from '@umbra/events';
 import {
+  commandBehind,
+  decide,
   isNearlyEqual,
   SessionError,
   type ProgramVersion,
   type Session,
 } from '@umbra/session-record';
-import { decide, type SessionCommand } from '../sessions/aggregate/decide';
-import { completedEngineState, engineStateAt } from '../sessions/aggregate/engine-state';
-import { asSent } from '../sessions/aggregate/record-response';
 import { TOLERANCE } from './estimates';
 
 /** Format 1 recorded an ending without these. */
@@ -43,70 +42,6 @@ export function replayFaults(
   } catch (error) {
     if (!(error instanceof SessionError)) throw error;
     return [`the session would have refused it ("${error.message}")`];
-  }
-}
-
-/** The recorded selection stands in for the solver, so an audit never solves. */
-function commandBehind(
-  event: NewEvent,
-  session: Session,
-  version: ProgramVersion,
-): SessionCommand | null {
-  const { lowestScore } = version.program.settings;
-  switch (event.type) {
-    case 'ResponseRecorded':
-      return { type: 'RecordResponse', response: asSent(event.data, version) };
-    case 'AnswerSaved':
-      return { type: 'SaveAnswer', response: asSent(event.data, version) };
-    case 'ItemWithdrawn':
-      return { type: 'WithdrawItem', ...event.data };
-    case 'SessionPaused':
-      return { type: 'PauseSession', ...event.data };
-    case 'SessionResumed':
-      return { type: 'ResumeSession', ...event.data };
-    case 'SessionReopened':
-      return { type: 'ReopenSession', ...event.data };
-    case 'ResponseScored':
-      return {
-        type: 'ScoreResponse',
-        ...event.data,
-        score: event.data.score + lowestScore,
-        mayChange: true,
-      };
-    case 'CorrectionApplied':
-      return { type: 'ApplyCorrection', correction: event.data };
-    case 'SessionInvalidated':
-    case 'SessionReinstated':
-      return {
-        type: 'SetInvalidation',
-        ...event.data,
-        invalidated: event.type === 'SessionInvalidated',
-      };
-    case 'ItemSelected':
-      return {
-        type: 'RecordSelection',
-        engineState: engineStateAt(session, event.data, version),
-        posteriorsVersion: 0,
-        quarantineVersion: event.data.quarantineVersion ?? 0,
-      };
-    case 'FieldTestItemSelected':
-      return {
-        type: 'RecordSelection',
-        engineState: engineStateAt(session, event.data, version),
-        posteriorsVersion: event.data.posteriorsVersion,
-        quarantineVersion: event.data.held?.quarantineVersion ?? 0,
-      };
-    case 'SessionCompleted':
-      return {
-        type: 'RecordSelection',
-        engineState: completedEngineState(session, event.data.result, version),
-        posteriorsVersion: 0,
-        quarantineVersion: 0,
-      };
-    case 'SessionAbandoned':
-      return { type: 'AbandonSession', reason: event.data.reason === 'ended' ? 'ended' : 'idle' };
-    default:
-      return null;
   }
 }
 

@@ -7,11 +7,16 @@ import {
 import { segmentOf } from '@umbra/eligibility';
 import type { EventData, NewEvent } from '@umbra/events';
 import { scoreProblem, type Estimate } from '@umbra/irt';
-import { reportedScores } from '@umbra/program';
+import { reportedScores } from '@umbra/scoring';
 import { explainSelection, itemOf, type Explanation, type ItemRef } from '@umbra/session';
-import { allResponses, responseAt, type ProgramVersion, type Session } from '@umbra/session-record';
-import { engineStateAt } from '../sessions/aggregate/engine-state';
-import { responsesTo } from '../sessions/aggregate/session-summary';
+import {
+  allResponses,
+  engineStateAt,
+  responseAt,
+  responsesTo,
+  type ProgramVersion,
+  type Session,
+} from '@umbra/session-record';
 import { deriveEstimate, estimatesAgree } from './estimates';
 import { rejectionFaults } from './rejection-checks';
 

@@ -1,10 +1,10 @@
 import { append, readStream } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { loadSource } from '@umbra/program';
 import { DeliveryPlatform, smallProgram, startModules } from '@umbra/service-testing';
+import { ProgramVersions } from '@umbra/sessions';
 import { Checker, filesOf, plainEap } from '@umbra/testing';
-import { auditBatterySession, ProgramCatalogue, selection } from '..';
+import { auditBatterySession, selection } from '..';
 import { auditFaults } from '../testing/audit-faults';
 
 const STANDARD = { mean: 0, sd: 1 };
@@ -51,8 +51,8 @@ const recordOf = ({ id }) => platform.get(`/v1/battery-sessions/${id}/record`);
 const countOf = async (condition) =>
   (await system.database.query(`SELECT count(*) FROM events WHERE ${condition}`))[0].count;
 const faultsOf = async ({ id }) => {
-  const catalogue = new ProgramCatalogue(system.database, (_, source) => loadSource(source));
-  return (await auditBatterySession(system.database, catalogue, id)).faults;
+  const programVersions = new ProgramVersions(system.database);
+  return (await auditBatterySession(system.database, programVersions, id)).faults;
 };
 
 /** Gives every item of the newest subtest this score, and returns the items. */

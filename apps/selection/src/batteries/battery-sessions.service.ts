@@ -2,20 +2,26 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { Input, Output, routes } from '@umbra/api';
 import { progressOf, startOptionOf } from '@umbra/battery';
-import {
-  append,
-  Database,
-  readBatterySession,
-  readBatteryVersions,
-  type BatterySession,
-  type BatteryVersion,
-} from '@umbra/event-store';
+import { append, Database } from '@umbra/event-store';
 import { erasureMarkerOf, isErasureMarker, streams, subtestOptions } from '@umbra/events';
 import { coversProgram, HttpError, type KeyLimits } from '@umbra/service';
-import { SessionError, withRetries, type Session } from '@umbra/session-record';
-import { checkSameRequest, sessionIdOf } from '../sessions/aggregate/idempotency';
-import type { StartRequest } from '../sessions/aggregate/start-request';
-import { SessionCommandHandler } from '../sessions/session-command.handler';
+import {
+  checkSameRequest,
+  SessionError,
+  sessionIdOf,
+  type Session,
+  type StartRequest,
+} from '@umbra/session-record';
+import {
+  lockBatterySession,
+  readBatterySession,
+  readBatteryVersions,
+  SessionCommandHandler,
+  withRetries,
+  type BatterySession,
+  type BatteryVersion,
+} from '@umbra/sessions';
+import { DeliveryService } from '../sessions/delivery.service';
 import { SubtestChooser } from './subtest-chooser.service';
 import { SubtestStarter } from './subtest-starter.service';
 
@@ -34,6 +40,7 @@ export class BatterySessionsService {
   constructor(
     private readonly database: Database,
     private readonly sessions: SessionCommandHandler,
+    private readonly delivery: DeliveryService,
     private readonly chooser: SubtestChooser,
     private readonly starter: SubtestStarter,
   ) {}
@@ -81,7 +88,7 @@ export class BatterySessionsService {
     return this.view(key, id);
   }
 
-  /** The end is recorded first, so that no subtest can start after the active one is abandoned. */
+  /** The end is recorded first, so that no subtest can start or reopen after the active one is abandoned. */
   async end(key: KeyLimits, id: string): Promise<BatterySessionView> {
     await withRetries(async () => {
       const { generation } = this.database.continuity;
@@ -89,10 +96,13 @@ export class BatterySessionsService {
       if (!session.wasEnded && subtests.length < battery.programs.length) {
         const stream = streams.batterySession(id);
         const target = { program: '', stream, expected: session.version, generation };
-        await append(this.database, target, [{ type: 'BatterySessionEnded', data: {} }]);
+        await this.database.transaction(async (sql) => {
+          await lockBatterySession(sql, id);
+          await append(sql, target, [{ type: 'BatterySessionEnded', data: {} }]);
+        });
       }
-      for (const subtest of subtests.filter(({ ending }) => !ending))
-        await this.sessions.execute(subtest.id, { type: 'AbandonSession', reason: 'ended' });
+      for (const subtest of (await this.load(key, id)).subtests.filter(({ ending }) => !ending))
+        await this.delivery.execute(subtest.id, { type: 'AbandonSession', reason: 'ended' });
     });
     return this.view(key, id);
   }

@@ -1,11 +1,6 @@
 import type { Battery, GivenSubtest } from '@umbra/battery';
-import { modelResponses } from '@umbra/program';
-import {
-  allResponses,
-  correctionOf,
-  type ProgramVersion,
-  type ResultState,
-} from '@umbra/session-record';
+import { modelResponses } from '@umbra/scoring';
+import { takenTestOf, type ProgramVersion, type ResultState } from '@umbra/session-record';
 
 /**
  * What a session says about its subtest's ability. An invalidated one says nothing, and neither
@@ -16,16 +11,10 @@ export function givenSubtestOf(
   session: ResultState,
   version: ProgramVersion,
 ): GivenSubtest {
-  const responses = allResponses(session).flatMap(({ itemId, score }) => {
-    const { role, item } = version.item(itemId);
-    return role === 'operational'
-      ? [{ item, score, correction: correctionOf(session, itemId) }]
-      : [];
-  });
   return {
     subtest: programs.indexOf(session.program),
     program: version.program,
     grid: version.grid,
-    responses: session.invalidated ? [] : modelResponses(responses),
+    responses: session.invalidated ? [] : modelResponses(takenTestOf(session, version)),
   };
 }

@@ -10,9 +10,14 @@ import {
 } from '@umbra/battery';
 import type { EventData } from '@umbra/events';
 import type { Prior } from '@umbra/irt';
-import { SessionError, type ProgramVersion, type Session } from '@umbra/session-record';
+import {
+  SessionError,
+  type ProgramVersion,
+  type Session,
+  type StartRequest,
+} from '@umbra/session-record';
+import { ProgramVersions } from '@umbra/sessions';
 import { ProgramCatalogue } from '../programs/program-catalogue.service';
-import type { StartRequest } from '../sessions/aggregate/start-request';
 import { SolverService } from '../solver/solver.service';
 import { givenSubtestOf } from './given-subtest';
 
@@ -23,6 +28,7 @@ export type SubtestChoice = Omit<EventData<'SubtestStarted'>, 'sessionId'>;
 export class SubtestChooser {
   constructor(
     private readonly catalogue: ProgramCatalogue,
+    private readonly versions: ProgramVersions,
     private readonly solver: SolverService,
   ) {}
 
@@ -32,7 +38,7 @@ export class SubtestChooser {
     request: StartRequest,
   ): Promise<SubtestChoice> {
     const given = await Promise.all(
-      earlier.map(async (one) => givenSubtestOf(battery, one, await this.catalogue.ofSession(one))),
+      earlier.map(async (one) => givenSubtestOf(battery, one, await this.versions.ofSession(one))),
     );
     const priors = subtestPriors(battery, given);
     const left = candidateSubtests(

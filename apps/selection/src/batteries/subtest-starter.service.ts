@@ -3,15 +3,13 @@ import { startOptionOf, type Battery } from '@umbra/battery';
 import {
   append,
   Database,
-  LogNotifications,
-  readBatterySession,
+  streamVersion,
   VersionConflictError,
+  type Sql,
 } from '@umbra/event-store';
-import { streams, type NewEvent } from '@umbra/events';
-import { SessionError, type Session } from '@umbra/session-record';
-import { sessionIdOf } from '../sessions/aggregate/idempotency';
-import type { StartRequest } from '../sessions/aggregate/start-request';
-import { SessionCommandHandler } from '../sessions/session-command.handler';
+import { streams, type EventData, type NewEvent } from '@umbra/events';
+import { SessionError, sessionIdOf, type Session, type StartRequest } from '@umbra/session-record';
+import { lockBatterySession } from '@umbra/sessions';
 import { SessionStarter } from '../sessions/session-starter.service';
 import { SubtestChooser } from './subtest-chooser.service';
 
@@ -28,54 +26,57 @@ export interface SubtestStart {
   readonly opening?: NewEvent<'BatterySessionStarted'>;
 }
 
-/**
- * Starts a subtest's session, and then records it in the battery session. The session's id follows
- * from the choice, so a repeat after a crash between the two finds it, and a race starts only one.
- */
+/** Starts a subtest's session, and records it in the battery session, in one transaction. */
 @Injectable()
 export class SubtestStarter {
   constructor(
     private readonly database: Database,
-    private readonly notifications: LogNotifications,
     private readonly chooser: SubtestChooser,
     private readonly starter: SessionStarter,
-    private readonly sessions: SessionCommandHandler,
   ) {}
 
   /** Throws a `VersionConflictError` if another request has changed the battery session first. */
   async start(start: SubtestStart): Promise<void> {
-    const { id, battery, earlier, request, expected, generation, opening } = start;
+    const { id, battery, earlier, request, expected } = start;
     const choice = await this.chooser.choose(battery, earlier, request);
-    const { program } = choice;
     const option = startOptionOf(battery, choice.prior);
     // A platform's own key cannot hold a line break, so it cannot name this session.
-    const key = `${id}\n${JSON.stringify(option)}`;
-    const session = await this.starter.start(program, { ...request, ...option }, key);
-    if (session.id !== sessionIdOf(program, key))
-      throw new SessionError(
-        'conflict',
-        'examineeId',
-        `The examinee already has the open session ${session.id} of "${program}".`,
-      );
-
-    const started: NewEvent = {
-      type: 'SubtestStarted',
-      data: { ...choice, sessionId: session.id },
+    const idempotencyKey = `${id}\n${JSON.stringify(option)}`;
+    const subtest = { ...choice, sessionId: sessionIdOf(choice.program, idempotencyKey) };
+    const link = { isDone: false };
+    const linkToBattery = (sql: Sql): Promise<void> => {
+      link.isDone = true;
+      return recordSubtest(sql, start, subtest);
     };
-    const target = { program: '', stream: streams.batterySession(id), expected, generation };
+
     try {
-      await append(this.database, target, opening ? [opening, started] : [started]);
+      await this.starter.attempt(
+        choice.program,
+        { ...request, ...option },
+        { idempotencyKey, linkToBattery },
+      );
     } catch (error) {
-      if (error instanceof VersionConflictError) await this.abandonIfUnused(id, session.id);
+      // The session that is in the way may be this very subtest, which a repeated request has started.
+      if (
+        error instanceof SessionError &&
+        (await streamVersion(this.database, streams.batterySession(id))) !== expected
+      )
+        throw new VersionConflictError('The battery session has changed.');
       throw error;
     }
-    this.notifications.announce();
+    // The session was there already. Format 2 stored it first, and may have stopped before the link.
+    if (!link.isDone) await this.database.transaction(linkToBattery);
   }
+}
 
-  /** The request that came first may have ended the battery session, or have seen other scores. */
-  private async abandonIfUnused(id: string, sessionId: string): Promise<void> {
-    const found = await readBatterySession(this.database, id);
-    if (found && !found.session.subtests.some((subtest) => subtest.sessionId === sessionId))
-      await this.sessions.execute(sessionId, { type: 'AbandonSession', reason: 'ended' });
-  }
+async function recordSubtest(
+  sql: Sql,
+  { id, expected, generation, opening }: SubtestStart,
+  data: EventData<'SubtestStarted'>,
+): Promise<void> {
+  const { subtests } = await lockBatterySession(sql, id);
+  if (subtests.some(({ isOpen }) => isOpen))
+    throw new VersionConflictError('A subtest has just been started or reopened.');
+  const target = { program: '', stream: streams.batterySession(id), expected, generation };
+  await append(sql, target, [...(opening ? [opening] : []), { type: 'SubtestStarted', data }]);
 }

@@ -2,9 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import { routes, type catRoutes, type Input, type ItemResult } from '@umbra/api';
 import { HttpError } from '@umbra/service';
-import type { SessionView } from '@umbra/session-record';
+import type { SentResponse, SessionView } from '@umbra/session-record';
 import { parseNumber } from '@umbra/tables';
-import type { SentResponse } from '../sessions/aggregate/record-response';
 import { outcomeVariablesOf } from './cat-outcomes';
 
 export const SESSION_PREFIX = 'session-';

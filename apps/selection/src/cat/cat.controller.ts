@@ -1,9 +1,10 @@
 import { Controller, Req } from '@nestjs/common';
 import { catRoutes, type Input, type ItemResult } from '@umbra/api';
 import { ApiRequest, Caller, HttpError, Serves, type AuthenticatedRequest } from '@umbra/service';
-import { allResponses, type Session } from '@umbra/session-record';
+import { allResponses, draftAt, type Session } from '@umbra/session-record';
+import { SessionCommandHandler } from '@umbra/sessions';
 import { abbreviatedList } from '@umbra/tables';
-import { SessionCommandHandler } from '../sessions/session-command.handler';
+import { DeliveryService } from '../sessions/delivery.service';
 import { SessionStarter } from '../sessions/session-starter.service';
 import {
   catReplyOf,
@@ -20,6 +21,7 @@ export class CatController {
   constructor(
     private readonly sections: SectionsService,
     private readonly sessions: SessionCommandHandler,
+    private readonly delivery: DeliveryService,
     private readonly starter: SessionStarter,
   ) {}
 
@@ -75,7 +77,7 @@ export class CatController {
         },
       );
       for (const response of open)
-        session = await this.sessions.execute(session.id, { type: 'RecordResponse', response });
+        session = await this.delivery.execute(session.id, { type: 'RecordResponse', response });
       recorded = open.length > 0;
     }
     session = await this.settlePendingScores(session, results, by);
@@ -101,7 +103,7 @@ export class CatController {
   @Serves(catRoutes.endSession)
   async endSession(@ApiRequest() { params }: Input<typeof catRoutes.endSession>): Promise<void> {
     const { id } = await this.sessionAt(params);
-    await this.sessions.execute(id, { type: 'AbandonSession', reason: 'ended' });
+    await this.delivery.execute(id, { type: 'AbandonSession', reason: 'ended' });
   }
 
   /** A result for an item that is pending gives it its score, also after the test's end. */
@@ -111,18 +113,25 @@ export class CatController {
     by: string,
   ): Promise<Session> {
     let session = before;
-    for (const { position, itemId, score: recorded } of allResponses(before)) {
-      const result = recorded === null ? results.get(itemId) : undefined;
+    for (const response of [...allResponses(before), ...before.drafts]) {
+      const { position, itemId } = response;
+      const result = response.score === null ? results.get(itemId) : undefined;
       const score = (result && responseIn(result)?.score) ?? null;
       if (score === null) continue;
-      session = await this.sessions.execute(session.id, {
-        type: 'ScoreResponse',
-        position,
-        score,
-        mayChange: false,
-        by,
-        reason: 'The platform sent the score through the CAT routes.',
-      });
+      // An answer that is only saved gets its score by being saved again.
+      session = await this.delivery.execute(
+        session.id,
+        draftAt(session, position)
+          ? { type: 'RecordResponse', response: { ...response, score }, stay: true }
+          : {
+              type: 'ScoreResponse',
+              position,
+              score,
+              mayChange: false,
+              by,
+              reason: 'The platform sent the score through the CAT routes.',
+            },
+      );
     }
     return session;
   }

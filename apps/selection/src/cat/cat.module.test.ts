@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { programIds, startedSessionIds } from '@umbra/event-store';
+import { programIds } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import {
@@ -10,6 +10,7 @@ import {
   startModules,
   whileDraining,
 } from '@umbra/service-testing';
+import { startedSessionIds } from '@umbra/sessions';
 import { DATA, filesOf, hasData } from '@umbra/testing';
 import { zipSync } from 'fflate';
 import { selection } from '..';

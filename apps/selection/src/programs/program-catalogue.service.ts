@@ -1,14 +1,16 @@
+import { Injectable } from '@nestjs/common';
 import {
+  Database,
   lastEvent,
   readAvailability,
-  type Sql,
-  type StoredEvent,
   type LogCache,
+  type StoredEvent,
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
-import type { Program, ProgramSource } from '@umbra/program';
 import { HttpError } from '@umbra/service';
-import { ProgramVersions, type ProgramVersion } from '@umbra/session-record';
+import type { ProgramVersion } from '@umbra/session-record';
+import { ProgramVersions } from '@umbra/sessions';
+import { SolverService } from '../solver/solver.service';
 
 /** The program version and the eligibility probabilities that a new session starts with. */
 export interface LiveProgram {
@@ -16,13 +18,17 @@ export interface LiveProgram {
   readonly eligibility: StoredEvent<'EligibilityUpdated'>;
 }
 
-/** Caches the programs' versions and their newest eligibility. `umbra audit` also uses it, without Nest. */
-export class ProgramCatalogue extends ProgramVersions {
+/** Says what a new session of a program starts with, or why none can start. */
+@Injectable()
+export class ProgramCatalogue {
   private readonly newestEligibility: LogCache<Map<string, LiveProgram['eligibility']>>;
 
-  constructor(sql: Sql, load: (key: string, source: ProgramSource) => Promise<Program>) {
-    super(sql, load);
-    this.newestEligibility = sql.continuity.cache(
+  constructor(
+    private readonly database: Database,
+    private readonly versions: ProgramVersions,
+    private readonly solver: SolverService,
+  ) {
+    this.newestEligibility = database.continuity.cache(
       () => new Map<string, LiveProgram['eligibility']>(),
     );
   }
@@ -32,17 +38,22 @@ export class ProgramCatalogue extends ProgramVersions {
     const newest = this.newestEligibility.current;
     const cached = newest.get(id);
     const eligibility =
-      (await lastEvent(this.sql, streams.eligibility(id), 'EligibilityUpdated', {
+      (await lastEvent(this.database, streams.eligibility(id), 'EligibilityUpdated', {
         afterVersion: cached?.version,
       })) ?? cached;
     if (!eligibility) return null;
     if (eligibility !== cached) newest.set(id, eligibility);
-    return { eligibility, version: await this.version(id, eligibility.data.programVersion) };
+    return { eligibility, version: await this.load(id, eligibility.data.programVersion) };
+  }
+
+  /** A solver's thread reads the version's files, and so is ready for its first step. */
+  load(id: string, number: number): Promise<ProgramVersion> {
+    return this.versions.version(id, number, (key, source) => this.solver.load(key, source));
   }
 
   /** Refuses a start if the program is closed. It always reads the log, so every replica agrees at once. Staff's reason is not for examinees. */
   async requireOpen(id: string): Promise<void> {
-    const availability = await readAvailability(this.sql, id);
+    const availability = await readAvailability(this.database, id);
     if (!availability || availability.takesSessions) return;
     const { open, opensAt } = availability;
     const until = open && opensAt && Date.now() < Date.parse(opensAt) ? ` until ${opensAt}` : '';
@@ -54,11 +65,11 @@ export class ProgramCatalogue extends ProgramVersions {
   async requireLive(id: string): Promise<LiveProgram> {
     const live = await this.live(id);
     if (live) return live;
-    const published = await lastEvent(this.sql, streams.program(id), 'ProgramPublished');
+    const published = await lastEvent(this.database, streams.program(id), 'ProgramPublished');
     if (!published) throw new HttpError(404, `There is no program "${id}".`);
     if (published.data.standby)
       throw new HttpError(409, `The program "${id}" has no current version.`);
-    const failed = await lastEvent(this.sql, streams.program(id), 'ProgramWarmUpFailed', {
+    const failed = await lastEvent(this.database, streams.program(id), 'ProgramWarmUpFailed', {
       having: { version: published.data.version },
     });
     throw failed

@@ -1,6 +1,7 @@
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
-import { loadProgram, readResponseLog } from '@umbra/program';
+import { loadProgram } from '@umbra/program';
+import { readResponseLog } from '@umbra/response-log';
 import { startModules } from '@umbra/service-testing';
 import { Problems } from '@umbra/tables';
 import { filesOf } from '@umbra/testing';

@@ -91,7 +91,7 @@ test('a pause takes no response, has its own limit, and its item says nothing ab
   const idleTime = async () =>
     (
       await system.database.query(
-        'SELECT extract(epoch FROM idle)::int AS seconds FROM open_sessions WHERE stream = $1',
+        'SELECT extract(epoch FROM idle)::int AS seconds FROM session_summaries WHERE stream = $1',
         [`session/${session.id}`],
       )
     )[0].seconds;
@@ -137,7 +137,9 @@ test('a reopened session goes on where it stood, and is counted once', async () 
   const { results } = await platform.get('/v1/programs/reopened/results');
   expect(results.map(({ revision, status }) => [revision, status])).toEqual([
     [1, 'abandoned'],
+    [1, 'active'],
     [2, 'abandoned'],
+    [2, 'active'],
     [3, 'completed'],
   ]);
   await settle();
@@ -235,8 +237,20 @@ test('a whole passage takes its answers in any order, and the final ones count',
     changeable: [{ ...second, score: 1 }],
   });
   await expectStaffCount(first.position);
-  await answer(session, first, 0, { stay: true });
-  await expectStaffCount(second.position);
+  // A saved answer is shown to staff, and neither a replacement nor a late score may override it.
+  const saved = { position: second.position, itemId: second.itemId, score: 1, saved: true };
+  const path = `/v1/sessions/${session.id}`;
+  expect((await platform.get(`${path}/responses`)).responses.at(-1)).toMatchObject(saved);
+  expect((await platform.get(`${path}/steps`)).steps.at(-1)).toMatchObject(saved);
+  expect((await replace(session, second)).body).toMatchObject({
+    status: 409,
+    detail: expect.stringMatching(/saved answer/),
+  });
+  const settled = await platform.send('PUT', `${path}/responses/${second.position}/score`, {
+    score: 0,
+    reason,
+  });
+  expect(settled.body).toMatchObject({ status: 409, detail: expect.stringMatching(/is saved/) });
   const {
     stage: [substitute],
   } = (await replace(session, first)).body;

@@ -1,8 +1,9 @@
-import { Database, idleSessions } from '@umbra/event-store';
+import { Database } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { Readiness } from '@umbra/service';
 import { passTime, smallProgram, startModules } from '@umbra/service-testing';
+import { idleSessions } from '@umbra/sessions';
 import { filesOf } from '@umbra/testing';
 import { selection } from '..';
 
@@ -78,7 +79,7 @@ test('idle time is the time since the last event, less the outages within it', a
         const ago = (minutes) => `now() - interval '${minutes} minutes'`;
         await sql.query(`SET LOCAL session_replication_role = replica; DELETE FROM outages;
           UPDATE events SET recorded_at = ${ago(lastEvent)} WHERE stream = 'session/${id}';
-          UPDATE open_sessions SET idle_set_at = ${ago(200)} WHERE stream = 'session/${id}'`);
+          UPDATE session_summaries SET idle_set_at = ${ago(200)} WHERE stream = 'session/${id}'`);
         for (const [from, to] of outages)
           await sql.query(`INSERT INTO outages VALUES (${ago(from)}, ${ago(to)})`);
         const idle = await idleSessions(sql, { graceSeconds: 0, uptimeSeconds: 1 });

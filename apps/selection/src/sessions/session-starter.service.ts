@@ -1,34 +1,49 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { Database, VersionConflictError, type Sql } from '@umbra/event-store';
 import { Seeds } from '@umbra/service';
-import type { SessionState } from '@umbra/session';
 import {
-  initialState,
+  checkMayStart,
+  checkSamePrediction,
+  checkSameRequest,
+  checkSameResumption,
+  engineStartOf,
   SessionError,
-  withRetries,
-  type ProgramVersion,
+  sessionIdOf,
+  startSession,
+  versionForStart,
+  type Change,
   type Session,
+  type StartRequest,
+  type StartSession,
 } from '@umbra/session-record';
+import {
+  itemsSeenBy,
+  ProgramVersions,
+  readSession,
+  SessionRepository,
+  sessionsOfExaminee,
+  withRetries,
+} from '@umbra/sessions';
 import { LiveInputsService } from '../programs/live-inputs.service';
 import { ProgramCatalogue, type LiveProgram } from '../programs/program-catalogue.service';
 import { SolverService } from '../solver/solver.service';
-import { applySelection, type Change } from './aggregate/change';
-import { checkSamePrediction, checkSameRequest, sessionIdOf } from './aggregate/idempotency';
-import type { StartRequest } from './aggregate/start-request';
-import {
-  decideStart,
-  engineStartOf,
-  versionForStart,
-  type StartSession,
-} from './aggregate/start-session';
-import { SessionRepository } from './session.repository';
+import { checkNoStartSince, findStartKeyLink, linkStartKey, type Start } from './start-races';
 import { StepMetrics } from './step-metrics.service';
+
+interface StartOptions {
+  readonly idempotencyKey?: string;
+  /** Records, in the same transaction, that the session is a subtest. A subtest never resumes another session. */
+  readonly linkToBattery?: (sql: Sql) => Promise<void>;
+}
 
 /** Starts sessions. */
 @Injectable()
 export class SessionStarter {
   constructor(
+    private readonly database: Database,
     private readonly repository: SessionRepository,
+    private readonly versions: ProgramVersions,
     private readonly catalogue: ProgramCatalogue,
     private readonly liveInputs: LiveInputsService,
     private readonly solver: SolverService,
@@ -36,70 +51,91 @@ export class SessionStarter {
     private readonly seeds: Seeds,
   ) {}
 
-  /** The idempotency key names the session's stream, so a repeat finds it, and a race has one winner. */
   start(programId: string, request: StartRequest, idempotencyKey?: string): Promise<Session> {
-    return withRetries(async () => {
-      if (idempotencyKey === undefined) return this.create(randomUUID(), programId, request);
-      const id = sessionIdOf(programId, idempotencyKey);
-      const existing = await this.repository.load(id);
-      if (!existing) return this.create(id, programId, request);
-      await this.checkRepeat(existing, request);
-      return this.repository.confirmed(existing);
-    });
+    return withRetries(() => this.attempt(programId, request, { idempotencyKey }));
   }
 
-  private async create(id: string, programId: string, request: StartRequest): Promise<Session> {
+  /**
+   * The idempotency key names the session's stream, so a repeat finds it, and a race has one winner.
+   * The loser gets a `VersionConflictError`.
+   */
+  async attempt(
+    program: string,
+    request: StartRequest,
+    { idempotencyKey, linkToBattery }: StartOptions,
+  ): Promise<Session> {
     const recordStep = this.metrics.startStep();
     const { generation } = this.repository;
-    const live = await this.catalogue.requireLive(programId);
+    const hasKey = idempotencyKey !== undefined;
+    const id = hasKey ? sessionIdOf(program, idempotencyKey) : randomUUID();
+    const repeated = hasKey && (await this.findRepeated(id, request));
+    if (repeated) return this.repository.confirmed(repeated);
+
+    const live = await this.catalogue.requireLive(program);
     const version = versionForStart(request, live.version);
     const { secondStart } = version.program.settings.sessions;
+    const start = { id, program, request, generation };
     const earlier =
       secondStart === 'allow'
         ? null
-        : await this.repository.sessionsOf(programId, request.examineeId);
+        : await sessionsOfExaminee(this.database, program, request.examineeId);
+    if (earlier?.some((one) => one.id === id))
+      throw new VersionConflictError('A request with the same key has just won.');
     const open = earlier?.find(({ isOpen }) => isOpen);
-    if (earlier?.some((one) => one.id === id)) return this.repeated(id, request);
-    if (open && secondStart === 'resume') return this.loaded(open.id);
-    await this.catalogue.requireOpen(programId);
-    if (open) throw refusal(`The examinee already has the open session ${open.id}.`);
-    if (earlier?.length && secondStart === 'refuse-always')
-      throw refusal('The examinee has already taken this test.');
+    if (open && secondStart === 'resume' && !linkToBattery) {
+      if (hasKey) await linkStartKey(this.database, start, open.id);
+      return this.repository.confirmed(await this.load(open.id));
+    }
+    await this.catalogue.requireOpen(program);
+    checkMayStart(secondStart, earlier ?? []);
 
-    const { session, events } = await this.firstStep(id, programId, request, { ...live, version });
-    if (earlier)
-      await this.repository.saveUnlessStartedSince(session, events, generation, earlier.length);
-    else await this.repository.save(session, events, generation);
-    this.liveInputs.recordAssignments(null, session, version);
-    recordStep(session);
-    return session;
+    const change = await this.firstStep(start, { ...live, version });
+    const inSameTransaction = async (sql: Sql): Promise<void> => {
+      await linkToBattery?.(sql);
+      if (earlier) await checkNoStartSince(sql, start, earlier);
+    };
+    await this.repository.save(
+      null,
+      change,
+      generation,
+      (earlier ?? linkToBattery) && inSameTransaction,
+    );
+    this.liveInputs.recordAssignments(null, change.session, version);
+    recordStep(change.session);
+    return change.session;
   }
 
-  /** A request with the same idempotency key has just won the race. */
-  private async repeated(id: string, request: StartRequest): Promise<Session> {
-    const session = await this.loaded(id);
-    await this.checkRepeat(session, request);
-    return session;
+  /** The session that an earlier request with this key started or resumed. It refuses another body. */
+  private async findRepeated(id: string, request: StartRequest): Promise<Session | null> {
+    // The cache is passed by, because an erasure changes what a repeat is compared with.
+    const [started, link] = await Promise.all([
+      readSession(this.database, id),
+      findStartKeyLink(this.database, id),
+    ]);
+    if (link) {
+      const resumed = await this.load(link.sessionId);
+      checkSameResumption(resumed, link, request);
+      return resumed;
+    }
+    if (!started) return null;
+    checkSameRequest(started, request);
+    if (request.collateral)
+      checkSamePrediction(
+        started,
+        request,
+        (await this.versions.ofSession(started)).program.settings,
+      );
+    return started;
   }
 
-  private async checkRepeat(session: Session, request: StartRequest): Promise<void> {
-    checkSameRequest(session, request);
-    if (!request.collateral) return;
-    const { program } = await this.catalogue.ofSession(session);
-    checkSamePrediction(session, request, program.settings);
-  }
-
-  private async loaded(id: string): Promise<Session> {
-    const session = await this.repository.load(id);
-    if (!session)
-      throw new SessionError('conflict', 'id', 'The database has gone back in time. Start again.');
-    return this.repository.confirmed(session);
+  private async load(id: string): Promise<Session> {
+    const session = await readSession(this.database, id);
+    if (session) return session;
+    throw new SessionError('conflict', 'id', 'The database has gone back in time. Start again.');
   }
 
   private async firstStep(
-    id: string,
-    programId: string,
-    request: StartRequest,
+    { id, program, request }: Start,
     { version, eligibility }: LiveProgram,
   ): Promise<Change> {
     const command: StartSession = {
@@ -107,34 +143,22 @@ export class SessionStarter {
       seed: this.seeds.next(),
       eligibility: eligibilityFor(request, eligibility.data),
       eligibilityVersion: eligibility.version,
-      seenItems: await this.repository.itemsSeenBy(programId, request.examineeId),
+      seenItems: await itemsSeenBy(this.database, program, request.examineeId),
     };
-    const live = await this.liveInputs.forStep(programId, version, { withFieldTestItems: true });
+    const { inputs, ...streamVersions } = await this.liveInputs.forStep(program, version, {
+      withFieldTestItems: true,
+    });
     const engineState = await this.solver.start(version, {
       ...engineStartOf(command, version),
-      ...live.inputs,
+      ...inputs,
     });
-    return startWith(id, programId, command, engineState, live, version);
+    return startSession(
+      { id, program },
+      command,
+      engineState && { engineState, ...streamVersions },
+      version,
+    );
   }
-}
-
-function startWith(
-  id: string,
-  programId: string,
-  command: StartSession,
-  engineState: SessionState | null,
-  streamVersions: Parameters<typeof applySelection>[2],
-  version: ProgramVersion,
-): Change {
-  const started = decideStart(command, engineState, version);
-  const session = initialState(id, programId, started.data);
-  // `decideStart` has refused the start if the engine found no test.
-  return applySelection(
-    { session, events: [started] },
-    engineState as SessionState,
-    streamVersions,
-    version,
-  );
 }
 
 function eligibilityFor(
@@ -142,8 +166,4 @@ function eligibilityFor(
   { eligibility, pools }: LiveProgram['eligibility']['data'],
 ): StartSession['eligibility'] {
   return pool ? (pools?.find(({ name }) => name === pool)?.eligibility ?? []) : eligibility;
-}
-
-function refusal(message: string): SessionError {
-  return new SessionError('conflict', 'examineeId', message);
 }

@@ -1,14 +1,17 @@
 import { Controller } from '@nestjs/common';
 import { routes, type Input } from '@umbra/api';
+import { detailsOf } from '@umbra/events';
 import { ApiRequest, Caller, Serves } from '@umbra/service';
 import type { SessionView } from '@umbra/session-record';
-import { SessionCommandHandler } from './session-command.handler';
+import { SessionCommandHandler } from '@umbra/sessions';
+import { DeliveryService } from './delivery.service';
 import { SessionStarter } from './session-starter.service';
 
 @Controller()
 export class SessionsController {
   constructor(
     private readonly sessions: SessionCommandHandler,
+    private readonly delivery: DeliveryService,
     private readonly starter: SessionStarter,
   ) {}
 
@@ -25,10 +28,10 @@ export class SessionsController {
   async answer(
     @ApiRequest() { params: { id, position }, body }: Input<typeof routes.answer>,
   ): Promise<SessionView> {
-    const { itemId, score = null, seconds = null, pending } = body;
-    const response = { position, itemId, score, seconds, pending: pending ?? false };
+    const { itemId, score = null, pending } = body;
+    const response = { position, itemId, score, ...detailsOf(body), pending: pending ?? false };
     return this.sessions.viewOf(
-      await this.sessions.execute(id, {
+      await this.delivery.execute(id, {
         type: 'RecordResponse',
         response,
         stay: body.stay ?? false,
@@ -43,7 +46,7 @@ export class SessionsController {
     @Caller() by: string,
   ): Promise<SessionView> {
     return this.sessions.viewOf(
-      await this.sessions.execute(params.id, { type: 'WithdrawItem', ...body, by }),
+      await this.delivery.execute(params.id, { type: 'WithdrawItem', ...body, by }),
     );
   }
 
@@ -55,7 +58,7 @@ export class SessionsController {
   @Serves(routes.endSession)
   async end(@ApiRequest() { params }: Input<typeof routes.endSession>): Promise<SessionView> {
     return this.sessions.viewOf(
-      await this.sessions.execute(params.id, { type: 'AbandonSession', reason: 'ended' }),
+      await this.delivery.execute(params.id, { type: 'AbandonSession', reason: 'ended' }),
     );
   }
 }

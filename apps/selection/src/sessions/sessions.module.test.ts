@@ -2,6 +2,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
+import { replayLog } from '@umbra/service';
 import {
   scratchFolder,
   settle,
@@ -14,7 +15,6 @@ import { Checker, filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 import { selection } from '..';
 import { auditFaults } from '../testing/audit-faults';
-import { IdleSessionsService } from './idle-sessions.service';
 
 const FILES = filesOf(smallProgram());
 const folder = scratchFolder();
@@ -311,17 +311,18 @@ test('metrics show steps, solver paths and fallbacks', async () => {
   expect(metrics).toMatch(/^umbra_solver_fallbacks_total 0/m);
 });
 
-test('the table of open sessions is rebuilt from the log', async () => {
+test('the summaries of sessions are rebuilt from the log', async () => {
   const [missing, wrong] = [await start(), await start()];
   const ended = (await platform.take(await start())).session;
-  const rows = () => database.query('SELECT t::text FROM open_sessions t ORDER BY 1');
+  const rows = () => database.query('SELECT t::text FROM session_summaries t ORDER BY 1');
   const before = await rows();
   await database.query(
-    `DELETE FROM open_sessions WHERE stream = 'session/${missing.id}';
-     UPDATE open_sessions SET idle = '9 days', idle_set_at = now() WHERE stream = 'session/${wrong.id}';
-     INSERT INTO open_sessions VALUES ('session/ghost', '1 day'), ('session/${ended.id}', '1 day')`,
+    `DELETE FROM session_summaries WHERE stream = 'session/${missing.id}';
+     UPDATE session_summaries SET idle = '9 days', idle_set_at = now() WHERE stream = 'session/${wrong.id}';
+     UPDATE session_summaries SET status = 'active', idle = '1 day' WHERE stream = 'session/${ended.id}';
+     INSERT INTO session_summaries VALUES ('session/ghost', 'small', 1, 1, 'active')`,
   );
-  await system.app.get(IdleSessionsService).rebuild(database);
+  await replayLog(system.app);
   expect(await rows()).toEqual(before);
 });
 

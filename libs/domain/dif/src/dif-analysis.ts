@@ -98,7 +98,7 @@ export class DifAnalysis {
       .sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
-  /** Gives one item's comparisons at a time, so that a server can do other work in between. */
+  /** Gives one item's comparisons at a time. */
   *comparisons(variable: GroupVariable): Generator<DifComparison[]> {
     const { groups, strata } = this.matchingFor(variable);
     for (const role of ['operational', 'field-test'] as const)

@@ -5,7 +5,7 @@ import type { Monitor } from './monitor';
 import { examineePopulationSchema } from './population';
 
 /** Increase it when the state that the monitors share changes its shape or meaning. */
-export const SHARED_STATE_VERSION = 3;
+export const SHARED_STATE_VERSION = 4;
 
 const itemAlertsSchema = z.object({
   /** The number of alerts that the item has had. */

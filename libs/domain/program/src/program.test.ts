@@ -1,7 +1,7 @@
 import { violationsOf } from '@umbra/blueprint';
 import { Problems } from '@umbra/tables';
 import { filesOf } from '@umbra/testing';
-import { loadProgram, parseOverride, readResponseLog } from '.';
+import { loadProgram, parseOverride } from '.';
 
 const HEADER = 'CONSTRAINT_ID,TYPE,WHAT,CONDITION,LB,UB,ONOFF';
 const BASE = {
@@ -222,58 +222,6 @@ describe('the settings', () => {
     expect((await load({ 'program.yaml': 'scaling: 1\nscaling: 2\n' })).errors).toEqual(
       matching(/^program.yaml:2:.*YAML/),
     );
-  });
-});
-
-describe('a response log', () => {
-  async function read(text) {
-    const { program } = await load({ 'fieldtest.csv': 'ID,MODEL\nnew,2PL\n' });
-    const problems = new Problems();
-    const records = await readResponseLog(
-      { name: 'log.csv', bytes: Buffer.from(text) },
-      program,
-      problems,
-    );
-    return {
-      records: records.map(
-        ({ id, responses }) =>
-          `${id}: ${responses.map(({ item, score }) => `${'abcd'[item]}${score}`).join(' ')}`,
-      ),
-      errors: problems.all
-        .filter((p) => p.severity === 'error')
-        .map((p) => `${p.row}:${p.column}: ${p.message}`),
-    };
-  }
-
-  test.each([
-    'examinee_id,item_id,score,seconds\n1,a,1,30\n2,b,0,0\n1,new,1,\n1,d,4,\n',
-    'Examinee ID,a,b,new,d\n1,1,,1,4\n2,NA,0,,\n',
-    'a,b,d,examinee_id\n1,,4,1\n,0,,2\n',
-    'Spring sitting\na,b,d\n1,,4\n,0,\n',
-    '1,,,4\n,0,NA,\n',
-  ])('%j is read, without its field-test responses', async (text) => {
-    expect(await read(text)).toEqual({ records: ['1: a1 d4', '2: b0'], errors: [] });
-  });
-
-  test('every bad score, unknown item and repeat is refused at its row', async () => {
-    const { errors } = await read(
-      'examinee_id,item_id,score\n1,a,6\n2,a,-1\n3,a,0.5\n4,a,\n5,d,5\n6,z,1\n5,d,1\n',
-    );
-    expect(errors).toEqual(
-      matching(
-        /^2:score: .*0-1/,
-        /^3:score/,
-        /^4:score/,
-        /^5:score/,
-        /^6:score: .*0-4/,
-        /^7:item_id: .*"z"/,
-        /^8:item_id: .*row 6/,
-      ),
-    );
-  });
-
-  test('a row of the wrong width is refused, not shifted', async () => {
-    expect((await read('1,0,1,4\n1,0,1\n')).errors).toEqual(matching(/^2:.*4 items/));
   });
 });
 

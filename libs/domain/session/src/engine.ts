@@ -155,12 +155,7 @@ export class Engine {
       ...before,
       fieldTest: { ...fieldTest, steps: [...fieldTest.steps, response], next: null },
     };
-    const isQuarantined =
-      next && !state.restOfStage?.length && inputs.quarantined?.includes(next.item);
-    return this.showNext(
-      isQuarantined ? this.replaceQuarantined(state, next, inputs) : state,
-      inputs,
-    );
+    return this.showNext(this.reconsidered(state, inputs), inputs);
   }
 
   /** Takes an item away unscored, and selects another for its position. Null if no test meets the blueprint then. */
@@ -179,9 +174,11 @@ export class Engine {
       ...(fieldTest && { fieldTest: { ...fieldTest, next: null } }),
       ...(restOfStage && { restOfStage: [] }),
     };
-    if (!next || stage[offset].role === 'field-test') return this.showNext(cleared, inputs);
-    const selection = this.selector.select(cleared, inputs, { replaced: next });
-    if (selection) return this.showNext({ ...cleared, next: selection }, inputs);
+    if (!next || stage[offset].role === 'field-test')
+      return this.showNext(this.reconsidered(cleared, inputs), inputs);
+    const current = { ...cleared, estimate: this.estimateOf(cleared, 'interim') };
+    const selection = this.selector.select(current, inputs, { replaced: next });
+    if (selection) return this.showNext({ ...current, next: selection }, inputs);
     return meetsBlueprint(this.program, before.steps)
       ? this.showNext(this.finished(cleared), inputs)
       : null;
@@ -225,25 +222,37 @@ export class Engine {
     return typeof substitute === 'number' ? withItem(substitute, { ...state, next }) : null;
   }
 
-  private finished(state: SessionState): SessionState {
-    const scoring = scoringMethodOf(this.program, 'final', state.prior);
-    return {
-      ...state,
-      next: null,
-      estimate: estimateAbility(this.grid, scoredSteps(state.steps), scoring),
-    };
+  private estimateOf(
+    state: Omit<SessionState, 'next'>,
+    stage: 'interim' | 'final',
+  ): SessionState['estimate'] {
+    const scoring = scoringMethodOf(this.program, stage, priorFor(stage, state));
+    return estimateAbility(this.grid, scoredSteps(state.steps), scoring);
   }
 
-  /** Selects anew, as the item that waited behind a field-test item has gone into quarantine. */
-  private replaceQuarantined(
-    state: SessionState,
-    waiting: Selection,
-    inputs: LiveSelectionInputs,
-  ): SessionState {
+  private finished(state: SessionState): SessionState {
+    return { ...state, next: null, estimate: this.estimateOf(state, 'final') };
+  }
+
+  /**
+   * What waited behind a field-test item is decided again if a score has changed meanwhile, or if
+   * its item has gone into quarantine. A stage that has been handed out stays as it is, and a plan
+   * is not given up for a score.
+   */
+  private reconsidered(before: SessionState, inputs: LiveSelectionInputs): SessionState {
+    const { next: waiting, restOfStage } = before;
+    if (!waiting) return this.finished(before);
+    if (restOfStage?.length) return before;
+    const estimate = this.estimateOf(before, 'interim');
+    const isOutdated = !waiting.plan && estimate.theta !== before.estimate.theta;
+    const isQuarantined = inputs.quarantined?.includes(waiting.item);
+    if (!isOutdated && !isQuarantined) return before;
+
+    const state = { ...before, estimate };
     const next = this.selector.select(state, inputs, { withdrawn: waiting });
-    if (next || !meetsBlueprint(this.program, state.steps))
-      return { ...state, next: next ?? { ...waiting, kept: true } };
-    return this.finished(state);
+    if (next) return { ...state, next };
+    if (meetsBlueprint(this.program, state.steps)) return this.finished(state);
+    return isQuarantined ? { ...before, next: { ...waiting, kept: true } } : before;
   }
 
   private afterOperational(
@@ -257,11 +266,7 @@ export class Engine {
     const estimated = (stage: 'interim' | 'final'): Omit<SessionState, 'next'> => ({
       ...before,
       steps,
-      estimate: estimateAbility(
-        grid,
-        scoredSteps(steps),
-        scoringMethodOf(program, stage, priorFor(stage, before)),
-      ),
+      estimate: this.estimateOf({ ...before, steps }, stage),
     });
     const goesOn =
       steps.length < plannedLength(program, last.shadowTest) &&

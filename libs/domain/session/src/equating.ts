@@ -1,5 +1,6 @@
 import { sumOver, type Assembly } from '@umbra/assembly';
-import { probabilityPowers, type Program } from '@umbra/program';
+import type { Program } from '@umbra/program';
+import { probabilityPowers } from '@umbra/scoring';
 import { standardDeviation } from 'simple-statistics';
 import type { AssembleWith } from './shadow-tests';
 

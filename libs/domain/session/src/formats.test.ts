@@ -1,10 +1,11 @@
 import { loadSolver } from '@umbra/assembly';
 import { FieldTestAssignments } from '@umbra/calibration';
 import { drawScore, information } from '@umbra/irt';
-import { cutAbilities, loadProgram, overridesIn, reportedScores } from '@umbra/program';
+import { cutAbilities, loadProgram, overridesIn } from '@umbra/program';
+import { reportedScores } from '@umbra/scoring';
 import { Problems } from '@umbra/tables';
 import { Checker, filesOf, randomProgram, uniforms } from '@umbra/testing';
-import { Engine, itemOf, NoFeasibleTestError, itemOnScreen } from '.';
+import { Engine, itemOf, itemOnScreen, NoFeasibleTestError } from '.';
 
 let solver;
 const engines = [];

@@ -2,21 +2,22 @@ import { violationsOf } from '@umbra/blueprint';
 import { abilityQuadratureOf, type FinishedTest } from '@umbra/calibration';
 import type { Eligibility, TestExposure } from '@umbra/eligibility';
 import type { Estimate, Quadrature } from '@umbra/irt';
-import { Scorer, type OfflineOutcome, type Program } from '@umbra/program';
+import type { Program } from '@umbra/program';
+import { Scorer, type OfflineOutcome, type ScoredResponse } from '@umbra/scoring';
 import {
   answeredCount,
   exposureOf,
   itemOf,
   itemOnScreen,
   scoredSteps,
-  type LiveSelectionInputs,
   type Engine,
+  type LiveSelectionInputs,
   type Selection,
 } from '@umbra/session';
 import { predictedPriorOf, unanswered, type Simulee } from './simulees';
 import {
-  simulateAnswer,
   behaviourOf,
+  simulateAnswer,
   speedOf,
   type SimulatedAnswer,
   type SimulationTruth,
@@ -47,6 +48,8 @@ export interface TestRecord {
    * came from, if there was one.
    */
   readonly responses: readonly (DeliveredItem & { readonly path: Selection['path'] | null })[];
+  /** What the monitors and calibration go by, in a test that may have corrections. */
+  readonly modelResponses?: readonly ScoredResponse[];
   readonly fieldTest: {
     readonly responses: readonly DeliveredItem[];
     readonly ability: Quadrature;

@@ -1,5 +1,6 @@
 import { loadSolver } from '@umbra/assembly';
-import { loadProgram, overridesIn, probabilityPowers, Scorer } from '@umbra/program';
+import { loadProgram, overridesIn } from '@umbra/program';
+import { probabilityPowers, Scorer } from '@umbra/scoring';
 import { Engine } from '@umbra/session';
 import { Problems } from '@umbra/tables';
 import { filesOf, uniforms } from '@umbra/testing';

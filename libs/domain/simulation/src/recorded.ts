@@ -2,22 +2,25 @@ import { abilityQuadratureOf, populationOf } from '@umbra/calibration';
 import { segmentOf } from '@umbra/eligibility';
 import { monitoredVersionOf, registryForWholeLog, type MonitorRegistry } from '@umbra/forensics';
 import { estimateAbility, type PoolGrid, type Population } from '@umbra/irt';
+import { scoringMethodOf, type Program } from '@umbra/program';
 import {
-  scoreLoggedTest,
-  scoringMethodOf,
-  type ExamineeRecord,
-  type Program,
-  type Scorer,
-} from '@umbra/program';
+  modelResponses,
+  outcomeOfTest,
+  recordedResponses,
+  testToScore,
+  type TakenTest,
+} from '@umbra/scoring';
 import type { TestRecord } from './administer';
 
 /**
  * A test from a past administration, scored as a live one would have been. No blueprint applies.
- * Corrections reach its final score, while its responses stay as they were recorded.
+ * Its `responses` stay as they were recorded. The monitors and calibration get the corrected ones, as they do live.
  */
-export function recordedTest(scorer: Scorer, grid: PoolGrid, examinee: ExamineeRecord): TestRecord {
-  const { program } = scorer;
-  const { id, responses, fieldTest, test, groups } = examinee;
+export function recordedTest(test: TakenTest): TestRecord {
+  const { program, grid, scorer } = test.version;
+  const { examineeId: id, groups } = test;
+  const [responses, fieldTest] = [recordedResponses(test), recordedResponses(test, 'field-test')];
+  const modelled = modelResponses(test);
   const { exposure } = program.settings;
   const prior = test.prior ?? program.settings.prior;
   const estimates = Array.from({ length: responses.length + 1 }, (_, answered) =>
@@ -27,9 +30,9 @@ export function recordedTest(scorer: Scorer, grid: PoolGrid, examinee: ExamineeR
       scoringMethodOf(program, answered < responses.length ? 'interim' : 'final', prior),
     ),
   );
-  const outcome = scoreLoggedTest(scorer, examinee);
+  const outcome = outcomeOfTest(test);
   const { theta, se, atBound } =
-    outcome.result ?? scorer.estimate(test) ?? estimates[responses.length];
+    outcome.result ?? scorer.estimate(testToScore(test)) ?? estimates[responses.length];
   const estimate = { theta, se, atBound };
   const fieldTestResponses = fieldTest.map((response, k) => ({
     ...response,
@@ -46,9 +49,10 @@ export function recordedTest(scorer: Scorer, grid: PoolGrid, examinee: ExamineeR
       estimate: estimates[k + 1],
       path: null,
     })),
+    modelResponses: modelled,
     fieldTest:
       fieldTestResponses.length > 0
-        ? { responses: fieldTestResponses, ability: abilityQuadratureOf(grid, responses, prior) }
+        ? { responses: fieldTestResponses, ability: abilityQuadratureOf(grid, modelled, prior) }
         : null,
     estimate,
     outcome,
@@ -72,20 +76,20 @@ export interface WholeLog {
 export function wholeLogOf(
   program: Program,
   grid: PoolGrid,
-  examinees: readonly ExamineeRecord[],
+  tests: readonly TakenTest[],
 ): WholeLog {
   const { itemIds, settings, blueprint, times } = program;
-  const abilities = examinees
-    .filter(({ fieldTest }) => fieldTest.length > 0)
-    .map(({ responses, test: { prior = settings.prior } }) => ({
-      ability: abilityQuadratureOf(grid, responses, prior),
-      prior,
-    }));
-  const timed = examinees
+  const abilities = tests
+    .filter((test) => recordedResponses(test, 'field-test').length > 0)
+    .map((test) => {
+      const { prior = settings.prior } = test;
+      return { ability: abilityQuadratureOf(grid, modelResponses(test), prior), prior };
+    });
+  const timed = tests
     .filter(({ responses }) => responses.some(({ seconds }) => seconds))
-    .map((examinee) => ({
-      session: examinee.id,
-      responses: examinee.responses.map(({ item, score, seconds }) => ({
+    .map((test) => ({
+      session: test.examineeId,
+      responses: modelResponses(test).map(({ item, score, seconds }) => ({
         itemId: itemIds[item],
         score,
         seconds,

@@ -77,7 +77,8 @@ export class SimulatedServices {
     prior?: Prior,
   ): void {
     const { program } = this;
-    const test = finishedTest(program, record.id, record);
+    const responses = record.modelResponses ?? record.responses;
+    const test = finishedTest(program, record.id, { ...record, responses });
     for (const { itemId } of test.fieldTest?.responses ?? [])
       this.assignments.record(program, itemId);
     this.findings = this.monitors.addTest(this.monitoredVersion, test);

@@ -1,7 +1,9 @@
 import { Assembler, type Solver } from '@umbra/assembly';
 import type { Prior } from '@umbra/irt';
-import type { ExamineeRecord, Program, Settings } from '@umbra/program';
+import type { Program, Settings } from '@umbra/program';
 import { seededRandom, standardNormal } from '@umbra/random';
+import type { LoggedTest } from '@umbra/response-log';
+import { recordedResponses, type ScoredResponse } from '@umbra/scoring';
 import type { Problems } from '@umbra/tables';
 
 /**
@@ -11,8 +13,8 @@ export type Simulee = { readonly id: string; readonly seed: string } & (
   | { readonly trueTheta: number; /** How many came before. */ readonly after: number }
   | {
       readonly trueTheta: null;
-      readonly answers: ExamineeRecord['responses'];
-      readonly fieldTestAnswers: ExamineeRecord['fieldTest'];
+      readonly answers: readonly ScoredResponse[];
+      readonly fieldTestAnswers: readonly ScoredResponse[];
     }
 );
 
@@ -51,7 +53,7 @@ export function predictedPriorOf({ start, prior }: Settings, simulee: Simulee): 
 /** The items that a record has no answer to. A replayed test leaves them out. */
 export function unanswered(
   items: readonly unknown[],
-  answers: ExamineeRecord['responses'],
+  answers: readonly ScoredResponse[],
 ): number[] {
   const answered = new Set(answers.map(({ item }) => item));
   return [...items.keys()].filter((item) => !answered.has(item));
@@ -64,13 +66,16 @@ export function unanswered(
 export function replayedExaminees(
   solver: Solver,
   program: Program,
-  log: { file: string; records: readonly ExamineeRecord[] },
+  log: { file: string; records: readonly LoggedTest[] },
   seed: string,
   problems: Problems,
 ): Simulee[] {
   const assembler = new Assembler(solver, program.blueprint);
   try {
-    return log.records.map(({ id, row, responses: answers, fieldTest: fieldTestAnswers }, k) => {
+    return log.records.map((test, k) => {
+      const { examineeId: id, row } = test;
+      const answers = recordedResponses(test);
+      const fieldTestAnswers = recordedResponses(test, 'field-test');
       const forbidden = unanswered(program.items, answers);
       if (forbidden.length > 0 && !assembler.assemble({ values: [], forbidden })) {
         problems.error(

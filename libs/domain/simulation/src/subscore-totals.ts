@@ -1,4 +1,5 @@
-import type { Program, Subscore } from '@umbra/program';
+import type { Program } from '@umbra/program';
+import type { Subscore } from '@umbra/scoring';
 
 type Band = NonNullable<Subscore['band']>;
 

@@ -1,5 +1,6 @@
 import type { PoolGrid } from '@umbra/irt';
-import { poolGridOf, programForPool, Scorer, type Program } from '@umbra/program';
+import { poolGridOf, programForPool, type Program } from '@umbra/program';
+import { Scorer } from '@umbra/scoring';
 import { itemsById, type ItemRef } from '@umbra/session';
 
 /** One immutable version of a program. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Route } from './route';
+import { ON_SELECTION } from './routes/common';
 import { text } from './schemas';
 
 // The routes of 1EdTech's CAT 1.0. Real clients depart from its schemas, so bodies are read only as far as they are needed.
@@ -34,11 +35,17 @@ export type ItemResult = z.infer<typeof itemResult>;
 const ofSection = z.object({ section: text(100) });
 const ofSession = ofSection.extend({ session: text(100) });
 const anything = z.record(z.string(), z.unknown());
-const configure = { access: 'delivery', scope: 'configure', response: anything } as const;
+const configure = {
+  ...ON_SELECTION,
+  access: 'delivery',
+  scope: 'configure',
+  response: anything,
+} as const;
 const deliver = { ...configure, scope: 'deliver' } as const;
 
 export const catRoutes = {
   token: {
+    ...ON_SELECTION,
     method: 'POST',
     path: `${CAT_BASE}/token`,
     access: 'open',

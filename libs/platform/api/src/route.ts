@@ -5,6 +5,8 @@ import type { z } from 'zod';
 export interface Route {
   readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   readonly path: string;
+  /** The services of a cluster that have it. The default is `operations` alone. */
+  readonly servedBy?: readonly ('selection' | 'operations')[];
   /** Who may call it. An admin key may call everything. */
   readonly access: Role | 'open';
   /** A second role that may call it. */

@@ -1,4 +1,4 @@
-import { END_REASONS, NO_SCORE_REASONS, ROLES, subscore } from '@umbra/events';
+import { END_REASONS, NO_SCORE_REASONS, responseDetails, ROLES, subscore } from '@umbra/events';
 import { z } from 'zod';
 
 /** A string that PostgreSQL can store: it has no NUL, and no half of a surrogate pair. */
@@ -130,6 +130,11 @@ export const sessionRecord = z
   })
   .meta({ title: 'SessionRecord' });
 
+export const saved = z
+  .literal(true)
+  .optional()
+  .describe('Present for a saved answer, which may change until its stage is left.');
+
 export const responseRecord = z.object({
   position: count,
   itemId: z.string(),
@@ -137,7 +142,9 @@ export const responseRecord = z.object({
   score: count
     .nullable()
     .describe("Counted from the lowestScore of the session's version. Null while it is pending."),
+  ...responseDetails.shape,
   seconds: z.number().nullable(),
+  saved,
   recordedAt: time,
 });
 

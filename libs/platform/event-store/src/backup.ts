@@ -77,8 +77,15 @@ function linesFor(sql: Sql, events: readonly BackupEvent[]): Promise<{ line: str
   );
 }
 
-/** Appends a whole backup or none of it, to a log that holds nothing but keys. Those keys stay valid. Gives the number of events. */
-export function importLog(database: Database, open: () => AsyncIterable<string>): Promise<number> {
+/**
+ * Appends a whole backup or none of it, to a log that holds nothing but keys. Those keys stay valid.
+ * `summarise` writes, in the same transaction, what an append would have. Gives the number of events.
+ */
+export function importLog(
+  database: Database,
+  open: () => AsyncIterable<string>,
+  summarise: (sql: Sql) => Promise<void>,
+): Promise<number> {
   return database.transaction(async (sql) => {
     await sql.query('LOCK TABLE events IN EXCLUSIVE MODE');
     await sql.query(`SELECT ${COMMITS_DURABLY}`);
@@ -129,6 +136,8 @@ export function importLog(database: Database, open: () => AsyncIterable<string>)
     if (!whole) throw new BackupError('The backup ends early, so it is not whole.', number);
     await flush().catch(damaged);
     await refuseRepeatedSelections(sql);
+    await sql.query('ANALYZE events');
+    await summarise(sql);
     return events;
   });
 }

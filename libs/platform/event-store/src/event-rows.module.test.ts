@@ -125,7 +125,11 @@ describe('a backup', () => {
     const other = await startTestDatabase();
     const target = await Database.open(other.url);
     try {
-      await importLog(target, () => lines);
+      await importLog(
+        target,
+        () => lines,
+        async () => {},
+      );
       const [{ rows }] = await target.query('SELECT count(*) AS rows FROM events');
       return { rows, lines: await exported(target) };
     } finally {

@@ -1,4 +1,4 @@
-import type { EventType } from '@umbra/events';
+import { erasableFieldsOf, type EventType } from '@umbra/events';
 import { pack, Unpacker } from './packed-json';
 
 // How events lie in the rows of the table. A row and its two index entries take 280 bytes before any
@@ -104,10 +104,14 @@ function sharesRow(event: NewRowEvent, next: NewRowEvent | undefined): boolean {
 function splitData(event: Event): { data: unknown; toPack: object | null } {
   const fields = PACKED_FIELDS[event.type];
   if (!fields) return { data: event.data, toPack: null };
-  if (fields === 'all') return { data: {}, toPack: event.data as object };
+  // Erasure can change only what is in `data`.
+  const erasable = erasableFieldsOf(event.type).map(({ name }) => name);
+  if (fields === 'all' && erasable.length === 0) return { data: {}, toPack: event.data as object };
+  const isPacked = (field: string): boolean =>
+    (fields === 'all' || fields.includes(field)) && !erasable.includes(field);
   const entries = Object.entries(event.data as object);
   return {
-    data: Object.fromEntries(entries.filter(([field]) => !fields.includes(field))),
-    toPack: Object.fromEntries(entries.filter(([field]) => fields.includes(field))),
+    data: Object.fromEntries(entries.filter(([field]) => !isPacked(field))),
+    toPack: Object.fromEntries(entries.filter(([field]) => isPacked(field))),
   };
 }

@@ -50,6 +50,19 @@ export interface Target {
   readonly expected: number;
   /** The log's generation when the stream was read. The append fails if the log has changed since. */
   readonly generation?: number;
+  /** A row that sums the stream up after the append. It is written in the same statement. */
+  readonly summary?: { readonly table: SummaryTable; readonly row: object };
+}
+
+/** A table with a row for each stream of some kind. */
+export interface SummaryTable {
+  readonly name: string;
+  /**
+   * The statement that writes its rows. `rows` is the SQL for a JSON list of them, and `appended` names
+   * the new events' `stream`, `version`, `program`, `position` and `recorded_at`. It must write only
+   * the rows of streams that are among those.
+   */
+  readonly upsert: (rows: string, appended: string) => string;
 }
 
 /**
@@ -79,7 +92,7 @@ export function isOutdated({ generation }: Target, { continuity }: Sql): boolean
 /** Appends all the events or none, if the stream is at the expected version. */
 export async function append(sql: Sql, target: Target, events: readonly NewEvent[]): Promise<void> {
   if (isOutdated(target, sql)) throw new LogChangedError();
-  const appended = await insert(sql, rowsOf(target, events));
+  const appended = await insert(sql, rowsOf(target, events), [target]);
   if (!appended.has(target.stream))
     throw new VersionConflictError(`${target.stream} is not at version ${target.expected}.`);
 }
@@ -103,27 +116,47 @@ export function rowsOf(target: Target, events: readonly NewEvent[]): object[] {
  * is inserted. The log is read in order of transaction, so a stream also refuses rows from a
  * transaction that is older than its last event.
  */
-export async function insert(sql: Sql, rows: readonly object[]): Promise<Set<string>> {
+export async function insert(
+  sql: Sql,
+  rows: readonly object[],
+  targets: readonly Target[],
+): Promise<Set<string>> {
+  const summaries = targets.flatMap(({ summary }) => summary ?? []);
+  const table = summaries.at(0)?.table;
+  if (summaries.some((summary) => summary.table !== table))
+    throw new Error('One statement can write the summaries of only one table.');
   try {
-    const inserted = await queryLog(
-      sql,
-      'append',
-      `INSERT INTO events (program, stream, version, schema_version, type, data, packed, with_selection)
-       SELECT program, stream, version, ${SCHEMA_VERSION}, type, data, packed, "withSelection"
-       FROM jsonb_to_recordset($1) AS new (program text, stream text, expected integer, version integer, type text,
-         data jsonb, packed bytea, "withSelection" boolean)
-       WHERE (SELECT require_log($2)) AND ${COMMITS_DURABLY} AND (expected = 0
-          OR (SELECT tx FROM events WHERE stream = new.stream AND version BETWEEN new.expected - 1 AND new.expected
-                AND ${LAST_VERSION} = new.expected) <= (SELECT log_transaction()))
-       ORDER BY stream, version
-       RETURNING stream, version, recorded_at AS "recordedAt"`,
-      [JSON.stringify(rows)],
-    );
+    const inserted = table
+      ? await queryLog(
+          sql,
+          `append-with-${table.name}`,
+          `WITH appended AS (${insertion('$3')} RETURNING stream, version, program, position, recorded_at),
+             summarised AS (${table.upsert('$2', 'appended')})
+           SELECT ${MARK} FROM appended`,
+          [JSON.stringify(rows), JSON.stringify(summaries.map(({ row }) => row))],
+        )
+      : await queryLog(sql, 'append', `${insertion('$2')} RETURNING ${MARK}`, [
+          JSON.stringify(rows),
+        ]);
     return new Set(inserted.map(({ stream }) => stream));
   } catch (error) {
     if ((error as { code?: string }).code === UNIQUE_VIOLATION) return new Set();
     throw error;
   }
+}
+
+const MARK = 'stream, version, recorded_at AS "recordedAt"';
+
+/** The statement that inserts the rows in $1. `known` is the parameter for `require_log`. */
+function insertion(known: string): string {
+  return `INSERT INTO events (program, stream, version, schema_version, type, data, packed, with_selection)
+    SELECT program, stream, version, ${SCHEMA_VERSION}, type, data, packed, "withSelection"
+    FROM jsonb_to_recordset($1) AS new (program text, stream text, expected integer, version integer, type text,
+      data jsonb, packed bytea, "withSelection" boolean)
+    WHERE (SELECT require_log(${known})) AND ${COMMITS_DURABLY} AND (expected = 0
+      OR (SELECT tx FROM events WHERE stream = new.stream AND version BETWEEN new.expected - 1 AND new.expected
+            AND ${LAST_VERSION} = new.expected) <= (SELECT log_transaction()))
+    ORDER BY stream, version`;
 }
 
 export async function readStream(

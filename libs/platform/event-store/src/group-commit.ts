@@ -44,6 +44,7 @@ export class GroupCommit {
           group.flatMap(({ target, events }) =>
             isOutdated(target, this.database) ? [] : rowsOf(target, events),
           ),
+          group.map(({ target }) => target),
         );
       } catch (error) {
         if (error instanceof DatabaseUnavailableError) {

@@ -15,6 +15,8 @@ export {
   retryOnConflict,
   VersionConflictError,
   type StoredEvent,
+  type SummaryTable,
+  type Target,
 } from './events';
 export { Inbox, type InboxListener } from './inbox';
 export { backlogs, readLog, type Backlog, type Envelope } from './log';
@@ -29,11 +31,14 @@ export { parkFailure } from './parking';
 export { announceStateVersion } from './state-versions';
 export { migrate, prepareDatabase, SchemaMismatchError } from './schema';
 export { LogChangedError, LogContinuity, type LogCache } from './log-continuity';
-export { waitForStandby, type EventMark } from './log-inspection';
+export { waitForReplication, type EventMark } from './log-inspection';
 export { LogNotifications } from './log-notifications';
 export { forEachSharingThread } from './share-thread';
 export { GroupCommit } from './group-commit';
 export { serializeState, deserializeState } from './state-serialization';
 export { NO_QUARANTINE, readQuarantine, type Quarantine } from './quarantine';
 export { BackupError, exportLog, importLog } from './backup';
+export { CONTENT, dataOf, eventsIn, HAS_SELECTION, LAST_VERSION, type Row } from './event-rows';
+export { VersionCache } from './version-cache';
+export { lock } from './lock';
 export * from './queries';

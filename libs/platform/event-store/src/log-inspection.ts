@@ -86,7 +86,7 @@ export async function invalidateLostCheckpoints(sql: Sql): Promise<void> {
  * Returns once a synchronous standby has all that can be read here. A commit that was cut short
  * while it waited for the standby can be read, and is not yet safe to acknowledge.
  */
-export async function waitForStandby(sql: Sql): Promise<void> {
+export async function waitForReplication(sql: Sql): Promise<void> {
   await sql.query(
     `SELECT pg_logical_emit_message(true, 'umbra', '')
      WHERE current_setting('synchronous_standby_names') <> '' AND ${COMMITS_DURABLY}`,

@@ -46,6 +46,8 @@ export const SCHEMA_VERSION = 1;
 
 export const EVENT_TYPES = Object.keys(EVENTS) as EventType[];
 
+export const SESSION_EVENT_TYPES = Object.keys(SESSION_EVENTS) as SessionEventType[];
+
 export const streams = {
   keys: 'keys',
   webhook: 'webhook',

@@ -33,7 +33,13 @@ export const incidentEvents = {
   ),
   /** An abandoned session goes on. `revision` is the last of its result, which no longer stands. */
   SessionReopened: defineEvent(
-    z.object({ idleSeconds: z.number(), revision: z.int().positive(), ...decision }),
+    z.object({
+      idleSeconds: z.number(),
+      revision: z.int().positive(),
+      /** The items and stimuli that the examinee has seen in other sessions. Absent without any. */
+      seen: z.array(z.int().nonnegative()).optional(),
+      ...decision,
+    }),
     { describe: () => 'Reopened a test', history: 'reopening' },
   ),
 };

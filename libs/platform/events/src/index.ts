@@ -2,6 +2,7 @@ export {
   EVENT_TYPES,
   parseEvent,
   SCHEMA_VERSION,
+  SESSION_EVENT_TYPES,
   streams,
   type EventData,
   type EventType,
@@ -25,6 +26,7 @@ export {
   type Report,
 } from './result-events';
 export {
+  detailsOf,
   responseDetails,
   sessionOptions,
   type ResponseDetails,

@@ -66,6 +66,16 @@ export const responseDetails = z.object({
 
 export type ResponseDetails = z.infer<typeof responseDetails>;
 
+const DETAIL_NAMES = responseDetails.keyof().options;
+
+/** The details of a response, of a request or of a saved answer. Only `seconds` is always present. */
+export function detailsOf(source: ResponseDetails): ResponseDetails & { seconds: number | null } {
+  const details: Record<string, unknown> = { seconds: null };
+  for (const name of DETAIL_NAMES)
+    if ((source[name] ?? null) !== null) details[name] = source[name];
+  return details as ReturnType<typeof detailsOf>;
+}
+
 const response = { position, itemId: plainText, score, ...responseDetails.shape, seconds };
 
 const selection = {

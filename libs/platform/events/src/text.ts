@@ -62,7 +62,10 @@ export const decision = { by: plainText, reason: freeText() };
 /** The class of a field, which may be optional or nullable. */
 export function textClassOf(field: z.core.$ZodType): TextClass | undefined {
   const isWrapped = field instanceof z.ZodOptional || field instanceof z.ZodNullable;
-  return (field._zod.def as ClassedDefinition).textClass ?? (isWrapped ? textClassOf(field.unwrap()) : undefined);
+  return (
+    (field._zod.def as ClassedDefinition).textClass ??
+    (isWrapped ? textClassOf(field.unwrap()) : undefined)
+  );
 }
 
 /** True if the schema has a text without a class. Erasure reaches only an event's top level, so a deeper text must be plain. */

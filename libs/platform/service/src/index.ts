@@ -16,14 +16,19 @@ export { bearerOf, SCOPES } from './auth/access.guard';
 export { configureHttp, createAdapter } from './http/fastify';
 export { RateLimits } from './auth/rate-limits';
 export { HttpError } from './http/http-error';
-export { ApiRequest, Caller, CallerKey, Serves, type AuthenticatedRequest } from './http/serves';
+export {
+  ApiRequest,
+  Caller,
+  CallerKey,
+  invalidPart,
+  Serves,
+  type AuthenticatedRequest,
+} from './http/serves';
 export { Jobs, type JobQueue, type JobWorker } from './jobs/jobs';
 export { ApiKeys, coversProgram, type ApiKey, type KeyLimits } from './auth/api-keys';
 export { withLifetime, type Lifetime } from './lifecycle/lifetime';
 export { createLogger, Logger } from './monitoring/logger';
 export { builtFile, ProcessOptions } from './lifecycle/options';
-export { RepeatingTask } from './monitoring/repeating-task';
-export { Scheduler, type ScheduledTask } from './monitoring/scheduler';
 export { Seeds } from './seeds';
 export { WriteCheck } from './monitoring/write-check';
 export { Readiness } from './monitoring/readiness';

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import {
   Module,
   type BeforeApplicationShutdown,
@@ -9,36 +10,40 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import {
   BackgroundDatabase,
   Database,
-  openDataSource,
   LogContinuity,
   LogNotifications,
+  openDataSource,
+  VersionCache,
 } from '@umbra/event-store';
+import { Scheduler } from '@umbra/scheduler';
 import { KafkaTransport, LogTransport, Transport } from '@umbra/transport';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import { DataSource } from 'typeorm';
 import { AccessToken } from './auth/access-token.entity';
 import { AccessTokens } from './auth/access-tokens';
-import { Consumers } from './consumers/consumers';
-import { HeartbeatRecord } from './monitoring/heartbeat.entity';
-import { Heartbeat } from './monitoring/heartbeat';
 import { AccessGuard } from './auth/access.guard';
+import { ApiKeys } from './auth/api-keys';
 import { ProgramScope } from './auth/program-scope';
 import { RateLimits } from './auth/rate-limits';
+import { SignInLink } from './auth/sign-in-link';
+import { Consumers } from './consumers/consumers';
 import { ProblemFilter } from './http/problem.filter';
 import { StatusController } from './http/status.controller';
 import { Jobs } from './jobs/jobs';
-import { ApiKeys } from './auth/api-keys';
-import { LogWatcher } from './monitoring/log-watcher';
-import { Logger } from './monitoring/logger';
+import { ThreadPools } from './jobs/thread-pools';
 import { ConnectionDrain } from './lifecycle/connection-drain';
 import { ProcessOptions } from './lifecycle/options';
 import { poolSizesOf } from './lifecycle/pool-sizes';
+import { Heartbeat } from './monitoring/heartbeat';
+import { HeartbeatRecord } from './monitoring/heartbeat.entity';
+import { LogWatcher } from './monitoring/log-watcher';
+import { Logger } from './monitoring/logger';
 import { Readiness } from './monitoring/readiness';
-import { Scheduler } from './monitoring/scheduler';
-import { Seeds } from './seeds';
 import { WriteCheck } from './monitoring/write-check';
-import { SignInLink } from './auth/sign-in-link';
-import { ThreadPools } from './jobs/thread-pools';
+import { Seeds } from './seeds';
+
+/** How long stopping waits for repeating work that is under way. */
+const STOP_MS = 1000;
 
 /** What every service may inject: the database, the transport, jobs, keys, threads, the log and metrics. */
 @Module({})
@@ -46,6 +51,7 @@ export class InfrastructureModule implements BeforeApplicationShutdown, OnApplic
   constructor(
     private readonly transport: Transport,
     private readonly jobs: Jobs,
+    private readonly scheduler: Scheduler,
     private readonly notifications: LogNotifications,
     private readonly background: BackgroundDatabase,
   ) {}
@@ -87,6 +93,8 @@ export class InfrastructureModule implements BeforeApplicationShutdown, OnApplic
           return kafka ? new KafkaTransport(context, kafka) : new LogTransport(context);
         },
       },
+      { provide: Scheduler, useFactory: () => new Scheduler(logger) },
+      { provide: VersionCache, useFactory: () => new VersionCache(continuity) },
       AccessTokens,
       ApiKeys,
       Consumers,
@@ -94,7 +102,6 @@ export class InfrastructureModule implements BeforeApplicationShutdown, OnApplic
       Jobs,
       RateLimits,
       Readiness,
-      Scheduler,
       Seeds,
       SignInLink,
       ThreadPools,
@@ -131,7 +138,11 @@ export class InfrastructureModule implements BeforeApplicationShutdown, OnApplic
 
   /** Consumers and jobs stop before any module closes the connections that they use. */
   async beforeApplicationShutdown(): Promise<void> {
-    await Promise.allSettled([this.transport.close(), this.jobs.stop()]);
+    const tasks = Promise.race([
+      this.scheduler.stop(),
+      setTimeout(STOP_MS, undefined, { ref: false }),
+    ]);
+    await Promise.allSettled([this.transport.close(), this.jobs.stop(), tasks]);
   }
 
   async onApplicationShutdown(): Promise<void> {

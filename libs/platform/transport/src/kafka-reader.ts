@@ -1,11 +1,12 @@
 import { DatabaseUnavailableError, type Envelope, type Inbox } from '@umbra/event-store';
-import type { Consumer as Member, EachBatchPayload } from 'kafkajs';
+import { RETRY_MS } from '@umbra/scheduler';
+import type { EachBatchPayload, Consumer as Member } from 'kafkajs';
 import { KafkaClient } from './kafka-client';
 import type { KafkaFallback } from './kafka-fallback';
 import type { KafkaSettings } from './kafka-settings';
-import { FULL_BATCH, RETRY_MS, type Loops } from './loops';
 import { decode } from './message';
 import type { Logger } from './transport';
+import { FULL_BATCH, type TransportScheduler } from './transport-scheduler';
 
 /** A member that has not had a heartbeat answered for this long is stuck, and is replaced. */
 const SILENCE_MS = 30_000;
@@ -14,7 +15,7 @@ const LOCK_RETRY_MS = 20;
 interface Dependencies {
   readonly settings: KafkaSettings;
   readonly logger: Logger;
-  readonly loops: Loops;
+  readonly scheduler: TransportScheduler;
   readonly inbox: Inbox;
   readonly fallback: KafkaFallback;
   readonly compressionRetryMs: number;
@@ -28,18 +29,18 @@ export class KafkaReader {
   constructor(private readonly dependencies: Dependencies) {}
 
   start(): void {
-    const { loops, inbox, compressionRetryMs } = this.dependencies;
-    loops.repeat(`${inbox.consumer.name} Kafka reader`, async () => {
+    const { scheduler, inbox, compressionRetryMs } = this.dependencies;
+    scheduler.repeat(`${inbox.consumer.name} Kafka reader`, async () => {
       const codec = await this.readUntilFailure();
       // The log supplies what is skipped. Otherwise these messages would fail until they expire.
       if (codec) this.skipsToEnd = true;
-      await loops.pause(codec ? compressionRetryMs : RETRY_MS);
+      await scheduler.pause(codec ? compressionRetryMs : RETRY_MS);
     });
   }
 
   /** One membership of the group. If a compression that cannot be read ended it, this returns its name. */
   private async readUntilFailure(): Promise<string | null> {
-    const { settings, logger, loops, inbox, fallback } = this.dependencies;
+    const { settings, logger, scheduler, inbox, fallback } = this.dependencies;
     const client = new KafkaClient(settings, logger);
     const member = client.kafka.consumer({
       groupId: `${settings.topic}.${inbox.consumer.name}`,
@@ -56,7 +57,7 @@ export class KafkaReader {
     const ended = new Promise((resolve) => signal.addEventListener('abort', resolve));
     const end = (cause: unknown): void => membership.abort(cause);
     const silence = setTimeout(() => end(new Error('Kafka has stopped answering.')), SILENCE_MS);
-    loops.signal.addEventListener('abort', end);
+    scheduler.signal.addEventListener('abort', end);
     member.on(member.events.CRASH, ({ payload }) => end(payload.error));
     member.on(member.events.HEARTBEAT, () => signal.aborted || silence.refresh());
     member.on(member.events.FETCH, () => signal.aborted || fallback.recordFetch());
@@ -64,9 +65,9 @@ export class KafkaReader {
     await ended;
 
     clearTimeout(silence);
-    loops.signal.removeEventListener('abort', end);
+    scheduler.signal.removeEventListener('abort', end);
     const codec = unreadableCodec(signal.reason);
-    if (!loops.signal.aborted)
+    if (!scheduler.signal.aborted)
       fallback.recordFailure(
         codec ? `the Kafka topic is compressed with ${codec}` : 'it cannot read from Kafka',
         signal.reason,
@@ -91,7 +92,7 @@ export class KafkaReader {
 
   /** Kafka's offset is committed after this returns, and so after the database's checkpoint. */
   private async deliver(payload: EachBatchPayload, signal: AbortSignal): Promise<void> {
-    const { inbox, loops } = this.dependencies;
+    const { inbox, scheduler } = this.dependencies;
     const { topic, partition, messages } = payload.batch;
     const byProgram = new Map<string, Envelope[]>();
     for (const { value, offset } of messages) {
@@ -104,7 +105,7 @@ export class KafkaReader {
     }
     for (const [program, envelopes] of byProgram)
       await this.offer(() => inbox.push(program, envelopes), payload, signal);
-    if (messages.length < FULL_BATCH) await loops.pause(inbox.consumer.pauseMs);
+    if (messages.length < FULL_BATCH) await scheduler.pause(inbox.consumer.pauseMs);
   }
 
   /** Calls the inbox until it accepts. The member stays in its group while the database is away. */
@@ -113,7 +114,7 @@ export class KafkaReader {
     { heartbeat }: EachBatchPayload,
     signal: AbortSignal,
   ): Promise<void> {
-    const { inbox, loops, logger } = this.dependencies;
+    const { inbox, scheduler, logger } = this.dependencies;
     for (;;) {
       signal.throwIfAborted();
       let pauseMs = LOCK_RETRY_MS;
@@ -128,7 +129,7 @@ export class KafkaReader {
         pauseMs = RETRY_MS;
       }
       await heartbeat();
-      await loops.pause(pauseMs);
+      await scheduler.pause(pauseMs);
     }
   }
 }

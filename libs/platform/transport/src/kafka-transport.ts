@@ -2,7 +2,7 @@ import type { Consumer } from '@umbra/event-store';
 import { KafkaFallback } from './kafka-fallback';
 import { KafkaReader } from './kafka-reader';
 import type { KafkaSettings } from './kafka-settings';
-import { Loops } from './loops';
+import { TransportScheduler } from './transport-scheduler';
 import { Relay } from './relay';
 import { Subscription } from './subscription';
 import type { ConsumerStatus, Transport, TransportContext } from './transport';
@@ -19,7 +19,7 @@ export interface KafkaTiming {
  * consumes also relays, so the relay is not a single point of failure.
  */
 export class KafkaTransport implements Transport {
-  private readonly loops: Loops;
+  private readonly scheduler: TransportScheduler;
   private readonly relay: Relay;
   private readonly subscriptions: Subscription[] = [];
 
@@ -28,22 +28,22 @@ export class KafkaTransport implements Transport {
     private readonly settings: KafkaSettings,
     private readonly timing: KafkaTiming = {},
   ) {
-    this.loops = new Loops(context);
-    this.relay = new Relay(context, settings, this.loops);
+    this.scheduler = new TransportScheduler(context);
+    this.relay = new Relay(context, settings, this.scheduler);
   }
 
   subscribe(consumer: Consumer): void {
-    const { context, settings, loops } = this;
+    const { context, settings, scheduler } = this;
     const { lateAfterMs = 3000, compressionRetryMs = 300_000 } = this.timing;
     if (this.subscriptions.length === 0) this.relay.start();
 
-    const subscription = new Subscription(context, loops, consumer);
+    const subscription = new Subscription(context, scheduler, consumer);
     const fallback = new KafkaFallback(consumer.name, context.logger, lateAfterMs);
     const { inbox } = subscription;
     const { logger } = context;
     this.subscriptions.push(subscription);
     subscription.start(fallback);
-    new KafkaReader({ settings, logger, loops, inbox, fallback, compressionRetryMs }).start();
+    new KafkaReader({ settings, logger, scheduler, inbox, fallback, compressionRetryMs }).start();
   }
 
   statuses(): ConsumerStatus[] {
@@ -51,7 +51,7 @@ export class KafkaTransport implements Transport {
   }
 
   async close(): Promise<void> {
-    await this.loops.stop();
+    await this.scheduler.stop();
     await this.relay.disconnect();
   }
 }

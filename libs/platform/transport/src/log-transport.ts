@@ -1,19 +1,19 @@
 import type { Consumer } from '@umbra/event-store';
-import { Loops } from './loops';
+import { TransportScheduler } from './transport-scheduler';
 import { Subscription } from './subscription';
 import type { ConsumerStatus, Transport, TransportContext } from './transport';
 
 /** Consumers follow the log itself. */
 export class LogTransport implements Transport {
-  private readonly loops: Loops;
+  private readonly scheduler: TransportScheduler;
   private readonly subscriptions: Subscription[] = [];
 
   constructor(private readonly context: TransportContext) {
-    this.loops = new Loops(context);
+    this.scheduler = new TransportScheduler(context);
   }
 
   subscribe(consumer: Consumer): void {
-    const subscription = new Subscription(this.context, this.loops, consumer);
+    const subscription = new Subscription(this.context, this.scheduler, consumer);
     this.subscriptions.push(subscription);
     subscription.start();
   }
@@ -23,6 +23,6 @@ export class LogTransport implements Transport {
   }
 
   close(): Promise<void> {
-    return this.loops.stop();
+    return this.scheduler.stop();
   }
 }

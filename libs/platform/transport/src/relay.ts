@@ -2,7 +2,7 @@ import { readLog, rewindLostCheckpoints, saveCheckpoint, withCheckpoint } from '
 import kafkajs, { type Message, type Producer } from 'kafkajs';
 import { KafkaClient, withDeadline } from './kafka-client';
 import type { KafkaSettings } from './kafka-settings';
-import type { Loops } from './loops';
+import type { TransportScheduler } from './transport-scheduler';
 import { encode, MAX_BYTES } from './message';
 import type { TransportContext } from './transport';
 
@@ -19,16 +19,16 @@ export class Relay {
   constructor(
     private readonly context: TransportContext,
     private readonly settings: KafkaSettings,
-    private readonly loops: Loops,
+    private readonly scheduler: TransportScheduler,
   ) {}
 
   start(): void {
-    const { loops, context } = this;
-    loops.follow(NAME, PAUSE_MS, ({ program }) => this.send(program));
+    const { scheduler, context } = this;
+    scheduler.follow(NAME, PAUSE_MS, ({ program }) => this.send(program));
     // A checkpoint past the end of the log would keep new events from being sent.
-    loops.repeat(`${NAME} rewind`, async () => {
+    scheduler.repeat(`${NAME} rewind`, async () => {
       await rewindLostCheckpoints(context.database, NAME);
-      await loops.pause(REWIND_EVERY_MS);
+      await scheduler.pause(REWIND_EVERY_MS);
     });
   }
 
@@ -41,7 +41,7 @@ export class Relay {
   /** Sends the program's next page, and gives its length. A crash after sending sends it again. */
   private async send(program: string): Promise<number> {
     const { topic } = this.settings;
-    const { signal } = this.loops;
+    const { signal } = this.scheduler;
     try {
       const producer = await withDeadline(this.connected(), DEADLINE_MS, signal);
       const sent = await withCheckpoint(

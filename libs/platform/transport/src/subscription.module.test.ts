@@ -1,13 +1,13 @@
 import { append, DatabaseUnavailableError, withCheckpoint } from '@umbra/event-store';
 import { note, noteRecorder, recordedNotes, startNoteLog } from '@umbra/service-testing';
-import { FULL_BATCH, Loops, POLL_MS } from './loops';
+import { FULL_BATCH, TransportScheduler, POLL_MS } from './transport-scheduler';
 import { Subscription } from './subscription';
 
-let database, stop, loops, context, waits, errors;
+let database, stop, scheduler, context, waits, errors;
 const turns = new Map();
 
 /** Each loop takes a turn when the test calls it, and notes its waits in place of waiting. */
-class SteppedLoops extends Loops {
+class SteppedScheduler extends TransportScheduler {
   repeat(name, turn) {
     const loop = { failingSince: null };
     turns.set(name, Object.assign(turn, { loop }));
@@ -24,7 +24,7 @@ beforeEach(async () => {
   const notifications = { count: 0, after: async (_, ms) => waits.push(`news, or ${ms}`) };
   const logger = { info() {}, error: (_, message) => errors.push(message) };
   context = { database, notifications, logger };
-  loops = new SteppedLoops(context);
+  scheduler = new SteppedScheduler(context);
 });
 afterEach(() => stop());
 
@@ -32,7 +32,7 @@ const write = (notes, program = 'p') =>
   append(database, { program, stream: `${program}/${notes[0]}`, expected: 0 }, notes.map(note));
 const turn = (name = 'recorder') => turns.get(name)();
 async function subscribe(changes = {}, fallback = null) {
-  const subscription = new Subscription(context, loops, { ...noteRecorder(), ...changes });
+  const subscription = new Subscription(context, scheduler, { ...noteRecorder(), ...changes });
   subscription.start(fallback);
   await turn('recorder version announcement');
   waits = [];
@@ -74,7 +74,7 @@ test("one program's failure holds up no other, and stands while another replica 
 
 test('an outage of the database ends the turn at its first program', async () => {
   const take = jest.fn().mockRejectedValue(new DatabaseUnavailableError('away'));
-  loops.follow('reader', 0, take);
+  scheduler.follow('reader', 0, take);
   await expect(turn('reader')).rejects.toThrow(DatabaseUnavailableError);
   expect(take).toHaveBeenCalledTimes(1);
 });

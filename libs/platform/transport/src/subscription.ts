@@ -1,6 +1,7 @@
 import { announceStateVersion, Inbox, type Backlog, type Consumer } from '@umbra/event-store';
-import { FULL_BATCH, POLL_MS, type Loop, type Loops } from './loops';
+import type { RepeatingTask } from '@umbra/scheduler';
 import type { ConsumerStatus, TransportContext } from './transport';
+import { FULL_BATCH, POLL_MS, type TransportScheduler } from './transport-scheduler';
 
 const ANNOUNCE_MS = 3000;
 /** Frees the checkpoint's lock for a moment, so that a rebuild does not hold up its Kafka partition. */
@@ -20,13 +21,13 @@ export interface LogFallback {
 /** One consumer's inbox, with the loops that both transports need: for the log, rebuilds and output. */
 export class Subscription {
   readonly inbox: Inbox;
-  private readonly essentialLoops: Loop[] = [];
+  private readonly essentialTasks: RepeatingTask[] = [];
   private fallback: LogFallback | null = null;
   private warnedInGeneration: number | null = null;
 
   constructor(
     private readonly context: TransportContext,
-    private readonly loops: Loops,
+    private readonly scheduler: TransportScheduler,
     consumer: Consumer,
   ) {
     const { database, logger } = context;
@@ -42,26 +43,26 @@ export class Subscription {
 
   /** Without a fallback to ask, it reads every event from the log. */
   start(fallback: LogFallback | null = null): void {
-    const { inbox, loops, essentialLoops } = this;
+    const { inbox, scheduler, essentialTasks } = this;
     const { consumer } = inbox;
     const { name } = consumer;
     this.fallback = fallback;
-    loops.repeat(`${name} version announcement`, async () => {
+    scheduler.repeat(`${name} version announcement`, async () => {
       await announceStateVersion(this.context.database, consumer);
-      await loops.pause(ANNOUNCE_MS);
+      await scheduler.pause(ANNOUNCE_MS);
     });
-    essentialLoops.push(
-      loops.follow(name, consumer.pauseMs, (backlog) => this.readLog(backlog)),
-      loops.repeat(`${name} rebuild`, async () => {
+    essentialTasks.push(
+      scheduler.follow(name, consumer.pauseMs, (backlog) => this.readLog(backlog)),
+      scheduler.repeat(`${name} rebuild`, async () => {
         const longest = await inbox.continueRebuilds();
-        await loops.pause(longest < FULL_BATCH ? POLL_MS : BETWEEN_PAGES_MS);
+        await scheduler.pause(longest < FULL_BATCH ? POLL_MS : BETWEEN_PAGES_MS);
       }),
     );
     if (consumer.output)
-      essentialLoops.push(
-        loops.repeat(`${name} output`, async () => {
+      essentialTasks.push(
+        scheduler.repeat(`${name} output`, async () => {
           await inbox.publishDueOutput();
-          await loops.pause(POLL_MS);
+          await scheduler.pause(POLL_MS);
         }),
       );
   }
@@ -85,7 +86,7 @@ export class Subscription {
   private reasonStopped(): string | null {
     if (this.inbox.busyMs > HUNG_AFTER_MS)
       return `one batch has taken over ${HUNG_AFTER_MS / 1000} seconds`;
-    const isFailing = this.essentialLoops.some(
+    const isFailing = this.essentialTasks.some(
       ({ failingSince }) =>
         failingSince !== null && performance.now() - failingSince > STOPPED_AFTER_MS,
     );

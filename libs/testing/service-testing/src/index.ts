@@ -10,3 +10,4 @@ export { startTestDatabase, type TestDatabase } from './test-database';
 export { startServices, type RunningServices } from './test-services';
 export { note, noteRecorder, openNoteLog, recordedNotes, startNoteLog } from './note-log';
 export { storeAsPlainRows } from './plain-rows';
+export { startTestServer } from './test-server';

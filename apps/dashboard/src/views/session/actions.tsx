@@ -18,7 +18,9 @@ export function ScorePanel({
 }): ReactNode {
   // The score is kept with its position, so that a live update cannot move it to another answer.
   const [chosen, setChosen] = useState<{ position: number; score: string } | null>(null);
-  const answers = steps.filter(({ score, pending }) => pending ?? score !== null);
+  const answers = steps.filter(
+    ({ score, pending, saved }) => !saved && (pending ?? score !== null),
+  );
   const step = chosen
     ? answers.find(({ position }) => position === chosen.position)
     : answers.find(({ pending }) => pending);

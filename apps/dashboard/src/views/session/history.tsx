@@ -59,7 +59,7 @@ export function History({
 
 function whatHappened(
   program: string,
-  { type, withdrawn, response, correction, outcome }: HistoryEntry,
+  { type, withdrawn, response, correction, outcome, description }: HistoryEntry,
 ): ReactNode {
   if (withdrawn)
     return `Item ${withdrawn.itemId}, at position ${withdrawn.position}, was replaced and not scored.`;
@@ -77,5 +77,5 @@ function whatHappened(
       </>
     );
   if (type === 'end') return `Ended. ${outcome?.endReason ? END_REASONS[outcome.endReason] : ''}`;
-  return PLAIN_ENTRIES[type];
+  return PLAIN_ENTRIES[type] ?? `${description}.`;
 }

@@ -8,12 +8,13 @@ import { href } from '../../router';
 import type { HistoryEntry, Session } from './outcome';
 
 function notesOf(
-  { position, role, kept, pending, sentScore, correction }: Step,
+  { position, role, kept, pending, saved, sentScore, correction }: Step,
   history: readonly HistoryEntry[],
 ): [Tone, string][] {
   const notes: [Tone, string][] = [];
   for (const { withdrawn } of history)
     if (withdrawn?.position === position) notes.push(['info', `Replaces ${withdrawn.itemId}`]);
+  if (saved) notes.push(['info', 'Saved, may still change']);
   if (pending) notes.push(['warn', 'Pending']);
   if (sentScore !== undefined)
     notes.push(['info', sentScore === null ? 'Scored later' : `Changed from ${sentScore}`]);

@@ -1,16 +1,7 @@
-import { join } from 'node:path';
-import { estimateAbility, probabilities } from '@umbra/irt';
+import { probabilities } from '@umbra/irt';
 import { Problems } from '@umbra/tables';
-import { DATA, filesOf, hasData, readFolder, reference } from '@umbra/testing';
-import {
-  poolGridOf,
-  loadProgram,
-  loadSource,
-  readResponseLog,
-  scoringMethodOf,
-  sourceOf,
-  withPromotedItems,
-} from '..';
+import { filesOf } from '@umbra/testing';
+import { loadProgram, loadSource, sourceOf, withPromotedItems } from '..';
 
 const CONSTRAINTS = 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,1,1\n';
 const folder = (pool, settings = '', others = {}) =>
@@ -292,20 +283,3 @@ test('a field-test file takes the names of models and of category counts', async
     ['4PL', 1, 0.9],
   ]);
 });
-
-(hasData ? test : test.skip).each(['promis', 'timss', 'flexmirt', 'naep', 'catr', 'mirt'])(
-  'the bank laid out as %s gives the reference score',
-  async (name) => {
-    const [files, problems] = [readFolder(join(DATA, 'banks', name)), new Problems()];
-    const program = await loadProgram(files, [], problems);
-    const log = files.find((file) => file.name === 'log.csv');
-    const [{ responses }] = await readResponseLog(log, program, problems);
-    const { theta } = estimateAbility(
-      poolGridOf(program),
-      responses,
-      scoringMethodOf(program, 'final'),
-    );
-    expect(problems.all).toEqual([]);
-    expect(Math.abs(theta - reference('banks').theta[name])).toBeLessThan(0.001);
-  },
-);

@@ -3,7 +3,7 @@ import type { Report } from '@umbra/events';
 import type { Estimate } from '@umbra/irt';
 import { scaledStandardError, type Program } from '@umbra/program';
 import { endReasonOf } from '@umbra/session';
-import type { Ending, ResultState } from './result-state';
+import { revisionOf, type Ending, type ResultState } from './result-state';
 
 /** How a session stands, as the API shows it wherever it shows a session. */
 export type Outcome = Omit<Output<typeof routes.getSession>, 'id' | 'next' | 'stage'>;
@@ -12,15 +12,14 @@ type Ended = Pick<ResultState, 'revised' | 'invalidated'> & { readonly ending: E
 
 /** The newest revision of an ended session's result. */
 export function currentRevision(
-  { ending, revised }: Ended,
+  state: Ended,
   program: Program,
 ): { revision: number; report: Report } {
-  return (
-    revised ?? {
-      revision: ending.data.reopened?.revision ?? 1,
-      report: ending.data.report ?? reportOfFormat1(ending, program),
-    }
-  );
+  const { ending, revised } = state;
+  return {
+    revision: revisionOf(state) as number,
+    report: revised?.report ?? ending.data.report ?? reportOfFormat1(ending, program),
+  };
 }
 
 export function endedOutcomeOf(state: Ended, program: Program): Outcome {
@@ -56,10 +55,21 @@ export function activeOutcomeOf(answered: number, invalidated: boolean): Outcome
 }
 
 export function outcomeOf(state: ResultState, program: Program): Outcome {
-  const { ending, received, invalidated } = state;
+  const { ending, received, drafts, invalidated } = state;
   return ending
     ? endedOutcomeOf({ ...state, ending }, program)
-    : activeOutcomeOf(received.length, invalidated);
+    : activeOutcomeOf(received.length + drafts.length, invalidated);
+}
+
+/**
+ * The estimate at a test's end, before any correction. In format 2, a completion's `result` can be
+ * older than a score that changed during the last field-test item. Its report is right.
+ */
+export function finalEstimateOf({ ending, corrections }: ResultState): Estimate | null {
+  const reported =
+    ending?.type === 'SessionCompleted' && corrections.length === 0 && ending.data.report?.result;
+  if (!reported) return ending?.data.result ?? null;
+  return { theta: reported.theta, se: reported.se, atBound: reported.atBound };
 }
 
 /** Format 1 had no subscores, pending scores or rule for incomplete tests. Its recorded figures stand. */

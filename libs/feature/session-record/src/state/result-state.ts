@@ -9,21 +9,31 @@ export type AppliedCorrection = EventData<'CorrectionApplied'> & {
   readonly revised: boolean;
 };
 
-/** The part of a session that its result follows from. It can be loaded without the selections, which are most of the stream. */
+/** All of a session but its selections. They are most of its stream, so readers load this without them. */
 export interface ResultState {
   readonly id: string;
   readonly program: string;
   /** The number of events in its stream. */
   readonly version: number;
-  readonly start: Pick<EventData<'SessionStarted'>, 'programVersion' | 'prior' | 'groups'>;
+  readonly start: Omit<
+    EventData<'SessionStarted'>,
+    'ineligible' | 'excluded' | 'seen' | 'fieldTest'
+  >;
   /** All responses as they were sent, in the order in which they came. Within a stage, that need not be by position. */
   readonly received: readonly RecordedResponse[];
+  /** With `sessions.wholePassages`, the answers of the current stage, which may still change. */
+  readonly drafts: readonly EventData<'AnswerSaved'>[];
   /** The scores that were settled or changed later, by position. */
   readonly laterScores: Readonly<Record<number, number>>;
   /** The newest correction of each item. */
   readonly corrections: readonly AppliedCorrection[];
   readonly invalidated: boolean;
+  readonly paused: boolean;
+  /** How long it may go without an event, and the version of the event that set this. */
+  readonly idle: { readonly seconds: number; readonly version: number };
   readonly ending: Ending | null;
+  /** The version of that event. */
+  readonly endingVersion: number | null;
   /** The newest revision after the first, which is in `ending`. */
   readonly revised: EventData<'ResultRevised'> | null;
 }
@@ -39,10 +49,14 @@ export function initialResultState<Start extends ResultState['start']>(
     version: 1,
     start,
     received: [],
+    drafts: [],
     laterScores: {},
     corrections: [],
     invalidated: false,
+    paused: false,
+    idle: { seconds: start.idleSeconds, version: 1 },
     ending: null,
+    endingVersion: null,
     revised: null,
   };
 }
@@ -53,9 +67,20 @@ export function evolveResult<State extends ResultState>(before: State, event: Ne
 }
 
 function changesBy(event: NewEvent, state: ResultState): Partial<ResultState> {
+  const version = state.version + 1;
   switch (event.type) {
     case 'ResponseRecorded':
-      return { received: [...state.received, event.data] };
+      return { received: [...state.received, event.data], drafts: otherDrafts(state, event.data) };
+    case 'AnswerSaved':
+      return { drafts: [...otherDrafts(state, event.data), event.data] };
+    case 'ItemWithdrawn':
+      return { drafts: otherDrafts(state, event.data) };
+    case 'SessionPaused':
+    case 'SessionResumed':
+      return {
+        paused: event.type === 'SessionPaused',
+        idle: { seconds: event.data.idleSeconds, version },
+      };
     case 'ResponseScored':
       return { laterScores: { ...state.laterScores, [event.data.position]: event.data.score } };
     case 'CorrectionApplied': {
@@ -67,9 +92,20 @@ function changesBy(event: NewEvent, state: ResultState): Partial<ResultState> {
       return { invalidated: event.type === 'SessionInvalidated' };
     case 'SessionCompleted':
     case 'SessionAbandoned':
-      return { ending: event };
+      // An ending repeats the invalidation, so that an ended test can be read from its ending on.
+      return {
+        ending: event,
+        endingVersion: version,
+        paused: false,
+        invalidated: event.data.invalidated ?? state.invalidated,
+      };
     case 'SessionReopened':
-      return { ending: null, revised: null };
+      return {
+        ending: null,
+        endingVersion: null,
+        revised: null,
+        idle: { seconds: event.data.idleSeconds, version },
+      };
     case 'ResultRevised': {
       const corrections = state.corrections.map((one) =>
         one.number === event.data.correction ? { ...one, revised: true } : one,
@@ -79,6 +115,32 @@ function changesBy(event: NewEvent, state: ResultState): Partial<ResultState> {
     default:
       return {};
   }
+}
+
+function otherDrafts(
+  { drafts }: ResultState,
+  { position }: { position: number },
+): ResultState['drafts'] {
+  return drafts.length === 0 ? drafts : drafts.filter((draft) => draft.position !== position);
+}
+
+export function statusOf({
+  ending,
+}: Pick<ResultState, 'ending'>): 'active' | 'completed' | 'abandoned' {
+  if (!ending) return 'active';
+  return ending.type === 'SessionCompleted' ? 'completed' : 'abandoned';
+}
+
+/** The number of the newest revision of its result. Null while it runs. */
+export function revisionOf({
+  ending,
+  revised,
+}: Pick<ResultState, 'ending' | 'revised'>): number | null {
+  return ending && (revised?.revision ?? ending.data.reopened?.revision ?? 1);
+}
+
+export function draftAt({ drafts }: ResultState, position: number): RecordedResponse | undefined {
+  return drafts.find((draft) => draft.position === position);
 }
 
 /** The response as it was sent. */

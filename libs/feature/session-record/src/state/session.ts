@@ -33,13 +33,10 @@ export interface Session extends ResultState {
   readonly lastSelection: RecordedSelection | null;
   /** The selection that waits for its response. */
   readonly pending: RecordedSelection | null;
-  /** With `sessions.wholePassages`, the answers of the current stage, which may still change. */
-  readonly drafts: readonly EventData<'AnswerSaved'>[];
   /** The items that were taken away unscored, oldest first. */
   readonly withdrawn: readonly EventData<'ItemWithdrawn'>[];
   /** The position whose item has just been withdrawn, until the next selection. */
   readonly replacing: number | null;
-  readonly paused: boolean;
   /** The open items up to this position were on the screen during a pause, or when the session was reopened. */
   readonly interruptedUpTo: number;
   /** What the next ending must say of the earlier ones. */
@@ -61,10 +58,8 @@ export function initialState(
     responses: [],
     lastSelection: null,
     pending: null,
-    drafts: [],
     withdrawn: [],
     replacing: null,
-    paused: false,
     interruptedUpTo: 0,
     reopened: undefined,
     warmStart: null,
@@ -80,23 +75,16 @@ export function evolve(before: Session, event: NewEvent): Session {
     case 'FieldTestItemSelected':
       return afterSelection({ ...session, replacing: null }, event.data, null);
     case 'ResponseRecorded':
-      return afterResponse(withoutDraft(session, event.data.position), event.data);
-    case 'AnswerSaved':
-      return {
-        ...session,
-        drafts: [...withoutDraft(session, event.data.position).drafts, event.data],
-      };
+      return afterResponse(session, event.data);
     case 'ItemWithdrawn': {
       const { position } = event.data;
       const withdrawn = [...session.withdrawn, event.data];
-      return { ...withoutDraft(session, position), withdrawn, replacing: position, pending: null };
+      return { ...session, withdrawn, replacing: position, pending: null };
     }
     case 'SessionPaused':
-      return { ...session, paused: true, interruptedUpTo: session.shown.length };
-    case 'SessionResumed':
-      return { ...session, paused: false };
+      return { ...session, interruptedUpTo: session.shown.length };
     case 'SessionReopened':
-      return afterReopening(session, before.ending, event.data.revision);
+      return afterReopening(session, before.ending, event.data);
     case 'ResponseScored':
       return {
         ...session,
@@ -104,7 +92,7 @@ export function evolve(before: Session, event: NewEvent): Session {
       };
     case 'SessionCompleted':
     case 'SessionAbandoned':
-      return { ...session, pending: null, paused: false };
+      return { ...session, pending: null };
     default:
       return session;
   }
@@ -115,12 +103,11 @@ export function awaitsSelection({ pending, ending }: Session): boolean {
   return !pending && !ending;
 }
 
-function withoutDraft(session: Session, position: number): Session {
-  if (session.drafts.length === 0) return session;
-  return { ...session, drafts: session.drafts.filter((draft) => draft.position !== position) };
-}
-
-function afterReopening(session: Session, ending: Ending | null, revision: number): Session {
+function afterReopening(
+  session: Session,
+  ending: Ending | null,
+  { revision, seen }: EventData<'SessionReopened'>,
+): Session {
   if (!ending) return session;
   const { exposure, fieldTest, reopened: earlier } = ending.data;
   const reopened = {
@@ -133,6 +120,9 @@ function afterReopening(session: Session, ending: Ending | null, revision: numbe
   };
   return {
     ...session,
+    ...(seen && {
+      start: { ...session.start, seen: [...new Set([...session.start.seen, ...seen])] },
+    }),
     reopened,
     pending: session.lastSelection,
     interruptedUpTo: session.shown.length,

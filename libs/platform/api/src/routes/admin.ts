@@ -1,5 +1,6 @@
 import { ROLES } from '@umbra/events';
 import { z } from 'zod';
+import { moment } from './common';
 import * as schemas from '../schemas';
 
 const { text } = schemas;
@@ -20,7 +21,7 @@ export const admin = {
         .max(1000)
         .nullish()
         .describe('Limits the key to these programs, which need not exist yet.'),
-      expiresAt: z.iso.datetime({ offset: true }).nullish(),
+      expiresAt: moment.nullish(),
     }),
     status: 201,
     response: schemas.key.extend({ key: z.string() }),

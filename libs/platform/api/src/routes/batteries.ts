@@ -1,8 +1,8 @@
 import { subtestOptions } from '@umbra/events';
 import { z } from 'zod';
-import * as schemas from '../schemas';
-import { next, ofSession, order, ordinal, page } from './common';
+import { next, ofSession, ON_SELECTION, order, ordinal, page } from './common';
 import { delivery } from './delivery';
+import * as schemas from '../schemas';
 
 const ofBattery = z.object({ id: schemas.programId });
 const NO_BATTERY = { 404: 'There is no such battery.' };
@@ -146,6 +146,7 @@ export const batteries = {
   },
 
   startBatterySession: {
+    ...ON_SELECTION,
     method: 'POST',
     path: '/v1/batteries/{id}/sessions',
     access: 'delivery',
@@ -167,6 +168,7 @@ export const batteries = {
     },
   },
   startSubtest: {
+    ...ON_SELECTION,
     method: 'PUT',
     path: '/v1/battery-sessions/{id}/subtests/{position}',
     access: 'delivery',
@@ -183,6 +185,7 @@ export const batteries = {
     },
   },
   getBatterySession: {
+    ...ON_SELECTION,
     method: 'GET',
     path: '/v1/battery-sessions/{id}',
     access: 'delivery',
@@ -194,6 +197,7 @@ export const batteries = {
     errors: NO_SESSION,
   },
   endBatterySession: {
+    ...ON_SELECTION,
     method: 'POST',
     path: '/v1/battery-sessions/{id}/end',
     access: 'delivery',

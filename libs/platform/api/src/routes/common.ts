@@ -46,3 +46,21 @@ export const order = z.enum(['oldest', 'newest']).default('oldest').describe('Wh
 
 /** Why staff did something. */
 export const reason = text(2000).refine((value) => value.trim() !== '', 'must not be blank');
+
+export const ON_SELECTION = { servedBy: ['selection'] } as const;
+export const ON_BOTH_SERVICES = { servedBy: ['selection', 'operations'] } as const;
+
+/** A time that someone sends. It is stored in UTC, where its year must still have four digits. */
+export const moment = z.iso
+  .datetime({ offset: true, abort: true })
+  .refine(
+    (time) => /^\d/.test(new Date(time).toISOString()),
+    'must lie within the years 0 to 9999 in UTC',
+  );
+
+/** What every job says of itself. */
+export const jobState = {
+  status: z.enum(['waiting', 'running', 'done', 'failed']),
+  progress: z.number(),
+  failure: z.string().nullable(),
+};

@@ -1,8 +1,8 @@
 import { CORRECTION_ACTIONS, ROLES } from '@umbra/events';
 import { z } from 'zod';
 import { availabilityIfSet, poolNames, poolQuery } from '../program-schemas';
-import { fileProblem, poolReading, readingWarning, sessionRecord, text } from '../schemas';
-import { NO_POOL, NO_SESSION, ofItem, ofProgram, ofSession } from './common';
+import { fileProblem, poolReading, readingWarning, saved, sessionRecord, text } from '../schemas';
+import { jobState, NO_POOL, NO_SESSION, ofItem, ofProgram, ofSession } from './common';
 import { operations } from './operations';
 
 const count = z.int().nonnegative();
@@ -240,6 +240,7 @@ export const dashboard = {
           score: count.nullable(),
           highestScore: count,
           pending: z.literal(true).optional(),
+          saved,
           sentScore: count
             .nullable()
             .optional()
@@ -308,9 +309,7 @@ export const dashboard = {
     params: ofSimulation,
     status: 200,
     response: z.object({
-      status: z.enum(['waiting', 'running', 'done', 'failed']),
-      progress: z.number(),
-      failure: z.string().nullable(),
+      ...jobState,
       report: z
         .record(z.string(), z.unknown())
         .nullable()

@@ -1,12 +1,13 @@
-import { isErasureMarker, sessionOptions } from '@umbra/events';
+import { isErasureMarker, responseDetails, sessionOptions } from '@umbra/events';
 import { z } from 'zod';
+import { NO_PROGRAM, NO_SESSION, ofProgram, ofSession, ON_SELECTION } from './common';
 import * as schemas from '../schemas';
-import { NO_PROGRAM, NO_SESSION, ofProgram, ofSession } from './common';
 
 const { text } = schemas;
 
 export const delivery = {
   startSession: {
+    ...ON_SELECTION,
     method: 'POST',
     path: '/v1/programs/{id}/sessions',
     access: 'delivery',
@@ -53,6 +54,7 @@ export const delivery = {
     },
   },
   answer: {
+    ...ON_SELECTION,
     method: 'PUT',
     path: '/v1/sessions/{id}/responses/{position}',
     access: 'delivery',
@@ -72,7 +74,7 @@ export const delivery = {
           .boolean()
           .nullish()
           .describe('The score comes later. The test goes on without it.'),
-        seconds: z.number().min(0).max(1e9).nullish(),
+        ...responseDetails.shape,
         stay: z
           .boolean()
           .nullish()
@@ -93,6 +95,7 @@ export const delivery = {
     },
   },
   getSession: {
+    ...ON_SELECTION,
     method: 'GET',
     path: '/v1/sessions/{id}',
     access: 'delivery',
@@ -103,6 +106,7 @@ export const delivery = {
     errors: NO_SESSION,
   },
   endSession: {
+    ...ON_SELECTION,
     method: 'POST',
     path: '/v1/sessions/{id}/end',
     access: 'delivery',

@@ -34,7 +34,7 @@ export const dif = {
     access: 'operations',
     summary: 'Get the differential item functioning (DIF) of each item, between labelled groups',
     description:
-      'It is computed from the newest sessions that have group labels: 50,000, or as many as can be read in a minute. Running and invalidated ones are left out. If reading takes over a second, the same data are used for a minute, or until an erasure.',
+      'It is computed from the newest sessions that have group labels: 50,000, or as many as can be read in a minute. Running and invalidated ones are left out. It runs the report `dif` as a job, and waits for it. A result from 1,000 sessions or more is used for a minute, or until an erasure.',
     params: ofProgram,
     query: z.object({
       referenceGroup: z

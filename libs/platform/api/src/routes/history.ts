@@ -1,4 +1,4 @@
-import { CORRECTION_ACTIONS, REVISION_CAUSES } from '@umbra/events';
+import { CORRECTION_ACTIONS, HISTORY_TYPES } from '@umbra/events';
 import { z } from 'zod';
 import { outcome } from '../schemas';
 import { NO_SESSION, ofSession } from './common';
@@ -9,7 +9,11 @@ const { parameters, scores } = revisions.getCorrection.response.shape;
 
 const entry = z
   .object({
-    type: z.enum(['end', 'replacement', 'pause', 'resumption', 'reopening', ...REVISION_CAUSES]),
+    type: z.enum(['end', 'correction', ...HISTORY_TYPES]),
+    description: z
+      .string()
+      .optional()
+      .describe('For a staff action, what was done, in words. The wording may change.'),
     at: z.iso.datetime(),
     by: z.string().nullable().describe('The id of the key. Null for the end.'),
     byName: z.string().nullable().describe('The name of that key.'),

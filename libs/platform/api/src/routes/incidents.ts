@@ -1,8 +1,14 @@
 import { z } from 'zod';
 import { session, text } from '../schemas';
-import { NO_SESSION, ofSession, reason } from './common';
+import { NO_SESSION, ofSession, ON_BOTH_SERVICES, ON_SELECTION, reason } from './common';
 
-const onSession = { method: 'POST', params: ofSession, status: 200, response: session } as const;
+const onSession = {
+  ...ON_BOTH_SERVICES,
+  method: 'POST',
+  params: ofSession,
+  status: 200,
+  response: session,
+} as const;
 const forPlatformOrStaff = { ...onSession, access: 'delivery', alsoFor: 'operations' } as const;
 const pausing = {
   ...forPlatformOrStaff,
@@ -13,6 +19,7 @@ const pausing = {
 export const incidents = {
   replaceItem: {
     ...forPlatformOrStaff,
+    ...ON_SELECTION,
     path: '/v1/sessions/{id}/replacements',
     summary: 'Withdraw the item on the screen unscored, and get another',
     description:
@@ -20,7 +27,7 @@ export const incidents = {
     body: z.strictObject({ position: z.int(), itemId: text(1000), reason }),
     errors: {
       ...NO_SESSION,
-      409: 'That item is not open at that position, the session has ended, or no test meets the blueprint without the item.',
+      409: 'That item is not open at that position or has a saved answer, the session has ended, or no test meets the blueprint without the item.',
     },
   },
   pauseSession: {
@@ -37,6 +44,9 @@ export const incidents = {
     access: 'operations',
     summary: 'Continue an abandoned session at the item where it stood',
     body: z.strictObject({ reason }),
-    errors: { ...NO_SESSION, 409: 'The session is complete, or has never ended.' },
+    errors: {
+      ...NO_SESSION,
+      409: 'The session is complete or has never ended, the examinee may not have a second open session, or its battery has been ended or is running another subtest.',
+    },
   },
 } as const;

@@ -11,6 +11,7 @@ import { incidents } from './incidents';
 import { open } from './open';
 import { operations } from './operations';
 import { programControl } from './program-control';
+import { reports } from './reports';
 import { resultFeed } from './result-feed';
 import { revisions } from './revisions';
 import { security } from './security';
@@ -29,6 +30,7 @@ export const routes = {
   ...examinees,
   ...fieldTest,
   ...dif,
+  ...reports,
   ...security,
   ...dashboard,
   ...staffActions,

@@ -1,8 +1,10 @@
 import { z } from 'zod';
+import { ON_BOTH_SERVICES } from './common';
 
 const healthy = z.object({ status: z.literal('ok') });
 export const open = {
   health: {
+    ...ON_BOTH_SERVICES,
     method: 'GET',
     path: '/healthz',
     access: 'open',
@@ -11,6 +13,7 @@ export const open = {
     response: healthy,
   },
   readiness: {
+    ...ON_BOTH_SERVICES,
     method: 'GET',
     path: '/readyz',
     access: 'open',
@@ -19,6 +22,7 @@ export const open = {
     response: healthy,
   },
   openApi: {
+    ...ON_BOTH_SERVICES,
     method: 'GET',
     path: '/openapi.json',
     access: 'open',

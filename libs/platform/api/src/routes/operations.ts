@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { poolNames, poolQuery, program } from '../program-schemas';
-import * as schemas from '../schemas';
 import {
   next,
   NO_POOL,
@@ -8,12 +7,14 @@ import {
   NO_SESSION,
   ofProgram,
   ofSession,
+  ON_BOTH_SERVICES,
   order,
   ordinal,
   page,
   published,
   sessionFilter,
 } from './common';
+import * as schemas from '../schemas';
 
 export const operations = {
   publish: {
@@ -173,6 +174,7 @@ export const operations = {
     }),
   },
   metrics: {
+    ...ON_BOTH_SERVICES,
     method: 'GET',
     path: '/metrics',
     access: 'operations',

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { availability, program } from '../program-schemas';
-import { NO_PROGRAM, ofProgram, ordinal, reason } from './common';
+import { moment, NO_PROGRAM, ofProgram, ordinal, reason } from './common';
 
-const moment = z.iso.datetime({ offset: true }).nullish();
 const NO_VERSION = { 404: 'There is no such program or version.' };
 /** A value as text in each of the two versions, or null where a version does not have it. */
 const change = { from: z.string().nullable(), to: z.string().nullable() };
@@ -17,8 +16,8 @@ export const programControl = {
     params: ofProgram,
     body: z.strictObject({
       open: z.boolean().describe('If false, the program is closed whatever the times.'),
-      opensAt: moment.describe('No session starts before this time.'),
-      closesAt: moment.describe('No session starts from this time on.'),
+      opensAt: moment.nullish().describe('No session starts before this time.'),
+      closesAt: moment.nullish().describe('No session starts from this time on.'),
       reason,
     }),
     status: 200,

@@ -18,9 +18,13 @@ const entry = z
     revision: z
       .int()
       .positive()
-      .describe("It replaces the session's earlier revisions. The first is 1."),
+      .describe(
+        "It replaces the session's earlier revisions. The first is 1. A reopening names the one that it withdraws.",
+      ),
     ...outcome,
-    cause: z.enum(['ended', ...REVISION_CAUSES]),
+    cause: z
+      .enum(['ended', ...REVISION_CAUSES, 'reopening'])
+      .describe('After `reopening`, the test runs again and has no result.'),
     correction: z.int().positive().optional().describe('Its number, if a correction is the cause.'),
     by: z.string().nullable().describe('The id of the key. Null for revision 1, as is `reason`.'),
     reason: z.string().nullable(),
@@ -69,7 +73,7 @@ export const resultFeed = {
     access: 'operations',
     summary: 'Get every result and revision, once and in order',
     description:
-      'Each ended test has an entry, with or without a score, and another for each revision. Keep `next`, and ask with it again for what is new.',
+      'Each ended test has an entry, with or without a score, and another for each revision and each reopening. Keep `next`, and ask with it again for what is new.',
     params: ofProgram,
     query: z.strictObject({
       after: cursor

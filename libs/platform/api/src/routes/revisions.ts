@@ -1,7 +1,16 @@
 import { CORRECTION_ACTIONS } from '@umbra/events';
 import { z } from 'zod';
 import { result, session, text } from '../schemas';
-import { NO_PROGRAM, NO_SESSION, ofProgram, ofSession, ordinal, reason } from './common';
+import {
+  moment,
+  NO_PROGRAM,
+  NO_SESSION,
+  ofProgram,
+  ofSession,
+  ON_BOTH_SERVICES,
+  ordinal,
+  reason,
+} from './common';
 
 const count = z.int().nonnegative();
 const time = z.iso.datetime();
@@ -30,8 +39,7 @@ const correctionRequest = z
       .describe("It replaces the item's earlier correction. `restore` only undoes that."),
     parameters: parameters.optional(),
     scores: scores.optional(),
-    startedBefore: z.iso
-      .datetime({ offset: true })
+    startedBefore: moment
       .optional()
       .describe(
         'Spares the sessions that start from this time on, as when the platform has since mended its key.',
@@ -106,6 +114,7 @@ const preview = z.object({
 });
 
 const invalidation = {
+  ...ON_BOTH_SERVICES,
   path: '/v1/sessions/{id}/invalidation',
   access: 'operations',
   params: ofSession,
@@ -117,6 +126,7 @@ const invalidation = {
 
 export const revisions = {
   scoreResponse: {
+    ...ON_BOTH_SERVICES,
     method: 'PUT',
     path: '/v1/sessions/{id}/responses/{position}/score',
     access: 'delivery',
@@ -133,7 +143,7 @@ export const revisions = {
     response: session,
     errors: {
       ...NO_SESSION,
-      409: 'The position has no response.',
+      409: 'The position has no response, or only a saved answer that may still change.',
       422: 'The item cannot have this score.',
     },
   },

@@ -12,6 +12,7 @@ const staffAction = z.object({
   id: z.int(),
   at: z.iso.datetime(),
   action: z.string().describe('The type of its event, such as ItemQuarantined.'),
+  description: z.string().describe('What was done, in words. The wording may change.'),
   program: z.string().nullable(),
   subject: z.string().describe("Its event's stream, such as session/ID."),
   by: z.string().nullable().describe('The id of the key. Null for Umbra itself.'),

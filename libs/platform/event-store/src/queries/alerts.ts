@@ -1,8 +1,8 @@
 import { ALERT_STATUSES, streams, type EventData } from '@umbra/events';
 import type { Sql } from '../database';
 import { readStream, readStreams, type StoredEvent } from '../events';
+import { readExamineeIds } from './examinees';
 import { orderingOf, pageOf, type PageRequest, type ResultPage } from './paging';
-import { readExamineeIds } from './result-events';
 
 const SUBJECTS = ['item', 'examinee'];
 

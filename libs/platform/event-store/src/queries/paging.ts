@@ -28,3 +28,14 @@ export function pageOf<Row, Next>(
     next: rows.length > limit ? nextAfter(rows[limit - 1]) : null,
   };
 }
+
+/** Every page of a list, one after another. */
+export async function* allPages<Row>(
+  readPage: (after: number) => Promise<ResultPage<Row>>,
+): AsyncGenerator<Row[]> {
+  for (let after: number | null = 0; after !== null;) {
+    const { rows, next }: ResultPage<Row> = await readPage(after);
+    yield rows;
+    after = next;
+  }
+}

@@ -1,4 +1,4 @@
-import { streams, type EventData } from '@umbra/events';
+import { streams, takesSessionsAt, type EventData } from '@umbra/events';
 import type { Sql } from '../database';
 import { lastEvent, PROGRAMS } from '../events';
 
@@ -32,16 +32,6 @@ export async function findPublication(
     having: { version },
   });
   return event?.data ?? null;
-}
-
-/** The version that new sessions start under. Null until the first version has warmed up. */
-export async function findLiveVersion(sql: Sql, program: string): Promise<number | null> {
-  const [live] = await sql.query<{ version: number }>(
-    `SELECT (data ->> 'programVersion')::integer AS version FROM events
-     WHERE stream = $1 ORDER BY events.version DESC LIMIT 1`,
-    [streams.eligibility(program)],
-  );
-  return live?.version ?? null;
 }
 
 export interface PublicationSummary {
@@ -180,12 +170,7 @@ export async function readAvailability(
 ): Promise<Availability | undefined> {
   const event = await lastEvent(sql, streams.availability(program), 'AvailabilitySet');
   if (!event) return undefined;
-  const { open, opensAt, closesAt } = event.data;
-  const now = Date.now();
-  const takesSessions =
-    open &&
-    (opensAt === null || Date.parse(opensAt) <= now) &&
-    (closesAt === null || now < Date.parse(closesAt));
+  const takesSessions = takesSessionsAt(event.data, new Date());
   return { ...event.data, takesSessions, since: event.recordedAt.toISOString() };
 }
 
@@ -290,4 +275,56 @@ export async function programOfStream(sql: Sql, stream: string): Promise<string 
     [stream],
   );
   return rows.at(0)?.program ?? null;
+}
+
+/** The program's newest version, and the newest that has this operational item. Each is null if there is none. */
+export async function findVersionsWithItem(
+  sql: Sql,
+  program: string,
+  itemId: string,
+): Promise<{ newest: number | null; withItem: number | null }> {
+  const [found] = await sql.query<{ newest: number | null; withItem: number | null }>(
+    `SELECT max((data ->> 'version')::integer) AS newest,
+       max((data ->> 'version')::integer) FILTER (WHERE data -> 'itemIds' ? $2) AS "withItem"
+     FROM events WHERE stream = $1 AND type = 'ProgramPublished'`,
+    [streams.program(program), itemId],
+  );
+  return found;
+}
+
+/** The settings that add columns to a file of scores. */
+export interface ScoreColumnSettings {
+  readonly subscores: readonly { name: string }[];
+  readonly equateNumberCorrect: boolean;
+}
+
+/** Those settings of each published version, by version number, oldest first. */
+export async function readScoreColumnSettings(
+  sql: Sql,
+  program: string,
+): Promise<Map<number, ScoreColumnSettings>> {
+  const rows = await sql.query<{ number: number } & ScoreColumnSettings>(
+    `SELECT data -> 'version' AS number, coalesce(data #> '{settings,scores,subscores}', '[]') AS subscores,
+            coalesce(data #> '{settings,scores,equateNumberCorrect}', 'false') AS "equateNumberCorrect"
+     FROM events WHERE stream = $1 AND type = 'ProgramPublished' ORDER BY version`,
+    [streams.program(program)],
+  );
+  return new Map(rows.map(({ number, ...settings }) => [number, settings]));
+}
+
+/** The item's parameters in each version up to this one that has it. A version of format 1 does not list them, and gives null. */
+export function readItemParameters(
+  sql: Sql,
+  program: string,
+  itemId: string,
+  throughVersion: number,
+): Promise<
+  { version: number; item: NonNullable<EventData<'ProgramPublished'>['items']>[number] | null }[]
+> {
+  return sql.query(
+    `SELECT data -> 'version' AS version, data -> 'items' -> (place::integer - 1) AS item
+     FROM events, jsonb_array_elements_text(data -> 'itemIds') WITH ORDINALITY listed (id, place)
+     WHERE stream = $1 AND type = 'ProgramPublished' AND id = $2 AND (data ->> 'version')::integer <= $3`,
+    [streams.program(program), itemId, throughVersion],
+  );
 }

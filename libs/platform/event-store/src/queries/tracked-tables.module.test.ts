@@ -4,16 +4,14 @@ import { uniforms } from '@umbra/testing';
 import { DataSource } from 'typeorm';
 import {
   Database,
-  idleSessions,
   listAlertStreams,
-  listEndedSessionsWithItem,
   listFlaggedItemIds,
   migrate,
   rebuildAlertStatuses,
   undeliveredAlertStreams,
 } from '..';
 
-// Half of the log is written before the migration that tracks alerts and idle times, and half after.
+// Half of the log is written before the migration that tracks alerts, and half after.
 
 const random = uniforms(11);
 const pick = (list) => list[Math.floor(random() * list.length)];
@@ -71,38 +69,6 @@ async function writeAlerts() {
   }
 }
 
-/** Each session's events, with how many minutes ago they were and the idle time that they set. */
-const SESSIONS = {
-  idle: [['SessionStarted', 61, 60]],
-  young: [['SessionStarted', 59, 60]],
-  busy: [
-    ['SessionStarted', 200, 60],
-    ['AnswerSaved', 59],
-  ],
-  'idle-in-pause': [
-    ['SessionStarted', 30, 60],
-    ['SessionPaused', 11, 10],
-  ],
-  'idle-again': [
-    ['SessionStarted', 300, 60],
-    ['SessionAbandoned', 200],
-    ['SessionReopened', 61, 60],
-  ],
-  resumed: [
-    ['SessionStarted', 300, 60],
-    ['SessionPaused', 290, 10],
-    ['SessionResumed', 59, 60],
-  ],
-};
-
-async function writeSessions(when) {
-  for (const [name, events] of Object.entries(SESSIONS))
-    for (const [type, minutesAgo, idleMinutes = 0] of events) {
-      const data = { examineeId: name, programVersion: 1, idleSeconds: 60 * idleMinutes };
-      await write('p', `session/${when} ${name}`, type, data, minutesAgo);
-    }
-}
-
 beforeAll(async () => {
   postgres = await startTestDatabase('empty');
   const { url } = postgres;
@@ -117,10 +83,8 @@ beforeAll(async () => {
   await raiseAlert();
   await write('', 'webhook', 'WebhookSet', { target: { url: 'http://localhost', secret: '' } });
   await writeAlerts();
-  await writeSessions('before');
   await migrate(database);
   await writeAlerts();
-  await writeSessions('after');
 });
 afterAll(async () => {
   await database?.close();
@@ -176,32 +140,4 @@ test('a rebuild mends the statuses of alerts', async () => {
   );
   await rebuildAlertStatuses(database);
   await expectListsToMatchTheLog();
-});
-
-test('the idle sessions are found, and only those older than their idle time are looked up', async () => {
-  await database.query('UPDATE availability SET confirmed_at = now()');
-  const both = (...names) =>
-    ['after', 'before'].flatMap((when) => names.map((one) => `${when} ${one}`));
-  const idle = await idleSessions(database, { graceSeconds: 0, uptimeSeconds: 1 });
-  expect(idle.map(({ id }) => id).sort()).toEqual(both('idle', 'idle-again', 'idle-in-pause'));
-  const old = await database.query(
-    'SELECT substr(stream, 9) AS id FROM open_sessions WHERE now() - idle_set_at > idle ORDER BY 1',
-  );
-  expect(old.map(({ id }) => id)).toEqual(both('busy', 'idle', 'idle-again', 'idle-in-pause'));
-});
-
-test("an item's ended sessions leave out an ending that was undone", async () => {
-  const histories = {
-    ended: ['SessionCompleted', 'SessionInvalidated'],
-    reopened: ['SessionAbandoned', 'SessionReopened'],
-    again: ['SessionAbandoned', 'SessionReopened', 'SessionCompleted'],
-  };
-  const data = { programVersion: 1, idleSeconds: 1e6, itemIds: ['a'] };
-  for (const [id, types] of Object.entries(histories))
-    for (const type of ['SessionStarted', ...types]) await write('r', `session/${id}`, type, data);
-  const page = { from: 'ended', inclusive: true, limit: 9 };
-  expect((await listEndedSessionsWithItem(database, 'r', 'a', page)).rows).toMatchObject([
-    { id: 'ended', status: 'completed' },
-    { id: 'again', status: 'completed' },
-  ]);
 });

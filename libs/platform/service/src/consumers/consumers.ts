@@ -1,11 +1,11 @@
 import {
   applyDecorators,
   Injectable,
-  type OnApplicationBootstrap,
   type BeforeApplicationShutdown,
+  type OnApplicationBootstrap,
 } from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
-import { Database, type Consumer, type Sql } from '@umbra/event-store';
+import { Database, type Consumer } from '@umbra/event-store';
 import { Transport, type ConsumerStatus } from '@umbra/transport';
 import { Registry } from 'prom-client';
 import { Readiness } from '../monitoring/readiness';
@@ -22,7 +22,7 @@ export function EventConsumer(): ClassDecorator {
 /** Keeps state that follows from the log, but that no consumer writes. */
 export interface Rebuildable {
   /** Is called by `umbra replay`, after the consumers have been replayed. */
-  rebuild(sql: Sql): Promise<void>;
+  rebuild(database: Database): Promise<void>;
 }
 
 /** Marks a provider that implements `Rebuildable`. */

@@ -11,7 +11,7 @@ import { PARTS, type Route } from '@umbra/api';
 import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import type { ApiKey } from '../auth/api-keys';
-import { invalidFields } from './http-error';
+import { invalidFields, type HttpError } from './http-error';
 
 const ROUTE = Symbol('route');
 
@@ -46,6 +46,11 @@ export const ApiRequest = createParamDecorator((_: unknown, context: ExecutionCo
   if (errors.length > 0) throw invalidFields(400, errors.slice(0, 20));
   return input;
 });
+
+/** The refusal of a part of a request that a handler has validated for itself. */
+export function invalidPart(part: string, { issues }: z.ZodError): HttpError {
+  return invalidFields(400, issues.flatMap((issue) => fieldErrors(part, issue)).slice(0, 20));
+}
 
 function fieldErrors(part: string, issue: z.core.$ZodIssue): { field: string; message: string }[] {
   if (issue.code !== 'unrecognized_keys')

@@ -1,22 +1,20 @@
-import { setTimeout } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { LogContinuity } from '@umbra/event-store';
+import { Scheduler } from '@umbra/scheduler';
 import { Queue, Worker, type Job, type JobsOptions } from 'bullmq';
-import { Logger } from '../monitoring/logger';
 import { ProcessOptions } from '../lifecycle/options';
 import { poolSizesOf } from '../lifecycle/pool-sizes';
+import { Logger } from '../monitoring/logger';
 import { JobDatabase } from './job-database';
 import { PollingBackend } from './polling-backend';
 
 export type JobQueue<Data, Result = void> = Pick<
   Queue<Job<Data, Result>>,
-  'add' | 'addBulk' | 'getJob' | 'getWaitingCount'
+  'add' | 'addBulk' | 'getJob' | 'getWaitingCount' | 'clean'
 >;
 
 export type JobWorker = Worker<unknown, unknown, string, PollingBackend>;
 
-/** How long stopping waits for repeated work that is under way. */
-const STOP_MS = 1000;
 const WARN_EVERY_MS = 60_000;
 
 /** BullMQ on the same PostgreSQL. The log or a table says what work is pending, so a lost job is made again. */
@@ -24,13 +22,12 @@ const WARN_EVERY_MS = 60_000;
 export class Jobs {
   private readonly database: JobDatabase;
   private readonly workers: Pick<Worker, 'close'>[] = [];
-  private readonly repeating: Promise<void>[] = [];
-  private readonly stopping = new AbortController();
   private readonly warnedAt = new Map<string, number>();
 
   constructor(
     { databaseUrl, services }: ProcessOptions,
     continuity: LogContinuity,
+    private readonly scheduler: Scheduler,
     private readonly logger: Logger,
   ) {
     this.database = new JobDatabase(databaseUrl, poolSizesOf(services).jobs, continuity);
@@ -72,18 +69,6 @@ export class Jobs {
     return queue as JobQueue<Data, Result>;
   }
 
-  /** Runs the work now, and again this long after each run. Every replica does so, perhaps at the same time. */
-  async every(name: string, milliseconds: number, work: () => Promise<void>): Promise<void> {
-    const { signal } = this.stopping;
-    const repeat = async (): Promise<void> => {
-      while (!signal.aborted) {
-        await work().catch((err: unknown) => this.warn(err, `${name} failed, and will run again`));
-        await setTimeout(milliseconds, undefined, { signal }).catch(() => undefined);
-      }
-    };
-    this.repeating.push(repeat());
-  }
-
   /**
    * Looks this often for pending work, and queues a job for each piece, named by its key. A piece
    * that has a job gets no second one, however many processes look.
@@ -102,24 +87,20 @@ export class Jobs {
     work: (job: Job<Data, void>) => Promise<void>,
   ): Promise<void> {
     const queue = await this.queue(name, work);
-    await this.every(`the search for ${name} jobs`, everyMs, async () => {
+    const search = async (): Promise<void> => {
       const jobs = (await findPending()).map(([key, data]) => ({
         name,
         data,
         opts: { ...options, jobId: `${name}@${key}`, removeOnComplete: true, removeOnFail: true },
       }));
       if (jobs.length > 0) await queue.addBulk(jobs as Parameters<typeof queue.addBulk>[0]);
-    });
+    };
+    this.scheduler.repeat(`the search for ${name} jobs`, search, { pauseMs: everyMs });
   }
 
   /** Takes no more work. A job that is running is left to another process. Requests can still add jobs. */
   async stop(): Promise<void> {
-    this.stopping.abort();
     await Promise.all(this.workers.map((worker) => worker.close(true)));
-    await Promise.race([
-      Promise.all(this.repeating),
-      setTimeout(STOP_MS, undefined, { ref: false }),
-    ]);
   }
 
   async close(): Promise<void> {
@@ -135,7 +116,7 @@ export class Jobs {
   private warn(err: unknown, message: string): void {
     const now = performance.now();
     const isDue = now - (this.warnedAt.get(message) ?? -Infinity) > WARN_EVERY_MS;
-    if (!isDue || this.stopping.signal.aborted) return;
+    if (!isDue || this.scheduler.signal.aborted) return;
     this.warnedAt.set(message, now);
     this.logger.warn({ err }, message);
   }

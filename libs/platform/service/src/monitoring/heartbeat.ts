@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
+import { Scheduler, type RepeatingTask } from '@umbra/scheduler';
 import { Repository } from 'typeorm';
 import { ProcessOptions } from '../lifecycle/options';
 import { HeartbeatRecord } from './heartbeat.entity';
 import { Readiness } from './readiness';
-import { Scheduler, type ScheduledTask } from './scheduler';
 
 const INTERVAL_MS = 1000;
 /** The latency histogram is logarithmic, with this many bins for each doubling. */
@@ -23,21 +23,14 @@ export class Heartbeat implements OnApplicationBootstrap, OnModuleDestroy {
   private responses = 0;
   private latencies: Record<number, number> = {};
   private since = performance.now();
-  private readonly task: ScheduledTask;
+  private task?: RepeatingTask;
 
   constructor(
     @InjectRepository(HeartbeatRecord) private readonly repository: Repository<HeartbeatRecord>,
     private readonly options: ProcessOptions,
     private readonly readiness: Readiness,
-    scheduler: Scheduler,
-  ) {
-    // A failure needs no report: the dashboard shows a service without heartbeats as stopped.
-    this.task = scheduler.repeating(INTERVAL_MS, () =>
-      this.write()
-        .then(() => this.deleteOld())
-        .catch(() => undefined),
-    );
-  }
+    private readonly scheduler: Scheduler,
+  ) {}
 
   recordStep(milliseconds: number, isResponse: boolean): void {
     const bin = Math.ceil(BINS_PER_DOUBLING * Math.log2(Math.max(milliseconds, 0.1)));
@@ -69,11 +62,16 @@ export class Heartbeat implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   onApplicationBootstrap(): Promise<void> {
-    return this.task.start();
+    const beat = (): Promise<void> => this.write().then(() => this.deleteOld());
+    this.task = this.scheduler.repeat('the heartbeat', beat, {
+      pauseMs: INTERVAL_MS,
+      isCheck: true,
+    });
+    return this.task.firstTurn;
   }
 
   onModuleDestroy(): void {
-    this.task.stop();
+    this.task?.stop();
   }
 
   private async write(): Promise<void> {

@@ -1,11 +1,11 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { appendAtEnd, Database, programIds, type EventMark } from '@umbra/event-store';
 import { streams } from '@umbra/events';
+import { Scheduler, type RepeatingTask } from '@umbra/scheduler';
 import { Counter, Registry } from 'prom-client';
 import { ApiKeys } from '../auth/api-keys';
 import { ProcessOptions } from '../lifecycle/options';
 import { Logger } from './logger';
-import { Scheduler, type ScheduledTask } from './scheduler';
 
 const INTERVAL_MS = 1000;
 
@@ -14,7 +14,7 @@ const INTERVAL_MS = 1000;
 export class LogWatcher implements OnModuleInit, OnModuleDestroy {
   private readonly rollbacks: Counter;
   private handledGeneration = 0;
-  private readonly task: ScheduledTask;
+  private task?: RepeatingTask;
 
   constructor(
     private readonly database: Database,
@@ -22,11 +22,8 @@ export class LogWatcher implements OnModuleInit, OnModuleDestroy {
     private readonly options: ProcessOptions,
     private readonly logger: Logger,
     registry: Registry,
-    scheduler: Scheduler,
+    private readonly scheduler: Scheduler,
   ) {
-    this.task = scheduler.repeating(INTERVAL_MS, () =>
-      this.look().catch((err: unknown) => logger.debug({ err }, 'the log could not be inspected')),
-    );
     this.rollbacks = new Counter({
       name: 'umbra_log_rollbacks_total',
       help: 'The times that this process found events missing from the log.',
@@ -36,11 +33,15 @@ export class LogWatcher implements OnModuleInit, OnModuleDestroy {
 
   async onModuleInit(): Promise<void> {
     await this.database.continuity.watch(this.database);
-    await this.task.start();
+    this.task = this.scheduler.repeat('the inspection of the log', () => this.look(), {
+      pauseMs: INTERVAL_MS,
+      isCheck: true,
+    });
+    await this.task.firstTurn;
   }
 
   onModuleDestroy(): void {
-    this.task.stop();
+    this.task?.stop();
   }
 
   private async look(): Promise<void> {

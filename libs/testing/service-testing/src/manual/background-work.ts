@@ -65,7 +65,7 @@ function inTurn<T>(work: () => Promise<T>): Promise<T> {
 
 async function passAndDrain(seconds: number): Promise<boolean> {
   const beat = async (): Promise<void> => {
-    for (const { scheduler } of processes) await scheduler.runTasks();
+    for (const { scheduler } of processes) await scheduler.runChecks();
   };
   // A gap between two heartbeats counts as an outage, so one jump would not do.
   await beat();
@@ -81,7 +81,8 @@ async function drainAll(): Promise<boolean> {
   for (let round = 0; ; round++) {
     const before = await endsOfLogs();
     const busy: string[] = [];
-    for (const { database, transport, jobs } of processes) {
+    for (const { database, transport, jobs, scheduler } of processes) {
+      await scheduler.runSearches();
       busy.push(...(await jobs.runDue()), ...(await transport.deliver()));
       busy.push(...(await rebuildsInProgress(database)).map(({ consumer }) => consumer));
     }

@@ -2,10 +2,11 @@ import { Jobs, type JobQueue, type JobWorker } from '@umbra/service';
 import type { Job } from 'bullmq';
 
 const LOCK_TOKEN = 'test';
+/** A request may wait for a job of this queue, so it runs as soon as it is added. */
+const AWAITED_QUEUE = 'reports';
 
-/** The real BullMQ queues, whose searches and workers run only when asked. */
+/** The real BullMQ queues, whose workers run only when asked. */
 export class ManualJobs extends Jobs {
-  private readonly searches: (() => Promise<void>)[] = [];
   private readonly idleWorkers: JobWorker[] = [];
 
   override async queue<Data, Result = void>(
@@ -15,16 +16,17 @@ export class ManualJobs extends Jobs {
     const queue = await super.queue(name, work);
     // The first use makes BullMQ's schema. Left in the background, that transaction would hide newer events.
     await queue.getWaitingCount();
+    if (name !== AWAITED_QUEUE) return queue;
+    const [add, worker] = [
+      queue.add.bind(queue),
+      this.idleWorkers.find((one) => one.name === name),
+    ];
+    queue.add = (...job) => add(...job).finally(() => worker && runJobsOf(worker));
     return queue;
   }
 
-  override async every(_name: string, _ms: number, work: () => Promise<void>): Promise<void> {
-    this.searches.push(work);
-  }
-
-  /** Looks for pending work, and runs each job that is due. Returns the queues in which one succeeded. */
+  /** Runs each job that is due. Returns the queues in which one succeeded. */
   async runDue(): Promise<string[]> {
-    for (const search of this.searches) await search();
     const busy: string[] = [];
     for (const worker of this.idleWorkers) if (await runJobsOf(worker)) busy.push(worker.name);
     return busy;

@@ -1,20 +1,31 @@
-import type { ScheduledTask, Scheduler } from '@umbra/service';
+import { Scheduler, type RepeatingTask, type RepeatOptions } from '@umbra/scheduler';
 
-/** A task takes its first turn when it starts, and each later one only when asked. */
-export class ManualScheduler implements Scheduler {
-  private readonly running = new Set<() => Promise<void>>();
+type Turn = () => Promise<void>;
 
-  repeating(_pauseMs: number, work: () => Promise<void>): ScheduledTask {
+/** A check takes its first turn when it starts. Every other turn is taken only when asked. */
+export class ManualScheduler extends Scheduler {
+  private readonly checks = new Set<Turn>();
+  private readonly searches = new Set<Turn>();
+
+  override repeat(_name: string, turn: Turn, { isCheck }: RepeatOptions = {}): RepeatingTask {
+    // Checks fail in the outages that tests cause. Any other failure should fail the test.
+    const [turns, own] = isCheck
+      ? [this.checks, () => turn().catch(() => undefined)]
+      : [this.searches, turn];
+    turns.add(own);
     return {
-      start: () => {
-        this.running.add(work);
-        return work();
-      },
-      stop: () => void this.running.delete(work),
+      firstTurn: isCheck ? own() : Promise.resolve(),
+      failingSince: null,
+      stop: () => void turns.delete(own),
     };
   }
 
-  async runTasks(): Promise<void> {
-    for (const work of this.running) await work();
+  async runChecks(): Promise<void> {
+    for (const turn of this.checks) await turn();
+  }
+
+  /** Runs the tasks that look for pending work. */
+  async runSearches(): Promise<void> {
+    for (const turn of this.searches) await turn();
   }
 }

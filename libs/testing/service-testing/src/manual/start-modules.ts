@@ -1,6 +1,7 @@
 import type { TestingModuleBuilder } from '@nestjs/testing';
 import { BackgroundDatabase, Database, LogNotifications } from '@umbra/event-store';
-import { Jobs, ProcessOptions, Scheduler, Seeds, ThreadPools } from '@umbra/service';
+import { Scheduler } from '@umbra/scheduler';
+import { Jobs, Logger, ProcessOptions, Seeds, ThreadPools } from '@umbra/service';
 import { Transport } from '@umbra/transport';
 import { Registry } from 'prom-client';
 import { ADMIN_KEY, DeliveryPlatform } from '../delivery-platform';
@@ -75,7 +76,7 @@ function withManualWork(builder: TestingModuleBuilder): TestingModuleBuilder {
       .overrideProvider(Jobs)
       .useClass(ManualJobs)
       .overrideProvider(Scheduler)
-      .useClass(ManualScheduler)
+      .useFactory({ inject: [Logger], factory: (logger: Logger) => new ManualScheduler(logger) })
       // Node's own metrics cannot be stopped. Their timers would run on through every later test file.
       .overrideProvider(Registry)
       .useValue(new Registry())

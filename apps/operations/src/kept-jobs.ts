@@ -1,0 +1,38 @@
+import { randomUUID } from 'node:crypto';
+import type { Output, routes } from '@umbra/api';
+import { HttpError, type JobQueue } from '@umbra/service';
+import type { Job } from 'bullmq';
+
+// Simulations and reports are jobs that someone starts, follows, and reads the result of later.
+
+const MAX_WAITING = 5;
+/** The newest 50 finished jobs of a queue are kept, for a day. */
+const RETENTION = { age: 86_400, count: 50 };
+
+/** Gives the job's id. `plural` names such jobs in the refusal when too many wait. */
+export async function addKeptJob<Data, Result>(
+  queue: JobQueue<Data, Result>,
+  plural: string,
+  data: Data,
+): Promise<string> {
+  if ((await queue.getWaitingCount()) >= MAX_WAITING)
+    throw new HttpError(503, `${MAX_WAITING} ${plural} are already waiting.`);
+  const jobId = randomUUID();
+  await (queue as JobQueue<unknown, unknown>).add(plural, data, {
+    jobId,
+    removeOnComplete: RETENTION,
+    removeOnFail: RETENTION,
+  });
+  return jobId;
+}
+
+type JobState = Omit<Output<typeof routes.getSimulation>, 'report'>;
+
+export function jobStateOf(
+  job: Pick<Job, 'returnvalue' | 'failedReason' | 'processedOn' | 'progress'>,
+): JobState {
+  const [progress, failure] = [Number(job.progress) / 100, job.failedReason || null];
+  if (job.returnvalue) return { status: 'done', progress: 1, failure };
+  if (failure) return { status: 'failed', progress, failure };
+  return { status: job.processedOn ? 'running' : 'waiting', progress, failure };
+}

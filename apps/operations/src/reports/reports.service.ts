@@ -1,0 +1,159 @@
+import { setTimeout } from 'node:timers/promises';
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { Output, routes } from '@umbra/api';
+import { BackgroundDatabase, streamVersion, type LogCache } from '@umbra/event-store';
+import { streams } from '@umbra/events';
+import { isReportName, REPORTS, type ReportName } from '@umbra/reports';
+import {
+  HttpError,
+  invalidPart,
+  Jobs,
+  ThreadPools,
+  type JobQueue,
+  type ThreadPool,
+} from '@umbra/service';
+import { countSessions, ProgramVersions } from '@umbra/sessions';
+import type { Job } from 'bullmq';
+import { LRUCache } from 'lru-cache';
+import { withJobProgress } from '../job-progress';
+import { addKeptJob, jobStateOf } from '../kept-jobs';
+import { ProgramHistoryService } from '../programs/program-history.service';
+import { reportOnLog, type ReportOutcome, type ReportRequest } from './report-on-log';
+import type { ReportTask } from './report.worker';
+
+type ResultOf<Name extends ReportName> = Awaited<ReturnType<(typeof REPORTS)[Name]['run']>>;
+type OptionsOf<Name extends ReportName> = Parameters<(typeof REPORTS)[Name]['run']>[2];
+/** `erasures` is the version of the stream of erasures that the outcome takes in. */
+type StoredOutcome = ReportOutcome & { readonly erasures: number };
+
+const POLL_MS = 50;
+const LONGEST_WAIT_MS = 120_000;
+/** A report over this many sessions is slow, so those who wait for it share its result for a while. */
+const SHARED_FROM_SESSIONS = 1000;
+const SHARED_FOR_MS = 60_000;
+
+/** Runs the reports of `REPORTS` on live programs, as jobs on a worker thread. */
+@Injectable()
+export class ReportsService implements OnApplicationBootstrap {
+  private readonly threads: ThreadPool<ReportTask, ReportOutcome>;
+  private readonly shared: LogCache<LRUCache<string, Promise<ReportOutcome>>>;
+  private queue!: JobQueue<ReportRequest, StoredOutcome>;
+
+  constructor(
+    private readonly background: BackgroundDatabase,
+    private readonly history: ProgramHistoryService,
+    private readonly versions: ProgramVersions,
+    private readonly jobs: Jobs,
+    threadPools: ThreadPools,
+  ) {
+    this.threads = threadPools.create('report.worker', { threads: 1, queue: 1, keep: false });
+    this.shared = background.continuity.cache(() => new LRUCache({ max: 16 }));
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    this.queue = await this.jobs.queue<ReportRequest, StoredOutcome>('reports', (job) =>
+      this.run(job),
+    );
+  }
+
+  /** Queues a report, and gives its job's id. */
+  async start(program: string, name: string, stated: object = {}): Promise<string> {
+    await this.history.requireProgram(program);
+    if (!isReportName(name))
+      throw new HttpError(
+        404,
+        `There is no report "${name}". The reports are: ${Object.keys(REPORTS).join(', ')}.`,
+      );
+    const { data: options, error } = REPORTS[name].options.safeParse(stated);
+    if (error) throw invalidPart('body', error);
+    return addKeptJob(this.queue, 'reports', { program, name, options });
+  }
+
+  async get(program: string, name: string, id: string): Promise<Output<typeof routes.getReport>> {
+    const job = await this.queue.getJob(id);
+    const outcome = job?.returnvalue;
+    const isErased = outcome && outcome.erasures !== (await this.erasures());
+    if (job?.data.program !== program || job.data.name !== name || isErased)
+      throw new HttpError(
+        404,
+        `There is no job "${id}". One is kept for a day, or until an erasure.`,
+      );
+    const refusal = outcome?.refusal;
+    return {
+      ...jobStateOf(job),
+      ...(refusal && { status: 'failed', failure: `${refusal.option}: ${refusal.message}` }),
+      asOf: outcome?.asOf ?? null,
+      truncated: outcome?.truncated ?? null,
+      result: (outcome?.result ?? null) as Record<string, unknown> | null,
+    };
+  }
+
+  /** Runs a report for a request that waits for it. Equal requests share one run. */
+  async resultOf<Name extends ReportName>(
+    program: string,
+    name: Name,
+    options: OptionsOf<Name>,
+  ): Promise<ResultOf<Name> & Pick<ReportOutcome, 'asOf' | 'truncated'>> {
+    await this.history.requireProgram(program);
+    const request = { program, name, options };
+    const [shared, key] = [this.shared.current, JSON.stringify([await this.erasures(), request])];
+    let running = shared.get(key);
+    if (!running) {
+      shared.set(key, (running = this.outcomeOf(request)));
+      running.then(
+        (outcome) =>
+          outcome.sessions >= SHARED_FROM_SESSIONS
+            ? shared.set(key, Promise.resolve(outcome), { ttl: SHARED_FOR_MS })
+            : shared.delete(key),
+        () => shared.delete(key),
+      );
+    }
+    const { result, refusal, asOf, truncated } = await running;
+    if (refusal) throw HttpError.of(422, refusal.option, refusal.message);
+    return { ...(result as ResultOf<Name>), asOf, truncated };
+  }
+
+  /** A result may name an examinee or their groups, so none outlives an erasure. */
+  async deleteResults(): Promise<void> {
+    for (const state of ['completed', 'failed'] as const) await this.queue.clean(0, 0, state);
+  }
+
+  private async outcomeOf(request: ReportRequest): Promise<ReportOutcome> {
+    const { program, name } = request;
+    // With nothing to read, a job would only add delay.
+    if ((await countSessions(this.background, program, REPORTS[name].selection)) === 0)
+      return reportOnLog(this.background, this.versions, request);
+
+    let id = await addKeptJob(this.queue, 'reports', request);
+    for (
+      const deadline = performance.now() + LONGEST_WAIT_MS;
+      performance.now() < deadline;
+      await setTimeout(POLL_MS)
+    ) {
+      const job = await this.queue.getJob(id);
+      // An erasure has deleted its result.
+      if (!job) id = await addKeptJob(this.queue, 'reports', request);
+      else if (job.returnvalue) return job.returnvalue;
+      else if (job.failedReason) throw new HttpError(503, `The report failed: ${job.failedReason}`);
+    }
+    throw new HttpError(
+      503,
+      `The report is not ready. GET /v1/programs/${program}/reports/${name}/${id} follows it.`,
+    );
+  }
+
+  private async run(job: Job<ReportRequest, StoredOutcome>): Promise<StoredOutcome> {
+    for (;;) {
+      const erasures = await this.erasures();
+      const outcome = await withJobProgress(job, (progress, hung) =>
+        this.threads.run({ ...job.data, databaseUrl: this.background.url, progress }, hung),
+      );
+      // It may have read what has been erased since.
+      if (erasures === (await this.erasures())) return { ...outcome, erasures };
+    }
+  }
+
+  private erasures(): Promise<number> {
+    return streamVersion(this.background, streams.erasures);
+  }
+}

@@ -1,0 +1,1 @@
+export { percent, splitBank, type SplitRequest, type SplitResult } from './split-bank';

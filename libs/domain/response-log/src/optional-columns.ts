@@ -1,0 +1,258 @@
+import type { Prior, ResponseModel } from '@umbra/irt';
+import {
+  codedScoreProblem,
+  correctionProblem,
+  type CorrectedParameters,
+  type ItemCorrection,
+} from '@umbra/scoring';
+import {
+  columnOf,
+  isMissing,
+  numberProblem,
+  parseNumber,
+  type Problems,
+  type Row,
+  type Sheet,
+  type SourceLocation,
+  type Table,
+} from '@umbra/tables';
+
+/** `missing` is an unanswered item that counts as wrong in a test that ended early. */
+const ROLES = ['operational', 'field-test', 'missing'] as const;
+const STATUSES = ['active', 'completed', 'abandoned'] as const;
+const ACTIONS = ['drop', 'credit', 'rescore', 'restore'] as const;
+const TIMINGS = ['extended', 'interrupted'] as const;
+const YES = ['true', 'yes', '1', 'x'];
+const YES_OR_NO = [...YES, 'false', 'no', '0'];
+
+export type ResponseRole = (typeof ROLES)[number];
+
+/** What a log says of a whole session. Any of its rows may say it. */
+export interface SessionFacts {
+  readonly status?: (typeof STATUSES)[number];
+  readonly priorMean?: Prior['mean'];
+  readonly priorSd?: Prior['sd'];
+  readonly revision?: number;
+  readonly invalidated?: boolean;
+}
+
+const SESSION_COLUMNS = {
+  status: 'SESSION_STATUS',
+  priorMean: 'PRIOR_MEAN',
+  priorSd: 'PRIOR_SD',
+  revision: 'REVISION',
+  invalidated: 'INVALIDATED',
+} as const;
+
+const WORDS: Readonly<Record<string, readonly string[]>> = {
+  ROLE: ROLES,
+  SESSION_STATUS: STATUSES,
+  CORRECTION: ACTIONS,
+  PENDING: YES_OR_NO,
+  INVALIDATED: YES_OR_NO,
+  TIMING: TIMINGS,
+};
+const OTHER_COLUMNS = [
+  'PRIOR_MEAN',
+  'PRIOR_SD',
+  'REVISION',
+  'CORRECTED_SCORE',
+  'CORRECTED_PARAMETERS',
+  'POSITION',
+  'PROGRAM_VERSION',
+];
+
+/** Statistics packages and spreadsheets each have their own word for a missing number. */
+export function isBlank(cell: string): boolean {
+  return isMissing(cell) || /^(nan|#?n\/a)$/i.test(cell);
+}
+
+function isRevision(value: number | null): boolean {
+  return value !== null && Number.isInteger(value) && value >= 1;
+}
+
+/** The text of a `corrected_parameters` cell, such as `a=1.2 b1=-0.5 b2=0.3`. */
+export function formatCorrectedParameters({ a, b = [], c, d }: CorrectedParameters): string {
+  const steps = Object.fromEntries(b.map((value, k) => [b.length > 1 ? `b${k + 1}` : 'b', value]));
+  return Object.entries({ a, ...steps, c, d })
+    .flatMap(([name, value]) => (value === undefined ? [] : [`${name}=${value}`]))
+    .join(' ');
+}
+
+function parseCorrectedParameters(text: string): CorrectedParameters | null {
+  const others: Record<string, number> = {};
+  const b: number[] = [];
+  for (const part of text.toLowerCase().split(/\s+/)) {
+    const [, name = '', number = ''] = /^(\w+)=(.+)$/.exec(part) ?? [];
+    const value = parseNumber(number, '.');
+    if (value === null) return null;
+    if (name === `b${b.length + 1}` || (name === 'b' && b.length === 0)) b.push(value);
+    else if (/^[acd]$/.test(name) && !(name in others)) others[name] = value;
+    else return null;
+  }
+  return { ...others, ...(b.length > 0 && { b }) };
+}
+
+/** Reads the optional columns of a log in long format, with which an export gives the live scores. */
+export class OptionalColumns {
+  private readonly columns = new Map<string, number>();
+
+  constructor(
+    private readonly table: Table,
+    private readonly decimalMark: Sheet['decimalMark'],
+    private readonly problems: Problems,
+  ) {
+    for (const key of [...Object.keys(WORDS), ...OTHER_COLUMNS]) {
+      const column = columnOf(table, key);
+      if (column >= 0 && !this.meansSomethingElse(key, column)) this.columns.set(key, column);
+    }
+  }
+
+  role(row: Row): ResponseRole | undefined {
+    return this.word(row, 'ROLE', ROLES);
+  }
+
+  isPending(row: Row): boolean {
+    return this.flag(row, 'PENDING') ?? false;
+  }
+
+  /** Why the row's time says nothing about speed. */
+  timing(row: Row): (typeof TIMINGS)[number] | undefined {
+    return this.word(row, 'TIMING', TIMINGS);
+  }
+
+  /** The place in the test, or 0 if the log does not give it. */
+  position(row: Row): number {
+    return Number(this.cell(row, 'POSITION')) || 0;
+  }
+
+  /** Adds what the row says of its session to what earlier rows have said. */
+  sessionFacts(row: Row, earlier: SessionFacts): SessionFacts {
+    const stated: SessionFacts = {
+      status: this.word(row, 'SESSION_STATUS', STATUSES),
+      priorMean: this.number(row, 'PRIOR_MEAN'),
+      priorSd: this.number(row, 'PRIOR_SD'),
+      revision: this.number(row, 'REVISION'),
+      invalidated: this.flag(row, 'INVALIDATED'),
+    };
+    if (stated.priorSd !== undefined && stated.priorSd <= 0)
+      this.refuse(row, 'PRIOR_SD', "A prior's SD must be above 0.");
+    if (stated.revision !== undefined && !isRevision(stated.revision))
+      this.refuse(row, 'REVISION', 'A revision is a whole number from 1.');
+    let facts = earlier;
+    for (const name of Object.keys(SESSION_COLUMNS) as (keyof SessionFacts)[]) {
+      if (stated[name] === undefined || stated[name] === earlier[name]) continue;
+      if (earlier[name] === undefined) facts = { ...facts, [name]: stated[name] };
+      else
+        this.refuse(
+          row,
+          SESSION_COLUMNS[name],
+          `An earlier row of this test has ${earlier[name]} here. A test's rows must agree.`,
+        );
+    }
+    return facts;
+  }
+
+  /** `score` is the recorded one. It counts from 0, and is null while it is pending. */
+  correction(
+    row: Row,
+    item: ResponseModel,
+    score: number | null,
+    lowestScore: number,
+  ): ItemCorrection | undefined {
+    const action = this.word(row, 'CORRECTION', ACTIONS);
+    if (!action && (this.cell(row, 'CORRECTED_SCORE') || this.cell(row, 'CORRECTED_PARAMETERS')))
+      this.problems.warning(
+        { file: this.table.file, row: row.row },
+        'A corrected score or parameter is ignored, because the row has no `correction`.',
+      );
+    if (action !== 'rescore') return action && { action };
+
+    const text = this.cell(row, 'CORRECTED_PARAMETERS');
+    const parameters = text ? parseCorrectedParameters(text) : undefined;
+    const problem =
+      parameters === null
+        ? 'Write the parameters as in "a=1.2 b=0.5", or "b1=-0.5 b2=0.3".'
+        : correctionProblem(item, { action, parameters })?.message;
+    if (problem) this.refuse(row, 'CORRECTED_PARAMETERS', `"${text}" cannot be used. ${problem}`);
+
+    const coded = this.number(row, 'CORRECTED_SCORE');
+    const unfit = coded !== undefined && codedScoreProblem(item, coded, lowestScore);
+    if (unfit) this.refuse(row, 'CORRECTED_SCORE', `The score cannot be ${coded}: ${unfit}.`);
+    if (!text && coded === undefined && score !== null)
+      this.refuse(row, 'CORRECTION', 'A rescore needs corrected_score or corrected_parameters.');
+    return {
+      action,
+      ...(parameters && { parameters }),
+      ...(coded !== undefined && {
+        scores: Array.from({ length: item.b.length + 1 }, (_, recorded) =>
+          recorded === score ? coded - lowestScore : recorded,
+        ),
+      }),
+    };
+  }
+
+  warnOfMixedVersions(): void {
+    const versions = new Set(this.table.rows.map((row) => this.cell(row, 'PROGRAM_VERSION')));
+    versions.delete('');
+    if (versions.size > 1)
+      this.problems.warning(
+        { file: this.table.file },
+        `The log mixes ${versions.size} versions of the program, and all are scored with this folder. If their parameters or score settings differ, these are not the live scores: export one version at a time, and score it with that version's files.`,
+      );
+  }
+
+  /** A log from elsewhere may have a column such as `role` for a purpose of its own. */
+  private meansSomethingElse(key: string, column: number): boolean {
+    if (!(key in WORDS) && key !== 'REVISION') return false;
+    const { file, header, headerRow, rows } = this.table;
+    const isKnown = (cell: string): boolean =>
+      key in WORDS
+        ? WORDS[key].includes(cell.toLowerCase())
+        : isRevision(parseNumber(cell, this.decimalMark));
+    if (rows.some(({ cells }) => isKnown(cells[column]))) return false;
+    if (rows.some(({ cells }) => !isBlank(cells[column])))
+      this.problems.warning(
+        { file, row: headerRow, column: header[column] },
+        `The column "${header[column]}" is ignored, because no cell of it is ${key in WORDS ? `one of ${WORDS[key].join(', ')}` : 'a whole number from 1'}.`,
+      );
+    return true;
+  }
+
+  /** Empty if the column is absent, or the cell is blank. */
+  private cell({ cells }: Row, key: string): string {
+    const column = this.columns.get(key);
+    return column === undefined || isBlank(cells[column]) ? '' : cells[column];
+  }
+
+  private word<Word extends string>(
+    row: Row,
+    key: string,
+    words: readonly Word[],
+  ): Word | undefined {
+    const cell = this.cell(row, key);
+    if (!cell) return undefined;
+    const word = words.find((known) => known === cell.toLowerCase());
+    if (!word) this.refuse(row, key, `"${cell}" is not one of ${words.join(', ')}.`);
+    return word;
+  }
+
+  private flag(row: Row, key: string): boolean | undefined {
+    const word = this.word(row, key, YES_OR_NO);
+    return word === undefined ? undefined : YES.includes(word);
+  }
+
+  private number(row: Row, key: string): number | undefined {
+    const cell = this.cell(row, key);
+    if (!cell) return undefined;
+    const value = parseNumber(cell, this.decimalMark);
+    if (value === null) this.refuse(row, key, numberProblem(cell, this.decimalMark));
+    return value ?? undefined;
+  }
+
+  private refuse({ row }: Row, key: string, message: string): void {
+    const { file, header } = this.table;
+    const place: SourceLocation = { file, row, column: header[this.columns.get(key) ?? -1] };
+    this.problems.error(place, message);
+  }
+}

@@ -1,0 +1,105 @@
+import type { PoolGrid, Prior, Response } from '@umbra/irt';
+import { poolGridOf, type Program } from '@umbra/program';
+import type { ItemCorrection } from './item-correction';
+import { modelScoreOf } from './model-scores';
+import { Scorer, type TestToScore } from './scorer';
+
+/** A program, with what scores its tests. */
+export interface ScoredVersion {
+  readonly program: Program;
+  readonly grid: PoolGrid;
+  readonly scorer: Scorer;
+}
+
+export interface TakenResponse {
+  readonly itemId: string;
+  readonly role: 'operational' | 'field-test';
+  /** Its number among the version's items of that role. */
+  readonly item: number;
+  /** Its place in the test, from 1. */
+  readonly position: number;
+  /** The newest recorded score, from 0 and without the correction. Null while it is pending. */
+  readonly score: number | null;
+  readonly seconds: number | null;
+  /** Present if the time says nothing about speed. */
+  readonly timing?: 'extended' | 'interrupted';
+  readonly correction?: ItemCorrection;
+  readonly recordedAt?: Date;
+}
+
+/** A test as every analysis sees it, whether it comes from the event log or from a file. A file may lack what is optional. */
+export interface TakenTest {
+  readonly examineeId: string;
+  readonly sessionId?: string;
+  /** The version that it was taken under. */
+  readonly version: ScoredVersion;
+  readonly programVersion?: number;
+  readonly status?: 'active' | 'completed' | 'abandoned';
+  /** The newest revision of its result. */
+  readonly revision?: number;
+  readonly invalidated?: boolean;
+  /** The examinee's label for each grouping variable. Absent without any. */
+  readonly groups?: Readonly<Record<string, string>>;
+  /** The program's, unless the session had its own. */
+  readonly prior?: Prior;
+  readonly startedAt?: Date;
+  readonly endedAt?: Date;
+  /** In the order in which they were given. Within a stage, that need not be by position. */
+  readonly responses: readonly TakenResponse[];
+  /** For an abandoned test, the unanswered items that count as wrong. */
+  readonly missing?: readonly number[];
+}
+
+/** A response that has a score. `position` counts the test's scored responses in the order given, from 1. */
+export interface ScoredResponse extends Response {
+  readonly position: number;
+  /** Null if it says nothing about speed. */
+  readonly seconds: number | null;
+}
+
+export function scoredVersionOf(program: Program): ScoredVersion {
+  const grid = poolGridOf(program);
+  return { program, grid, scorer: new Scorer(program, grid) };
+}
+
+/** All that the test's score follows from. */
+export function testToScore({ prior, responses, status, missing = [] }: TakenTest): TestToScore {
+  return {
+    prior,
+    responses: responses
+      .filter(({ role }) => role === 'operational')
+      .sort((a, b) => a.position - b.position),
+    ...(status === 'abandoned' && { incomplete: { missing } }),
+  };
+}
+
+/** The scores as the examinee earned them, before any correction. */
+export function recordedResponses(
+  test: TakenTest,
+  role: TakenResponse['role'] = 'operational',
+): ScoredResponse[] {
+  return scoredResponses(test, role, ({ score }) => score);
+}
+
+/** The responses to operational items that a model of the items may go by: see `modelScoreOf`. */
+export function modelResponses(test: TakenTest): ScoredResponse[] {
+  return scoredResponses(test, 'operational', ({ score, correction }) =>
+    modelScoreOf(score, correction),
+  );
+}
+
+function scoredResponses(
+  { responses }: TakenTest,
+  role: TakenResponse['role'],
+  scoreOf: (response: TakenResponse) => number | null,
+): ScoredResponse[] {
+  return responses
+    .filter(({ score }) => score !== null)
+    .flatMap((response, k) => {
+      const { item, seconds, timing } = response;
+      const score = response.role === role ? scoreOf(response) : null;
+      return score === null
+        ? []
+        : [{ item, score, seconds: timing ? null : seconds, position: k + 1 }];
+    });
+}

@@ -1,0 +1,62 @@
+import { revisionOf } from '../state/result-state';
+import type { Session } from '../state/session';
+import { SessionError } from '../state/session-error';
+import { defineCommand, type Decision } from './define-command';
+
+interface Pausing {
+  readonly by: string;
+  readonly reason: string | null;
+}
+
+interface Reopening extends Decision {
+  /** The items and stimuli that the examinee has seen in other sessions, which the rest of the test avoids. */
+  readonly seen?: readonly number[];
+}
+
+/** The incidents that need no new item. */
+export const incidentCommands = {
+  PauseSession: defineCommand<Pausing>({
+    decide(session, { by, reason }, { program }) {
+      checkIsRunning(session);
+      const idleSeconds = program.settings.sessions.pauseSeconds;
+      return session.paused ? [] : [{ type: 'SessionPaused', data: { idleSeconds, by, reason } }];
+    },
+    behind: { SessionPaused: (data) => data },
+  }),
+
+  ResumeSession: defineCommand<Pausing>({
+    decide(session, { by, reason }) {
+      checkIsRunning(session);
+      const { idleSeconds } = session.start;
+      return session.paused ? [{ type: 'SessionResumed', data: { idleSeconds, by, reason } }] : [];
+    },
+    behind: { SessionResumed: (data) => data },
+  }),
+
+  ReopenSession: defineCommand<Reopening>({
+    decide(session, { by, reason, seen = [] }) {
+      const { ending, reopened, start } = session;
+      if (ending?.type === 'SessionCompleted')
+        throw conflict('The test is complete, so it has no item to go on with.');
+      if (!ending && !reopened) throw conflict('The session has not ended.');
+      const revision = revisionOf(session);
+      if (revision === null) return [];
+      const data = { idleSeconds: start.idleSeconds, revision, by, reason };
+      return [
+        { type: 'SessionReopened', data: { ...data, ...(seen.length > 0 && { seen: [...seen] }) } },
+      ];
+    },
+    behind: { SessionReopened: (data) => data },
+  }),
+};
+
+function checkIsRunning({ ending }: Session): void {
+  if (ending)
+    throw conflict(
+      `The session has ended.${ending.type === 'SessionAbandoned' ? ' Staff can reopen it.' : ''}`,
+    );
+}
+
+function conflict(message: string): SessionError {
+  return new SessionError('conflict', 'id', message);
+}

@@ -1,0 +1,61 @@
+import type { EventData } from '@umbra/events';
+import type { ResponseModel } from '@umbra/irt';
+import { correctionProblem } from '@umbra/scoring';
+import type { ProgramVersion } from './program-version';
+
+/** A correction, with what decides which sessions it holds for. */
+export interface CorrectionScope extends EventData<'ItemCorrected'> {
+  /** The item's parameters in each version up to `throughVersion`. */
+  readonly parameterKeys: readonly string[];
+}
+
+export interface Correction extends CorrectionScope {
+  readonly at: Date;
+  /** Null until it has reached every test. */
+  readonly finished: (EventData<'CorrectionFinished'> & { readonly at: Date }) | null;
+}
+
+/** A program's corrections, oldest first. */
+export interface Corrections {
+  /** The version of their stream, which the next append expects. */
+  readonly version: number;
+  readonly all: readonly Correction[];
+}
+
+export function parameterKeyOf({ family, a, b, c, d = 1 }: ResponseModel): string {
+  return [family, a, ...b, c, d].join(' ');
+}
+
+/**
+ * Whether the correction holds for a session. A later version keeps it unless it gives the item new
+ * parameters, so that a rollback, a promotion or an unrelated fix cannot undo it.
+ */
+export function reaches(
+  correction: CorrectionScope,
+  version: ProgramVersion,
+  startedAt: Date,
+): boolean {
+  const { itemId, action, startedBefore, throughVersion, parameterKeys } = correction;
+  const found = version.items.get(itemId);
+  if (found?.role !== 'operational') return false;
+  if (startedBefore && startedAt >= new Date(startedBefore)) return false;
+  const item = version.program.items[found.item];
+  const isSameItem =
+    version.number <= throughVersion || parameterKeys.includes(parameterKeyOf(item));
+  return action === 'restore' || (isSameItem && !correctionProblem(item, correction));
+}
+
+/** The newest correction that holds for each of these items. */
+export function standingCorrections(
+  { all }: Corrections,
+  itemIds: readonly string[],
+  version: ProgramVersion,
+  startedAt: Date,
+): Correction[] {
+  const holding = all.filter(
+    (one) => itemIds.includes(one.itemId) && reaches(one, version, startedAt),
+  );
+  return holding.filter(
+    (one, k) => !holding.slice(k + 1).some(({ itemId }) => itemId === one.itemId),
+  );
+}

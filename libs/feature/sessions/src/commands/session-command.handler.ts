@@ -1,0 +1,113 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Sql } from '@umbra/event-store';
+import { HttpError } from '@umbra/service';
+import {
+  carryOut,
+  SessionError,
+  viewOf,
+  type ProgramVersion,
+  type RecordSelection,
+  type RequestedCommand,
+  type Session,
+  type SessionView,
+} from '@umbra/session-record';
+import { readDueCorrections } from '../reading/corrections';
+import { ProgramVersions } from '../versions/program-versions';
+import { SessionRepository } from './session.repository';
+import { withRetries } from './with-retries';
+
+const SESSION_ID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
+
+/** What a caller adds to the handling of its command. */
+export interface Hooks {
+  /** The solver's step, for a command that may lead to a new item. Only `selection` has one. */
+  readonly select?: (session: Session, version: ProgramVersion) => Promise<RecordSelection | null>;
+  /** Checks what depends on other sessions, in the transaction of the append. */
+  readonly inSameTransaction?: (sql: Sql) => Promise<void>;
+  /** Is called once a change is durable. */
+  readonly onSaved?: (before: Session, after: Session, version: ProgramVersion) => void;
+}
+
+/** Carries out every command on a session that has started: it loads, lets `carryOut` decide, and appends. */
+@Injectable()
+export class SessionCommandHandler {
+  constructor(
+    private readonly database: Database,
+    private readonly repository: SessionRepository,
+    private readonly versions: ProgramVersions,
+  ) {}
+
+  execute(id: string, command: RequestedCommand, hooks: Hooks = {}): Promise<Session> {
+    const { select = withoutSolver, inSameTransaction, onSaved } = hooks;
+    return withRetries(async (attempt) => {
+      const { generation } = this.repository;
+      const before =
+        (attempt === 1 && this.cachedFor(id, command)) ||
+        (await this.repository.load(id)) ||
+        (hooks.select ? await this.refuseUnknown(id) : notFound(id));
+      const version = await this.versions.ofSession(before);
+      const change = await carryOut(before, command, {
+        version,
+        select: (session) => select(session, version),
+        dueCorrections: (session) => readDueCorrections(this.database, this.versions, session),
+      });
+      if (change.events.length === 0) return this.repository.confirmed(before);
+      await this.repository.save(before, change, generation, inSameTransaction);
+      onSaved?.(before, change.session, version);
+      return change.session;
+    });
+  }
+
+  /** As `execute`, with the answer that the API gives. */
+  async respond(id: string, command: RequestedCommand, hooks?: Hooks): Promise<SessionView> {
+    return this.viewOf(await this.execute(id, command, hooks));
+  }
+
+  async load(id: string): Promise<Session> {
+    return (await this.find(id)) ?? notFound(id);
+  }
+
+  find(id: string): Promise<Session | null> {
+    return withRetries(async () => {
+      const session = await this.repository.load(id);
+      return session && this.repository.confirmed(session);
+    });
+  }
+
+  async viewOf(session: Session, after?: number): Promise<SessionView> {
+    const { program } = await this.versions.version(session.program, session.start.programVersion);
+    return viewOf(session, program, after);
+  }
+
+  /** After a rollback, a platform that acts on a session which the log lacks is ahead of the log. */
+  private async refuseUnknown(id: string): Promise<never> {
+    if (!SESSION_ID.test(id) || !(await this.repository.mayHaveLostSessions())) notFound(id);
+    throw new SessionError(
+      'conflict',
+      'id',
+      'The database has gone back in time, and does not hold this session. Start it again.',
+    );
+  }
+
+  /**
+   * A response to the very item that the cached session waits for needs no read of the log. The
+   * append finds out if the cache is behind, so it is used only where the response must lead to one.
+   */
+  private cachedFor(id: string, command: RequestedCommand): Session | undefined {
+    const cached = this.repository.cached(id);
+    if (!cached || command.type !== 'RecordResponse' || cached.paused || cached.drafts.length > 0)
+      return undefined;
+    const { position, itemId } = command.response;
+    return cached.pending?.position === position && cached.pending.itemId === itemId
+      ? cached
+      : undefined;
+  }
+}
+
+function notFound(id: string): never {
+  throw new HttpError(404, `There is no session "${id}".`);
+}
+
+function withoutSolver({ id }: Session): never {
+  throw new Error(`Session ${id} needs a new item, and this command has no solver.`);
+}

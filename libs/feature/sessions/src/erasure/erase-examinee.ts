@@ -1,0 +1,150 @@
+import {
+  append,
+  lock,
+  PROGRAMS,
+  retryOnConflict,
+  streamVersion,
+  waitForReplication,
+  type Database,
+  type Sql,
+} from '@umbra/event-store';
+import { erasableFieldsOf, isErasureMarker, streams, typesWithText } from '@umbra/events';
+import { erasedEvents, type ErasableEvent } from './erased-events';
+import { withoutMentions } from './mentions';
+
+export interface Erasure {
+  readonly examineeId: string;
+  readonly by: string;
+  readonly reason?: string;
+}
+
+const FREE_TEXT_TYPES = typesWithText('free');
+const ERASABLE_TYPES = [...new Set([...typesWithText('personal'), ...FREE_TEXT_TYPES])];
+/** The log is searched in stretches of this many positions, so that no statement runs into its time limit. */
+const POSITIONS_PER_SEARCH = 2_000_000;
+
+/**
+ * Removes an examinee's identifier and group labels from the database in one transaction, and gives
+ * the number of their sessions. This is the only code that changes a stored event.
+ */
+export async function eraseExaminee(database: Database, erasure: Erasure): Promise<number> {
+  if (isErasureMarker(erasure.examineeId)) return 0;
+  const sessions = await retryOnConflict(() =>
+    database.transaction((sql) => eraseInTransaction(sql, erasure)),
+  );
+  // A retry may have found an erasure that has not been replicated yet.
+  if (sessions === 0) await waitForReplication(database);
+  return sessions;
+}
+
+async function eraseInTransaction(sql: Sql, { examineeId, by, reason }: Erasure): Promise<number> {
+  // Erasures take turns, because two may change one text, and all append to one stream.
+  await lock(sql, streams.erasures);
+  const sessionIds = await sessionIdsOf(sql, examineeId);
+  const ownStreams = [...sessionIds.map(streams.session), ...(await alertsOn(sql, sessionIds))];
+  const own = await sql.query<ErasableEvent>(
+    'SELECT stream, version, type, data FROM events WHERE stream = ANY ($1) AND type = ANY ($2)',
+    [ownStreams, ERASABLE_TYPES],
+  );
+  const others = (await eventsThatMention(sql, examineeId)).filter(
+    ({ stream }) => !ownStreams.includes(stream),
+  );
+  const erased = erasedEvents(examineeId, own, others);
+  if (erased.length === 0) return 0;
+
+  await rewrite(sql, erased);
+  await eraseFromConsumers(sql, examineeId, sessionIds, ownStreams);
+  const stream = streams.erasures;
+  const data = {
+    sessions: sessionIds.length,
+    by,
+    reason: reason === undefined ? null : withoutMentions(reason, examineeId),
+  };
+  await append(sql, { program: '', stream, expected: await streamVersion(sql, stream) }, [
+    { type: 'ExamineeErased', data },
+  ]);
+  return sessionIds.length;
+}
+
+async function sessionIdsOf(sql: Sql, examineeId: string): Promise<string[]> {
+  // Naming the programs lets PostgreSQL use the index, which starts with the program.
+  const rows = await sql.query<{ stream: string }>(
+    `SELECT stream FROM events
+     WHERE type = 'SessionStarted' AND program = ANY (ARRAY(${PROGRAMS})) AND data ->> 'examineeId' = $1`,
+    [examineeId],
+  );
+  return rows.map(({ stream }) => streams.sessionId(stream));
+}
+
+async function alertsOn(sql: Sql, sessionIds: readonly string[]): Promise<string[]> {
+  const rows = await sql.query<{ stream: string }>(
+    `SELECT stream FROM events WHERE type = 'AlertRaised' AND data ->> 'sessionId' = ANY ($1)`,
+    [sessionIds],
+  );
+  return rows.map(({ stream }) => stream);
+}
+
+/** A decision on someone else, on an item or on a program may name the examinee too. */
+async function eventsThatMention(sql: Sql, examineeId: string): Promise<ErasableEvent[]> {
+  const fields = new Set(
+    FREE_TEXT_TYPES.flatMap((type) =>
+      erasableFieldsOf(type).flatMap(({ kind, name }) => (kind === 'free' ? name : [])),
+    ),
+  );
+  const [{ last }] = await sql.query<{ last: number | null }>(
+    'SELECT max(position) AS last FROM events WHERE NOT is_routine_event(type)',
+  );
+  let found: ErasableEvent[] = [];
+  for (let after = 0; after < (last ?? 0); after += POSITIONS_PER_SEARCH)
+    found = found.concat(
+      await sql.query<ErasableEvent>(
+        `SELECT stream, version, type, data FROM events
+         WHERE NOT is_routine_event(type) AND type = ANY ($1) AND position > $2 AND position <= $3
+           AND EXISTS (SELECT FROM unnest($4::text[]) field WHERE strpos(lower(data ->> field), lower($5)) > 0)`,
+        [FREE_TEXT_TYPES, after, after + POSITIONS_PER_SEARCH, [...fields], examineeId],
+      ),
+    );
+  return found;
+}
+
+/** The log's trigger refuses any change but one of the fields that are stated here. */
+async function rewrite(sql: Sql, events: readonly ErasableEvent[]): Promise<void> {
+  const fields = ERASABLE_TYPES.map((type) => [
+    type,
+    erasableFieldsOf(type).map(({ name }) => name),
+  ]);
+  await sql.query(
+    `SELECT set_config('umbra.erasing', pg_current_xact_id()::text, true), set_config('umbra.erasable_fields', $1, true)`,
+    [JSON.stringify(Object.fromEntries(fields))],
+  );
+  for (let at = 0; at < events.length; at += 5000) {
+    const page = events.slice(at, at + 5000);
+    await sql.query(
+      `UPDATE events SET data = new.data FROM jsonb_to_recordset($1) AS new (stream text, version integer, data jsonb)
+       WHERE events.stream = ANY ($2) AND events.stream = new.stream COLLATE "C" AND events.version = new.version`,
+      [JSON.stringify(page), page.map(({ stream }) => stream)],
+    );
+  }
+}
+
+/** The consumers of format 1 were given identifiers. One may be in an alert on its way to the log, or in an error. */
+async function eraseFromConsumers(
+  sql: Sql,
+  examineeId: string,
+  sessionIds: readonly string[],
+  ownStreams: readonly string[],
+): Promise<void> {
+  await sql.query(
+    `UPDATE findings SET alert = (alert::jsonb || '{"subjectId": ""}')::json
+     WHERE alert ->> 'sessionId' = ANY ($1) AND alert ->> 'subjectId' <> ''`,
+    [sessionIds],
+  );
+  for (const { id, error } of await sql.query<{ id: number; error: string }>(
+    'SELECT id, error FROM parked_events WHERE stream = ANY ($1)',
+    [ownStreams],
+  ))
+    await sql.query('UPDATE parked_events SET error = $2 WHERE id = $1', [
+      id,
+      withoutMentions(error, examineeId),
+    ]);
+}

@@ -1,0 +1,55 @@
+import { lastEvent, readStream, type Sql } from '@umbra/event-store';
+import { streams } from '@umbra/events';
+import {
+  correctionOf,
+  standingCorrections,
+  type Correction,
+  type Corrections,
+  type Session,
+} from '@umbra/session-record';
+import type { ProgramVersions } from '../versions/program-versions';
+
+/** A program's corrections. They are never cached, because an erasure can change a reason that sessions copy. */
+export async function readCorrections(
+  sql: Sql,
+  versions: ProgramVersions,
+  program: string,
+): Promise<Corrections> {
+  const events = await readStream(sql, streams.corrections(program));
+  const all: Correction[] = [];
+  for (const { type, data, recordedAt: at } of events) {
+    if (type === 'ItemCorrected') {
+      const parameterKeys = await versions.parameterKeys(program, data.itemId, data.throughVersion);
+      all.push({ ...data, parameterKeys, at, finished: null });
+    } else if (type === 'CorrectionFinished')
+      all[data.number - 1] = { ...all[data.number - 1], finished: { ...data, at } };
+  }
+  return { version: events.length, all };
+}
+
+/**
+ * The corrections that a session must take in as it ends. A correction's job reaches the sessions
+ * that have been shown the item by then, and this reaches those that get it later.
+ */
+export async function readDueCorrections(
+  sql: Sql,
+  versions: ProgramVersions,
+  session: Session,
+): Promise<Correction[]> {
+  const corrections = await readCorrections(sql, versions, session.program);
+  const answered = session.received.map(({ itemId }) => itemId);
+  if (!corrections.all.some(({ itemId }) => answered.includes(itemId))) return [];
+
+  const started = await lastEvent(sql, streams.session(session.id), 'SessionStarted');
+  const version = await versions.ofSession(session);
+  return standingCorrections(
+    corrections,
+    answered,
+    version,
+    started?.recordedAt ?? new Date(),
+  ).filter(
+    // A finished `restore` has nothing to undo here, and no earlier job can still come.
+    ({ action, itemId, finished }) =>
+      action !== 'restore' || !finished || correctionOf(session, itemId),
+  );
+}

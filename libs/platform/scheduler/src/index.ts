@@ -1,0 +1,1 @@
+export { RETRY_MS, Scheduler, type RepeatOptions, type RepeatingTask } from './scheduler';
