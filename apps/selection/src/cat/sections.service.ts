@@ -3,9 +3,9 @@ import { setTimeout } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import {
   append,
-  appendAtEnd,
   Database,
   lastEvent,
+  retryOnConflict,
   streamVersion,
   type LogCache,
 } from '@umbra/event-store';
@@ -108,11 +108,14 @@ export class SectionsService {
     };
   }
 
-  async end(id: string, by: string): Promise<void> {
-    await this.openProgramOf(id);
-    await appendAtEnd(this.database, '', streams.section(id), {
-      type: 'SectionEnded',
-      data: { by },
+  end(id: string, by: string): Promise<void> {
+    const stream = streams.section(id);
+    return retryOnConflict(async () => {
+      const expected = await streamVersion(this.database, stream);
+      await this.openProgramOf(id);
+      await append(this.database, { program: '', stream, expected }, [
+        { type: 'SectionEnded', data: { by } },
+      ]);
     });
   }
 }
