@@ -12,6 +12,7 @@ import { revisionOf } from '@umbra/session-record';
 import {
   listSessions,
   ProgramVersions,
+  readCorrections,
   readGroupVariables,
   readTakenTests,
   type SessionFilter,
@@ -92,8 +93,12 @@ export class CsvExportService {
     const { versions } = await this.history.read(program);
     // If versions differ in their lowest score, each row must say which it uses to be scored rightly.
     const lowestScores = new Set(versions.map(({ lowestScore }) => lowestScore));
+    const corrections = await readCorrections(this.database, this.versions, program);
     const columns = responseColumns(
-      filter.version === undefined && lowestScores.size > 1,
+      {
+        withLowestScore: filter.version === undefined && lowestScores.size > 1,
+        withScoreMapping: corrections.all.some(({ scores }) => scores),
+      },
       await readGroupVariables(this.database, program),
     );
     yield csvLines([columns.header]);

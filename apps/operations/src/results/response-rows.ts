@@ -21,7 +21,7 @@ const FURTHER_DETAILS = Object.keys(responseDetails.shape).filter((name) => name
 
 /** The columns of responses.csv. They hold all that `umbra score` needs to give the live scores. */
 export function responseColumns(
-  withLowestScore: boolean,
+  { withLowestScore, withScoreMapping }: { withLowestScore: boolean; withScoreMapping: boolean },
   groupVariables: readonly string[],
 ): Columns<ResponseRow> {
   return columnsOf<ResponseRow>({
@@ -52,6 +52,10 @@ export function responseColumns(
     ...Object.fromEntries(
       groupVariables.map((name) => [`group_${name}`, (row: ResponseRow) => labelOf(row, name)]),
     ),
+    ...(withScoreMapping && {
+      score_mapping: (row: ResponseRow) =>
+        row.correction?.scores?.map((score) => coded(row, score)).join(' '),
+    }),
   });
 }
 

@@ -58,6 +58,7 @@ const OTHER_COLUMNS = [
   'REVISION',
   'CORRECTED_SCORE',
   'CORRECTED_PARAMETERS',
+  'SCORE_MAPPING',
   'POSITION',
   'PROGRAM_VERSION',
 ];
@@ -181,15 +182,26 @@ export class OptionalColumns {
     if (unfit) this.refuse(row, 'CORRECTED_SCORE', `The score cannot be ${coded}: ${unfit}.`);
     if (!text && coded === undefined && score !== null)
       this.refuse(row, 'CORRECTION', 'A rescore needs corrected_score or corrected_parameters.');
-    return {
-      action,
-      ...(parameters && { parameters }),
-      ...(coded !== undefined && {
-        scores: Array.from({ length: item.b.length + 1 }, (_, recorded) =>
-          recorded === score ? coded - lowestScore : recorded,
-        ),
-      }),
-    };
+    const mapping = this.scoreMapping(row, item, lowestScore);
+    // The row's own corrected score stands, whatever the mapping says of it.
+    const scores =
+      coded === undefined
+        ? mapping
+        : Array.from({ length: item.b.length + 1 }, (_, recorded) =>
+            recorded === score ? coded - lowestScore : (mapping?.[recorded] ?? recorded),
+          );
+    return { action, ...(parameters && { parameters }), ...(scores && { scores }) };
+  }
+
+  /** One row cannot show whether a correction only exchanges scores, which decides whether analyses use the item. */
+  private scoreMapping(row: Row, item: ResponseModel, lowestScore: number): number[] | undefined {
+    const text = this.cell(row, 'SCORE_MAPPING');
+    if (!text) return undefined;
+    const scores = text.split(/\s+/).map((word) => Number(word) - lowestScore);
+    const problem = correctionProblem(item, { action: 'rescore', scores });
+    if (!problem) return scores;
+    this.refuse(row, 'SCORE_MAPPING', `"${text}" cannot be used. ${problem.message}`);
+    return undefined;
   }
 
   warnOfMixedVersions(): void {

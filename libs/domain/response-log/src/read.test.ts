@@ -196,3 +196,16 @@ describe('a log in either format', () => {
     expect(Math.abs(theta - reference('banks').theta[name])).toBeLessThan(0.001);
   },
 );
+
+test('a score mapping is read whole, and one that does not fit its item is refused', async () => {
+  const log = (mapping) =>
+    read(
+      `examinee_id,item_id,score,correction,corrected_score,score_mapping\n1,a,0,rescore,1,${mapping}\n`,
+    );
+  expect((await log('1 0')).records[0].responses[0].correction.scores).toEqual([1, 0]);
+  expect((await log('')).records[0].responses[0].correction.scores).toEqual([1, 1]);
+  for (const mapping of ['1', '1 2', 'one zero'])
+    expect((await log(mapping)).problems).toMatchObject([
+      { severity: 'error', row: 2, column: 'score_mapping' },
+    ]);
+});
