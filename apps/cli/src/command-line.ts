@@ -1,7 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import { InputError } from '@umbra/tables';
 import { Command, CommanderError } from 'commander';
-
 import { addAnalyze } from './commands/analyze';
 import { addAssemble } from './commands/assemble';
 import { addCheck } from './commands/check';
@@ -13,8 +12,9 @@ import { addInit } from './commands/init';
 import { addDatabaseCommands } from './commands/log';
 import { addProgramControlCommands } from './commands/program-control';
 import { addResultCommands } from './commands/results';
-import { addServerCommands } from './commands/server';
+import { addRunReport } from './commands/run-report';
 import { addScore } from './commands/score';
+import { addServerCommands } from './commands/server';
 import { addSimulate } from './commands/simulate';
 import { addSplit } from './commands/split';
 import { printJson, printProblems } from './print';
@@ -60,6 +60,7 @@ for (const add of [
   addResultCommands,
   addFieldTestCommands,
   addDif,
+  addRunReport,
   addDatabaseCommands,
 ])
   add(umbra);

@@ -74,6 +74,14 @@ test('the live report, and the analysis of an export, give the same dif.csv', as
     readFileSync(join(folder, name, 'dif.csv'), 'utf8'),
   );
   expect(past).toBe(live);
+  const asJson = async (...args) => JSON.parse((await umbra('run-report', 'dif', ...args)).stdout);
+  const classes = ({ tests, comparisons }) => [
+    tests,
+    comparisons.map(({ itemId, etsClass, dDif }) => [itemId, etsClass, dDif?.toFixed(9)]),
+  ];
+  const expected = classes(await report('p'));
+  expect(classes(await asJson('p'))).toEqual(expected);
+  expect(classes(await asJson(program, '--log', join(program, 'log.csv')))).toEqual(expected);
   expect(parse(live, { columns: true }).at(-1)).toMatchObject({
     item_id: 'UNFAIR',
     focal: "'=FR",
@@ -138,4 +146,39 @@ test('the report follows late scores, reopening, invalidation and erasure', asyn
   await change('PUT', `${path}/invalidation`, { reason });
   await change('DELETE', '/v1/examinees/forgotten');
   expect(await report('changing')).toMatchObject({ tests: 2, variables: [{ name: 'g' }] });
+});
+
+test('a report runs as a job that anyone of its program can follow, until an erasure', async () => {
+  const path = '/v1/programs/p/reports/dif';
+  const follow = async (options) =>
+    `${path}/${(await platform.send('POST', path, options)).body.id}`;
+  const job = await follow();
+  const { tests, variables, comparisons } = await report('p');
+  expect(await platform.get(job)).toMatchObject({
+    status: 'done',
+    progress: 1,
+    truncated: false,
+    result: { tests, variables, comparisons },
+  });
+  expect(await platform.get(await follow({ referenceGroup: ['country=DE'] }))).toMatchObject({
+    status: 'failed',
+    failure: expect.stringMatching(/^referenceGroup: /),
+    result: null,
+  });
+  expect((await platform.send('POST', path, { group: 'x' })).body).toMatchObject({
+    status: 400,
+    errors: [{ field: 'group' }],
+  });
+  expect((await platform.send('POST', '/v1/programs/p/reports/toString')).status).toBe(404);
+  expect((await platform.send('GET', job.replace('/p/', '/other/'))).status).toBe(404);
+
+  const storedResults = () =>
+    system.database.query(
+      `SELECT FROM bullmq.job t WHERE t::text LIKE '%UNFAIR%' AND t::text LIKE '%"tests%'`,
+    );
+  expect(await storedResults()).not.toEqual([]);
+  await platform.start('p', { examineeId: 'leaving' });
+  await platform.send('DELETE', '/v1/examinees/leaving');
+  expect(await storedResults()).toEqual([]);
+  expect((await platform.send('GET', job)).status).toBe(404);
 });

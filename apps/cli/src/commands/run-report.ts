@@ -1,0 +1,67 @@
+import {
+  ReportOptionError,
+  REPORTS,
+  runReport,
+  type Report,
+  type ReportName,
+} from '@umbra/reports';
+import { InputError } from '@umbra/tables';
+import { Argument, InvalidArgumentError, type Command } from 'commander';
+import { z } from 'zod';
+import { RESPONSE_LOG_HELP } from '../arguments';
+import { CommandInput } from '../input';
+import { printJson } from '../print';
+import { httpCommand } from './client';
+function jsonObject(text: string): Record<string, unknown> {
+  try {
+    return z.record(z.string(), z.unknown()).parse(JSON.parse(text));
+  } catch {
+    throw new InvalidArgumentError('It must be a JSON object.');
+  }
+}
+
+export function addRunReport(umbra: Command): void {
+  const run = httpCommand(
+    umbra,
+    'run-report',
+    "run a report over a program's tests, and print its result as JSON",
+    [
+      'dif literacy',
+      `dif examples/literacy --log responses.csv --options '{"referenceGroup": ["country=NL"]}'`,
+    ],
+  )
+    .addArgument(new Argument('<name>', 'the report').choices(Object.keys(REPORTS)))
+    .argument('<program>', "a running program's id; or, with --log, its folder")
+    .option('--log <file>', RESPONSE_LOG_HELP)
+    .option('--options <json>', "the report's options", jsonObject);
+  run.action(async (name: ReportName, program: string) => {
+    const { log, options = {} } = run.opts<{ log?: string; options?: Record<string, unknown> }>();
+    printJson(
+      log === undefined
+        ? await (await import('../live/report')).reportOnProgram(name, program, options, run.opts())
+        : await reportOnFile(name, program, log, options),
+    );
+  });
+}
+
+async function reportOnFile(
+  name: ReportName,
+  folder: string,
+  log: string,
+  stated: object,
+): Promise<object> {
+  const report: Report = REPORTS[name];
+  const { data: options, error } = report.options.safeParse(stated);
+  if (error) throw InputError.at({ file: null }, `--options: ${z.prettifyError(error)}`);
+  const input = new CommandInput();
+  const program = await input.program(folder, {});
+  const tests = input.withoutInvalidated(log, await input.log(log, program, { fieldTest: true }));
+  input.accept();
+  try {
+    return (await runReport(report, tests, { program }, options)) as object;
+  } catch (cause) {
+    throw cause instanceof ReportOptionError
+      ? InputError.at({ file: log }, `${cause.option}: ${cause.message}`)
+      : cause;
+  }
+}
