@@ -3,29 +3,30 @@ import { cpus } from 'node:os';
 import { DATA, hasData } from '@umbra/testing';
 import { assignment } from './assignment';
 import { batteryGain } from './battery';
-import { equating } from './equating';
-import { poolAssembly } from './pool-assembly';
-import { sympsonHetter } from './sympson-hetter';
 import { bayesUpdate, fieldTest, pilotItems } from './calibration';
 import { corrections } from './corrections';
 import { dif } from './dif';
+import { equating } from './equating';
 import { families } from './families';
 import { faults } from './faults';
 import { firstSession } from './first-session';
 import { formats, timeControl } from './formats';
+import { goals } from './goals';
 import { growth } from './growth';
-import { live } from './live';
 import { honest } from './honest';
+import { live } from './live';
+import { longLog } from './long-log';
+import { model } from './model';
+import { morning } from './morning';
+import { poolAssembly } from './pool-assembly';
 import { suspects } from './real-exam';
+import { replicas } from './replicas';
 import { leaks } from './security';
 import { exposure, memory, precision } from './simulations';
-import { goals } from './goals';
-import { passages, step } from './step';
-import { longLog } from './long-log';
-import { morning } from './morning';
-import { replicas } from './replicas';
 import { size } from './size';
 import { soak } from './soak';
+import { passages, step } from './step';
+import { sympsonHetter } from './sympson-hetter';
 import { smarter, tightPools } from './tight-pools';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
@@ -62,12 +63,13 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   battery: batteryGain,
   time: timeControl,
   dif,
+  model,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.filter((name) => !Object.hasOwn(BENCHMARKS, name));
 const lacksData =
-  !hasData && names.some((name) => !['faults', 'corrections', 'growth'].includes(name));
+  !hasData && names.some((name) => !['faults', 'corrections', 'growth', 'model'].includes(name));
 if (unknown.length > 0 || lacksData) {
   console.error(
     unknown.length > 0

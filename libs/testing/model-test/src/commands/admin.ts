@@ -1,0 +1,106 @@
+import type { Program } from '../model';
+import type { Command, Step } from '../step';
+
+export const RESULT_WEBHOOK = {
+  route: 'PUT /v1/programs/{id}/result-webhook',
+  action: 'ResultWebhookSet',
+};
+
+/** A webhook that was removed goes on where it stood, so that the receiver misses nothing. */
+export async function setResultWebhook(step: Step, program: Program): Promise<void> {
+  const body = {
+    url: `${step.run.receiver.url}/${program.id}`,
+    after: program.webhookRemovedAt ?? undefined,
+  };
+  await step.send({ params: [program.id], body, status: 200, records: true, repeatIs: 'new' });
+  program.webhookRemovedAt = null;
+}
+
+export const adminCommands: Command[] = [
+  {
+    ...RESULT_WEBHOOK,
+    weight: 2,
+    run: (step) => setResultWebhook(step, step.dice.one(step.model.programs)),
+  },
+  {
+    route: 'DELETE /v1/programs/{id}/result-webhook',
+    action: 'ResultWebhookSet',
+    weight: 1,
+    async run(step) {
+      const program = step.dice.one(step.model.programs);
+      const answer = await step.send<{ after: string }>({
+        params: [program.id],
+        status: 200,
+        records: !program.webhookRemovedAt,
+      });
+      program.webhookRemovedAt = String(answer?.after);
+    },
+  },
+  {
+    route: 'DELETE /v1/examinees/{id}',
+    action: 'ExamineeErased',
+    weight: 4,
+    async run(step) {
+      const { model, dice } = step;
+      const person = dice.recent(model.people);
+      if (!person) return;
+      const hasSessions = model.programs.some(
+        (program) => model.testsOf(person, program).length > 0,
+      );
+      // Someone without a session may still be named in a reason.
+      await step.send({
+        params: [person.id],
+        body: { reason: step.reason() },
+        status: 200,
+        records: hasSessions || undefined,
+      });
+      person.isErased = true;
+    },
+  },
+  {
+    route: 'PUT /v1/webhook',
+    action: 'WebhookSet',
+    weight: 1,
+    async run(step) {
+      await step.send({
+        body: { url: `${step.run.receiver.url}/alerts` },
+        status: 200,
+        records: true,
+        repeatIs: 'new',
+      });
+    },
+  },
+  {
+    route: 'DELETE /v1/webhook',
+    action: 'WebhookSet',
+    weight: 1,
+    async run(step) {
+      const { url } = await step.run.client.get<{ url: string | null }>('/v1/webhook');
+      await step.send({ status: 200, records: url !== null });
+    },
+  },
+  {
+    route: 'POST /v1/keys',
+    action: 'KeyCreated',
+    weight: 1,
+    async run(step) {
+      const body = { role: step.dice.one(['delivery', 'operations']) };
+      const key = await step.send<{ id: string }>({
+        body,
+        status: 201,
+        records: true,
+        repeatIs: 'new',
+      });
+      step.model.keyIds.push(String(key?.id));
+    },
+  },
+  {
+    route: 'DELETE /v1/keys/{id}',
+    action: 'KeyRevoked',
+    weight: 1,
+    async run(step) {
+      const id = step.model.keyIds.pop();
+      await step.send({ params: [id ?? 'none'], status: id ? 200 : 404, records: true });
+    },
+  },
+];

@@ -1,0 +1,104 @@
+import { check, expectClose } from '../compare';
+import { addTest, follow, startStatuses, testToResume } from '../follow-session';
+import { highestScore, isActive, type Test } from '../model';
+import type { Command, Run, Step } from '../step';
+
+/** Sends an earlier start again. Whatever has happened since, it gets the same session. */
+export async function repeatStart(step: Step): Promise<void> {
+  const earlier = step.dice.recent(step.run.starts.filter(({ route }) => route === step.route));
+  if (!earlier) return;
+  const session = await step.send({ ...earlier.request, status: 201, records: false });
+  expectClose('The session of a repeated start', earlier.id, session?.id);
+}
+
+export const deliveryCommands: Command[] = [
+  {
+    route: 'POST /v1/programs/{id}/sessions',
+    weight: 24,
+    async run(step) {
+      const { model, dice, run } = step;
+      if (dice.chance(0.2)) return repeatStart(step);
+      const [program, person] = [dice.one(model.programs), model.person(dice)];
+      const prior = { mean: dice.one([0, 0, -0.4, 0.7]), sd: dice.one([1, 1, 1.3]) };
+      const groups = dice.chance(0.5) ? { site: dice.one(['north', 'south']) } : undefined;
+      const body = { examineeId: person.id, prior, groups, wholeStages: dice.chance(0.2) };
+      const request = { params: [program.id], body, idempotencyKey: `start-${run.trail.length}` };
+      const resumed = testToResume(model, person, program);
+      const session = await step.send({
+        ...request,
+        status: startStatuses(model, person, program, 201),
+      });
+      if (!session) return;
+      run.starts.push({ route: step.route, request, id: session.id });
+      if (resumed) expectClose('The resumed session', resumed.id, session.id);
+      else
+        await addTest(step, session.id, {
+          program,
+          person,
+          prior,
+          isLabelled: groups !== undefined,
+        });
+    },
+  },
+  {
+    route: 'PUT /v1/sessions/{id}/responses/{position}',
+    weight: 130,
+    async run(step) {
+      const { model, dice } = step;
+      const test = model.test(dice, (one) => isActive(one) && !one.isPaused);
+      if (!test) return;
+      const { lowestScore, passages } = test.program.design;
+      const { position, itemId } = dice.one([...test.open, ...test.saved]) ?? {
+        position: 99,
+        itemId: 'I0',
+      };
+      const isImpossible = dice.chance(0.03);
+      const score = isImpossible
+        ? 7
+        : dice.chance(0.15)
+          ? null
+          : dice.below(highestScore(test, itemId) + 1);
+      const body = {
+        itemId,
+        ...(score === null ? { pending: true } : { score: score + lowestScore }),
+        // Some people answer too fast to have read the item, which raises alerts.
+        seconds: test.person.id.endsWith('1') ? 0.5 : 30,
+        stay: passages === 'whole' && dice.chance(0.3),
+      };
+      const isSameAsSaved = test.answers.get(position)?.score === score;
+      const refusal = !isActive(test)
+        ? 409
+        : isImpossible
+          ? 422
+          : test.isPaused && !isSameAsSaved
+            ? 409
+            : null;
+      const request = { params: [test.id, position], body };
+      if (
+        await step.send({
+          ...request,
+          status: refusal ?? 200,
+          records: isSameAsSaved ? undefined : true,
+        })
+      )
+        test.answers.set(position, { itemId, score });
+      await follow(step.run, test, ['completed']);
+    },
+  },
+  {
+    route: 'POST /v1/sessions/{id}/end',
+    weight: 10,
+    async run(step) {
+      const test = step.model.test(step.dice, isActive);
+      if (!test) return;
+      await step.send({ params: [test.id], status: 200, records: isActive(test) });
+      await followEnd(step.run, test);
+    },
+  },
+];
+
+/** Saved answers count at an end, and may complete the test. */
+export async function followEnd(run: Run, test: Test): Promise<void> {
+  await follow(run, test, test.saved.length > 0 ? ['abandoned', 'completed'] : ['abandoned']);
+  check(!isActive(test), 'The session has not ended.');
+}

@@ -1,0 +1,208 @@
+import { rowsIn } from '../answers';
+import { expectClose } from '../compare';
+import { FIELD_TEST_IDS, fieldTestFile, folderOf } from '../designs';
+import type { Program, Version } from '../model';
+import type { Command, Run } from '../step';
+
+/** With no more in quarantine, every blueprint can still be met. */
+const MOST_QUARANTINED = 2;
+
+/** Adds a version that has just been published, and lets it warm up. */
+export async function addVersion(
+  run: Run,
+  program: Program,
+  items: Version['items'],
+  isCurrent = true,
+): Promise<void> {
+  const version = { number: program.versions.length + 1, items };
+  program.versions.push(version);
+  if (isCurrent) program.current = version;
+  await run.system.drain();
+  await expectVersions(run, program);
+}
+
+async function expectVersions({ client }: Run, { id, current, versions }: Program): Promise<void> {
+  const expected = {
+    liveVersion: current.number,
+    versions: versions.map(({ number }) => ({ version: number })),
+  };
+  expectClose('The program', expected, await client.get(`/v1/programs/${id}`));
+}
+
+export const publishCommand: Command = {
+  route: 'PUT /v1/programs/{id}',
+  action: 'ProgramPublished',
+  weight: 2,
+  async run(step) {
+    const { model, dice, run } = step;
+    const program = dice.one(model.programs);
+    const { design, corrections } = program;
+    // The items that matter are those that tests get, and above all those that have been corrected.
+    const used = model.tests
+      .filter((test) => test.program === program)
+      .flatMap(({ shown }) => [...shown]);
+    const changed = new Set([
+      ...corrections.slice(-1).map(({ itemId }) => itemId),
+      ...used.slice(-6),
+    ]);
+    const items = Object.fromEntries(
+      Object.entries(design.items).map(([id, { a, b }]) => [
+        id,
+        { a, b: changed.has(id) && dice.chance(0.6) ? b.map((value) => value + 0.5) : b },
+      ]),
+    );
+    const isCurrent = dice.chance(0.7);
+    const files = folderOf(design, items, program.versions.length + 1);
+    await step.send({
+      params: [program.id],
+      query: `?ifChanged=true&current=${isCurrent}`,
+      files,
+      status: 202,
+      records: true,
+    });
+    await addVersion(run, program, items, isCurrent);
+  },
+};
+
+export const programCommands: Command[] = [
+  publishCommand,
+  {
+    route: 'PUT /v1/programs/{id}/current-version',
+    action: 'CurrentVersionSet',
+    weight: 4,
+    async run(step) {
+      const program = step.dice.one(step.model.programs);
+      const version = step.dice.one(program.versions);
+      const body = { version: version.number, reason: step.reason() };
+      await step.send({
+        params: [program.id],
+        body,
+        status: 200,
+        records: version !== program.current,
+      });
+      program.current = version;
+      await expectVersions(step.run, program);
+    },
+  },
+  {
+    route: 'POST /v1/programs/{id}/field-test/items',
+    action: 'ProgramPublished',
+    weight: 1,
+    async run(step) {
+      const program = step.dice.one(step.model.programs);
+      const files = { 'fieldtest.csv': fieldTestFile([`N${step.run.trail.length}`]) };
+      await step.send({
+        params: [program.id],
+        files,
+        status: 202,
+        records: true,
+        repeatIs: 'refused',
+      });
+      await addVersion(step.run, program, program.current.items);
+    },
+  },
+  {
+    route: 'POST /v1/programs/{id}/field-test/promotions',
+    action: 'ProgramPublished',
+    weight: 1,
+    async run(step) {
+      const { client, system } = step.run;
+      const program = step.dice.one(step.model.programs);
+      await system.settle();
+      const { items } = await client.get<{ items: { itemId: string; status: string }[] }>(
+        `/v1/programs/${program.id}/field-test`,
+      );
+      const calibrated = items.find(({ status }) => status === 'calibrated');
+      const itemId = calibrated?.itemId ?? FIELD_TEST_IDS[0];
+      const request = { params: [program.id], body: { itemIds: [itemId] } };
+      if (
+        !(await step.send({
+          ...request,
+          status: calibrated ? 202 : 422,
+          records: true,
+          repeatIs: 'refused',
+        }))
+      )
+        return;
+
+      const pool = rowsIn(
+        (await client.source(program.id, program.versions.length + 1))['itempool.csv'],
+      );
+      const row = pool.find(({ ID }) => ID === itemId);
+      const promoted = { a: Number(row?.PAR1), b: [Number(row?.PAR2)] };
+      await addVersion(step.run, program, { ...program.current.items, [itemId]: promoted });
+    },
+  },
+  {
+    route: 'PUT /v1/programs/{id}/availability',
+    action: 'AvailabilitySet',
+    weight: 5,
+    async run(step) {
+      const { model, dice } = step;
+      const program = model.programs.find(({ isOpen }) => !isOpen) ?? dice.one(model.programs);
+      const isOpen = !program.isOpen || dice.chance(0.6);
+      const closed = dice.one([{ open: false }, { open: true, opensAt: '2999-01-01T00:00:00Z' }]);
+      const body = { ...(isOpen ? { open: true } : closed), reason: step.reason() };
+      await step.send({
+        params: [program.id],
+        body,
+        status: 200,
+        records: isOpen !== program.isOpen,
+      });
+      program.isOpen = isOpen;
+    },
+  },
+  {
+    route: 'PUT /v1/programs/{id}/quarantine/{itemId}',
+    action: 'ItemQuarantined',
+    weight: 2,
+    async run(step) {
+      const test = step.model.test(step.dice);
+      if (!test || test.program.quarantined.size >= MOST_QUARANTINED) return;
+      const [{ id, quarantined }, itemId] = [test.program, step.dice.one([...test.shown])];
+      await step.send({
+        params: [id, itemId],
+        body: { reason: step.reason() },
+        status: 200,
+        records: !quarantined.has(itemId),
+      });
+      quarantined.add(itemId);
+      await step.run.system.settle();
+    },
+  },
+  {
+    route: 'DELETE /v1/programs/{id}/quarantine/{itemId}',
+    action: 'ItemReleased',
+    weight: 2,
+    async run(step) {
+      const { id, quarantined } = step.dice.one(step.model.programs);
+      const itemId = step.dice.one([...quarantined]) ?? 'I0';
+      await step.send({ params: [id, itemId], status: 200, records: quarantined.delete(itemId) });
+    },
+  },
+  {
+    route: 'PUT /v1/alerts/{id}/status',
+    action: 'AlertStatusChanged',
+    weight: 2,
+    async run(step) {
+      const { model, dice, run } = step;
+      await run.system.drain();
+      const alert = dice.one(
+        await run.client.list<{ id: string; status: string }>(
+          `/v1/programs/${dice.one(model.programs).id}/alerts`,
+          'alerts',
+        ),
+      );
+      if (!alert) return;
+      const status = dice.one(['acknowledged', 'dismissed', 'confirmed']);
+      const isTooLate =
+        status === 'acknowledged' && ['dismissed', 'confirmed'].includes(alert.status);
+      await step.send({
+        params: [alert.id],
+        body: { status, reason: step.reason() },
+        status: isTooLate ? 409 : 200,
+        records: status !== alert.status,
+      });
+    },
+  },
+];

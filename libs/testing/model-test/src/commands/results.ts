@@ -1,0 +1,148 @@
+import { expectClose } from '../compare';
+import { hasAnswerForAnalysis, noteRevision } from '../expected-outcome';
+import { follow } from '../follow-session';
+import { highestScore, isActive, type Correction, type Test } from '../model';
+import type { Command, Step } from '../step';
+
+function validity(method: string, action: string, cause: string, isInvalidated: boolean): Command {
+  return {
+    route: `${method} /v1/sessions/{id}/invalidation`,
+    action,
+    weight: 4,
+    async run(step) {
+      const test = step.model.test(step.dice, (one) => one.isInvalidated !== isInvalidated);
+      if (!test) return;
+      await step.send({
+        params: [test.id],
+        body: { reason: step.reason() },
+        status: 200,
+        records: test.isInvalidated !== isInvalidated,
+      });
+      test.isInvalidated = isInvalidated;
+      noteRevision(test, cause);
+      await follow(step.run, test);
+    },
+  };
+}
+
+/** A correction of an item that has lately been answered, or has been corrected before. */
+function correctionOf({ model, dice }: Step, { program, answers }: Test): Correction {
+  const candidates = [...answers.values(), ...program.corrections.slice(-2)];
+  const { itemId } = dice.one(candidates);
+  const { b } = program.versions.find(({ items }) => itemId in items)?.items[itemId] ?? { b: [0] };
+  const effect = dice.one<Pick<Correction, 'action'> & Partial<Correction>>([
+    { action: 'drop' },
+    { action: 'credit' },
+    { action: 'restore' },
+    { action: 'rescore', exchangesScores: true },
+    { action: 'rescore', parameters: { a: 0.55 } },
+    { action: 'rescore', parameters: { b: b.map((_, k) => k - 0.255) } },
+  ]);
+  const onlyFor = dice.chance(0.2) ? [...model.tests] : undefined;
+  return { itemId, exchangesScores: false, ...effect, versions: [...program.versions], onlyFor };
+}
+
+export const resultCommands: Command[] = [
+  validity('PUT', 'SessionInvalidated', 'invalidation', true),
+  validity('DELETE', 'SessionReinstated', 'reinstatement', false),
+  {
+    route: 'PUT /v1/sessions/{id}/responses/{position}/score',
+    action: 'ResponseScored',
+    weight: 24,
+    async run(step) {
+      const { model, dice } = step;
+      // While a field-test item is on the screen, the next operational item has already been chosen.
+      const holdsNextItem = ({ open, version }: Test): boolean =>
+        open.some(({ itemId }) => !(itemId in version.items));
+      const wanted = dice.one([holdsNextItem, isActive, (one: Test) => !isActive(one)]);
+      const test = model.test(dice, (one) => one.answers.size > 0 && wanted(one));
+      if (!test?.answers.size) return;
+      const pending = [...test.answers].filter(([, { score }]) => score === null);
+      const [position, answer] = dice.one([...pending, ...pending, ...test.answers]);
+      const score = dice.below(highestScore(test, answer.itemId) + 1);
+      const isSaved = test.saved.some((saved) => saved.position === position);
+      const body = { score: score + test.program.design.lowestScore, reason: step.reason() };
+      if (
+        await step.send({
+          params: [test.id, position],
+          body,
+          status: isSaved ? 409 : 200,
+          records: score !== answer.score,
+        })
+      )
+        answer.score = score;
+      noteRevision(test, 'score');
+      await follow(step.run, test);
+    },
+  },
+  {
+    route: 'POST /v1/programs/{id}/corrections',
+    action: 'ItemCorrected',
+    weight: 9,
+    async run(step) {
+      const { model, dice, run } = step;
+      const example = dice.recent(model.tests.filter(({ answers }) => answers.size > 0));
+      if (!example) return;
+      const [{ program }, correction] = [example, correctionOf(step, example)];
+      const { itemId, action, parameters, exchangesScores, onlyFor } = correction;
+      const low = program.design.lowestScore;
+      const dryRun = dice.chance(0.1);
+      const body = {
+        itemId,
+        action,
+        parameters,
+        dryRun,
+        scores: exchangesScores ? { [low]: low + 1, [low + 1]: low } : undefined,
+        startedBefore: onlyFor && new Date().toISOString(),
+        reason: step.reason(),
+      };
+      const isOperational = program.versions.some(({ items }) => itemId in items);
+      const undoesNothing =
+        action === 'restore' && !program.corrections.some((one) => one.itemId === itemId);
+      const status = !isOperational ? 422 : dryRun ? 200 : undoesNothing ? 409 : 202;
+      const accepted = await step.send({
+        params: [program.id],
+        body,
+        status,
+        records: dryRun ? false : undefined,
+      });
+      if (!accepted || dryRun) return;
+
+      program.corrections.push(correction);
+      await run.system.drain();
+      for (const test of model.tests.filter(
+        (one) => one.program === program && one.shown.has(itemId),
+      )) {
+        noteRevision(test, 'correction');
+        await follow(run, test);
+      }
+    },
+  },
+  {
+    route: 'POST /v1/programs/{id}/reports/{name}',
+    action: null,
+    weight: 1,
+    async run(step) {
+      const { model, dice, run } = step;
+      const program = dice.one(model.programs);
+      const job = await step.send({
+        params: [program.id, 'dif'],
+        status: 202,
+        records: false,
+        repeatIs: 'new',
+      });
+      await run.system.drain();
+      const { length: tests } = model.tests.filter(
+        (test) =>
+          test.program === program &&
+          test.isLabelled &&
+          !test.person.isErased &&
+          !isActive(test) &&
+          !test.isInvalidated &&
+          hasAnswerForAnalysis(test),
+      );
+      const report = await run.client.get(`/v1/programs/${program.id}/reports/dif/${job?.id}`);
+      expectClose('The DIF report', { status: 'done', result: { tests } }, report);
+    },
+  },
+];

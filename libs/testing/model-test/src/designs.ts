@@ -1,0 +1,113 @@
+import type { PlainItem } from '@umbra/testing';
+import fc from 'fast-check';
+
+/** The operational items of a complete test. */
+export const LENGTH = 4;
+export const FIELD_TEST_IDS = ['F0', 'F1', 'F2', 'F3'];
+const ITEM_IDS = Array.from({ length: 22 }, (_, k) => `I${k}`);
+/** The first items lie in passages of three. */
+const PASSAGES = 4;
+
+export interface Design {
+  readonly passages: 'none' | 'item by item' | 'whole';
+  readonly fieldTestCount: number;
+  readonly lowestScore: number;
+  readonly secondStart: 'allow' | 'resume' | 'refuse' | 'refuse-always';
+  readonly seenItems: 'avoid' | 'exclude';
+  readonly incomplete: { minimumAnswers: number; missing: 'ignored' | 'wrong' } | null;
+  readonly items: Readonly<Record<string, PlainItem>>;
+}
+
+const hundredths = (min: number, max: number): fc.Arbitrary<number> =>
+  fc.integer({ min, max }).map((n) => n / 100);
+
+const item = fc.record({
+  a: hundredths(60, 200),
+  b: fc.array(hundredths(-180, 180), { minLength: 1, maxLength: 2 }),
+});
+
+export function designs(passages: readonly Design['passages'][]): fc.Arbitrary<Design> {
+  return fc.record({
+    passages: fc.constantFrom(...passages),
+    fieldTestCount: fc.constantFrom(1, 2),
+    lowestScore: fc.constantFrom(0, 1),
+    secondStart: fc.constantFrom('allow', 'resume', 'refuse', 'refuse-always'),
+    seenItems: fc.constantFrom('avoid', 'exclude'),
+    incomplete: fc.option(
+      fc.record({
+        minimumAnswers: fc.constantFrom(1, 2),
+        missing: fc.constantFrom('ignored', 'wrong'),
+      }),
+      { freq: 3 },
+    ),
+    items: fc.record(Object.fromEntries(ITEM_IDS.map((id) => [id, item]))),
+  });
+}
+
+export function fieldTestFile(ids: readonly string[]): string {
+  return csv(
+    'ID,MODEL',
+    ids.map((id) => [id, '2PL']),
+  );
+}
+
+/** A program's folder, with these parameters in place of the design's own. Each `version` differs in a setting. */
+export function folderOf(
+  design: Design,
+  items = design.items,
+  version = 1,
+): Record<string, string> {
+  const { passages, fieldTestCount, lowestScore, secondStart, seenItems, incomplete } = design;
+  const settings = {
+    exposure: { maxRate: 1 },
+    fieldTest: { count: fieldTestCount, window: LENGTH, maxRate: 1, maxResponses: 2 },
+    sessions: {
+      secondStart,
+      seenItems,
+      wholePassages: passages === 'whole',
+      idleSeconds: 80_000 + version,
+    },
+    scores: incomplete ? { incomplete } : {},
+    lowestScore,
+  };
+  const passageRules = [
+    ['Number,Passage', '', 1, 1],
+    ['Number,Item', 'Per Passage', 2, 2],
+  ];
+  return {
+    'itempool.csv': csv(
+      'ID,MODEL,PAR1,PAR2,PAR3',
+      Object.entries(items).map(([id, { a, b }]) => [
+        id,
+        b.length > 1 ? 'GPC' : '2PL',
+        a,
+        b[0],
+        b[1],
+      ]),
+    ),
+    'itemtime.csv': csv(
+      'ID,ALPHA,BETA',
+      ITEM_IDS.map((id) => [id, 2, 3.4]),
+    ),
+    'constraints.csv': csv('TYPE,WHAT,CONDITION,LB,UB', [
+      ['Number,Item', '', LENGTH, LENGTH],
+      ...(passages === 'none' ? [] : passageRules),
+    ]),
+    'fieldtest.csv': fieldTestFile(FIELD_TEST_IDS),
+    'program.yaml': JSON.stringify(settings),
+    ...(passages !== 'none' && {
+      'itemattrib.csv': csv(
+        'ID,STID',
+        ITEM_IDS.map((id, k) => [id, k < 3 * PASSAGES ? `S${k % PASSAGES}` : '']),
+      ),
+      'stimattrib.csv': csv(
+        'STID',
+        Array.from({ length: PASSAGES }, (_, k) => [`S${k}`]),
+      ),
+    }),
+  };
+}
+
+function csv(header: string, rows: readonly (readonly unknown[])[]): string {
+  return [header, ...rows.map((row) => row.join()), ''].join('\n');
+}

@@ -1,0 +1,78 @@
+import { plainEap, type PlainItem } from '@umbra/testing';
+import { isClose } from './compare';
+import { isActive, operationalAnswers, type Correction, type Outcome, type Test } from './model';
+
+/** The outcome that docs/results.md gives the test, with an EAP by numerical integration. */
+export function expectedOutcome(test: Test): Outcome {
+  const { status, answers, isInvalidated: invalidated, prior, version, program } = test;
+  const none = {
+    status,
+    answered: answers.size,
+    invalidated,
+    result: null,
+    noScoreReason: null,
+    estimate: null,
+  };
+  if (status === 'active') return none;
+
+  const operational = operationalAnswers(test);
+  const counted = operational.flatMap(
+    ({ itemId, score }) => countedAnswer(test, itemId, score) ?? [],
+  );
+  const scored = counted.flatMap(({ item, score }) => (score === null ? [] : [{ item, score }]));
+  const provisional = scored.length < counted.length;
+  const estimate = status === 'abandoned' && scored.length > 0 ? plainEap(scored, prior) : null;
+  const rule = program.design.incomplete;
+  if (status === 'abandoned' && (!rule || operational.length < rule.minimumAnswers))
+    return { ...none, estimate, noScoreReason: rule ? 'too-few-answers' : 'incomplete' };
+  if (counted.length === 0) return { ...none, noScoreReason: 'no-scored-items' };
+
+  const wrong = test.missing.map((itemId) => ({ item: version.items[itemId], score: 0 }));
+  return { ...none, estimate, result: { ...plainEap([...scored, ...wrong], prior), provisional } };
+}
+
+/** Notes the feed's entry, if this cause has ended the test or changed what is reported of it. */
+export function noteRevision(test: Test, cause: string): void {
+  const [outcome, last] = [expectedOutcome(test), test.feed.at(-1)];
+  if (isActive(test)) return;
+  if (cause === 'ended' || !isClose(outcome, last, 1e-9))
+    test.feed.push({ ...outcome, revision: (last?.revision ?? 0) + 1, cause });
+}
+
+/** Null if the item is dropped. */
+function countedAnswer(
+  test: Test,
+  itemId: string,
+  score: number | null,
+): { item: PlainItem; score: number | null } | null {
+  const item = test.version.items[itemId];
+  const correction = correctionFor(test, itemId);
+  if (correction?.action === 'drop') return null;
+  if (correction?.action === 'credit') return { item, score: item.b.length };
+  const isExchanged = correction?.exchangesScores && score !== null && score < 2;
+  return { item: { ...item, ...correction?.parameters }, score: isExchanged ? 1 - score : score };
+}
+
+/** An analysis leaves out pending scores, and items whose parameters no longer hold after a correction. */
+export function hasAnswerForAnalysis(test: Test): boolean {
+  return operationalAnswers(test).some(({ itemId, score }) => {
+    const correction = correctionFor(test, itemId);
+    return (
+      score !== null &&
+      (!correction || correction.action === 'restore' || correction.exchangesScores)
+    );
+  });
+}
+
+function correctionFor(test: Test, itemId: string): Correction | undefined {
+  return test.program.corrections.findLast((one) => one.itemId === itemId && holdsFor(one, test));
+}
+
+/** A correction holds wherever the item is as it was in some version when it was ordered. */
+function holdsFor({ itemId, action, versions, onlyFor }: Correction, test: Test): boolean {
+  if (onlyFor && !onlyFor.includes(test)) return false;
+  const item = JSON.stringify(test.version.items[itemId]);
+  return (
+    action === 'restore' || versions.some(({ items }) => JSON.stringify(items[itemId]) === item)
+  );
+}

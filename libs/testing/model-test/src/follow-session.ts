@@ -1,0 +1,134 @@
+import { outcomeIn, rowsIn, type SessionAnswer } from './answers';
+import type { Client } from './client';
+import { check, expectClose } from './compare';
+import { LENGTH } from './designs';
+import { expectedOutcome, noteRevision } from './expected-outcome';
+import {
+  isActive,
+  operationalAnswers,
+  type Model,
+  type Person,
+  type Program,
+  type Status,
+  type Test,
+} from './model';
+import type { Run, Step } from './step';
+
+/** Adds a session that Umbra has just started. */
+export async function addTest(
+  { run, model }: Step,
+  id: string,
+  start: Pick<Test, 'program' | 'person'> &
+    Partial<Pick<Test, 'prior' | 'isLabelled' | 'battery' | 'section'>>,
+): Promise<Test> {
+  const { program, person } = start;
+  const earlier = program.design.seenItems === 'exclude' ? model.testsOf(person, program) : [];
+  const test: Test = {
+    prior: { mean: 0, sd: 1 },
+    isLabelled: false,
+    ...start,
+    id,
+    version: program.current,
+    forbidden: new Set(earlier.flatMap(({ shown }) => [...shown])),
+    status: 'active',
+    isPaused: false,
+    isInvalidated: false,
+    answers: new Map(),
+    open: [],
+    saved: [],
+    shown: new Set(),
+    missing: [],
+    feed: [],
+  };
+  check(!model.tests.some((other) => other.id === id), 'A new start was given an earlier session.');
+  model.tests.push(test);
+  await follow(run, test);
+  check(
+    !test.open.some(({ itemId }) => program.quarantined.has(itemId)),
+    'It starts with an item that is in quarantine.',
+  );
+  return test;
+}
+
+/**
+ * Reads the session after a command, takes the items that Umbra has chosen, and compares all else.
+ * `mayEnd` says which end the command can have led to.
+ */
+export async function follow(
+  { client }: Run,
+  test: Test,
+  mayEnd: readonly Status[] = [],
+): Promise<void> {
+  const session = await client.get<SessionAnswer>(`/v1/sessions/${test.id}`);
+  if (isActive(test) && mayEnd.includes(session.status)) {
+    [test.status, test.isPaused] = [session.status, false];
+    test.missing = await missingItemsOf(client, test);
+    noteRevision(test, 'ended');
+    if (test.status === 'completed')
+      expectClose('The length', LENGTH, operationalAnswers(test).length);
+  }
+  expectClose(`The session ${test.id}`, expectedOutcome(test), outcomeIn(session));
+  expectClose('Its pause', test.isPaused, session.paused ?? false);
+  if (session.result)
+    expectClose('Its revision', test.feed.at(-1)?.revision, session.result.revision);
+
+  test.open = session.stage ?? (session.next ? [session.next] : []);
+  test.saved = session.changeable ?? [];
+  for (const { position, itemId } of test.open) {
+    const isRepeated = [...test.answers].some(
+      ([at, answer]) => at !== position && answer.itemId === itemId,
+    );
+    check(!isRepeated && !test.forbidden.has(itemId), `The examinee has already seen ${itemId}.`);
+    test.shown.add(itemId);
+  }
+}
+
+/** Which items count as wrong is Umbra's choice, and how many is not. */
+async function missingItemsOf(client: Client, test: Test): Promise<string[]> {
+  const { incomplete } = test.program.design;
+  const answered = operationalAnswers(test).map(({ itemId }) => itemId);
+  if (
+    test.status !== 'abandoned' ||
+    incomplete?.missing !== 'wrong' ||
+    answered.length < incomplete.minimumAnswers
+  )
+    return [];
+  const rows = rowsIn(
+    await client.get(`/v1/programs/${test.program.id}/responses.csv?status=abandoned`),
+  );
+  const missing = rows
+    .filter((row) => row.session_id === test.id && row.role === 'missing')
+    .map((row) => row.item_id);
+  expectClose(
+    'The answered and the missing items',
+    LENGTH,
+    new Set([...answered, ...missing]).size,
+  );
+  return missing;
+}
+
+/** The statuses that a start may get, where `success` stands for a new or a resumed session. */
+export function startStatuses(
+  model: Model,
+  person: Person,
+  program: Program,
+  success: number,
+  { mayResume = true } = {},
+): number[] {
+  const { secondStart, seenItems } = program.design;
+  const earlier = model.testsOf(person, program);
+  if (mayResume && testToResume(model, person, program)) return [success];
+  const isInTheWay =
+    secondStart === 'refuse-always'
+      ? earlier.length > 0
+      : secondStart !== 'allow' && earlier.some(isActive);
+  if (!program.isOpen || isInTheWay) return [409];
+  // Whether the unseen items can still meet the blueprint is for a solver to say.
+  return seenItems === 'exclude' && earlier.length > 1 ? [success, 422] : [success];
+}
+
+export function testToResume(model: Model, person: Person, program: Program): Test | undefined {
+  return program.design.secondStart === 'resume'
+    ? model.testsOf(person, program).find(isActive)
+    : undefined;
+}

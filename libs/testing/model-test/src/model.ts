@@ -1,0 +1,154 @@
+import type { PlainItem } from '@umbra/testing';
+import type { Design } from './designs';
+import type { Dice } from './dice';
+
+// What the manual says that Umbra knows. Only the choice of items and the parameters of promoted
+// items are taken from Umbra's answers.
+
+export type Status = 'active' | 'completed' | 'abandoned';
+
+export interface Version {
+  readonly number: number;
+  /** The operational items. */
+  readonly items: Readonly<Record<string, PlainItem>>;
+}
+
+export interface Correction {
+  readonly itemId: string;
+  readonly action: 'drop' | 'credit' | 'rescore' | 'restore';
+  /** It exchanges the two lowest scores. */
+  readonly exchangesScores: boolean;
+  readonly parameters?: Partial<PlainItem>;
+  /** The versions that had been published when it was ordered. */
+  readonly versions: readonly Version[];
+  /** With `startedBefore`, the tests that had started. */
+  readonly onlyFor?: readonly Test[];
+}
+
+export interface Program {
+  readonly id: string;
+  readonly design: Design;
+  readonly versions: Version[];
+  current: Version;
+  isOpen: boolean;
+  readonly corrections: Correction[];
+  readonly quarantined: Set<string>;
+  /** The cursor at which its webhook was removed. */
+  webhookRemovedAt: string | null;
+}
+
+export interface Person {
+  readonly id: string;
+  isErased: boolean;
+}
+
+export interface Placed {
+  readonly position: number;
+  readonly itemId: string;
+}
+
+export interface Estimate {
+  readonly theta: number;
+  readonly se: number;
+}
+
+/** How a test stands. Every way to read a test is brought into this form. */
+export interface Outcome {
+  readonly status: Status;
+  readonly answered: number;
+  readonly invalidated: boolean;
+  readonly result: (Estimate & { readonly provisional: boolean }) | null;
+  readonly noScoreReason: string | null;
+  /** Of an abandoned test, from its answers alone. */
+  readonly estimate: Estimate | null;
+}
+
+export interface FeedEntry extends Outcome {
+  readonly revision: number;
+  readonly cause: string;
+}
+
+export interface Test {
+  readonly id: string;
+  readonly program: Program;
+  readonly version: Version;
+  readonly person: Person;
+  readonly prior: { readonly mean: number; readonly sd: number };
+  readonly isLabelled: boolean;
+  /** The items that it may not have, because the person had seen them before it started. */
+  readonly forbidden: ReadonlySet<string>;
+  status: Status;
+  isPaused: boolean;
+  isInvalidated: boolean;
+  /** By position. A score counts from 0, and is null while it is pending. */
+  readonly answers: Map<number, { readonly itemId: string; score: number | null }>;
+  /** The items that may be answered now, and the answers that may still change. */
+  open: readonly Placed[];
+  saved: readonly Placed[];
+  readonly shown: Set<string>;
+  /** The unanswered items that count as wrong. */
+  missing: readonly string[];
+  /** What the results feed must hold for it. */
+  readonly feed: FeedEntry[];
+  battery?: BatterySession;
+  section?: string;
+}
+
+export interface BatterySession {
+  readonly id: string;
+  readonly person: Person;
+  readonly subtests: Test[];
+  wasEnded: boolean;
+}
+
+export class Model {
+  readonly programs: Program[] = [];
+  readonly people: Person[] = [];
+  readonly tests: Test[] = [];
+  readonly batterySessions: BatterySession[] = [];
+  readonly sections: { readonly id: string; readonly program: Program; hasEnded: boolean }[] = [];
+  readonly keyIds: string[] = [];
+  readonly staffActions: { readonly action: string; readonly reason: string | null }[] = [];
+
+  /** Someone new, or now and then someone who has been here before. */
+  person(dice: Dice): Person {
+    const known = dice.recent(this.people.filter(({ isErased }) => !isErased));
+    if (known && dice.chance(0.3)) return known;
+    this.people.push({ id: `person-${1000 + this.people.length}`, isErased: false });
+    return this.people[this.people.length - 1];
+  }
+
+  /** A reason, which often names someone. */
+  reason(dice: Dice): string {
+    const named = dice.recent(this.people.filter(({ isErased }) => !isErased));
+    return named && dice.chance(0.6) ? `It concerns ${named.id}.` : 'As agreed.';
+  }
+
+  /** An erasure makes a person new again. */
+  testsOf(person: Person, program: Program): Test[] {
+    return person.isErased
+      ? []
+      : this.tests.filter((test) => test.person === person && test.program === program);
+  }
+
+  /** Mostly a test that fits the command, and now and then any, which should be refused. */
+  test(dice: Dice, fits: (test: Test) => unknown = () => true): Test | undefined {
+    return dice.recent(dice.chance(0.88) ? this.tests.filter(fits) : this.tests);
+  }
+}
+
+export function isActive({ status }: Test): boolean {
+  return status === 'active';
+}
+
+/** A field-test item has two scores. */
+export function highestScore({ version }: Test, itemId: string): number {
+  return itemId in version.items ? version.items[itemId].b.length : 1;
+}
+
+export function operationalAnswers({
+  answers,
+  version,
+}: Test): { itemId: string; score: number | null }[] {
+  return [...answers.values()].filter(({ itemId }) => itemId in version.items);
+}

@@ -1,0 +1,29 @@
+import { catRoutes, routes } from '@umbra/api';
+import { COMMANDS, ROUTES_LEFT_OUT, runModelTest } from '@umbra/model-test';
+import { startSystem } from './system';
+
+const routesThatWrite = [...Object.values(routes), ...Object.values(catRoutes)]
+  .filter(({ method }) => method !== 'GET')
+  .map((route) => ({ ...route, name: `${route.method} ${route.path}` }));
+
+test('every route that changes state is among the commands of the model', () => {
+  const listed = [...COMMANDS.map(({ route }) => route), ...ROUTES_LEFT_OUT];
+  expect(listed.sort()).toEqual(routesThatWrite.map(({ name }) => name).sort());
+});
+
+test('every command that staff may send says which staff action it is', () => {
+  const forStaff = routesThatWrite.filter(
+    ({ access, alsoFor }) => alsoFor ?? ['operations', 'admin'].includes(access),
+  );
+  const silent = COMMANDS.filter(
+    ({ route, action }) => action === undefined && forStaff.some(({ name }) => name === route),
+  );
+  expect(silent).toEqual([]);
+});
+
+test('all features together do what the model says', async () => {
+  const { sessions, accepted } = await runModelTest({ seed: 1, runs: 1, decks: 1, startSystem });
+  expect(sessions).toBeGreaterThan(15);
+  // Which of the rare commands finds something to act on depends on how concurrent requests fell.
+  expect(accepted.size).toBeGreaterThanOrEqual(COMMANDS.length - 2);
+});
