@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
+import { catRoutes, routes } from '@umbra/api';
 import { freePort } from '@umbra/embedded-database';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
@@ -88,6 +89,32 @@ const LIMIT = 5;
     expect(await platform.get('/v1/programs/small/sessions?examineeId=Müller')).toMatchObject({
       sessions: [{ id: session.id, result: session.result }],
     });
+  });
+
+  test('the route table says which services have a route, and nginx sends it to one of them', async () => {
+    // Without a key, a service that has the route refuses the request, and any other does not know it.
+    const hasRoute = async (url, { method, path }) => {
+      const { status, body } = await new DeliveryPlatform(url, null).send(
+        method,
+        path.replace(/\{\w+\}/g, '1'),
+      );
+      return (
+        status !== 404 || !/no (such )?route|^Cannot /i.test(body.detail ?? body.imsx_description)
+      );
+    };
+    for (const route of [...Object.values(routes), ...Object.values(catRoutes)]) {
+      const { method, path, servedBy = ['operations'] } = route;
+      const found = await Promise.all(
+        [delivery, staff, platform].map(({ url }) => hasRoute(url, route)),
+      );
+      expect([method, path, ...found]).toEqual([
+        method,
+        path,
+        servedBy.includes('selection'),
+        servedBy.includes('operations'),
+        true,
+      ]);
+    }
   });
 
   test('wrong keys count against the client that sent them, and its right key still works', async () => {

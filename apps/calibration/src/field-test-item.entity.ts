@@ -19,7 +19,7 @@ export class FieldTestItemEntity {
   @PrimaryColumn('text', { ...KEY, name: 'item_id' })
   itemId!: string;
 
-  /** Null if the newest version does not field-test the item. */
+  /** Null if the current version does not field-test the item. */
   @Column('integer', { name: 'listed', nullable: true })
   placeInBatch!: number | null;
 

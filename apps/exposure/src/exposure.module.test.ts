@@ -26,6 +26,9 @@ test('a finished test reaches the eligibility that the next session starts under
   await system.platform.publish('small', filesOf(smallProgram()));
   await takeTest('small', 'one');
   await publishes('small', 1);
+  const { id } = (await system.platform.start('small', { examineeId: 'two' })).body;
+  const [{ data }] = await readStream(system.database, streams.session(id));
+  expect((await testsInUpdates('small'))[data.eligibilityVersion - 1]).toBe(1);
 });
 
 test('outdated or corrupt counts are rebuilt, equal a replay, and give no stale eligibility', async () => {

@@ -16,8 +16,8 @@ export interface FolderPublication extends PublishResult {
 }
 
 /**
- * Publishes the folders of `umbra serve`. Nobody asks for a publication by restarting, so a folder
- * is published only if it has changed since it was last published.
+ * Publishes the folders of `umbra serve`. A restart must not undo a rollback or a later version, so a
+ * folder is published only if it has changed since it was last published.
  */
 @Injectable()
 export class FolderPublisher {

@@ -12,11 +12,11 @@ import { ItemMonitorState, ProgramMonitorState } from './monitor-state.entity';
 export interface ProgramMonitors {
   readonly monitors: SecurityMonitors;
   /** The newest published version, whose time parameters are used for running tests. */
-  latestVersion: number;
+  currentVersion: number;
 }
 
 interface ProgramRow {
-  readonly latestVersion: number;
+  readonly currentVersion: number;
   readonly saved: SavedProgram;
 }
 
@@ -26,15 +26,15 @@ export class MonitorStore {
   private readonly programSchema: z.ZodType<ProgramRow>;
 
   constructor(private readonly registry: MonitorRegistry) {
-    this.programSchema = z.object({ latestVersion: z.int(), saved: registry.savedProgramSchema });
+    this.programSchema = z.object({ currentVersion: z.int(), saved: registry.savedProgramSchema });
   }
 
   async load(sql: Sql, program: string, itemIds: readonly string[]): Promise<ProgramMonitors> {
     const monitors = new SecurityMonitors(this.registry);
     const row = await sql.repository(ProgramMonitorState).findOneBy({ program });
-    if (!row) return { monitors, latestVersion: 0 };
+    if (!row) return { monitors, currentVersion: 0 };
 
-    const { latestVersion, saved } = parseState<ProgramRow>(this.programSchema, row.state);
+    const { currentVersion, saved } = parseState<ProgramRow>(this.programSchema, row.state);
     monitors.restoreProgram(saved);
     const items = await sql.query<Pick<ItemMonitorState, 'itemId' | 'state'>>(
       'SELECT item_id AS "itemId", state FROM item_monitors WHERE program = $1 AND item_id = ANY ($2)',
@@ -46,13 +46,13 @@ export class MonitorStore {
         parseState<SavedItem>(this.registry.savedItemSchema, state, JSON.parse),
       ),
     );
-    return { monitors, latestVersion };
+    return { monitors, currentVersion };
   }
 
   async save(
     sql: Sql,
     program: string,
-    { monitors, latestVersion }: ProgramMonitors,
+    { monitors, currentVersion }: ProgramMonitors,
     changedItemIds: readonly string[],
   ): Promise<void> {
     // These come first, because a transaction that has written holds the other consumers back.
@@ -60,7 +60,7 @@ export class MonitorStore {
     await forEachSharingThread(changedItemIds, (id) =>
       itemStates.push(JSON.stringify(monitors.saveItem(id))),
     );
-    const state = serializeState({ latestVersion, saved: monitors.saveProgram() });
+    const state = serializeState({ currentVersion, saved: monitors.saveProgram() });
     await sql.repository(ProgramMonitorState).upsert({ program, state }, ['program']);
     if (changedItemIds.length === 0) return;
     // One small statement takes any number of items. The states go as lines, since pg escapes an array slowly.

@@ -86,7 +86,8 @@ export class SecurityConsumer implements Consumer {
     switch (event.type) {
       case 'ProgramWarmedUp':
       case 'CurrentVersionSet':
-        batch.latestVersion = (await versionMadeCurrentBy(batch.sql, event)) ?? batch.latestVersion;
+        batch.currentVersion =
+          (await versionMadeCurrentBy(batch.sql, event)) ?? batch.currentVersion;
         return;
       case 'ResponseRecorded':
         return this.observeResponse(batch, event);
@@ -121,7 +122,7 @@ export class SecurityConsumer implements Consumer {
       batch.sql,
       this.versions,
       batch.program,
-      batch.latestVersion,
+      batch.currentVersion,
     );
     const findings = batch.monitors.observeResponse(
       version,

@@ -212,7 +212,8 @@ function detectChange(
 
   const favoured = ALTERNATIVES[likeliest].type;
   const cause = favoured === 'compromise' ? causeOf(run, examineesHaveChanged) : favoured;
-  // An item has one alert at a time, so its kind is worth some more responses.
+  // An item has one alert at a time. While the cause is unclear, the alert waits for more responses
+  // so that it can name the right kind.
   if (cause === 'unclear' && run.cusum < maxCusumOf(threshold)) return null;
   const type = cause === 'unclear' ? 'easier' : cause;
   item.reported = favoured;

@@ -1,10 +1,11 @@
+import { SESSION_EVENT_TYPES } from '@umbra/events';
 import { loadSource } from '@umbra/program';
 import { completedEngineState, engineStateAt, nextEngineStep } from '../engine/engine-state';
 import { ProgramVersion } from '../program-version';
 import { requestDigestOf, sessionIdOf } from '../start/idempotency';
 import { awaitsSelection, evolve, initialState } from '../state/session';
 import { SessionError } from '../state/session-error';
-import { decide } from './decide';
+import { commandTypeBehind, decide } from './decide';
 
 let version;
 beforeAll(async () => {
@@ -152,4 +153,11 @@ test('ids and request digests are those that stored sessions have', () => {
   expect(requestDigestOf(full)).toBe(
     'b92a2e42233766990d3a17c2a6b767b6d9307f957a4277b1a45b95d4f8c4f529',
   );
+});
+
+test('the audit knows the command behind every event of a session but its start and a revision', () => {
+  expect(SESSION_EVENT_TYPES.filter((type) => !commandTypeBehind(type))).toEqual([
+    'SessionStarted',
+    'ResultRevised',
+  ]);
 });

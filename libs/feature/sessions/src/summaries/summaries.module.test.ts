@@ -1,4 +1,5 @@
 import { Database, migrate } from '@umbra/event-store';
+import { STAFF_ACTION_TYPES, typesWithText } from '@umbra/events';
 import { MIGRATIONS } from '@umbra/migrations';
 import { startTestDatabase } from '@umbra/service-testing';
 import { DataSource } from 'typeorm';
@@ -102,4 +103,21 @@ test("an item's ended sessions leave out an ending that was undone", async () =>
     'ended',
     'again',
   ]);
+});
+
+test('the migration has written what `summaryOf` gives', async () => {
+  const rows = () => database.query('SELECT t::text FROM session_summaries t ORDER BY 1');
+  const migrated = await rows();
+  await database.query('TRUNCATE session_summaries');
+  await fillSummaries(database);
+  expect(await rows()).toEqual(migrated);
+});
+
+test('the index that staff actions and erasures search holds every type of event that they look for', async () => {
+  const types = [...STAFF_ACTION_TYPES, ...typesWithText('free')];
+  expect(
+    await database.query('SELECT type FROM unnest($1::text[]) type WHERE is_routine_event(type)', [
+      types,
+    ]),
+  ).toEqual([]);
 });

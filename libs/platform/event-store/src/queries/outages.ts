@@ -6,15 +6,15 @@ const WITHOUT_STANDBY = `set_config('synchronous_commit', 'local', true)`;
 /** Says why an append would not be acknowledged now, or gives null if it would. It stores nothing. */
 export async function whyAppendsFail(sql: Sql): Promise<string | null> {
   try {
-    const [{ lacksStandby }] = await sql.query<{ lacksStandby: boolean }>(
+    const [{ awaitsReplication }] = await sql.query<{ awaitsReplication: boolean }>(
       `WITH standby AS MATERIALIZED (
          SELECT current_setting('synchronous_standby_names') <> '' AND current_setting('synchronous_commit') <> 'local'
            AND (NOT EXISTS (SELECT FROM pg_stat_replication WHERE sync_state IS NULL OR sync_state IN ('sync', 'quorum'))
              OR EXISTS (SELECT FROM pg_stat_activity WHERE wait_event = 'SyncRep' AND query_start < now() - interval '2 s'))
-           AS "lacksStandby")
-       SELECT "lacksStandby", ${WITHOUT_STANDBY}, try_append() FROM standby`,
+           AS "awaitsReplication")
+       SELECT "awaitsReplication", ${WITHOUT_STANDBY}, try_append() FROM standby`,
     );
-    return lacksStandby ? 'The database is waiting for its synchronous standby.' : null;
+    return awaitsReplication ? 'The database is waiting for its synchronous standby.' : null;
   } catch (error) {
     const { message } = ((error as Error).cause ?? error) as Error;
     return `The database cannot be written to: ${message || 'it does not answer'}.`;
