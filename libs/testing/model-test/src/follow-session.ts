@@ -64,8 +64,7 @@ export async function follow(
     [test.status, test.isPaused] = [session.status, false];
     test.missing = await missingItemsOf(client, test);
     noteRevision(test, 'ended');
-    if (test.status === 'completed')
-      expectClose('The length', LENGTH, operationalAnswers(test).length);
+    if (test.status === 'completed') await checkCompletion(client, test);
   }
   expectClose(`The session ${test.id}`, expectedOutcome(test), outcomeIn(session));
   expectClose('Its pause', test.isPaused, session.paused ?? false);
@@ -81,6 +80,19 @@ export async function follow(
     check(!isRepeated && !test.forbidden.has(itemId), `The examinee has already seen ${itemId}.`);
     test.shown.add(itemId);
   }
+}
+
+/** The last estimate of the engine is the test's score, unless a correction has changed that. */
+async function checkCompletion(client: Client, test: Test): Promise<void> {
+  const answers = operationalAnswers(test);
+  expectClose('The length', LENGTH, answers.length);
+  if (test.program.corrections.some(({ itemId }) => answers.some((one) => one.itemId === itemId)))
+    return;
+  const { steps } = await client.get<{ steps: { after: object }[] }>(
+    `/v1/sessions/${test.id}/steps`,
+  );
+  const { theta, se } = expectedOutcome(test).result ?? {};
+  expectClose('The last estimate', { theta, se }, steps.at(-1)?.after);
 }
 
 /** Which items count as wrong is Umbra's choice, and how many is not. */
