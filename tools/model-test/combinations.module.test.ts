@@ -297,3 +297,33 @@ test('after corrections, an export gives the monitors what the live ones got', a
   const [test] = await readResponseLog(log, program, new Problems());
   expect(modelResponses(test)).toMatchObject([{ item: 0, score: 1 }]);
 });
+
+test('an erased id leaves the reason of a rollback, which the service keeps in memory', async () => {
+  await publish('cached');
+  await publish('cached', '', { b: 0.2 });
+  await start('cached', 'cand-0815');
+  await platform.send('PUT', '/v1/programs/cached/current-version', {
+    version: 1,
+    reason: 'cand-0815 found a typo.',
+  });
+  await platform.send('DELETE', '/v1/examinees/cand-0815');
+  expect((await platform.get('/v1/programs/cached')).currentVersionSet.reason).toBe(
+    '[erased] found a typo.',
+  );
+});
+
+test('a withdrawn item is no step, also if the test then ends', async () => {
+  await publish('last', 'fieldTest: { count: 1, window: 1, maxRate: 1 }', { fieldTest: 'NEW' });
+  const { session } = await platform.take(await start('last'), 2);
+  expect(
+    (await post(session, 'replacements', { ...session.next, stimulusId: undefined, reason })).body
+      .status,
+  ).toBe('completed');
+  const audit = await auditSession(
+    system.database,
+    new ProgramVersions(system.database),
+    session.id,
+  );
+  for (const { steps } of [audit, await platform.get(`/v1/sessions/${session.id}/steps`)])
+    expect(steps.map(({ itemId }) => itemId)).toEqual(['A', 'B']);
+});

@@ -33,10 +33,12 @@ export function stepsOf(
 
   for (const event of events) {
     if (event.type === 'ResponseRecorded') answeredSoFar.add(event.data.position);
+    else if (event.type === 'ItemWithdrawn')
+      steps = steps.filter(({ position }) => position !== event.data.position);
     else if (event.type === 'ItemSelected' || event.type === 'FieldTestItemSelected') {
       const { estimate, position } = event.data;
       const operational = event.type === 'ItemSelected' ? event.data : null;
-      // After a withdrawal, a position is selected again.
+      // After a withdrawal later in a stage, the current position is selected again.
       steps = steps.filter((step) => step.position < position);
       closeAnsweredSteps(estimate);
       steps.push({

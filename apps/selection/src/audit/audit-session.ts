@@ -114,6 +114,7 @@ export async function auditSession(
         event.data,
         found,
       );
+    else if (event.type === 'ItemWithdrawn') steps.splice(event.data.position - 1);
     else if (event.type === 'ResponseRecorded') checkResponse(version, session, event.data, found);
     else if (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') {
       derived = session.received.length > 0 ? deriveEstimate(version, session, 'final') : null;

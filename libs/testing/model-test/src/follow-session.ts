@@ -1,3 +1,4 @@
+import { plainEap } from '@umbra/testing';
 import { outcomeIn, rowsIn, type SessionAnswer } from './answers';
 import type { Client } from './client';
 import { check, expectClose } from './compare';
@@ -82,17 +83,18 @@ export async function follow(
   }
 }
 
-/** The last estimate of the engine is the test's score, unless a correction has changed that. */
+/** The last estimate of the engine is the test's score before any correction. */
 async function checkCompletion(client: Client, test: Test): Promise<void> {
   const answers = operationalAnswers(test);
   expectClose('The length', LENGTH, answers.length);
-  if (test.program.corrections.some(({ itemId }) => answers.some((one) => one.itemId === itemId)))
-    return;
+  const scored = answers.flatMap(({ itemId, score }) =>
+    score === null ? [] : [{ item: test.version.items[itemId], score }],
+  );
   const { steps } = await client.get<{ steps: { after: object }[] }>(
     `/v1/sessions/${test.id}/steps`,
   );
-  const { theta, se } = expectedOutcome(test).result ?? {};
-  expectClose('The last estimate', { theta, se }, steps.at(-1)?.after);
+
+  expectClose('The last estimate', plainEap(scored, test.prior), steps.at(-1)?.after);
 }
 
 /** Which items count as wrong is Umbra's choice, and how many is not. */

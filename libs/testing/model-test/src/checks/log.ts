@@ -22,12 +22,13 @@ export async function checkStaffActions({ client, model }: Run): Promise<void> {
   expectClose('The number of staff actions', expected.length, byStaff.length);
 }
 
-/** Searches every row of every table, and the backup. It must find those who are not erased. */
+/** Searches every row of every table, the backup, and the API's answers, which may come from a cache. It must find those who are not erased. */
 export async function checkErasures({ system, model }: Run, backupFile: string): Promise<void> {
   const tables = await system.query<{ name: string }>(
     `SELECT format('%I.%I', schemaname, tablename) AS name FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema')`,
   );
   const dumps = new Map([['the backup', readFileSync(backupFile, 'utf8')]]);
+  for (const [path, answer] of await answersOf(system, model)) dumps.set(path, answer);
   for (const { name } of tables)
     dumps.set(name, JSON.stringify(await system.query(`SELECT t::text FROM ${name} t`)));
   for (const person of model.people) {
@@ -85,6 +86,7 @@ async function answersOf(
     '/exposure',
     '/field-test',
     '/quarantine',
+    '/alerts',
     '/result-webhook',
   ];
   const paths = [
