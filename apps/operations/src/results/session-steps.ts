@@ -63,12 +63,12 @@ export function stepsOf(
   ];
 }
 
-/** The items that the platform has been told to show, and that have no final answer. */
+/** The items that the platform has been told to show, and that have no answer, not even a saved one. */
 export function openItemsOf(session: Session): Pick<Step, 'position' | 'itemId'>[] {
   if (session.ending) return [];
   return session.shown
     .map(({ itemId }, k) => ({ position: k + 1, itemId }))
-    .filter(({ position }) => !responseAt(session, position));
+    .filter(({ position }) => !responseAt(session, position) && !draftAt(session, position));
 }
 
 /** The response at a position, and what has happened to its score since. */
