@@ -22,7 +22,10 @@ const COLUMNS = columnsOf<DifComparison>({
 /** A variable, with the number of items in each class. An item counts once, in its highest class. */
 export type DifSummary = DifReport['variables'][number] & {
   readonly items: Readonly<Record<'A' | 'B' | 'C' | 'noClass', number>>;
-  /** With many groups, an item has many chances to reach class C, so the share says more. */
+  /**
+   * How many comparisons there are, and how many are in class C. With many groups, an item has many
+   * chances to reach class C, so this share is a fairer measure than `items`.
+   */
   readonly comparisons: { readonly all: number; readonly C: number };
 };
 

@@ -3,7 +3,10 @@ import { join } from 'node:path';
 import { abbreviatedList, InputError, type SourceFile } from '@umbra/tables';
 import { withFileErrors } from './files';
 
-/** Pools of two different splits would share items, so they never lie side by side. */
+/**
+ * Throws if `out` already has pool folders. Pools from two different splits could share items, so
+ * they must not be mixed.
+ */
 export async function refuseEarlierPools(out: string): Promise<void> {
   const names = await withFileErrors(out, 'written', () =>
     readdir(out).catch((error: NodeJS.ErrnoException) => {

@@ -36,7 +36,8 @@ export class EligibilityPublisher implements ConsumerOutput {
     // This is read first, so that the append fails if staff set the version after the check below.
     const expected = await streamVersion(sql, stream);
     const set = (await lastEvent(sql, streams.program(program), 'CurrentVersionSet'))?.data;
-    // A state that has yet to follow staff's choice would undo it.
+    // Staff have chosen a version that this state has not switched to yet. An update now would make
+    // the state's version current again.
     if (set && state.version !== set.version && state.version <= set.newestVersion) return;
     await append(sql, { program, stream, expected }, [
       { type: 'EligibilityUpdated', data: eligibilityUpdateOf(state) },

@@ -24,8 +24,8 @@ interface PoolCounts {
 }
 
 /**
- * One program's counts, for its current version. Its own are those of the sessions that have the
- * whole pool, except that `tests` includes the sub-pools' tests.
+ * One program's counts, for its current version. The fields from `PoolCounts` cover the sessions
+ * that use the whole pool, except that `tests` also includes the sub-pools' tests.
  */
 export interface ExposureState extends PoolCounts {
   readonly version: number;

@@ -68,7 +68,8 @@ export class Journals {
 
   /**
    * Adds the amendment to each journal that has a response of its session, or only to that of
-   * `itemId`. A running session has none yet, and the event that ends it says how it stands.
+   * `itemId`. A running session is in no journal yet: its responses are added, with their state at
+   * that time, when it ends.
    */
   async amend(amendment: Amendment, itemId?: string): Promise<void> {
     if (itemId === undefined ? this.isEmpty : !this.items.has(itemId)) return;

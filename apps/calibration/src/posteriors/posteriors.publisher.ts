@@ -47,7 +47,8 @@ export class PosteriorsPublisher implements ConsumerOutput {
 
   async publish(sql: Sql, program: string): Promise<void> {
     const repository = sql.repository(FieldTestItemEntity);
-    // This comes first, so that a refit that ends from here on marks its item again.
+    // Clear `unpublished` before reading the items, so that a refit that ends after the read sets
+    // it again.
     await repository.update({ program, unpublished: true }, { unpublished: false });
     const rows = await repository.find({
       select: { itemId: true, assigned: true, unanswered: true, summary: true },

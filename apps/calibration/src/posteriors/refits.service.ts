@@ -129,7 +129,8 @@ export class RefitsService implements Rebuildable {
     { program, itemId }: Item,
     reason: string,
   ): Promise<void> {
-    // A rebuild that began during the refit also leaves a journal short.
+    // If a rebuild began during the refit, the journal is only incomplete, and needs no second
+    // rebuild.
     if (!(await hasCompleteState(sql, CALIBRATION_CONSUMER, program))) return;
     this.logger.error(
       { itemId, reason },

@@ -2,7 +2,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { BATTERY_FILE } from '@umbra/battery';
 
-/** It has a file of its own, so that a command on a program loads nothing else of batteries. */
+/**
+ * This function is in a file of its own, so that commands on a single program need not load the
+ * other battery commands.
+ */
 export function isBatteryFolder(folder: string): boolean {
   return existsSync(join(folder, BATTERY_FILE));
 }

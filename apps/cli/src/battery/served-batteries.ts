@@ -54,7 +54,10 @@ export class ServedBatteries {
     return this.batteries.at(0)?.id;
   }
 
-  /** For a first start, which has no stored version to fall back on. */
+  /**
+   * Throws if a battery has errors. Call it on a first start, when there is no stored version to
+   * serve instead.
+   */
   requireValid(): void {
     for (const battery of this.batteries)
       if (!battery.definition) throw new InputError(battery.problems);

@@ -31,7 +31,8 @@ export function addServerCommands(umbra: Command): void {
     .addOption(dataDirOption())
     .addOption(setOption())
     .option('--show-key', 'print UMBRA_ADMIN_KEY in the request to try')
-    // It is how `npm start` runs the example, and no part of the interface.
+    // `npm start` passes this option to run the example. It is hidden because it is not meant for
+    // users.
     .addOption(new Option('--demonstration').hideHelp())
     .action(async (folders: string[]) =>
       (await import('../live/serve')).serve(folders, serve.opts()),

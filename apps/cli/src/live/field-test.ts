@@ -73,7 +73,7 @@ export async function exportItems(
   options: ClientOptions & { out: string },
 ): Promise<void> {
   const files = EXPORTS.map((name) => join(options.out, name));
-  // In a program's own folder, these names are the operational pool's.
+  // Never overwrite: in a program's own folder, files with these names hold the operational pool.
   const taken = files.find((file) => existsSync(file));
   if (taken)
     throw InputError.at(

@@ -10,7 +10,7 @@ export function scoreText(result: Session['result']): string {
   return level === undefined ? score : `${score} ${level}`;
 }
 
-/** The score, with all that stands against reporting it. */
+/** The score, followed by any reasons not to report it, such as "provisional" or "invalidated". */
 export function outcomeText({
   status,
   result,

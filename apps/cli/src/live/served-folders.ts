@@ -44,7 +44,10 @@ export async function readFolders(
   return folders;
 }
 
-/** For a first start, which has no stored version to fall back on. */
+/**
+ * Throws if a folder has errors. Call it on a first start, when there is no stored version to serve
+ * instead.
+ */
 export function requireValidFolders(folders: readonly Folder[]): void {
   for (const { path, problems } of folders) {
     if (!problems) continue;
@@ -109,7 +112,8 @@ export class ServedFolders {
 
   private async publish({ path, id, files, overrides, problems }: Folder): Promise<void> {
     const { app } = this;
-    // Files with errors may be those of a version that an earlier release stored, which is then kept.
+    // Files with errors still go to the publisher: if an earlier release stored the same files,
+    // that version is kept.
     if (!files) throw new InputError(problems ?? []);
     const result = await app.get(FolderPublisher).publishIfChanged(id, { files, overrides });
     const { version, changed, laterVersion } = result;

@@ -12,7 +12,8 @@ export function AbilityPathChart({
   steps: readonly Step[];
   lowestScore: number;
 }): ReactNode {
-  // The path followed the scores as they were first sent.
+  // Show each score as it was first sent, because the estimates during the test were computed from
+  // those scores.
   const answered = steps.flatMap((step) =>
     step.after
       ? [

@@ -46,7 +46,7 @@ export function concernsOf({
     services.some(
       ({ name, running, problem }) => name === 'selection' && running && problem === null,
     );
-  // A lesser concern must not reassure anyone while a greater one holds the tests up.
+  // Advice says "Tests go on" only while no other problem is stopping the tests.
   const goOn = isDelivering ? 'Tests go on. ' : '';
   const concerns: Concern[] = [];
   if (databaseProblem !== null)

@@ -4,7 +4,7 @@ import { fixed, whole } from '../format';
 export type Review = NonNullable<Alert['review']>;
 
 export function rarityOf(subject: Alert['subject'], { honestRate, observedRate }: Review): string {
-  // No model of real people holds further out than this.
+  // The model is not accurate for rates below one in a million, so those are not given as a number.
   const once =
     honestRate < 1e-6
       ? 'less than once in a million'

@@ -43,7 +43,7 @@ export class AffectedSessionsService {
     const sessions = states.flatMap((state) => {
       const { id, endedAt, start } = state;
       const status = statusOf(state);
-      // It has been reopened since the page was read.
+      // Leave out a session that has been reopened since the page of ended sessions was read.
       if (status === 'active' || !endedAt) return [];
       const [original, withoutItem, withoutAll] = (rescored.get(id) ?? []).map(
         (estimate) => estimate && { theta: estimate.theta, se: estimate.se },

@@ -31,7 +31,7 @@ export class AlertStatus {
   @Column('text')
   status!: 'open' | 'acknowledged' | 'dismissed' | 'confirmed';
 
-  /** The webhook has had it, or has been given up. */
+  /** True once the alert has been delivered to the webhook, or its delivery has been given up. */
   @Column('boolean', { name: 'delivery_settled' })
   deliverySettled!: boolean;
 }

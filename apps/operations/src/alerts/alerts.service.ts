@@ -41,7 +41,9 @@ export class AlertsService implements Rebuildable {
       ...query,
       statuses: status && (status === 'undecided' ? ['open', 'acknowledged'] : [status]),
     });
-    // A misspelt kind must not look like a clean record. A kind from another release may still have alerts.
+    // Refuse an unknown kind, or a typing error would look like "no alerts". Do so only if nothing
+    // matched, because another release may have raised alerts of a kind that this one does not
+    // list.
     if (rows.length === 0 && query.kind && !ALERT_KINDS.includes(query.kind))
       throw HttpError.of(400, 'kind', `It must be one of ${ALERT_KINDS.join(', ')}.`);
     return { alerts: rows.map(alertOf), next };

@@ -3,7 +3,10 @@ import { filesOf, type Program, type ProgramSource } from '@umbra/program';
 import { columnOf, isMissing, Problems, readSheet, tableOf, type SourceFile } from '@umbra/tables';
 import { withoutNoise } from '../programs/without-noise';
 
-/** A version's parts by name, each as a text that is equal wherever the part is. */
+/**
+ * A version's parts by name. Each is written as text, so that two versions can be compared by
+ * comparing the texts.
+ */
 export type VersionContents = Readonly<
   Record<'settings' | 'items' | 'constraints' | 'files', ReadonlyMap<string, string>>
 >;

@@ -45,7 +45,8 @@ export class CurrentVersionService {
           409,
           `Version ${version} has not warmed up, so it cannot take sessions.`,
         );
-      // Choosing the live version still matters if it keeps another from replacing it.
+      // Choosing the live version changes nothing, unless a version that is warming up would
+      // otherwise replace it.
       if (chosen.status === 'live' && !versions.some(({ becomesCurrent }) => becomesCurrent))
         return;
       const quarantine = await readQuarantine(this.database, program);

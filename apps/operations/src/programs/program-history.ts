@@ -34,7 +34,8 @@ export function programHistoryOf(
   const choices = events.filter((event) => event.type === 'CurrentVersionSet');
   const lastChoice = choices.at(-1);
   const newestAtChoice = lastChoice?.newestVersion ?? 0;
-  // A choice made between the two reads counts, so that the live version fits `streamVersion`.
+  // Staff may have chosen a version after `opened` was read and before `events` were. That choice
+  // takes precedence, so that the live version agrees with `streamVersion`.
   const currentVersionSet = (opened ?? 0) <= newestAtChoice ? lastChoice : undefined;
   const liveVersion = currentVersionSet?.version ?? opened;
   const warmUps = events.filter((event) => 'failure' in event);

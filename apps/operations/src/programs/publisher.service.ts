@@ -24,8 +24,9 @@ export interface PublishOptions {
   /** Keeps the latest version if it has the same files, and the current edition reads them the same. */
   readonly ifChanged: boolean;
   /**
-   * With `ifChanged`, keeps that version however the current edition reads its files. Where no
-   * person asked for the publication, an upgrade must not change scores.
+   * With `ifChanged`, keeps the latest version even if the current edition reads its files
+   * differently. Automatic publications, such as at a restart, set this so that upgrading Umbra
+   * does not change scores.
    */
   readonly keepMeaning?: boolean;
   /** If false, the version stays on standby after its warm-up. */
@@ -207,7 +208,10 @@ export class Publisher {
   }
 }
 
-/** The latest version, if it has this digest and has not failed. One on standby does not stand in for a current one. */
+/**
+ * The latest version, if it has this digest and has not failed. If the caller wants a `current`
+ * version, one that is on standby, or will be after its warm-up, does not count.
+ */
 function latestWithDigest(
   { versions }: ProgramHistory,
   digest: string,

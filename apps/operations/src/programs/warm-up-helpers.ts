@@ -4,7 +4,10 @@ import { warmUpSize, type Runner } from '@umbra/simulation';
 import { Piscina } from 'piscina';
 import { administerShare, type CohortShare, type SharedCohort } from './shared-cohort';
 
-/** A thread must first load the solver and the program, which fewer steps than these do not repay. */
+/**
+ * A warm-up uses about one thread for this many steps. For fewer, loading the solver and the
+ * program costs more time than the thread saves.
+ */
 const STEPS_PER_THREAD = 10_000;
 
 /** The threads that share a warm-up's tests with the one that runs it. */
@@ -39,7 +42,8 @@ export class WarmUpHelpers {
         const cohort = { simulees, conditions, taken: new Int32Array(new SharedArrayBuffer(4)) };
         const length = Math.min(this.count, this.allowed() - 1);
         const theirs = pool ? Array.from({ length }, () => pool.run(cohort)) : [];
-        // As a promise, so that an error here leaves none of theirs unhandled.
+        // Run this thread's share inside a promise, so that `Promise.all` still handles the
+        // helpers' rejections if it throws.
         const own = Promise.resolve().then(() => administerShare(engine, cohort));
         const shares = await Promise.all([own, ...theirs]);
         return shares

@@ -155,7 +155,10 @@ export class WarmUpService implements OnApplicationBootstrap {
   }
 }
 
-/** A new version most likely comes from the live one, or from the newest. */
+/**
+ * The versions whose warm-up a new version may be able to reuse: the live one, and the newest that
+ * has warmed up.
+ */
 function versionsToCompare({ versions }: ProgramHistory): number[] {
   const warmedUp = versions.filter(({ isWarmedUp }) => isWarmedUp);
   return warmedUp

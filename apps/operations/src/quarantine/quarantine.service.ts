@@ -90,7 +90,8 @@ export class QuarantineService {
         this.analysis.conflictWithout(program, version, itemIds);
       const conflict = await conflictWithout([...others, itemId]);
       if (conflict.length === 0) continue;
-      // An earlier release let a version need an item in quarantine, which is no fault of this item.
+      // An earlier release could publish a version that needs an item which is already in
+      // quarantine. Do not refuse this item for a conflict that only the others cause.
       const causedByOthers =
         others.length > 0 &&
         (await conflictWithout([itemId])).length === 0 &&

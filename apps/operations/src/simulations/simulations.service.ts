@@ -73,7 +73,10 @@ export class SimulationsService implements OnApplicationBootstrap {
   }
 }
 
-/** A draft names no program, so it belongs to all those of the key that sent it. */
+/**
+ * A simulation is of unpublished files, and has no program. So a key may see it only if it covers
+ * every program of the key that started it.
+ */
 function maySee(key: KeyLimits, { programs }: SimulationJob): boolean {
   return !key.programs || (programs?.every((program) => coversProgram(key, program)) ?? false);
 }

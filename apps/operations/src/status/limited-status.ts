@@ -13,7 +13,8 @@ export function statusFor(key: KeyLimits, status: Status): Status {
   if (!key.programs) return status;
   return {
     at: status.at,
-    // The true revision changes with the other programs' traffic.
+    // Use a revision that follows the clock, because the real one would reveal the other programs'
+    // traffic.
     revision: String(Math.floor(Date.parse(status.at) / REFRESH_MS)),
     demonstration: status.demonstration,
     limited: true,

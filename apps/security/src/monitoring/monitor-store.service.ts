@@ -55,7 +55,8 @@ export class MonitorStore {
     { monitors, currentVersion }: ProgramMonitors,
     changedItemIds: readonly string[],
   ): Promise<void> {
-    // These come first, because a transaction that has written holds the other consumers back.
+    // Serialize before the first write: once a transaction has written, no consumer can read newer
+    // events until it ends.
     const itemStates: string[] = [];
     await forEachSharingThread(changedItemIds, (id) =>
       itemStates.push(JSON.stringify(monitors.saveItem(id))),

@@ -109,7 +109,10 @@ export function responseIn(
   };
 }
 
-/** Seconds, or an ISO 8601 duration. A time that cannot be read must not cost the answer. */
+/**
+ * Parses seconds, or an ISO 8601 duration. An unreadable time gives null, so that the answer is
+ * still recorded.
+ */
 function secondsIn(text: string): number | null {
   const [iso, hours = '0', minutes = '0', rest = '0'] =
     /^PT(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?$/i.exec(text) ?? [];

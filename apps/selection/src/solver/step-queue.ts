@@ -50,7 +50,10 @@ export class StepQueue {
     return batch;
   }
 
-  /** Gives tasks their places again. Sending one costs time, so the next batch has only as many as `done`. */
+  /**
+   * Returns unfinished tasks to the front of their program's queue. Sending a task to a thread
+   * costs time, so the next batch is limited to `done`, the number that the last batch finished.
+   */
   putBack(key: string, undone: readonly WaitingTask[], done: number): void {
     if (undone.length === 0) return;
     const queue = this.queueOf(key);
@@ -59,7 +62,10 @@ export class StepQueue {
     this.size += undone.length;
   }
 
-  /** A load waits for as long as it takes. */
+  /**
+   * Refuses the steps that have waited longer than `MAX_WAIT_MS`. A task that loads a program is
+   * never refused.
+   */
   refuseOverdue(): void {
     const limit = this.clock() - MAX_WAIT_MS;
     for (const [key, { tasks }] of this.byProgram) {

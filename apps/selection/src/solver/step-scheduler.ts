@@ -3,7 +3,10 @@ import { newProgress, watchBatch, type BatchProgress } from './batch';
 import type { SolverBatch, SolverResult, SolverTask } from './solver.worker';
 import { StepQueue, type Outcome, type WaitingTask } from './step-queue';
 
-/** One takes over from a thread with a slow step. The other is for when one program has slow steps on all the rest. */
+/**
+ * Threads beyond the regular ones. One replaces a thread that is busy with a slow step. The second
+ * serves other programs when one program's slow steps occupy all the other threads.
+ */
 export const SPARE_THREADS = 2;
 const SLOW_MS = 12;
 
@@ -19,8 +22,9 @@ interface Thread {
 }
 
 /**
- * Hands waiting tasks to threads. All but the spare ones may be at quick work together. A thread that
- * meets a slow step keeps only that step and stops counting, so the others go on without it.
+ * Hands waiting tasks to threads. At most `regularThreads` of them run quick batches at once. A
+ * thread that meets a slow step keeps only that step, and no longer counts towards that limit, so
+ * another thread can take the rest of its batch.
  */
 export class StepScheduler {
   private readonly threads: Thread[];
@@ -75,7 +79,8 @@ export class StepScheduler {
     const batch = this.waiting.take(key, 'batch');
     let kept = batch;
     const endWatch = watchBatch(thread.progress, SLOW_MS, (slow) => {
-      // The results before it are out of reach until it ends. A step has no effects, so those are run again too.
+      // The thread cannot return its earlier results until the slow step ends. Steps have no side
+      // effects, so all the other tasks of the batch are queued again, even the finished ones.
       this.waiting.putBack(key, batch.toSpliced(slow, 1), slow);
       kept = [batch[slow]];
       work.kind = 'slow';

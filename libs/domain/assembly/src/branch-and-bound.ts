@@ -64,7 +64,11 @@ export class BranchAndBound {
     return relaxation.simplex.bound <= this.cutoff && !(problem.rough && this.best !== best);
   }
 
-  /** The LP can take a fraction of an ineligible item, for a bound that no real test comes near. */
+  /**
+   * Raises the LP's lower bound on the penalty to the least that a real test can have, and returns
+   * whether it did. Otherwise the LP can take a fraction of an ineligible item, which makes its
+   * bound far too high.
+   */
   private roundPenaltyUp(): boolean {
     const { simplex, penaltyRow, fixedPenalty } = this.relaxation;
     if (penaltyRow < 0) return false;

@@ -152,9 +152,10 @@ export class LpSearch {
   }
 
   /**
-   * A dive into the tree often ends far from the best test, and then prunes little. So if a short
-   * first round is not enough, the next ones look only near the bound, and further each time. Under
-   * a goal, the dive comes first, since swaps make up for where it ends.
+   * The limits of each round of branching. An unrestricted depth-first search often finds a poor
+   * test first, which prunes little. So after a short first round, the next ones look only near the
+   * bound, and further each time. With a goal those rounds are skipped, because the swap search
+   * improves a poor test.
    */
   private *rounds(): Generator<Round, never> {
     const { problem, best } = this;

@@ -152,7 +152,8 @@ export class ColumnPricer {
     let taken = 0;
     while (taken < count && (taken < fewest || (taken < most && sorted[taken] > 0)))
       total += sorted[taken++];
-    // A further item pushes out the worst one, if the set is full or that one only made up the number.
+    // Another item would replace the worst one taken, if the set is full or the worst one was taken
+    // only to reach `fewest`.
     const worst = taken > 0 ? sorted[taken - 1] : 0;
     const displaced = taken === most ? worst : Math.min(worst, 0);
     for (let k = 0; k < items.length; k++)

@@ -103,7 +103,8 @@ function scaleProblem(
   priors: readonly Prior[],
 ): string | null {
   for (const [k, { sd }] of priors.entries()) {
-    // A program's prior may be wide only to be flat, which must not rule out an ordinary variance.
+    // A program may use a very large SD to get a flat prior. The lower limit takes the SD as at
+    // most 1, so that an ordinary variance is still accepted.
     const [least, most] = [SD_RATIO.least * Math.min(sd, 1), SD_RATIO.most * sd];
     if (matrix[k][k] < least ** 2 || matrix[k][k] > most ** 2)
       return `The variance of "${programs[k]}" is ${matrix[k][k]}, but its prior has an SD of ${sd}. Give the covariance on the programs' ability scales.`;

@@ -143,7 +143,9 @@ export function defectOf(evidence: DefectEvidence): Defect | null {
   const { share, least, enough } = EACH_SIDE;
   const needed = Math.min(Math.max(share * sums.n, least), enough);
   const totalOf = (bands: number[][]): number => bands.flat().reduce((sum, count) => sum + count);
-  // A distractor can draw the fairly weak more than the weakest, who guess. So they alone prove nothing.
+  // Require responses from the middle band of ability or above. Below it, even a sound item's
+  // scores can fall with ability: fairly weak examinees choose a distractor, while the weakest
+  // guess.
   if (totalOf(counts.slice(2)) < least) return null;
   const isWide = [counts.slice(0, 2), counts.slice(-2)].every((bands) => totalOf(bands) >= needed);
   const isTooLow = isWide
@@ -152,7 +154,8 @@ export function defectOf(evidence: DefectEvidence): Defect | null {
   const logEvidence: Record<Defect, number> = {
     'wrong-key': isTooLow && slope < 0 ? top + Math.log(meanReversed) : -Infinity,
     'no-discrimination': isTooLow ? flat : -Infinity,
-    // Any curve also fits an unlikely item, so it must beat the flat one too.
+    // The banded model also fits a sound item that the prior finds unlikely, so it counts only if
+    // it beats the flat model too.
     misfit: isWide && banded > flat ? banded : -Infinity,
   };
   const odds = (Object.keys(logEvidence) as Defect[]).map((defect) => ({

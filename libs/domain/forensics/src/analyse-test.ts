@@ -25,7 +25,8 @@ export function analyseTest(
 ): Analysis & { addToPopulation(): void } {
   const hurriedEnding = hurriedEndingOf(
     all.map(({ item, score, time, suspect }) => ({
-      // A leaked item is answered fast for another reason.
+      // Ignore the times of suspect items: a fast answer there may come from knowing the item, and
+      // not from hurrying.
       time: suspect ? null : time,
       hasFullMarks: score === grid.items[item].b.length,
     })),

@@ -25,7 +25,10 @@ const MIN_Z = 2.3;
 /** The ending must take at most about 70% of the time that the earlier pace suggests. */
 const MIN_SPEED_GAIN = 0.35;
 const MIN_EARLIER_TIMES = 4;
-/** An ending this long and this successful looks like preknowledge, and must stay in view. */
+/**
+ * An ending this long and this successful looks like preknowledge. It is not treated as hurried, so
+ * that the monitors still see its responses.
+ */
 const SUCCESSFUL = { responses: 5, share: 0.85 };
 
 /**

@@ -27,7 +27,10 @@ export type SpeedRegression = ExamineePopulation['speed'];
 
 /** Mean ability follows so few tests, because otherwise an abler school would look like a leak. */
 export const ABILITY_WINDOW = 20;
-/** Mean speed follows more, so that a row of cheats does not become the norm. */
+/**
+ * Speed is averaged over many more tests than ability, so that a series of fast cheats does not
+ * become the norm.
+ */
 const [MEAN_WINDOW, MOMENT_WINDOW] = [1000, 2000];
 /** The starting values count as this many tests. */
 const [MEAN_WEIGHT, MOMENT_WEIGHT] = [5, 20];

@@ -122,7 +122,10 @@ function logMeanProbability(draws: readonly ResponseModel[], score: number, thet
   return top + Math.log(logs.reduce((all, log) => all + Math.exp(log - top), 0) / draws.length);
 }
 
-/** Which item of a family was given is never learned, so it tells only as much as its mean curve. */
+/**
+ * The information of an item family. Umbra does not know which of its items was given, so this is
+ * the information of the family's mean response curve.
+ */
 function informationOfMeanCurve(draws: readonly ResponseModel[], theta: number): number {
   let total = 0;
   for (let score = 0; score <= draws[0].b.length; score++) {

@@ -193,7 +193,10 @@ export class OptionalColumns {
     return { action, ...(parameters && { parameters }), ...(scores && { scores }) };
   }
 
-  /** One row cannot show whether a correction only exchanges scores, which decides whether analyses use the item. */
+  /**
+   * The correction's whole mapping of scores. Analyses use the item only if the mapping merely
+   * exchanges scores, which one row's corrected score cannot show.
+   */
   private scoreMapping(row: Row, item: ResponseModel, lowestScore: number): number[] | undefined {
     const text = this.cell(row, 'SCORE_MAPPING');
     if (!text) return undefined;

@@ -235,9 +235,9 @@ export class Engine {
   }
 
   /**
-   * What waited behind a field-test item is decided again if a score has changed meanwhile, or if
-   * its item has gone into quarantine. A stage that has been handed out stays as it is, and a plan
-   * is not given up for a score.
+   * After a field-test item, selects the waiting operational item again if the estimate has changed
+   * or that item has gone into quarantine. A stage that has been handed out stays as it is, and a
+   * selection with a `plan` is replaced only for the quarantine.
    */
   private reconsidered(before: SessionState, inputs: LiveSelectionInputs): SessionState {
     const { next: waiting, restOfStage } = before;

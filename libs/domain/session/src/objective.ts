@@ -12,7 +12,10 @@ import {
 import { cutAbilities, type Program, type ObjectiveTerm } from '@umbra/program';
 import { meanSecondsOf } from './time-budget';
 
-/** To prove that no test fills the time a second better takes far longer than to find a good one. */
+/**
+ * The optimality gap for an objective with a time term. Proving that no test is a second better
+ * takes far longer than finding a good one.
+ */
 const TIME_TERM_GAP = 0.005;
 
 /** What a shadow test maximises: the sum of its items' values, and the goals. */

@@ -14,7 +14,7 @@ interface Substitution {
   readonly assemble: (required: readonly number[], forbidden: readonly number[]) => Assembly | null;
 }
 
-/** Each try is a solve, and someone is waiting for the item. */
+/** The most candidates to try. Each needs a solve, while the examinee waits for the replacement. */
 const MAX_TRIES = 25;
 
 /** Finds an item that can take another's very place in a stage, with a shadow test that holds the new stage. */

@@ -12,7 +12,10 @@ import type { Step } from './state';
 
 /** A pool is tight where its exposure floor is above this share of the target. */
 const TIGHT = 0.65;
-/** The floor is sought down to this share of that limit, so that rounding cannot put it above. */
+/**
+ * The search for the exposure floor stops at this share of `tightAbove`, so that rounding cannot
+ * make a pool with room look tight.
+ */
 const ROOM_TO_COMPARE = 0.99;
 /** Enough for each unit's share of them to come within about 0.01 of its lowest rate. */
 const RESERVE_TESTS = 200;
@@ -45,8 +48,8 @@ export function reserveFor(
 }
 
 /**
- * The values, with chance in place of those of the ineligible items. Where a test needs some of them
- * after all, the most informative would be the same ones for everyone.
+ * The items' values, with a random value for each ineligible item. Otherwise, when a test must use
+ * some ineligible items, every examinee would get the same most informative ones.
  */
 export function withIneligibleByChance(
   { blueprint: { minLength } }: Program,
@@ -54,8 +57,9 @@ export function withIneligibleByChance(
   ineligible: readonly number[],
   steps: readonly Step[],
 ): Float64Array {
-  // The session's own draw stands for a seed, so the order holds from step to step. Sessions with
-  // the same reserve test can share a draw, so past the shortest test their answers set them apart.
+  // The seed comes from the session's ineligible units, so the random values stay the same from
+  // step to step. Sessions with the same reserve test can have the same ineligible units, so from
+  // `minLength` items on, their first answers go into the seed too.
   const answers = steps.length < minLength ? [] : steps.slice(0, minLength);
   let seed = 0;
   for (const unit of ineligible) seed = (Math.imul(seed, 31) + unit) | 0;

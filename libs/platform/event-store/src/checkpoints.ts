@@ -11,7 +11,10 @@ export interface Checkpoint extends Cursor {
   readonly seenUpTo: Cursor | null;
 }
 
-/** Takes the place of the version of state that was found to be invalid. No consumer has it. */
+/**
+ * Stored as a checkpoint's `stateVersion` when its saved state is invalid. It matches no consumer's
+ * version, so the state is rebuilt.
+ */
 export const INVALID_STATE = '';
 
 const NO_CHECKPOINT: Checkpoint = { ...START, stateVersion: null, seenUpTo: null };

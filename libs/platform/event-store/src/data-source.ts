@@ -4,7 +4,10 @@ import { DatabaseUnavailableError, detectOutage } from './unavailable';
 
 export interface ConnectionOptions {
   readonly connections?: number;
-  /** The short default makes a refusal prompt. 0 waits for as long as it takes. */
+  /**
+   * The default is short, so that a request fails quickly when the database does not answer. 0
+   * means no limit.
+   */
   readonly timeoutMs?: number;
   readonly entities?: DataSourceOptions['entities'];
   readonly migrations?: DataSourceOptions['migrations'];

@@ -227,7 +227,8 @@ export async function retryOnConflict<T>(command: () => Promise<T>): Promise<T> 
     try {
       return await command();
     } catch (error) {
-      // A log that changes again and again is an outage, which the caller must hear of.
+      // Retry only the first `LogChangedError`. A second one means an outage, so it is thrown to
+      // the caller.
       const isFirstChange = error instanceof LogChangedError && changes++ === 0;
       if (!isFirstChange && !(error instanceof VersionConflictError)) throw error;
     }

@@ -174,7 +174,8 @@ export class Inbox {
     if (page.length === 0) return;
     const { consumer } = this;
     const onParked = this.listener.onParked ?? (() => undefined);
-    // Events from the log must look as those from Kafka do, and leave nothing in a state to erase.
+    // Remove personal data, as for Kafka, so that both transports give the same events and no
+    // consumer's state needs erasing.
     const events = page.events.map(withoutPersonalData);
     const seen = seenUpTo ? events.filter((event) => !isAfter(event, seenUpTo)) : [];
     const unseen = events.slice(seen.length);

@@ -25,9 +25,10 @@ const LOG_CHANGED = 'UM001';
 const MAX_REMEMBERED = 100_000;
 
 /**
- * Makes the log win over a process's memory. The process remembers which database it read, and the
- * newest event that it saw there. Each append, and each read that extends a cache, checks both in
- * its own statement. So no failover can come between the check and the use, even behind a pooler.
+ * Detects that the log has changed, as after a failover or a restore, so that the process drops
+ * what it has cached. The process remembers which database it read, and the newest event that it
+ * saw there. Each append, and each read that extends a cache, checks both in its own statement. So
+ * no failover can come between the check and the use, even behind a pooler.
  */
 export class LogContinuity {
   /** Counts the changes. Whatever was read under an earlier generation must not be used. */

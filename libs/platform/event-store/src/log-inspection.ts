@@ -28,8 +28,9 @@ export async function keepLogOrder(sql: Sql): Promise<void> {
 }
 
 /**
- * Says which log this is, and keeps its order. That is a write, so a standby that has not yet been
- * promoted refuses it, and is not mistaken for a log that has lost events.
+ * Identifies the database instance, says whether it holds the `known` event, and runs `KEEP_ORDER`.
+ * That is a write, so a standby that has not yet been promoted refuses it, and is not mistaken for
+ * a log that has lost events.
  */
 export async function inspectLog(
   sql: Sql,
@@ -72,8 +73,9 @@ export async function eventsMissingFromLog(
 }
 
 /**
- * A failover takes the checkpoints back with the log. A restore of some tables alone does not, and
- * then a consumer's state holds events that the log lacks. The empty version has it rebuilt.
+ * Marks the state of each consumer whose checkpoint names a lost event as `INVALID_STATE`, so that
+ * it is rebuilt. That happens when only some tables are restored. A failover takes the checkpoints
+ * back together with the log.
  */
 export async function invalidateLostCheckpoints(sql: Sql): Promise<void> {
   await sql.query(

@@ -48,7 +48,7 @@ export class LogNotifications {
     if (this.pending) clearTimeout(this.pending);
     const { listener } = this;
     if (!listener) return;
-    // A server that hangs would never answer the goodbye.
+    // Destroy the socket, because a graceful close would wait for ever on a server that hangs.
     discard(listener);
     listener.connection.stream.destroy();
   }

@@ -118,7 +118,10 @@ export const correctionEvents = {
     z.object({
       ...correction,
       ...decision,
-      /** It reaches every version up to this one, and later ones in which the item is as in one of those. */
+      /**
+       * The correction applies to every version up to this one, and to later ones in which the item
+       * has the same parameters as in one of those.
+       */
       throughVersion: z.int().positive(),
       /** The item's parameters in the version that the request was checked against, as `parameterKeyOf` writes them. */
       parameterKey: plainText,

@@ -67,7 +67,9 @@ export class KafkaClient {
     return this.withAdmin((admin) => admin.fetchTopicOffsets(this.settings.topic));
   }
 
-  /** Gives the producer or consumer a moment to say goodbye, and then cuts every connection. */
+  /**
+   * Gives the producer or consumer `DISCONNECT_MS` to disconnect, and then destroys every socket.
+   */
   async close(user: { disconnect(): Promise<void> }): Promise<void> {
     await withDeadline(user.disconnect(), DISCONNECT_MS).catch(() => undefined);
     this.isClosed = true;

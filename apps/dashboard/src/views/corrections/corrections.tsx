@@ -11,7 +11,8 @@ import { effectOf, isStanding, type Correction } from './correction';
 import { CorrectionForm, type FormStart } from './correction-form';
 
 export function CorrectionsView({ id, itemId = '' }: { id: string; itemId?: string }): ReactNode {
-  // A job makes progress also while it passes over tests, when the log does not change.
+  // Fetch at every status update: a correction's job also advances through tests that it leaves
+  // unchanged, which adds nothing to the log.
   const query = useGet('/v1/programs/{id}/corrections', { path: { id } }, 'update');
   const [form, setForm] = useState<FormStart & { key: number }>({ key: 0, itemId });
   const [ordered, setOrdered] = useState<Correction | null>(null);

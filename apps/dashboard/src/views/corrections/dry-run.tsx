@@ -63,7 +63,8 @@ export function DryRun({
   preview: Preview;
   children: ReactNode;
 }): ReactNode {
-  // It appears below the form, which may fill the screen.
+  // Focusing the dry run scrolls it into view. It appears below the form, which may fill the
+  // screen.
   const top = useRef<HTMLDivElement>(null);
   useEffect(() => top.current?.focus(), []);
   return (

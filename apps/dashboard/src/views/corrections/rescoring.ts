@@ -21,7 +21,8 @@ export function rescoringOf(typed: Rescoring): Pick<Correction, 'parameters' | '
   const parameters = PARAMETERS.flatMap((name) => {
     const text = typed.parameters[name]?.trim();
     if (!text) return [];
-    // A comma separates nothing, so that "1,5" cannot be taken for two numbers.
+    // Split on spaces only, so that a decimal comma, as in "1,5", is refused and not read as two
+    // numbers.
     const values = text.replaceAll('−', '-').split(/\s+/).map(Number);
     if (!values.every(Number.isFinite) || (name !== 'b' && values.length > 1))
       throw new Error(

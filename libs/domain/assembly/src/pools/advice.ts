@@ -96,7 +96,8 @@ export function exposureNeeds(
   const copiesOf = copiesIn(bank);
   const placesOf = (units: readonly number[]): number =>
     units.reduce((sum, unit) => sum + copiesOf(unit), 0);
-  // The pools' tests together take this use from the units, and a shared unit is there for each.
+  // Convert each rate in the bank to a rate within a pool. A unit that the pools share counts once
+  // for each pool.
   const inPools = use.shortages
     .map(({ units, rate, constraints }) => ({
       units,

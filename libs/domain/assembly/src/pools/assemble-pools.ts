@@ -43,7 +43,10 @@ export interface AssembledPools {
   /** The share by which the highest mean standard error is above the lowest. */
   readonly difference: number;
   readonly points: readonly DesignPoint[];
-  /** What the pools together take from the bank. Its rates are those in a pool, over their number. */
+  /**
+   * How all the pools together use the bank's items. Each rate is the rate within a pool, divided
+   * by the number of pools.
+   */
   readonly use: ItemUse;
 }
 
@@ -91,7 +94,7 @@ export function assemblePools(
       if (!givesEachPoolATest(solver, bank, assignment))
         assignment = repairedAssignment(solver, bank, all, random, assignment);
     } catch (error) {
-      // A round that the solver cannot finish must not cost the pools of an earlier one.
+      // If the solver times out, keep the best pools of the earlier rounds.
       if (best && error instanceof SolverTimeoutError) break;
       throw error;
     }

@@ -50,7 +50,8 @@ export class LinearProgram {
     const { starts, indices, values } = this.byRow;
     const { starts: columnStarts, indices: variables, values: entries } = byColumn;
     starts.fill(0, 0, rows + 2);
-    // Each count is kept two places on, so that filling a row moves its start into its own place.
+    // A counting sort. Row r is counted in `starts[r + 2]`, so that after the running sum `starts[r
+    // + 1]` is where to write its next entry. Once all are written, that is the start of row r + 1.
     for (let k = 0, end = columnStarts[columns]; k < end; k++) starts[variables[k] - columns + 2]++;
     for (let row = 2; row <= rows; row++) starts[row + 1] += starts[row];
     for (let column = 0; column < columns; column++) {

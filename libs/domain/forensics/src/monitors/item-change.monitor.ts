@@ -29,10 +29,16 @@ import {
 /** One response cannot multiply a statistic by more than this, however unlikely it is. */
 const MAX_LIKELIHOOD_RATIO = 30;
 
-/** The first two are shares of the threshold. They add at most a third of a false alert, once. */
+/**
+ * The starting values that `giveHeadStart` sets. `ofItem` limits one item's sums and `ofPool` the
+ * whole pool's, each as a share of the threshold. They add at most a third of a false alert, once.
+ */
 const HEAD_START = { ofItem: 0.02, ofPool: 1, cusum: 3 };
 
-/** In a smaller pool, one broken item moves all the others the other way. */
+/**
+ * Baselines allow for a change of the whole pool only if it has this many items. In a smaller pool,
+ * one faulty item makes all the others seem to change in the opposite direction.
+ */
 const MIN_MOVING_POOL = 12;
 
 const itemStateSchema = z.object({
@@ -104,7 +110,8 @@ export const itemChangeMonitor = defineMonitor({
     return detections;
   },
 
-  // The cause of a closed alert may well go on, and that must not raise another.
+  // The change may persist after staff close its alert, so it is muted to keep it from raising a
+  // second one.
   onItemAlertClosed(itemId, { items }) {
     const item = items.get(itemId);
     if (!item) return;
@@ -142,8 +149,9 @@ function baselineOf(item: ItemState, version: MonitoredVersion, index: number): 
 }
 
 /**
- * An item may be far from its parameters from its first response on. Without a head start (Lucas
- * and Crosier 1982), its baseline would take that in before the sums had grown.
+ * Starts an item's sums above 0 (Lucas and Crosier 1982). Otherwise, if its parameters were wrong
+ * from the first response on, the baseline would adapt to the error before the sums reached the
+ * threshold.
  */
 function giveHeadStart(
   item: ItemState,

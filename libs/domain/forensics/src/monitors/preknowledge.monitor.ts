@@ -59,7 +59,8 @@ function scoreContrast(
   const signedRatio =
     Math.sign(onSuspect.node - onTrusted.node) *
     Math.sqrt(Math.max(0, 2 * (onSuspect.log + onTrusted.log - onAll.log)));
-  // On a few items the test overstates, so it is capped: no result is rarer than full marks on all.
+  // With few items the statistic is too large, so it is capped at the z value of getting full marks
+  // on all suspect items.
   const allFullMarks = suspectResiduals.reduce((p, residual) => p * pFullMarks(residual), 1);
   return Math.min(signedRatio, probit(1 - Math.max(allFullMarks, 1e-12) / 2));
 }

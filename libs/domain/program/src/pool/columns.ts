@@ -201,7 +201,7 @@ function findId(table: PoolTable): void {
   const [chosen] = [...columnsOf(table, 'id'), ...(mayLead ? [first] : [])]
     .map((column) => ({ column, rank: rankOf(column) }))
     .sort((x, y) => x.rank - y.rank);
-  // Any other such header may be that of a parameter, as X is in X, Y, Z.
+  // X or X1 names an id only in the first column. Elsewhere it may name a parameter, as in X, Y, Z.
   for (const column of columnsOf(table, 'id'))
     if (column.at > 0 && /^x1?$/.test(headerKey(column.header)))
       column.meaning = { kind: 'unknown' };

@@ -96,7 +96,8 @@ function inferStepRule(items: readonly PolytomousRow[]): StepRule | null {
     if (all(isAndrich)) return 'added';
   } else {
     if (all((item) => Math.abs(meanOf(item) - locationOf(item)) <= ROUNDING)) return 'absolute';
-    // catR centres the steps of neither model.
+    // catR's models MGRM (subtracted) and RSM (added) have steps that need not sum to 0, so their
+    // headers decide.
     if (runs(-1) && all((item) => wordOf(item) === 'c')) return 'subtracted';
     if (all((item) => !!item.row.stated?.ratingScale && /^(delta|tau)$/.test(wordOf(item))))
       return 'added';

@@ -42,7 +42,8 @@ function matchesOf(
   const { constraints, softConstraints = [] } = program.blueprint;
   const names = unitNamesOf(program);
   const all: (Constraint | SoftConstraint)[] = [...constraints, ...softConstraints];
-  // The strata are each pool's own, and rows with the same id cannot be told apart.
+  // Skip `pick.strata`, because each pool computes its own strata, and rows that share an id,
+  // because they cannot be told apart.
   const rows = all.filter(
     ({ id }) => id !== 'pick.strata' && all.filter((other) => other.id === id).length === 1,
   );

@@ -18,7 +18,8 @@ export const delivery = {
     headers: z.object({ 'idempotency-key': text(255).optional() }),
     body: z
       .strictObject({
-        // Tables trim their cells, so such an id would be someone else's in an export.
+        // Cells are trimmed when an export is read, so an id with a space at either end could turn
+        // into another examinee's.
         examineeId: text(200)
           .refine((id) => id === id.trim(), 'must not start or end with a space')
           .refine((id) => !isErasureMarker(id), 'must not be the marker of an erased session'),

@@ -49,7 +49,7 @@ function isValid({ revokedAt, expiresAt }: ApiKey): boolean {
   return !revokedAt && (expiresAt === undefined || Date.parse(expiresAt) > Date.now());
 }
 
-/** Whether the key can manage keys, now and for good. */
+/** Whether this is a valid admin key that never expires and is not limited to some programs. */
 function isLastingAdmin({ role, programs, expiresAt, revokedAt }: ApiKey): boolean {
   return role === 'admin' && !programs && !expiresAt && !revokedAt;
 }
@@ -109,7 +109,8 @@ export class ApiKeys {
   private async withHash(hash: string): Promise<ApiKey | null> {
     if (!this.byHash.has(hash)) await this.readsForUnknown.read(hash);
     else if (performance.now() - this.known.current.readAt > STALE_MS) {
-      // Without the database nothing can be changed, but metrics should still be readable.
+      // If the database is down, go on with the cached keys, so that metrics can still be read. No
+      // request can change anything meanwhile.
       await (this.reading ??= this.read()
         .catch(() => undefined)
         .finally(() => (this.reading = null)));

@@ -47,7 +47,8 @@ export class ProgramScope {
 
     const id = params[resource.parameter];
     const program = await this.programOf(resource.streamOf(id));
-    // The route itself must tell a platform that a rollback has lost its session.
+    // After a recent rollback, let an unknown id through, so that the route can tell the platform
+    // that its session was lost.
     const isAllowed =
       program === null
         ? (await recentRollbackAt(this.database)) !== null

@@ -11,7 +11,9 @@ export function lowerPriority(): void {
     for (const thread of readdirSync('/proc/self/task'))
       ifAllowed(() => setPriority(Number(thread), nice));
   });
-  // Linux may share the CPU between sessions first. A session that others began is not ours to slow.
+  // Linux may divide the CPU between process sessions (autogroups) before it looks at threads.
+  // Lower the session's priority too, but only if this process leads it, so that unrelated
+  // processes are not slowed.
   ifAllowed(() => {
     const [, , , session] = readFileSync('/proc/self/stat', 'utf8')
       .replace(/.*\) /s, '')
