@@ -21,7 +21,8 @@ export class CorrectionPreview {
     const [before, after] = [state, events.reduce(evolveResult, state)].map(
       (one) => outcomeOf(one, program).result,
     );
-    // A test without a result is revised too, for its estimate, but nobody's score moves.
+    // A test that has no result still gets a revision, because its estimate changes. It is not
+    // counted as moved.
     if (!before && !after) return;
 
     const change = before && after && after.theta - before.theta;

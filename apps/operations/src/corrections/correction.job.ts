@@ -67,7 +67,10 @@ export class CorrectionJob implements OnApplicationBootstrap, OnModuleDestroy {
     this.stopping.abort();
   }
 
-  /** Queues the program's oldest unfinished correction. If that fails, a later look finds it in the log. */
+  /**
+   * Queues the program's oldest unfinished correction. If that fails, the repeating search queues
+   * it later.
+   */
   async request(program: string): Promise<void> {
     try {
       const next = (await this.correctionsOf(program)).all.find(({ finished }) => !finished);

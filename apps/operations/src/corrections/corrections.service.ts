@@ -123,7 +123,8 @@ export class CorrectionsService {
         'itemId',
         `No version has an operational item "${request.itemId}". Field-test items count towards no score.`,
       );
-    // Staff state parameters and scores for the item as it is being given.
+    // Staff mean the item as new tests get it, so the request is checked against the current
+    // version if that has the item.
     const current = await this.versions.current(program);
     const hasItem = current?.items.get(request.itemId)?.role === 'operational';
     return correctionFrom(

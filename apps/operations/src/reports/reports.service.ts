@@ -23,7 +23,7 @@ import type { ReportTask } from './report.worker';
 
 type ResultOf<Name extends ReportName> = Awaited<ReturnType<(typeof REPORTS)[Name]['run']>>;
 type OptionsOf<Name extends ReportName> = Parameters<(typeof REPORTS)[Name]['run']>[2];
-/** `erasures` is the version of the stream of erasures that the outcome takes in. */
+/** `erasures` counts the erasures that had been done when the report ran. */
 type StoredOutcome = ReportOutcome & { readonly erasures: number };
 
 const POLL_MS = 50;
@@ -148,7 +148,7 @@ export class ReportsService implements OnApplicationBootstrap {
       const outcome = await withJobProgress(job, (progress, hung) =>
         this.threads.run({ ...job.data, databaseUrl: this.background.url, progress }, hung),
       );
-      // It may have read what has been erased since.
+      // If someone was erased while the report ran, its result may name them, so it runs again.
       if (erasures === (await this.erasures())) return { ...outcome, erasures };
     }
   }

@@ -73,7 +73,10 @@ function causeOf({ type, data }: NewEvent): Pick<Entry, 'cause' | 'correction' |
   return { cause, correction, by, reason };
 }
 
-/** The time is in it so that a revision that replaces one lost in a failover is not taken for a repeat. */
+/**
+ * The id includes the event's time. After a failover, a new event can have a lost one's stream and
+ * version, and must not look like a repeat.
+ */
 function entryIdOf({ stream, version, recordedAt }: ResultFeedRow): string {
   const digest = createHash('sha256').update(`${stream} ${version} ${recordedAt.getTime()}`);
   return `result-${digest.digest('hex').slice(0, 32)}`;

@@ -25,7 +25,10 @@ import {
   type AuditedStep,
 } from './step-checks';
 
-/** The steps of a test, of which none may follow its end. Whether another event may is for its command to decide. */
+/**
+ * These events may not follow a session's end. Any other event is checked by deciding its command
+ * again.
+ */
 const STEPS: readonly EventType[] = [
   'ItemSelected',
   'FieldTestItemSelected',

@@ -65,7 +65,10 @@ function isSameReason(ordered: string, copied: string): boolean {
   return ordered === copied || hasErasedMention(ordered) || hasErasedMention(copied);
 }
 
-/** A session that ends after a `restore` has finished records neither it nor what it undid. */
+/**
+ * Whether a later `restore` has undone the correction. A session that ends after that records
+ * neither of the two.
+ */
 function isUndone({ all }: Corrections, itemId: string, number: number): boolean {
   return all.some(
     (one) => one.itemId === itemId && one.number > number && one.action === 'restore',

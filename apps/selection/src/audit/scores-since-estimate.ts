@@ -28,7 +28,10 @@ export class ScoresSinceEstimate {
       [this.earlier, this.answered] = [[], this.answeredIn(session)];
   }
 
-  /** The session with those of these scores that give the estimate. If none do, it has the newest. */
+  /**
+   * The session with the scores that the estimate was computed from. If no earlier scores give it,
+   * the session is returned as it is.
+   */
   behind(estimate: Estimate, session: Session, stage: 'interim' | 'final'): Session {
     if (this.earlier.length === 0 || this.answeredIn(session) !== this.answered) return session;
     const candidates = [

@@ -40,7 +40,7 @@ export class SubtestStarter {
     const { id, battery, earlier, request, expected } = start;
     const choice = await this.chooser.choose(battery, earlier, request);
     const option = startOptionOf(battery, choice.prior);
-    // A platform's own key cannot hold a line break, so it cannot name this session.
+    // The line break keeps this apart from every Idempotency-Key, since a header cannot hold one.
     const idempotencyKey = `${id}\n${JSON.stringify(option)}`;
     const subtest = { ...choice, sessionId: sessionIdOf(choice.program, idempotencyKey) };
     const link = { isDone: false };
@@ -64,7 +64,8 @@ export class SubtestStarter {
         throw new VersionConflictError('The battery session has changed.');
       throw error;
     }
-    // The session was there already. Format 2 stored it first, and may have stopped before the link.
+    // The session already existed. Format 2 stored a subtest's session before `SubtestStarted`, so
+    // a crash could leave only the first.
     if (!link.isDone) await this.database.transaction(linkToBattery);
   }
 }

@@ -107,7 +107,8 @@ export class SessionStarter {
 
   /** The session that an earlier request with this key started or resumed. It refuses another body. */
   private async findRepeated(id: string, request: StartRequest): Promise<Session | null> {
-    // The cache is passed by, because an erasure changes what a repeat is compared with.
+    // Read the log and not the cache, because an erasure removes the digest that a repeat is
+    // compared with.
     const [started, link] = await Promise.all([
       readSession(this.database, id),
       findStartKeyLink(this.database, id),

@@ -54,7 +54,10 @@ async function abandon(
   return applyCommand(await applyCorrections(answered, surroundings), { type, reason }, version);
 }
 
-/** The engine goes by position, so one response may let it take in several that came early. */
+/**
+ * The engine takes responses in order of position. If later items of a stage were answered first,
+ * one response leads to several selections.
+ */
 async function selectAsNeeded(start: Change, surroundings: Surroundings): Promise<Change> {
   let change = start;
   while (awaitsSelection(change.session)) {

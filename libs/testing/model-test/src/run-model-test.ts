@@ -28,7 +28,10 @@ export interface Totals {
 interface Options {
   readonly seed: number;
   readonly runs: number;
-  /** A run shuffles this many decks, each with every command as often as its weight says. */
+  /**
+   * The length of a run. One deck has every command as many times as its `weight`, and a run
+   * shuffles this many decks together.
+   */
   readonly decks: number;
   readonly startSystem: () => Promise<System>;
 }

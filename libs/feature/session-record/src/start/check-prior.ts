@@ -16,7 +16,8 @@ export function checkPrior(
   const { prior } = settings;
   const [lowest, highest] = abilityRangeOf(settings);
   checkRange(`${field}.mean`, sent?.mean, lowest, highest);
-  // A program's prior may be wide only to be flat, which must not rule out an ordinary one.
+  // A program may state a very large SD to get a flat prior. A session must still be able to ask
+  // for an ordinary SD.
   checkRange(
     `${field}.sd`,
     sent?.sd,

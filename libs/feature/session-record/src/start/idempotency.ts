@@ -41,7 +41,7 @@ export function checkSameRequest({ start }: Session, request: StartRequest): voi
   if (start.requestDigest !== requestDigestOf(request)) throw keyReused();
 }
 
-/** As `requestDigestOf`, without what an erasure would have to reach. */
+/** As `requestDigestOf`, without the identifier and the group labels, so that it need not be erased. */
 export function optionsDigestOf(request: StartRequest): string {
   return requestDigestOf({ ...request, examineeId: '', groups: null });
 }

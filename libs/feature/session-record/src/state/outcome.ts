@@ -62,8 +62,9 @@ export function outcomeOf(state: ResultState, program: Program): Outcome {
 }
 
 /**
- * The estimate at a test's end, before any correction. In format 2, a completion's `result` can be
- * older than a score that changed during the last field-test item. Its report is right.
+ * The estimate at a test's end, before any correction. In format 2, a completion's `result` can
+ * miss a score that changed during the last field-test item. Its `report` has that score, so it is
+ * used.
  */
 export function finalEstimateOf({ ending, corrections }: ResultState): Estimate | null {
   const reported =

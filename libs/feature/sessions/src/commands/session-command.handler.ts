@@ -79,7 +79,10 @@ export class SessionCommandHandler {
     return viewOf(session, program, after);
   }
 
-  /** After a rollback, a platform that acts on a session which the log lacks is ahead of the log. */
+  /**
+   * If the database has lately lost events, an unknown session may be among them. The platform then
+   * gets 409 and not 404.
+   */
   private async refuseUnknown(id: string): Promise<never> {
     if (!SESSION_ID.test(id) || !(await this.repository.mayHaveLostSessions())) notFound(id);
     throw new SessionError(
@@ -90,8 +93,9 @@ export class SessionCommandHandler {
   }
 
   /**
-   * A response to the very item that the cached session waits for needs no read of the log. The
-   * append finds out if the cache is behind, so it is used only where the response must lead to one.
+   * A response to the item that the cached session waits for needs no read of the log. Only an
+   * append detects a stale cache, so the cache is used only where the response is sure to be
+   * appended.
    */
   private cachedFor(id: string, command: RequestedCommand): Session | undefined {
     const cached = this.repository.cached(id);

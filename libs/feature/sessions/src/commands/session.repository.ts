@@ -47,7 +47,8 @@ export class SessionRepository {
     const cached = this.cached(id);
     const session = await readSession(this.database, id, cached);
     if (session) this.updateCache(session, generation);
-    // What follows an end goes by the examinee's identifier, which may have been erased since it was cached.
+    // A reopening and a battery's next subtest use the examinee's identifier. It may have been
+    // erased since it was cached, so an ended session is read again.
     return cached && session?.ending ? readSession(this.database, id) : session;
   }
 

@@ -21,7 +21,8 @@ export function erasedEvents(
   others: readonly ErasableEvent[],
 ): ErasableEvent[] {
   // An identifier such as "1" means the examinee only in a text that was written for their own
-  // session or alert. That text is also erased where it was copied, and in the rest of the room.
+  // session or alert. The same text is also erased where it was copied, and in the other sessions
+  // that were paused or resumed with it.
   const ownTexts = new Set(
     own.flatMap((event) =>
       freeTextsOf(event).flatMap(({ origin, text }) => (origin === 'copy' ? [] : text)),

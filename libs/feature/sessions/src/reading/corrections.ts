@@ -48,7 +48,8 @@ export async function readDueCorrections(
     version,
     started?.recordedAt ?? new Date(),
   ).filter(
-    // A finished `restore` has nothing to undo here, and no earlier job can still come.
+    // A finished `restore` is recorded only if this session has a correction to undo. The jobs of
+    // earlier corrections have ended, so none can add one later.
     ({ action, itemId, finished }) =>
       action !== 'restore' || !finished || correctionOf(session, itemId),
   );

@@ -32,7 +32,10 @@ export async function fillSummaries(sql: Sql): Promise<void> {
   await sql.query('ANALYZE session_summaries');
 }
 
-/** Gives those of the sessions that already had a row, and another one than their events lead to. */
+/**
+ * Inserts the rows that are missing. Gives the sessions whose stored row differs from what their
+ * events lead to.
+ */
 async function insertMissing(sql: Sql, ids: readonly string[]): Promise<string[]> {
   const rows = (await readSessionRecords(sql, ids)).map(summaryRowOf);
   const wrong = await sql.query<{ stream: string }>(

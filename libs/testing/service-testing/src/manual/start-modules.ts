@@ -30,7 +30,8 @@ export async function startModules(
   services: Services,
   { databaseUrl }: { databaseUrl?: string } = {},
 ): Promise<RunningServices> {
-  // The services read the clock as they start, so the database must be on time before they do.
+  // The services read the database's clock as they start, so it must be set to the test's time
+  // first.
   if (databaseUrl) await setClockOf(databaseUrl);
   const running = await startServices(services, { databaseUrl, override: withManualWork });
   const { app, url } = running;
