@@ -155,6 +155,26 @@ test('a reopening follows the rules of a start, also at the same moment as one',
   }
 });
 
+test('a test that could not be finished without repeating an item is not reopened', async () => {
+  await publish('used up', 'sessions: { seenItems: exclude }');
+  const first = (
+    await platform.start('used up', { examineeId: 'someone', excludeItems: ['D', 'E', 'F'] })
+  ).body;
+  await post(first, 'end');
+  expect(
+    (
+      await platform.take(
+        (await platform.start('used up', { examineeId: 'someone', excludeItems: ['D', 'E', 'F'] }))
+          .body,
+      )
+    ).items,
+  ).toEqual(['B', 'C']);
+  expect((await post(first, 'reopen')).body).toMatchObject({
+    status: 409,
+    detail: expect.stringMatching(/has seen/),
+  });
+});
+
 test('a key that resumed a test gives that test for good', async () => {
   await publish('resumed', 'sessions: { secondStart: resume }');
   const { id } = await start('resumed', 'someone', 'first');
@@ -244,6 +264,14 @@ test.each(['cand-4711', 'Martin'])(
     ).toEqual([]);
   },
 );
+
+test('a reason that was written after an erasure goes with a second one, which says so', async () => {
+  await publish('late');
+  const erase = async () => (await platform.send('DELETE', '/v1/examinees/cand-late')).body;
+  expect(await erase()).toEqual({ sessions: 0 });
+  await post(await start('late'), 'pause', { reason: 'As for cand-late.' });
+  expect([await erase(), await erase()]).toEqual([{ sessions: 0, reasons: 1 }, { sessions: 0 }]);
+});
 
 test("a key for one program gets 404 for another's simulation", async () => {
   const keyFor = async (program) =>

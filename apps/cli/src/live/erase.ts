@@ -11,7 +11,11 @@ export async function erase(
     dataOf(client.DELETE('/v1/examinees/{id}', request)),
   );
   if (options.json) return printJson(erased);
-  const { sessions } = erased;
+  const { sessions, reasons } = erased;
+  if (reasons)
+    return print(
+      `No session has this identifier. It is erased from the reasons that named it: ${reasons}.`,
+    );
   print(
     sessions === 0
       ? 'No session has this identifier. It is misspelled, or was erased before.'

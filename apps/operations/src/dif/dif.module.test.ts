@@ -4,7 +4,14 @@ import { calibration } from '@umbra/calibration-service';
 import { exposure } from '@umbra/exposure';
 import { seededRandom, standardNormal } from '@umbra/random';
 import { selection } from '@umbra/selection';
-import { scratchFolder, settle, startModules, writeFolder } from '@umbra/service-testing';
+import {
+  drain,
+  scratchFolder,
+  settle,
+  startModules,
+  whileDraining,
+  writeFolder,
+} from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
 import { operations } from '..';
@@ -80,7 +87,7 @@ test('the live report, and the analysis of an export, give the same dif.csv', as
     comparisons.map(({ itemId, etsClass, dDif }) => [itemId, etsClass, dDif?.toFixed(9)]),
   ];
   const expected = classes(await report('p'));
-  expect(classes(await asJson('p'))).toEqual(expected);
+  expect(classes(await whileDraining(asJson('p')))).toEqual(expected);
   expect(classes(await asJson(program, '--log', join(program, 'log.csv')))).toEqual(expected);
   expect(parse(live, { columns: true }).at(-1)).toMatchObject({
     item_id: 'UNFAIR',
@@ -150,8 +157,12 @@ test('the report follows late scores, reopening, invalidation and erasure', asyn
 
 test('a report runs as a job that anyone of its program can follow, until an erasure', async () => {
   const path = '/v1/programs/p/reports/dif';
-  const follow = async (options) =>
-    `${path}/${(await platform.send('POST', path, options)).body.id}`;
+  const follow = async (options) => {
+    const own = `${path}/${(await platform.send('POST', path, options)).body.id}`;
+    expect(await platform.get(own)).toMatchObject({ status: 'waiting', progress: 0, result: null });
+    await drain();
+    return own;
+  };
   const job = await follow();
   const { tests, variables, comparisons } = await report('p');
   expect(await platform.get(job)).toMatchObject({
@@ -177,6 +188,8 @@ test('a report runs as a job that anyone of its program can follow, until an era
       `SELECT FROM bullmq.job t WHERE t::text LIKE '%UNFAIR%' AND t::text LIKE '%"tests%'`,
     );
   expect(await storedResults()).not.toEqual([]);
+  await platform.send('DELETE', '/v1/examinees/nobody');
+  expect((await platform.send('GET', job)).status).toBe(200);
   await platform.start('p', { examineeId: 'leaving' });
   await platform.send('DELETE', '/v1/examinees/leaving');
   expect(await storedResults()).toEqual([]);

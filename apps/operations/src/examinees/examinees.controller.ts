@@ -18,8 +18,8 @@ export class ExamineesController {
     @Caller() by: string,
   ): Promise<Output<typeof routes.eraseExaminee>> {
     const erasure = { examineeId: params.id, by, reason: body?.reason };
-    const sessions = await eraseExaminee(this.database, erasure);
-    await this.reports.deleteResults();
-    return { sessions };
+    const erased = await eraseExaminee(this.database, erasure);
+    await this.reports.deleteErasedResults();
+    return erased;
   }
 }

@@ -1,9 +1,10 @@
-import { setTimeout } from 'node:timers/promises';
+import { randomUUID } from 'node:crypto';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { BackgroundDatabase, streamVersion, type LogCache } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { isReportName, REPORTS, type ReportName } from '@umbra/reports';
+import { Scheduler } from '@umbra/scheduler';
 import {
   HttpError,
   invalidPart,
@@ -26,6 +27,8 @@ type OptionsOf<Name extends ReportName> = Parameters<(typeof REPORTS)[Name]['run
 /** `erasures` counts the erasures that had been done when the report ran. */
 type StoredOutcome = ReportOutcome & { readonly erasures: number };
 
+/** An awaited result is read at once, so it is kept only briefly. */
+const AWAITED_RETENTION = { age: 60, count: 50 };
 const POLL_MS = 50;
 const LONGEST_WAIT_MS = 120_000;
 /** A report over this many sessions is slow, so those who wait for it share its result for a while. */
@@ -37,23 +40,25 @@ const SHARED_FOR_MS = 60_000;
 export class ReportsService implements OnApplicationBootstrap {
   private readonly threads: ThreadPool<ReportTask, ReportOutcome>;
   private readonly shared: LogCache<LRUCache<string, Promise<ReportOutcome>>>;
-  private queue!: JobQueue<ReportRequest, StoredOutcome>;
+  /** Jobs that requests wait for have their own queue, so that no long report holds them up. */
+  private queues!: Record<'followed' | 'awaited', JobQueue<ReportRequest, StoredOutcome>>;
 
   constructor(
     private readonly background: BackgroundDatabase,
     private readonly history: ProgramHistoryService,
     private readonly versions: ProgramVersions,
     private readonly jobs: Jobs,
+    private readonly scheduler: Scheduler,
     threadPools: ThreadPools,
   ) {
-    this.threads = threadPools.create('report.worker', { threads: 1, queue: 1, keep: false });
+    this.threads = threadPools.create('report.worker', { threads: 2, queue: 2, keep: false });
     this.shared = background.continuity.cache(() => new LRUCache({ max: 16 }));
   }
 
   async onApplicationBootstrap(): Promise<void> {
-    this.queue = await this.jobs.queue<ReportRequest, StoredOutcome>('reports', (job) =>
-      this.run(job),
-    );
+    const queue = (name: string): Promise<JobQueue<ReportRequest, StoredOutcome>> =>
+      this.jobs.queue<ReportRequest, StoredOutcome>(name, (job) => this.run(job));
+    this.queues = { followed: await queue('reports'), awaited: await queue('awaited-reports') };
   }
 
   /** Queues a report, and gives its job's id. */
@@ -66,11 +71,11 @@ export class ReportsService implements OnApplicationBootstrap {
       );
     const { data: options, error } = REPORTS[name].options.safeParse(stated);
     if (error) throw invalidPart('body', error);
-    return addKeptJob(this.queue, 'reports', { program, name, options });
+    return addKeptJob(this.queues.followed, 'reports', { program, name, options });
   }
 
   async get(program: string, name: string, id: string): Promise<Output<typeof routes.getReport>> {
-    const job = await this.queue.getJob(id);
+    const job = await this.queues.followed.getJob(id);
     const outcome = job?.returnvalue;
     const isErased = outcome && outcome.erasures !== (await this.erasures());
     if (job?.data.program !== program || job.data.name !== name || isErased)
@@ -114,8 +119,11 @@ export class ReportsService implements OnApplicationBootstrap {
   }
 
   /** A result may name an examinee or their groups, so none outlives an erasure. */
-  async deleteResults(): Promise<void> {
-    for (const state of ['completed', 'failed'] as const) await this.queue.clean(0, 0, state);
+  async deleteErasedResults(): Promise<void> {
+    const erasures = await this.erasures();
+    for (const queue of Object.values(this.queues))
+      for (const job of await queue.getJobs('completed'))
+        if (job.returnvalue.erasures !== erasures) await job.remove();
   }
 
   private async outcomeOf(request: ReportRequest): Promise<ReportOutcome> {
@@ -124,22 +132,30 @@ export class ReportsService implements OnApplicationBootstrap {
     if ((await countSessions(this.background, program, REPORTS[name].selection)) === 0)
       return reportOnLog(this.background, this.versions, request);
 
-    let id = await addKeptJob(this.queue, 'reports', request);
-    for (
-      const deadline = performance.now() + LONGEST_WAIT_MS;
-      performance.now() < deadline;
-      await setTimeout(POLL_MS)
-    ) {
-      const job = await this.queue.getJob(id);
+    const { awaited } = this.queues;
+    const add = async (): Promise<string> => {
+      const jobId = randomUUID();
+      await awaited.add(name, request, {
+        jobId,
+        removeOnComplete: AWAITED_RETENTION,
+        removeOnFail: AWAITED_RETENTION,
+      });
+      return jobId;
+    };
+    const deadline = performance.now() + LONGEST_WAIT_MS;
+    for (let id = await add(); ; await this.scheduler.pause(POLL_MS)) {
+      const job = await awaited.getJob(id);
+      if (job?.returnvalue) return job.returnvalue;
+      if (job?.failedReason) throw new HttpError(503, `The report failed: ${job.failedReason}`);
+      if (this.scheduler.signal.aborted) throw new HttpError(503, 'The service is stopping.');
+      if (performance.now() > deadline)
+        throw new HttpError(
+          503,
+          `The report is taking too long. POST /v1/programs/${program}/reports/${name} runs it without waiting.`,
+        );
       // An erasure has deleted its result.
-      if (!job) id = await addKeptJob(this.queue, 'reports', request);
-      else if (job.returnvalue) return job.returnvalue;
-      else if (job.failedReason) throw new HttpError(503, `The report failed: ${job.failedReason}`);
+      if (!job) id = await add();
     }
-    throw new HttpError(
-      503,
-      `The report is not ready. GET /v1/programs/${program}/reports/${name}/${id} follows it.`,
-    );
   }
 
   private async run(job: Job<ReportRequest, StoredOutcome>): Promise<StoredOutcome> {

@@ -93,7 +93,7 @@ export class CsvExportService {
     const { versions } = await this.history.read(program);
     // If versions differ in their lowest score, each row must say which it uses to be scored rightly.
     const lowestScores = new Set(versions.map(({ lowestScore }) => lowestScore));
-    const corrections = await readCorrections(this.database, this.versions, program);
+    const corrections = await readCorrections(this.database, this.versions, program, () => false);
     const columns = responseColumns(
       {
         withLowestScore: filter.version === undefined && lowestScores.size > 1,

@@ -29,3 +29,4 @@ export { SessionError } from './state/session-error';
 export { accommodationsOf, viewOf, type SessionView } from './state/session-view';
 export { summaryOf, type SessionSummary } from './state/summary';
 export { takenTestOf, type SessionTimes } from './state/taken-test';
+export { committedItems } from './engine/committed-items';

@@ -38,6 +38,8 @@ export const incidentEvents = {
       revision: z.int().positive(),
       /** The items and stimuli that the examinee has seen in other sessions. Absent without any. */
       seen: z.array(z.int().nonnegative()).optional(),
+      /** The same for field-test items, which have numbers of their own. */
+      seenFieldTest: z.array(z.int().nonnegative()).optional(),
       ...decision,
     }),
     { describe: () => 'Reopened a test', history: 'reopening' },

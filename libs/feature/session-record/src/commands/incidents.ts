@@ -11,6 +11,7 @@ interface Pausing {
 interface Reopening extends Decision {
   /** The items and stimuli that the examinee has seen in other sessions, which the rest of the test avoids. */
   readonly seen?: readonly number[];
+  readonly seenFieldTest?: readonly number[];
 }
 
 /** The incidents that need no new item. */
@@ -34,7 +35,7 @@ export const incidentCommands = {
   }),
 
   ReopenSession: defineCommand<Reopening>({
-    decide(session, { by, reason, seen = [] }) {
+    decide(session, { by, reason, seen = [], seenFieldTest = [] }) {
       const { ending, reopened, start } = session;
       if (ending?.type === 'SessionCompleted')
         throw conflict('The test is complete, so it has no item to go on with.');
@@ -43,7 +44,14 @@ export const incidentCommands = {
       if (revision === null) return [];
       const data = { idleSeconds: start.idleSeconds, revision, by, reason };
       return [
-        { type: 'SessionReopened', data: { ...data, ...(seen.length > 0 && { seen: [...seen] }) } },
+        {
+          type: 'SessionReopened',
+          data: {
+            ...data,
+            ...(seen.length > 0 && { seen: [...seen] }),
+            ...(seenFieldTest.length > 0 && { seenFieldTest: [...seenFieldTest] }),
+          },
+        },
       ];
     },
     behind: { SessionReopened: (data) => data },

@@ -106,7 +106,7 @@ export function awaitsSelection({ pending, ending }: Session): boolean {
 function afterReopening(
   session: Session,
   ending: Ending | null,
-  { revision, seen }: EventData<'SessionReopened'>,
+  { revision, seen = [], seenFieldTest = [] }: EventData<'SessionReopened'>,
 ): Session {
   if (!ending) return session;
   const { exposure, fieldTest, reopened: earlier } = ending.data;
@@ -120,12 +120,27 @@ function afterReopening(
   };
   return {
     ...session,
-    ...(seen && {
-      start: { ...session.start, seen: [...new Set([...session.start.seen, ...seen])] },
-    }),
+    start: withSeen(session.start, seen, seenFieldTest),
     reopened,
     pending: session.lastSelection,
     interruptedUpTo: session.shown.length,
+  };
+}
+
+function withSeen(
+  start: Session['start'],
+  seen: number[],
+  seenFieldTest: number[],
+): Session['start'] {
+  if (seen.length + seenFieldTest.length === 0) return start;
+  const union = (a: number[], b: number[]): number[] => [...new Set([...a, ...b])];
+  const { fieldTest } = start;
+  return {
+    ...start,
+    seen: union(start.seen, seen),
+    ...(fieldTest && {
+      fieldTest: { ...fieldTest, unavailable: union(fieldTest.unavailable, seenFieldTest) },
+    }),
   };
 }
 

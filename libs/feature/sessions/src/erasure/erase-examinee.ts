@@ -9,13 +9,19 @@ import {
   type Sql,
 } from '@umbra/event-store';
 import { erasableFieldsOf, isErasureMarker, streams, typesWithText } from '@umbra/events';
-import { erasedEvents, type ErasableEvent } from './erased-events';
-import { withoutMentions } from './mentions';
+import { erasedEvents, ownTextsOf, type ErasableEvent } from './erased-events';
+import { isDistinctive, withoutMentions } from './mentions';
 
 export interface Erasure {
   readonly examineeId: string;
   readonly by: string;
   readonly reason?: string;
+}
+
+/** `reasons` counts the events that named an identifier which has no session. */
+export interface Erased {
+  readonly sessions: number;
+  readonly reasons?: number;
 }
 
 const FREE_TEXT_TYPES = typesWithText('free');
@@ -24,20 +30,20 @@ const ERASABLE_TYPES = [...new Set([...typesWithText('personal'), ...FREE_TEXT_T
 const POSITIONS_PER_SEARCH = 2_000_000;
 
 /**
- * Removes an examinee's identifier and group labels from the database in one transaction, and gives
- * the number of their sessions. This is the only code that changes a stored event.
+ * Removes an examinee's identifier and group labels from the database in one transaction.
+ * This is the only code that changes a stored event.
  */
-export async function eraseExaminee(database: Database, erasure: Erasure): Promise<number> {
-  if (isErasureMarker(erasure.examineeId)) return 0;
-  const sessions = await retryOnConflict(() =>
+export async function eraseExaminee(database: Database, erasure: Erasure): Promise<Erased> {
+  if (isErasureMarker(erasure.examineeId)) return { sessions: 0 };
+  const erased = await retryOnConflict(() =>
     database.transaction((sql) => eraseInTransaction(sql, erasure)),
   );
   // A retry may have found an erasure that has not been replicated yet.
-  if (sessions === 0) await waitForReplication(database);
-  return sessions;
+  if (erased.sessions === 0) await waitForReplication(database);
+  return erased;
 }
 
-async function eraseInTransaction(sql: Sql, { examineeId, by, reason }: Erasure): Promise<number> {
+async function eraseInTransaction(sql: Sql, { examineeId, by, reason }: Erasure): Promise<Erased> {
   // Erasures take turns, because two may change one text, and all append to one stream.
   await lock(sql, streams.erasures);
   const sessionIds = await sessionIdsOf(sql, examineeId);
@@ -46,11 +52,11 @@ async function eraseInTransaction(sql: Sql, { examineeId, by, reason }: Erasure)
     'SELECT stream, version, type, data FROM events WHERE stream = ANY ($1) AND type = ANY ($2)',
     [ownStreams, ERASABLE_TYPES],
   );
-  const others = (await eventsThatMention(sql, examineeId)).filter(
+  const others = (await eventsThatMention(sql, examineeId, own)).filter(
     ({ stream }) => !ownStreams.includes(stream),
   );
   const erased = erasedEvents(examineeId, own, others);
-  if (erased.length === 0) return 0;
+  if (erased.length === 0) return { sessions: 0 };
 
   await rewrite(sql, erased);
   await eraseFromConsumers(sql, examineeId, sessionIds, ownStreams);
@@ -63,7 +69,10 @@ async function eraseInTransaction(sql: Sql, { examineeId, by, reason }: Erasure)
   await append(sql, { program: '', stream, expected: await streamVersion(sql, stream) }, [
     { type: 'ExamineeErased', data },
   ]);
-  return sessionIds.length;
+  return {
+    sessions: sessionIds.length,
+    ...(sessionIds.length === 0 && { reasons: erased.length }),
+  };
 }
 
 async function sessionIdsOf(sql: Sql, examineeId: string): Promise<string[]> {
@@ -85,7 +94,16 @@ async function alertsOn(sql: Sql, sessionIds: readonly string[]): Promise<string
 }
 
 /** A decision on someone else, on an item or on a program may name the examinee too. */
-async function eventsThatMention(sql: Sql, examineeId: string): Promise<ErasableEvent[]> {
+async function eventsThatMention(
+  sql: Sql,
+  examineeId: string,
+  own: readonly ErasableEvent[],
+): Promise<ErasableEvent[]> {
+  // An identifier such as "1" is in countless texts, and is erased only from those that equal the examinee's own.
+  const texts = isDistinctive(examineeId)
+    ? null
+    : ownTextsOf(own).filter((text) => text.includes(examineeId));
+  if (texts?.length === 0) return [];
   const fields = new Set(
     FREE_TEXT_TYPES.flatMap((type) =>
       erasableFieldsOf(type).flatMap(({ kind, name }) => (kind === 'free' ? name : [])),
@@ -100,8 +118,9 @@ async function eventsThatMention(sql: Sql, examineeId: string): Promise<Erasable
       await sql.query<ErasableEvent>(
         `SELECT stream, version, type, data FROM events
          WHERE NOT is_routine_event(type) AND type = ANY ($1) AND position > $2 AND position <= $3
-           AND EXISTS (SELECT FROM unnest($4::text[]) field WHERE strpos(lower(data ->> field), lower($5)) > 0)`,
-        [FREE_TEXT_TYPES, after, after + POSITIONS_PER_SEARCH, [...fields], examineeId],
+           AND EXISTS (SELECT FROM unnest($4::text[]) field WHERE strpos(lower(data ->> field), lower($5)) > 0
+             AND ($6::text[] IS NULL OR data ->> field = ANY ($6)))`,
+        [FREE_TEXT_TYPES, after, after + POSITIONS_PER_SEARCH, [...fields], examineeId, texts],
       ),
     );
   return found;

@@ -23,11 +23,7 @@ export function erasedEvents(
   // An identifier such as "1" means the examinee only in a text that was written for their own
   // session or alert. The same text is also erased where it was copied, and in the other sessions
   // that were paused or resumed with it.
-  const ownTexts = new Set(
-    own.flatMap((event) =>
-      freeTextsOf(event).flatMap(({ origin, text }) => (origin === 'copy' ? [] : text)),
-    ),
-  );
+  const ownTexts = new Set(ownTextsOf(own));
   const means = (text: string, isShared: boolean): boolean =>
     isDistinctive(examineeId) || (isShared && ownTexts.has(text));
 
@@ -41,6 +37,13 @@ export function erasedEvents(
     ...own.flatMap((event) => erase(event, true)),
     ...others.flatMap((event) => erase(event, false)),
   ];
+}
+
+/** The texts that were written for these events, and not copied to them. */
+export function ownTextsOf(own: readonly ErasableEvent[]): string[] {
+  return own.flatMap((event) =>
+    freeTextsOf(event).flatMap(({ origin, text }) => (origin === 'copy' ? [] : text)),
+  );
 }
 
 /** The request's digest goes too, since anyone could test a guess of the identifier against it. */

@@ -1,5 +1,5 @@
 import { lastEvent, readStream, type Sql } from '@umbra/event-store';
-import { streams } from '@umbra/events';
+import { streams, type EventData } from '@umbra/events';
 import {
   correctionOf,
   standingCorrections,
@@ -9,17 +9,23 @@ import {
 } from '@umbra/session-record';
 import type { ProgramVersions } from '../versions/program-versions';
 
-/** A program's corrections. They are never cached, because an erasure can change a reason that sessions copy. */
+/**
+ * A program's corrections. They are never cached, because an erasure can change a reason that sessions
+ * copy. The first read of `parameterKeys` is slow, so a caller may say which corrections need them.
+ */
 export async function readCorrections(
   sql: Sql,
   versions: ProgramVersions,
   program: string,
+  needsKeys: (correction: EventData<'ItemCorrected'>) => boolean = () => true,
 ): Promise<Corrections> {
   const events = await readStream(sql, streams.corrections(program));
   const all: Correction[] = [];
   for (const { type, data, recordedAt: at } of events) {
     if (type === 'ItemCorrected') {
-      const parameterKeys = await versions.parameterKeys(program, data.itemId, data.throughVersion);
+      const parameterKeys = needsKeys(data)
+        ? await versions.parameterKeys(program, data.itemId, data.throughVersion)
+        : [];
       all.push({ ...data, parameterKeys, at, finished: null });
     } else if (type === 'CorrectionFinished')
       all[data.number - 1] = { ...all[data.number - 1], finished: { ...data, at } };
@@ -36,8 +42,14 @@ export async function readDueCorrections(
   versions: ProgramVersions,
   session: Session,
 ): Promise<Correction[]> {
-  const corrections = await readCorrections(sql, versions, session.program);
   const answered = session.received.map(({ itemId }) => itemId);
+  const corrections = await readCorrections(
+    sql,
+    versions,
+    session.program,
+    ({ itemId, throughVersion }) =>
+      answered.includes(itemId) && session.start.programVersion > throughVersion,
+  );
   if (!corrections.all.some(({ itemId }) => answered.includes(itemId))) return [];
 
   const started = await lastEvent(sql, streams.session(session.id), 'SessionStarted');

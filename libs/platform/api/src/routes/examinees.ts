@@ -8,7 +8,7 @@ export const examinees = {
     access: 'admin',
     summary: "Erase an examinee's identifier and group labels, in every program",
     description:
-      'Responses and results stay, and each session gets an anonymous marker of its own as its `examineeId`. It cannot be undone. An id that is unknown or already erased has 0 sessions, and records nothing.',
+      'Responses and results stay, and each session gets an anonymous marker of its own as its `examineeId`. It cannot be undone. An id that is unknown or already erased has 0 sessions, and records nothing unless a reason still names it.',
     params: z.object({ id: text(200) }),
     body: z
       .strictObject({
@@ -18,6 +18,11 @@ export const examinees = {
     status: 200,
     response: z.object({
       sessions: z.int().nonnegative().describe('The sessions that this request made anonymous.'),
+      reasons: z
+        .int()
+        .positive()
+        .optional()
+        .describe('Present if the id had no session, and was erased from this many reasons.'),
     }),
   },
 } as const;

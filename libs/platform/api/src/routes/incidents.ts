@@ -46,7 +46,7 @@ export const incidents = {
     body: z.strictObject({ reason }),
     errors: {
       ...NO_SESSION,
-      409: 'The session is complete or has never ended, the examinee may not have a second open session, or its battery has been ended or is running another subtest.',
+      409: 'The session is complete or has never ended, the examinee may not have a second open session or would have to repeat an item, or its battery has been ended or is running another subtest.',
     },
   },
 } as const;

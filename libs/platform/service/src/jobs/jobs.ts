@@ -10,7 +10,7 @@ import { PollingBackend } from './polling-backend';
 
 export type JobQueue<Data, Result = void> = Pick<
   Queue<Job<Data, Result>>,
-  'add' | 'addBulk' | 'getJob' | 'getWaitingCount' | 'clean'
+  'add' | 'addBulk' | 'getJob' | 'getWaitingCount' | 'getJobs'
 >;
 
 export type JobWorker = Worker<unknown, unknown, string, PollingBackend>;

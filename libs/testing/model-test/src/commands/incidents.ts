@@ -75,13 +75,23 @@ export const incidentCommands: Command[] = [
       const test = model.test(dice, ({ status }) => status === 'abandoned');
       if (!test) return;
       const request = { params: [test.id], body: { reason: step.reason() } };
+      const others =
+        test.program.design.seenItems === 'exclude' && !isActive(test)
+          ? model.testsOf(test.person, test.program)
+          : [];
+      const seenMeanwhile = others
+        .flatMap(({ shown }) => [...shown])
+        .filter((itemId) => !test.shown.has(itemId) && !test.forbidden.has(itemId));
+      // Whether it can be finished without those items is for a solver to say.
+      const ifAllowed = seenMeanwhile.length > 0 ? [200, 409] : 200;
       const reopened = await step.send({
         ...request,
-        status: mayReopen(model, test) ? 200 : 409,
+        status: mayReopen(model, test) ? ifAllowed : 409,
         records: !isActive(test),
       });
       if (reopened && !isActive(test)) {
         [test.status, test.missing] = ['active', []];
+        for (const itemId of seenMeanwhile) test.forbidden.add(itemId);
         const { revision } = test.feed[test.feed.length - 1];
         test.feed.push({ ...expectedOutcome(test), revision, cause: 'reopening' });
       }

@@ -3,7 +3,7 @@ import type { Job } from 'bullmq';
 
 const LOCK_TOKEN = 'test';
 /** A request may wait for a job of this queue, so it runs as soon as it is added. */
-const AWAITED_QUEUE = 'reports';
+const AWAITED_QUEUE = 'awaited-reports';
 
 /** The real BullMQ queues, whose workers run only when asked. */
 export class ManualJobs extends Jobs {

@@ -1,0 +1,19 @@
+import type { ProgramVersion } from '../program-version';
+import type { Session } from '../state/session';
+
+/**
+ * The operational items that the test will have whatever is answered: those that it has shown, the
+ * one that waits behind a field-test item, and a shadow test that is kept for several steps.
+ */
+export function committedItems(
+  { shown, withdrawn, lastSelection }: Session,
+  version: ProgramVersion,
+): number[] {
+  const next = lastSelection && 'held' in lastSelection ? lastSelection.held : lastSelection;
+  const ids = [...shown, ...(next ? [next] : [])].map(({ itemId }) => itemId);
+  const planned = next?.plan
+    ? next.shadowTest.filter((unit) => unit < version.program.items.length)
+    : [];
+  const kept = ids.filter((id) => !withdrawn.some(({ itemId }) => itemId === id));
+  return [...new Set([...version.numbersOf(kept, 'operational'), ...planned])];
+}
