@@ -191,7 +191,10 @@ test('a report runs as a job that anyone of its program can follow, until an era
   await platform.send('DELETE', '/v1/examinees/nobody');
   expect((await platform.send('GET', job)).status).toBe(200);
   await platform.start('p', { examineeId: 'leaving' });
-  await platform.send('DELETE', '/v1/examinees/leaving');
+  const erasures = await Promise.all(
+    [1, 2, 3, 4].map(() => platform.send('DELETE', '/v1/examinees/leaving')),
+  );
+  expect(erasures.map(({ status }) => status)).toEqual([200, 200, 200, 200]);
   expect(await storedResults()).toEqual([]);
   expect((await platform.send('GET', job)).status).toBe(404);
 });

@@ -122,8 +122,9 @@ export class ReportsService implements OnApplicationBootstrap {
   async deleteErasedResults(): Promise<void> {
     const erasures = await this.erasures();
     for (const queue of Object.values(this.queues))
-      for (const job of await queue.getJobs('completed'))
-        if (job.returnvalue.erasures !== erasures) await job.remove();
+      // Another erasure may be deleting the same jobs. `job.remove` would then throw.
+      for (const job of (await queue.getJobs('completed')).filter(Boolean))
+        if (job.returnvalue.erasures !== erasures) await queue.remove(String(job.id));
   }
 
   private async outcomeOf(request: ReportRequest): Promise<ReportOutcome> {

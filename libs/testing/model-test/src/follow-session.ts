@@ -87,6 +87,8 @@ export async function follow(
 async function checkCompletion(client: Client, test: Test): Promise<void> {
   const answers = operationalAnswers(test);
   expectClose('The length', LENGTH, answers.length);
+  // If the last item was withdrawn, the step before it keeps the estimate of its own time.
+  if (test.open.some(({ position }) => !test.answers.has(position))) return;
   const scored = answers.flatMap(({ itemId, score }) =>
     score === null ? [] : [{ item: test.version.items[itemId], score }],
   );

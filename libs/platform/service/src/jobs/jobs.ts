@@ -10,7 +10,7 @@ import { PollingBackend } from './polling-backend';
 
 export type JobQueue<Data, Result = void> = Pick<
   Queue<Job<Data, Result>>,
-  'add' | 'addBulk' | 'getJob' | 'getWaitingCount' | 'getJobs'
+  'add' | 'addBulk' | 'getJob' | 'getWaitingCount' | 'getJobs' | 'remove'
 >;
 
 export type JobWorker = Worker<unknown, unknown, string, PollingBackend>;
