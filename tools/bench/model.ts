@@ -20,7 +20,9 @@ export async function model(): Promise<void> {
     const first = Number(process.env.UMBRA_MODEL_SEED ?? 100);
     for (let seed = first; sum(({ sessions }) => sessions) < SESSIONS && faults.length < 3; seed++)
       await runModelTest({ seed, runs: 1, decks: DECKS, startSystem }).then(
-        (totals) => all.push(totals),
+        (totals) => {
+          if (all.push(totals) % 10 === 0) detail(`${sum((one) => one.sessions)} sessions so far`);
+        },
         (error: Error) => {
           faults.push(error.message);
           console.log(error.message);
