@@ -4,10 +4,11 @@ import { setTimeout } from 'node:timers/promises';
 import { runningDatabaseUrl, startDatabase } from '@umbra/embedded-database';
 import { Database } from '@umbra/event-store';
 import { scratchFolder } from '@umbra/service-testing';
+import { fillSummaries } from '@umbra/sessions';
 import type { Child } from '../cluster/child';
+import { secondsOf } from '../cluster/processes';
 import { addressOf, serve } from '../system-tests/support';
 import { drive, SCIENCE } from './live';
-import { secondsOf } from '../cluster/processes';
 import { detail, mean, report } from './report';
 
 const TESTS = 384;
@@ -98,6 +99,7 @@ async function lengthen(data: string): Promise<{ rows: number; rowsRead: number 
     await database.query(
       `UPDATE checkpoints SET (tx, position) = (SELECT tx, position FROM events WHERE program = 'science' ORDER BY tx DESC, position DESC LIMIT 1)`,
     );
+    await fillSummaries(database);
     await database.query('VACUUM ANALYZE events');
     const responses = await one(`SELECT count(*) FROM events WHERE type = 'ResponseRecorded'`);
     const bytes = ((await one(size)) - before) / (copies * TESTS);

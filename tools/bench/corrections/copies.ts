@@ -1,5 +1,6 @@
 import { startDatabase } from '@umbra/embedded-database';
 import { Database } from '@umbra/event-store';
+import { fillSummaries } from '@umbra/sessions';
 import { inLanes } from '../examinees';
 import { PROGRAM } from './program';
 
@@ -20,7 +21,7 @@ export async function copySessions(data: string, size: number): Promise<number> 
     const [{ real }] = await database.query<{ real: number }>(
       'SELECT max(rank) AS real FROM originals',
     );
-    // Building an index afterwards is quicker than keeping it up. The triggers need the primary key.
+    // Building an index afterwards is quicker than keeping it up. The primary key stays, as a constraint.
     const indexes = await database.query<{ name: string; definition: string }>(
       `SELECT indexname AS name, indexdef AS definition FROM pg_indexes
        WHERE tablename = 'events' AND indexname <> 'events_pkey'`,
@@ -37,6 +38,7 @@ export async function copySessions(data: string, size: number): Promise<number> 
     );
     await inLanes(indexes.length, CONNECTIONS, (k) => database.query(indexes[k].definition));
     await database.query('DROP TABLE originals');
+    await fillSummaries(database);
     await database.query(
       `UPDATE checkpoints SET (tx, position) = (SELECT tx, position FROM events WHERE program = $1 ORDER BY tx DESC, position DESC LIMIT 1)`,
       [PROGRAM],
