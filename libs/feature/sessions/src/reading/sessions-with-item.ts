@@ -49,9 +49,10 @@ export async function listEndedSessionsWithItem(
     [streams.session(from)],
   );
   if (!first) return null;
+  // With `version = (SELECT ...)`, PostgreSQL would expect few rows, and sort all of the program's endings.
   const rows = await sql.query<{ stream: string }>(
     `SELECT stream FROM events ended WHERE program = $1 AND (tx, position) >= ($2, $3) AND ${isEnding} AND data -> 'itemIds' ? $4
-       AND version = (SELECT ending_version FROM session_summaries WHERE stream = ended.stream)
+       AND (SELECT ending_version = ended.version FROM session_summaries WHERE stream = ended.stream)
      ORDER BY tx, position LIMIT $5`,
     [program, first.tx, first.position + (inclusive ? 0 : 1), itemId, limit + 1],
   );
