@@ -9,6 +9,7 @@ const LONGEST = [
   'faults.test',
   'commands.test',
   'calibration.module.test',
+  'model.module.test',
 ];
 
 function rankOf({ path }) {

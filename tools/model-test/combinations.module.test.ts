@@ -175,6 +175,19 @@ test('a test that could not be finished without repeating an item is not reopene
   });
 });
 
+test('nor is one whose only unseen items are in quarantine', async () => {
+  await publish('scarce', 'sessions: { seenItems: exclude }');
+  const request = { examineeId: 'someone', excludeItems: ['E', 'F'] };
+  const first = (await platform.start('scarce', request)).body;
+  await post(first, 'end');
+  const { items } = await platform.take((await platform.start('scarce', request)).body);
+  const unseen = `/v1/programs/scarce/quarantine/${items.includes('C') ? 'D' : 'C'}`;
+  await platform.send('PUT', unseen, { reason });
+  expect((await post(first, 'reopen')).status).toBe(409);
+  await platform.send('DELETE', unseen);
+  expect((await post(first, 'reopen')).status).toBe(200);
+});
+
 test('a key that resumed a test gives that test for good', async () => {
   await publish('resumed', 'sessions: { secondStart: resume }');
   const { id } = await start('resumed', 'someone', 'first');

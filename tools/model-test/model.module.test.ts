@@ -24,6 +24,5 @@ test('every command that staff may send says which staff action it is', () => {
 test('all features together do what the model says', async () => {
   const { sessions, accepted } = await runModelTest({ seed: 1, runs: 1, decks: 1, startSystem });
   expect(sessions).toBeGreaterThan(15);
-  // Which of the rare commands finds something to act on depends on how concurrent requests fell.
-  expect(accepted.size).toBeGreaterThanOrEqual(COMMANDS.length - 2);
+  expect([...accepted.keys()].sort()).toEqual(COMMANDS.map(({ route }) => route).sort());
 });

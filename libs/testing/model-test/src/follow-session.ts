@@ -31,6 +31,7 @@ export async function addTest(
     id,
     version: program.current,
     forbidden: new Set(earlier.flatMap(({ shown }) => [...shown])),
+    avoided: new Set(),
     status: 'active',
     isPaused: false,
     isInvalidated: false,
@@ -78,7 +79,10 @@ export async function follow(
     const isRepeated = [...test.answers].some(
       ([at, answer]) => at !== position && answer.itemId === itemId,
     );
-    check(!isRepeated && !test.forbidden.has(itemId), `The examinee has already seen ${itemId}.`);
+    check(
+      !isRepeated && !test.forbidden.has(itemId) && !test.avoided.has(itemId),
+      `The examinee has already seen ${itemId}.`,
+    );
     test.shown.add(itemId);
   }
 }

@@ -75,8 +75,10 @@ export interface Test {
   readonly person: Person;
   readonly prior: { readonly mean: number; readonly sd: number };
   readonly isLabelled: boolean;
-  /** The items that it may not have, because the person had seen them before it started or was reopened. */
-  readonly forbidden: Set<string>;
+  /** The items that it may not have, because the person had seen them before it started. */
+  readonly forbidden: ReadonlySet<string>;
+  /** The same for its reopening. A later quarantine or replacement may force one of these. */
+  readonly avoided: Set<string>;
   status: Status;
   isPaused: boolean;
   isInvalidated: boolean;

@@ -62,6 +62,7 @@ export async function runModelTest({ seed, runs, decks, startSystem }: Options):
     try {
       await setUp(run, drawn);
       for (const card of sequence) await play(run, card);
+      await playUntilAllAccepted(run, sequence);
       await checkAll(run, folder);
       totals.sessions += run.model.tests.length;
     } catch (error) {
@@ -107,6 +108,17 @@ function cards(decks: number): fc.Arbitrary<Card[]> {
 async function play(run: Run, { route, seed, repetition }: Card): Promise<void> {
   const command = COMMANDS.find((one) => one.route === route) as Command;
   await command.run(new Step(run, command, new Dice(seed), repetition));
+}
+
+/** A rare command may have found nothing to act on. The sequence goes on, with such commands in between. */
+async function playUntilAllAccepted(run: Run, sequence: readonly Card[]): Promise<void> {
+  for (const [k, card] of [...sequence, ...sequence].entries()) {
+    const missing = COMMANDS.filter(({ route }) => !run.totals.accepted.has(route));
+    if (missing.length === 0) return;
+    const seed = card.seed + k + 1;
+    if (k % 4 === 0) for (const { route } of missing) await play(run, { ...card, route, seed });
+    await play(run, { ...card, seed });
+  }
 }
 
 async function setUp(run: Run, drawn: readonly Design[]): Promise<void> {

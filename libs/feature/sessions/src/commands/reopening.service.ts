@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Sql } from '@umbra/event-store';
+import { Database, readQuarantine, type Sql } from '@umbra/event-store';
 import { ThreadPools, type ThreadPool } from '@umbra/service';
 import {
   checkMayRun,
@@ -97,7 +97,12 @@ export class ReopeningService {
     if (newlySeen.length === 0) return true;
     const required = committedItems(session, version);
     if (required.some((item) => newlySeen.includes(item))) return false;
-    const forbidden = [...ruledOut, ...newlySeen];
+    // The engine would rather repeat an item than give one that is in quarantine.
+    const { items } = await readQuarantine(this.database, session.program);
+    const quarantined = version
+      .numbersOf(items.keys(), 'operational')
+      .filter((item) => !required.includes(item));
+    const forbidden = [...ruledOut, ...newlySeen, ...quarantined];
     return this.feasibility.runWithin(60_000, {
       blueprint: version.program.blueprint,
       required,

@@ -58,6 +58,7 @@ export const incidentCommands: Command[] = [
         status: isOpen ? statuses : 409,
         records: true,
       });
+      if (replaced) test.avoided.clear();
       await follow(step.run, test, replaced ? ['completed'] : []);
       if (replaced)
         check(
@@ -91,11 +92,13 @@ export const incidentCommands: Command[] = [
       });
       if (reopened && !isActive(test)) {
         [test.status, test.missing] = ['active', []];
-        for (const itemId of seenMeanwhile) test.forbidden.add(itemId);
         const { revision } = test.feed[test.feed.length - 1];
         test.feed.push({ ...expectedOutcome(test), revision, cause: 'reopening' });
       }
       await follow(step.run, test);
+      // What is on its screen was chosen before, also if saved answers led to it at the end.
+      if (reopened)
+        for (const itemId of seenMeanwhile) if (!test.shown.has(itemId)) test.avoided.add(itemId);
     },
   },
 ];

@@ -167,6 +167,7 @@ export const programCommands: Command[] = [
         records: !quarantined.has(itemId),
       });
       quarantined.add(itemId);
+      for (const { avoided } of step.model.tests) avoided.clear();
       await step.run.system.settle();
     },
   },
@@ -178,6 +179,8 @@ export const programCommands: Command[] = [
       const { id, quarantined } = step.dice.one(step.model.programs);
       const itemId = step.dice.one([...quarantined]) ?? 'I0';
       await step.send({ params: [id, itemId], status: 200, records: quarantined.delete(itemId) });
+      // Selection learns of a release a moment later.
+      await step.run.system.settle();
     },
   },
   {
