@@ -8,7 +8,7 @@ const LONGEST = [
   'embedded.test',
   'faults.test',
   'commands.test',
-  'calibration.module.test',
+  'calibration.test',
   'model.module.test',
 ];
 

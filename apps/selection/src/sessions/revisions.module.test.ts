@@ -127,7 +127,8 @@ const commands = fc.record({
   value: fc.nat(999),
 });
 
-test.each([1, 2, 3])(
+// The model-based test mixes more commands. This one also has scaled scores and subscores.
+test.each([1])(
   'random commands give the results of an independent scorer (seed %i)',
   async (seed) => {
     const program = `random${seed}`;

@@ -16,7 +16,7 @@ import {
 } from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { parse } from 'csv-parse/sync';
-import { calibration } from '.';
+import { calibration } from '@umbra/calibration-service';
 
 const BATCH = `ID,MODEL\n${[...Array(8).keys()].map((k) => `F${k},2PL`).join('\n')}\n`;
 
