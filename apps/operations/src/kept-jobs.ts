@@ -17,11 +17,21 @@ export async function addKeptJob<Data, Result>(
 ): Promise<string> {
   if ((await queue.getWaitingCount()) >= MAX_WAITING)
     throw new HttpError(503, `${MAX_WAITING} ${plural} are already waiting.`);
+  return addJob(queue, plural, data, RETENTION);
+}
+
+/** Adds a job under a random id, which it gives. `retention` is how long it is kept once it has ended. */
+export async function addJob<Data, Result>(
+  queue: JobQueue<Data, Result>,
+  name: string,
+  data: Data,
+  retention: typeof RETENTION,
+): Promise<string> {
   const jobId = randomUUID();
-  await (queue as JobQueue<unknown, unknown>).add(plural, data, {
+  await (queue as JobQueue<unknown, unknown>).add(name, data, {
     jobId,
-    removeOnComplete: RETENTION,
-    removeOnFail: RETENTION,
+    removeOnComplete: retention,
+    removeOnFail: retention,
   });
   return jobId;
 }

@@ -16,13 +16,13 @@ export interface ReportRequest {
 }
 
 /** A result, or the option that does not fit the tests. */
-export type ReportOutcome<Result = unknown> = {
+export type ReportOutcome = {
   readonly asOf: string;
   /** How many sessions were read, and whether the report's limits left older ones out. */
   readonly sessions: number;
   readonly truncated: boolean;
 } & (
-  | { readonly result: Result; readonly refusal?: undefined }
+  | { readonly result: unknown; readonly refusal?: undefined }
   | { readonly result?: undefined; readonly refusal: { option: string; message: string } }
 );
 

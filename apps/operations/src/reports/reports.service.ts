@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { BackgroundDatabase, streamVersion, type LogCache } from '@umbra/event-store';
@@ -17,7 +16,7 @@ import { countSessions, ProgramVersions } from '@umbra/sessions';
 import type { Job } from 'bullmq';
 import { LRUCache } from 'lru-cache';
 import { withJobProgress } from '../job-progress';
-import { addKeptJob, jobStateOf } from '../kept-jobs';
+import { addJob, addKeptJob, jobStateOf } from '../kept-jobs';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { reportOnLog, type ReportOutcome, type ReportRequest } from './report-on-log';
 import type { ReportTask } from './report.worker';
@@ -134,15 +133,7 @@ export class ReportsService implements OnApplicationBootstrap {
       return reportOnLog(this.background, this.versions, request);
 
     const { awaited } = this.queues;
-    const add = async (): Promise<string> => {
-      const jobId = randomUUID();
-      await awaited.add(name, request, {
-        jobId,
-        removeOnComplete: AWAITED_RETENTION,
-        removeOnFail: AWAITED_RETENTION,
-      });
-      return jobId;
-    };
+    const add = (): Promise<string> => addJob(awaited, name, request, AWAITED_RETENTION);
     const deadline = performance.now() + LONGEST_WAIT_MS;
     for (let id = await add(); ; await this.scheduler.pause(POLL_MS)) {
       const job = await awaited.getJob(id);
