@@ -128,7 +128,7 @@ const commands = fc.record({
 });
 
 // The model-based test mixes more commands. This one also has scaled scores and subscores.
-test.each([1])(
+test.each([1, 2, 3])(
   'random commands give the results of an independent scorer (seed %i)',
   async (seed) => {
     const program = `random${seed}`;
