@@ -45,13 +45,13 @@ test('exported, imported and replayed, a system has the same results and counts,
     await platform.get('/v1/programs/small/results.csv'),
     await platform.get('/v1/programs/small/exposure'),
   ];
-  await eventually(async () =>
-    expect((await read(old))[1]).toMatchObject({ sessions: 10, eligibilityTests: 10 }),
-  );
-  await eventually(async () =>
-    expect(JSON.stringify((await read(old))[0])).toContain(sessions[9].id),
-  );
-  const stood = await read(old);
+  // The counts follow the log, so they are at rest only once they include the last two starts.
+  const stood = await eventually(async () => {
+    const [results, exposure] = await read(old);
+    expect(exposure).toMatchObject({ sessions: 10, active: 2, eligibilityTests: 10 });
+    expect(results).toContain(sessions[11].id);
+    return [results, exposure];
+  });
   expect((await umbra(['export', backup, '--data-dir', before])).stdout).toMatch(
     /^Wrote \d+ events/,
   );

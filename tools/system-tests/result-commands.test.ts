@@ -43,6 +43,12 @@ const takeTest = async (program, examineeId) =>
 test('the commands revise a result, list its revisions, and erase its examinee', async () => {
   await platform.publish('exam', FILES);
   const { id } = await takeTest('exam', 'candidate-1');
+  // An entry joins the feed only when every older transaction has ended.
+  const waitForEntries = (count) =>
+    eventually(async () =>
+      expect((await platform.get('/v1/programs/exam/results')).results).toHaveLength(count),
+    );
+  await waitForEntries(1);
   const { next } = JSON.parse(await run('results', 'exam', '--json'));
 
   const correction = ['correct', 'exam', 'A', '--action=rescore', '--reason=The key was wrong.'];
@@ -58,6 +64,7 @@ test('the commands revise a result, list its revisions, and erase its examinee',
   expect(await run('invalidate', id, '--reason=Used a phone.')).toMatch(/\(invalidated\)/);
   expect(await run('reinstate', id, '--reason=Appeal upheld.')).not.toMatch(/invalidated/);
 
+  await waitForEntries(5);
   const listed = await run('results', 'exam', `--after=${next}`);
   expect(
     [...listed.matchAll(/candidate-1 +(\d) .* {2}([a-z]+) {2}/g)].map((row) => row.slice(1)),
