@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { progressOf } from '@umbra/battery';
 import { Database, readExamineeIds, type PageRequest } from '@umbra/event-store';
-import { coversProgram, HttpError, type KeyLimits } from '@umbra/service';
+import { coversPrograms, HttpError, type KeyLimits } from '@umbra/service';
 import { outcomeOf, type Outcome } from '@umbra/session-record';
 import {
   batteryIds,
@@ -53,13 +53,15 @@ export class BatteryRecordsService {
 
   async session(key: KeyLimits, id: string): Promise<BatteryRecord> {
     const found = await readBatterySession(this.database, id);
-    if (!found || !covers(key, found.battery))
+    if (!found || !coversPrograms(key, found.battery.programs))
       throw new HttpError(404, `There is no battery session "${id}".`);
     return (await this.recordsOf([found.session], [found.battery]))[0];
   }
 
   private async versions(key: KeyLimits, id: string): Promise<BatteryVersion[]> {
-    return (await readBatteryVersions(this.database, id)).filter((one) => covers(key, one));
+    return (await readBatteryVersions(this.database, id)).filter((one) =>
+      coversPrograms(key, one.programs),
+    );
   }
 
   private async recordsOf(
@@ -100,8 +102,4 @@ export class BatteryRecordsService {
     }
     return outcomes;
   }
-}
-
-function covers(key: KeyLimits, { programs }: BatteryVersion): boolean {
-  return programs.every((program) => coversProgram(key, program));
 }

@@ -1,7 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Input, Output, routes } from '@umbra/api';
 import {
-  coversProgram,
+  coversPrograms,
   HttpError,
   Jobs,
   ThreadPools,
@@ -78,5 +78,5 @@ export class SimulationsService implements OnApplicationBootstrap {
  * every program of the key that started it.
  */
 function maySee(key: KeyLimits, { programs }: SimulationJob): boolean {
-  return !key.programs || (programs?.every((program) => coversProgram(key, program)) ?? false);
+  return !key.programs || (programs !== undefined && coversPrograms(key, programs));
 }

@@ -4,7 +4,7 @@ import type { Input, Output, routes } from '@umbra/api';
 import { progressOf, startOptionOf } from '@umbra/battery';
 import { append, Database } from '@umbra/event-store';
 import { erasureMarkerOf, isErasureMarker, streams, subtestOptions } from '@umbra/events';
-import { coversProgram, HttpError, type KeyLimits } from '@umbra/service';
+import { coversPrograms, HttpError, type KeyLimits } from '@umbra/service';
 import {
   checkSameRequest,
   SessionError,
@@ -61,7 +61,7 @@ export class BatterySessionsService {
       if (existing) return checkSameStart(existing, request);
 
       const battery = (await readBatteryVersions(this.database, batteryId)).at(-1);
-      if (!battery || !covers(key, battery))
+      if (!battery || !coversPrograms(key, battery.programs))
         throw new HttpError(404, `There is no battery "${batteryId}".`);
       // An examinee must not begin a battery whose later subtests cannot be given.
       for (const program of battery.programs) await this.chooser.versionOf(program, request);
@@ -133,14 +133,10 @@ export class BatterySessionsService {
   /** Loading a subtest waits for a synchronous standby, which then holds the battery session's events too. */
   private async find(key: KeyLimits, id: string): Promise<Loaded | null> {
     const found = await readBatterySession(this.database, id);
-    if (!found || !covers(key, found.battery)) return null;
+    if (!found || !coversPrograms(key, found.battery.programs)) return null;
     const subtests = found.session.subtests.map(({ sessionId }) => this.sessions.load(sessionId));
     return { ...found, subtests: await Promise.all(subtests) };
   }
-}
-
-function covers(key: KeyLimits, { programs }: BatteryVersion): boolean {
-  return programs.every((program) => coversProgram(key, program));
 }
 
 /** The first subtest's session has the digest of the request. */

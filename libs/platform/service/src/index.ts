@@ -25,7 +25,13 @@ export {
   type AuthenticatedRequest,
 } from './http/serves';
 export { Jobs, type JobQueue, type JobWorker } from './jobs/jobs';
-export { ApiKeys, coversProgram, type ApiKey, type KeyLimits } from './auth/api-keys';
+export {
+  ApiKeys,
+  coversProgram,
+  coversPrograms,
+  type ApiKey,
+  type KeyLimits,
+} from './auth/api-keys';
 export { withLifetime, type Lifetime } from './lifecycle/lifetime';
 export { createLogger, Logger } from './monitoring/logger';
 export { builtFile, ProcessOptions } from './lifecycle/options';

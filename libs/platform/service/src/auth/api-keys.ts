@@ -45,6 +45,10 @@ export function coversProgram({ programs }: KeyLimits, program: string): boolean
   return programs?.includes(program) ?? true;
 }
 
+export function coversPrograms(key: KeyLimits, programs: readonly string[]): boolean {
+  return programs.every((program) => coversProgram(key, program));
+}
+
 function isValid({ revokedAt, expiresAt }: ApiKey): boolean {
   return !revokedAt && (expiresAt === undefined || Date.parse(expiresAt) > Date.now());
 }
