@@ -388,9 +388,17 @@ export class Selector {
   ): ShadowTest | null {
     const units = this.program.routes?.[route.join()] ?? requirements.previous ?? [];
     const { required = [], forbidden, quarantined } = requirements;
+    const { settings, blueprint } = this.program;
+    // A route is left for a seen item only where none may come again. A start forbids those, and a reopening adds more.
+    const seen =
+      settings.sessions.seenItems === 'exclude'
+        ? requirements.seen.filter((unit) => unit < blueprint.itemCount && !required.includes(unit))
+        : [];
     if (
       required.every((unit) => units.includes(unit)) &&
-      !units.some((unit) => forbidden.includes(unit) || quarantined.includes(unit))
+      !units.some(
+        (unit) => forbidden.includes(unit) || quarantined.includes(unit) || seen.includes(unit),
+      )
     )
       return { units, path: 'frozen', warmStart: null };
     const top = merits.reduce((most, merit) => Math.max(most, Math.abs(merit)), 1e-9);
@@ -399,7 +407,7 @@ export class Selector {
     );
     return this.shadowTests.assemble(
       { values, goals: [] },
-      { ...requirements, ineligible: [], seen: [] },
+      { ...requirements, ineligible: [], seen },
       null,
     );
   }
