@@ -111,10 +111,22 @@ function completion(
     data: {
       ...endingDataOf(session.responses, engineState, version, session),
       report: reportOf(session, version, null),
-      reason: completionReasonOf(version.program, version.grid, engineState),
+      reason: completionReasonOf(
+        version.program,
+        version.grid,
+        stateAtStop(session, engineState, version),
+      ),
       result,
       ...(Object.keys(reported).length > 0 && { reported }),
       ...(missed.length > 0 && { missedConstraints: missed }),
     },
   };
+}
+
+/** A score that changes during the closing field-test items changes the result, and not why the test stopped. */
+function stateAtStop(session: Session, atEnd: SessionState, version: ProgramVersion): SessionState {
+  const { atStop } = session;
+  return atStop && atStop.estimate.theta !== atEnd.estimate.theta
+    ? completedEngineState({ ...session, responses: atStop.responses }, atStop.estimate, version)
+    : atEnd;
 }

@@ -39,6 +39,8 @@ export interface Session extends ResultState {
   readonly replacing: number | null;
   /** The open items up to this position were on the screen during a pause, or when the session was reopened. */
   readonly interruptedUpTo: number;
+  /** How the test stood after its last operational item. Null unless field-test items have followed that. */
+  readonly atStop: (Pick<Session, 'responses'> & Pick<RecordedSelection, 'estimate'>) | null;
   /** What the next ending must say of the earlier ones. */
   readonly reopened: Ending['data']['reopened'];
   /** It only makes the next solve faster, so it is kept in memory and is in no event. */
@@ -61,6 +63,7 @@ export function initialState(
     withdrawn: [],
     replacing: null,
     interruptedUpTo: 0,
+    atStop: null,
     reopened: undefined,
     warmStart: null,
   };
@@ -72,8 +75,11 @@ export function evolve(before: Session, event: NewEvent): Session {
   switch (event.type) {
     case 'ItemSelected':
       return afterSelection({ ...session, replacing: null }, event.data, event.data.segment);
-    case 'FieldTestItemSelected':
-      return afterSelection({ ...session, replacing: null }, event.data, null);
+    case 'FieldTestItemSelected': {
+      const { held, estimate } = event.data;
+      const atStop = session.atStop ?? (held ? null : { responses: session.responses, estimate });
+      return afterSelection({ ...session, replacing: null, atStop }, event.data, null);
+    }
     case 'ResponseRecorded':
       return afterResponse(session, event.data);
     case 'ItemWithdrawn': {
