@@ -41,6 +41,7 @@ export const incidentEvents = {
       /** The same for field-test items, which have numbers of their own. */
       seenFieldTest: z.array(z.int().nonnegative()).optional(),
       ...decision,
+      reason: freeText('room'),
     }),
     { describe: () => 'Reopened a test', history: 'reopening' },
   ),

@@ -9,7 +9,7 @@ import {
   type Sql,
 } from '@umbra/event-store';
 import { erasableFieldsOf, isErasureMarker, streams, typesWithText } from '@umbra/events';
-import { erasedEvents, ownTextsOf, type ErasableEvent } from './erased-events';
+import { erasedEvents, ownTextsOf, roomIncidentsOf, type ErasableEvent } from './erased-events';
 import { isDistinctive, withoutMentions } from './mentions';
 
 export interface Erasure {
@@ -24,6 +24,7 @@ export interface Erased {
   readonly reasons?: number;
 }
 
+const COLUMNS = 'program, recorded_at AS "recordedAt", stream, version, type, data';
 const FREE_TEXT_TYPES = typesWithText('free');
 const ERASABLE_TYPES = [...new Set([...typesWithText('personal'), ...FREE_TEXT_TYPES])];
 /** The log is searched in stretches of this many positions, so that no statement runs into its time limit. */
@@ -49,7 +50,7 @@ async function eraseInTransaction(sql: Sql, { examineeId, by, reason }: Erasure)
   const sessionIds = await sessionIdsOf(sql, examineeId);
   const ownStreams = [...sessionIds.map(streams.session), ...(await alertsOn(sql, sessionIds))];
   const own = await sql.query<ErasableEvent>(
-    'SELECT stream, version, type, data FROM events WHERE stream = ANY ($1) AND type = ANY ($2)',
+    `SELECT ${COLUMNS} FROM events WHERE stream = ANY ($1) AND type = ANY ($2)`,
     [ownStreams, ERASABLE_TYPES],
   );
   const others = (await eventsThatMention(sql, examineeId, own)).filter(
@@ -100,9 +101,10 @@ async function eventsThatMention(
   own: readonly ErasableEvent[],
 ): Promise<ErasableEvent[]> {
   // An identifier such as "1" is in countless texts, and is erased only from those that equal the examinee's own.
-  const texts = isDistinctive(examineeId)
-    ? null
-    : ownTextsOf(own).filter((text) => text.includes(examineeId));
+  const texts =
+    isDistinctive(examineeId) || roomIncidentsOf(examineeId, own).length > 0
+      ? null
+      : ownTextsOf(own).filter((text) => text.includes(examineeId));
   if (texts?.length === 0) return [];
   const fields = new Set(
     FREE_TEXT_TYPES.flatMap((type) =>
@@ -116,7 +118,7 @@ async function eventsThatMention(
   for (let after = 0; after < (last ?? 0); after += POSITIONS_PER_SEARCH)
     found = found.concat(
       await sql.query<ErasableEvent>(
-        `SELECT stream, version, type, data FROM events
+        `SELECT ${COLUMNS} FROM events
          WHERE NOT is_routine_event(type) AND type = ANY ($1) AND position > $2 AND position <= $3
            AND EXISTS (SELECT FROM unnest($4::text[]) field WHERE strpos(lower(data ->> field), lower($5)) > 0
              AND ($6::text[] IS NULL OR data ->> field = ANY ($6)))`,

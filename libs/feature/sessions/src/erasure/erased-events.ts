@@ -3,8 +3,14 @@ import { isDeepStrictEqual } from 'node:util';
 import { erasableFieldsOf, erasureMarkerOf, withoutFields } from '@umbra/events';
 import { isDistinctive, withoutMentions } from './mentions';
 
+/** A shorter identifier is too easily taken for the number of a room or a seat. */
+const SHORTEST_IN_ROOMS = 4;
+const DAY_MS = 24 * 60 * 60 * 1000;
+
 /** A stored event, as far as an erasure reads and rewrites it. */
 export interface ErasableEvent {
+  readonly program: string;
+  readonly recordedAt: Date;
   readonly stream: string;
   readonly version: number;
   readonly type: string;
@@ -22,15 +28,25 @@ export function erasedEvents(
 ): ErasableEvent[] {
   // An identifier such as "1" means the examinee only in a text that was written for their own
   // session or alert. The same text is also erased where it was copied, and in the other sessions
-  // that were paused or resumed with it.
+  // that were paused, resumed or reopened with it.
   const ownTexts = new Set(ownTextsOf(own));
-  const means = (text: string, isShared: boolean): boolean =>
-    isDistinctive(examineeId) || (isShared && ownTexts.has(text));
+  const incidents = roomIncidentsOf(examineeId, own);
+  const isNearOwnIncident = ({ program, recordedAt }: ErasableEvent): boolean =>
+    incidents.some(
+      (one) =>
+        one.program === program &&
+        Math.abs(one.recordedAt.getTime() - recordedAt.getTime()) < DAY_MS,
+    );
 
   const erase = (event: ErasableEvent, isOwn: boolean): ErasableEvent[] => {
     const data = isOwn ? anonymousDataOf(event) : { ...event.data };
-    for (const { name, origin, text } of freeTextsOf(event))
-      if (means(text, isOwn || origin === 'room')) data[name] = withoutMentions(text, examineeId);
+    for (const { name, origin, text } of freeTextsOf(event)) {
+      const meansExaminee =
+        isDistinctive(examineeId) ||
+        ((isOwn || origin === 'room') && ownTexts.has(text)) ||
+        (origin === 'room' && isNearOwnIncident(event));
+      if (meansExaminee) data[name] = withoutMentions(text, examineeId);
+    }
     return isDeepStrictEqual(data, event.data) ? [] : [{ ...event, data }];
   };
   return [
@@ -43,6 +59,20 @@ export function erasedEvents(
 export function ownTextsOf(own: readonly ErasableEvent[]): string[] {
   return own.flatMap((event) =>
     freeTextsOf(event).flatMap(({ origin, text }) => (origin === 'copy' ? [] : text)),
+  );
+}
+
+/**
+ * The examinee's own pauses, resumptions and reopenings. A room's reason on such a day may name them
+ * without being in their session, since pausing a paused test records nothing.
+ */
+export function roomIncidentsOf(
+  examineeId: string,
+  own: readonly ErasableEvent[],
+): ErasableEvent[] {
+  if (examineeId.length < SHORTEST_IN_ROOMS) return [];
+  return own.filter(({ type }) =>
+    erasableFieldsOf(type).some((field) => field.kind === 'free' && field.origin === 'room'),
   );
 }
 
