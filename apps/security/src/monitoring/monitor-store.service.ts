@@ -11,7 +11,7 @@ import { ItemMonitorState, ProgramMonitorState } from './monitor-state.entity';
 
 export interface ProgramMonitors {
   readonly monitors: SecurityMonitors;
-  /** The newest published version, whose time parameters are used for running tests. */
+  /** The current version's time parameters are used for running tests. */
   currentVersion: number;
 }
 
