@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { calibration } from '@umbra/calibration-service';
 import { appendAtEnd, readStream } from '@umbra/event-store';
 import { endedTest } from '@umbra/events';
@@ -68,6 +69,36 @@ test('a score that changes while a field-test item is on the screen is in the on
   expect(await faultsOf(session)).toEqual([]);
 });
 
+test('a score that changes during the closing field-test items leaves the reason for stopping', async () => {
+  const settings = `stopping: { confidence: 0.8 }
+scores: { levels: [{ name: Fail }, { name: Pass, from: 0 }] }
+fieldTest: { count: 2, window: 2, maxRate: 1 }`;
+  await platform.publish(
+    'stopped',
+    filesOf({
+      ...programWith(settings),
+      'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,2,6',
+      'fieldtest.csv': 'ID,MODEL\nNEW1,2PL\nNEW2,2PL',
+    }),
+  );
+  let session = await start('stopped');
+  const given = [];
+  while (!given.includes('A') || !given.includes('B')) {
+    given.push(session.next.itemId);
+    session = (await platform.answer(session, 1)).body;
+  }
+  expect(session.next.itemId).toMatch(/^NEW/);
+  const path = `/v1/sessions/${session.id}/responses/${given.indexOf('A') + 1}/score`;
+  await platform.send('PUT', path, { score: 0, reason });
+  session = await answerAll(session, 1);
+  expect(session).toMatchObject({
+    answered: 4,
+    endReason: 'classification',
+    result: { theta: expect.closeTo(eap(0, 1), 6) },
+  });
+  expect(await faultsOf(session)).toEqual([]);
+});
+
 test('a correction after a rollback holds in the next version', async () => {
   await publish('lapse');
   await publish('lapse', '', { b: 0.2 });
@@ -87,6 +118,26 @@ test('a correction after a rollback holds in the next version', async () => {
   const session = await answerAll(await start('lapse'), 0);
   expect(session.result.theta).toBeCloseTo(eap(1, 0), 6);
   expect(await faultsOf(session)).toEqual([]);
+});
+
+test('a correction ends with a version that mends the item, and outlasts a rollback and a batch', async () => {
+  const thetaNow = async () => {
+    const session = await answerAll(await start('mended', randomUUID()), 0);
+    expect(await faultsOf(session)).toEqual([]);
+    return session.result.theta;
+  };
+  const send = (method, path, body) => platform.send(method, `/v1/programs/mended/${path}`, body);
+  await publish('mended');
+  await publish('mended', '', { b: 0.2 });
+  await send('POST', 'corrections', { itemId: 'A', action: 'credit', reason });
+  await publish('mended');
+  expect(await thetaNow()).toBeCloseTo(eap(0, 0), 6);
+
+  await send('PUT', 'current-version', { version: 1, reason });
+  await send('POST', 'field-test/items', formOf({ 'fieldtest.csv': 'ID,MODEL\nNEW,2PL' }));
+  await drain();
+  expect((await platform.get('/v1/programs/mended')).liveVersion).toBe(4);
+  expect(await thetaNow()).toBeCloseTo(eap(1, 0), 6);
 });
 
 test('no service takes a version whose warm-up fails for the current one', async () => {
@@ -188,6 +239,36 @@ test('nor is one whose only unseen items are in quarantine', async () => {
   expect((await post(first, 'reopen')).status).toBe(200);
 });
 
+test.each(['mst', 'on-the-fly-mst'])('a reopened %s test repeats no item', async (format) => {
+  const rows = [...Array(30).keys()].map(
+    (k) => `I${k},2PL,${1 + ((7 * k) % 10) / 8},${k / 10 - 1.5}`,
+  );
+  await platform.publish(
+    format,
+    filesOf({
+      ...programWith(`format: ${format}\nstages: [2, 2, 2]\nsessions: { seenItems: exclude }`),
+      'itempool.csv': ['ID,MODEL,a,b', ...rows].join('\n'),
+      'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,6,6',
+    }),
+  );
+  let reopened = 0;
+  for (const answered of [0, 1, 2, 3])
+    for (const between of [1, 6]) {
+      const examineeId = `${answered} and ${between}`;
+      const first = await platform.take(await start(format, examineeId), answered);
+      await post(first.session, 'end');
+      const second = await platform.take(await start(format, examineeId), between);
+      if (second.session.next) await post(second.session, 'end');
+      const { status, body } = await post(first.session, 'reopen');
+      if (status === 409) continue;
+      reopened++;
+      const { items, session } = await platform.take(body);
+      expect(items.filter((id) => second.items.includes(id))).toEqual([]);
+      expect(await faultsOf(session)).toEqual([]);
+    }
+  expect(reopened).toBeGreaterThan(0);
+});
+
 test('a key that resumed a test gives that test for good', async () => {
   await publish('resumed', 'sessions: { secondStart: resume }');
   const { id } = await start('resumed', 'someone', 'first');
@@ -277,6 +358,38 @@ test.each(['cand-4711', 'Martin'])(
     ).toEqual([]);
   },
 );
+
+test.each([
+  ['10417', '[erased] fainted.'],
+  ['7', '7 fainted.'],
+])(
+  "%s, who was paused before the room, is in the room's reason as: %s",
+  async (examineeId, left) => {
+    await publish('paused before');
+    const room = [
+      await start('paused before', examineeId),
+      await start('paused before', 'neighbour'),
+    ];
+    await post(room[0], 'pause');
+    for (const session of room) await post(session, 'pause', { reason: `${examineeId} fainted.` });
+    await platform.send('DELETE', `/v1/examinees/${examineeId}`);
+    expect((await platform.get(`/v1/sessions/${room[1].id}/history`)).history).toMatchObject([
+      { reason: left },
+    ]);
+  },
+);
+
+test("a short id is erased from the reason of a whole room's reopening", async () => {
+  await publish('power cut');
+  const room = [await start('power cut', '8'), await start('power cut', 'neighbour')];
+  for (const session of room) {
+    await post(session, 'end');
+    await post(session, 'reopen', { reason: '8 pulled the plug.' });
+  }
+  await platform.send('DELETE', '/v1/examinees/8');
+  const { history } = await platform.get(`/v1/sessions/${room[1].id}/history`);
+  expect(history.at(-1).reason).toBe('[erased] pulled the plug.');
+});
 
 test('a reason that was written after an erasure goes with a second one, which says so', async () => {
   await publish('late');

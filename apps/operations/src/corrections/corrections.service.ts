@@ -11,7 +11,7 @@ import {
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { HttpError } from '@umbra/service';
-import type { Correction, CorrectionScope } from '@umbra/session-record';
+import { holdsIn, type Correction, type CorrectionScope } from '@umbra/session-record';
 import { ProgramVersions, readCorrections } from '@umbra/sessions';
 import { CorrectionPreview } from './correction-preview';
 import {
@@ -138,10 +138,9 @@ export class CorrectionsService {
     program: string,
     correction: UnnumberedCorrection,
   ): Promise<WantedCorrection> {
-    const { itemId, throughVersion } = correction;
     return {
       ...correction,
-      parameterKeys: await this.versions.parameterKeys(program, itemId, throughVersion),
+      itemVersions: await this.versions.itemVersions(program, correction.itemId),
     };
   }
 
@@ -170,9 +169,12 @@ function findRepeated(
   const newest = all.findLast(({ itemId }) => itemId === wanted.itemId);
   if (!newest && wanted.action === 'restore')
     throw HttpError.of(409, 'action', `Item "${wanted.itemId}" has no correction to undo.`);
-  // If a version has given the item new parameters since, the same request reaches more tests.
-  const reachesNoMore = wanted.parameterKeys.every((key) => newest?.parameterKeys.includes(key));
-  return newest && reachesNoMore && hasSameEffect(newest, wanted) ? newest : undefined;
+  if (!newest || !hasSameEffect(newest, wanted)) return undefined;
+  // If a version has changed the item's parameters since, the same request reaches more tests.
+  const reachesNoMore =
+    newest.parameterKey === wanted.parameterKey &&
+    wanted.itemVersions.every((item) => holdsIn(newest, item));
+  return reachesNoMore ? newest : undefined;
 }
 
 function noProgram(program: string): HttpError {

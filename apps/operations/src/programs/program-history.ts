@@ -1,7 +1,7 @@
 import {
   type CurrentVersionSummary,
+  type ProgramEventSummary,
   type PublicationSummary,
-  type WarmUpSummary,
 } from '@umbra/event-store';
 
 export interface VersionStatus extends Omit<PublicationSummary, 'type'> {
@@ -29,7 +29,7 @@ export interface ProgramHistory {
 /** `opened` is the version of the newest eligibility, and must have been read before the events. */
 export function programHistoryOf(
   opened: number | null,
-  events: readonly (PublicationSummary | WarmUpSummary | CurrentVersionSummary)[],
+  events: readonly ProgramEventSummary[],
 ): ProgramHistory {
   const choices = events.filter((event) => event.type === 'CurrentVersionSet');
   const lastChoice = choices.at(-1);

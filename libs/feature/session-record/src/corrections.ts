@@ -3,10 +3,17 @@ import type { ResponseModel } from '@umbra/irt';
 import { correctionProblem } from '@umbra/scoring';
 import type { ProgramVersion } from './program-version';
 
+/** An item as one version of a program has it. */
+export interface ItemVersion {
+  readonly version: number;
+  readonly parameterKey: string;
+  /** The oldest version from which the item has come down to this one without a change of its parameters. */
+  readonly unchangedSince: number;
+}
+
 /** A correction, with what decides which sessions it holds for. */
 export interface CorrectionScope extends EventData<'ItemCorrected'> {
-  /** The item's parameters in each version up to `throughVersion`. */
-  readonly parameterKeys: readonly string[];
+  readonly itemVersions: readonly ItemVersion[];
 }
 
 export interface Correction extends CorrectionScope {
@@ -27,22 +34,34 @@ export function parameterKeyOf({ family, a, b, c, d = 1 }: ResponseModel): strin
 }
 
 /**
- * Whether the correction holds for a session. A later version keeps it unless it gives the item new
+ * Whether the correction holds in a version. A later version keeps it unless it changes the item's
  * parameters, so that a rollback, a promotion or an unrelated fix cannot undo it.
  */
+export function holdsIn(correction: CorrectionScope, item: Omit<ItemVersion, 'version'>): boolean {
+  return (
+    correction.action === 'restore' ||
+    item.unchangedSince <= correction.throughVersion ||
+    item.parameterKey === correction.parameterKey
+  );
+}
+
+/** Whether the correction holds for a session. */
 export function reaches(
   correction: CorrectionScope,
   version: ProgramVersion,
   startedAt: Date,
 ): boolean {
-  const { itemId, action, startedBefore, throughVersion, parameterKeys } = correction;
+  const { itemId, action, startedBefore, itemVersions } = correction;
   const found = version.items.get(itemId);
   if (found?.role !== 'operational') return false;
   if (startedBefore && startedAt >= new Date(startedBefore)) return false;
   const item = version.program.items[found.item];
-  const isSameItem =
-    version.number <= throughVersion || parameterKeys.includes(parameterKeyOf(item));
-  return action === 'restore' || (isSameItem && !correctionProblem(item, correction));
+  const { unchangedSince = version.number } =
+    itemVersions.find((one) => one.version === version.number) ?? {};
+  return (
+    holdsIn(correction, { unchangedSince, parameterKey: parameterKeyOf(item) }) &&
+    (action === 'restore' || !correctionProblem(item, correction))
+  );
 }
 
 /** The newest correction that holds for each of these items. */

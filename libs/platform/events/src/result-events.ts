@@ -119,8 +119,8 @@ export const correctionEvents = {
       ...correction,
       ...decision,
       /**
-       * The correction applies to every version up to this one, and to later ones in which the item
-       * has the same parameters as in one of those.
+       * The correction applies to every version up to this one, and to later ones that leave the
+       * item's parameters unchanged or give it those of `parameterKey`.
        */
       throughVersion: z.int().positive(),
       /** The item's parameters in the version that the request was checked against, as `parameterKeyOf` writes them. */

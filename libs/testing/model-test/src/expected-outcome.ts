@@ -68,11 +68,13 @@ function correctionFor(test: Test, itemId: string): Correction | undefined {
   return test.program.corrections.findLast((one) => one.itemId === itemId && holdsFor(one, test));
 }
 
-/** A correction holds wherever the item is as it was in some version when it was ordered. */
-function holdsFor({ itemId, action, versions, onlyFor }: Correction, test: Test): boolean {
+/** A correction holds in the versions that existed, and in later ones until the item changes. */
+function holdsFor({ itemId, action, versions, item, onlyFor }: Correction, test: Test): boolean {
   if (onlyFor && !onlyFor.includes(test)) return false;
-  const item = JSON.stringify(test.version.items[itemId]);
-  return (
-    action === 'restore' || versions.some(({ items }) => JSON.stringify(items[itemId]) === item)
-  );
+  const isAsTested = (other?: PlainItem): boolean =>
+    JSON.stringify(other) === JSON.stringify(test.version.items[itemId]);
+  const unchanged = new Set([test.version]);
+  for (const { follows } of unchanged)
+    for (const earlier of follows) if (isAsTested(earlier.items[itemId])) unchanged.add(earlier);
+  return action === 'restore' || isAsTested(item) || versions.some((one) => unchanged.has(one));
 }

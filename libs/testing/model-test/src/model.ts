@@ -11,6 +11,8 @@ export interface Version {
   readonly number: number;
   /** The operational items. */
   readonly items: Readonly<Record<string, PlainItem>>;
+  /** The newest version and the current one, when it was published. */
+  readonly follows: readonly Version[];
 }
 
 export interface Correction {
@@ -21,6 +23,8 @@ export interface Correction {
   readonly parameters?: Partial<PlainItem>;
   /** The versions that had been published when it was ordered. */
   readonly versions: readonly Version[];
+  /** The item as staff then knew it. */
+  readonly item: PlainItem | undefined;
   /** With `startedBefore`, the tests that had started. */
   readonly onlyFor?: readonly Test[];
 }

@@ -124,7 +124,7 @@ async function playUntilAllAccepted(run: Run, sequence: readonly Card[]): Promis
 async function setUp(run: Run, drawn: readonly Design[]): Promise<void> {
   const dice = new Dice(1);
   for (const [k, design] of drawn.entries()) {
-    const current = { number: 1, items: design.items };
+    const current = { number: 1, items: design.items, follows: [] };
     const program: Program = {
       id: `program-${k + 1}`,
       design,

@@ -397,7 +397,8 @@ describe("a program's correction", () => {
     itemId: 'B',
     action: 'drop',
     throughVersion: 2,
-    parameterKeys: [parameterKeyOf(version.program.items[1])],
+    parameterKey: parameterKeyOf(version.program.items[1]),
+    itemVersions: [],
     ...more,
   });
   const CHANGED = { B: { a: 1.5, b: [0.1] } };
@@ -408,10 +409,10 @@ describe("a program's correction", () => {
     ['spares a later version that changes the difficulty', 3, CHANGED, {}, false],
     ['spares a later version that changes the slope', 3, { B: { a: 1, b: [0] } }, {}, false],
     [
-      'reaches a later version whose item is as in any version before it',
+      'reaches a later version whose item has come down unchanged from a version that it was made in',
       3,
       CHANGED,
-      { parameterKeys: ['logistic 1.5 0 0 1', 'logistic 1.5 0.1 0 1'] },
+      { itemVersions: [{ version: 3, unchangedSince: 1 }] },
       true,
     ],
     ['reaches any version if it restores the item', 3, CHANGED, { action: 'restore' }, true],

@@ -11,22 +11,22 @@ import type { ProgramVersions } from '../versions/program-versions';
 
 /**
  * A program's corrections. They are never cached, because an erasure can change a reason that sessions
- * copy. The first read of `parameterKeys` is slow, so a caller may say which corrections need them.
+ * copy. The first read of `itemVersions` is slow, so a caller may say which corrections need them.
  */
 export async function readCorrections(
   sql: Sql,
   versions: ProgramVersions,
   program: string,
-  needsKeys: (correction: EventData<'ItemCorrected'>) => boolean = () => true,
+  needsVersions: (correction: EventData<'ItemCorrected'>) => boolean = () => true,
 ): Promise<Corrections> {
   const events = await readStream(sql, streams.corrections(program));
   const all: Correction[] = [];
   for (const { type, data, recordedAt: at } of events) {
     if (type === 'ItemCorrected') {
-      const parameterKeys = needsKeys(data)
-        ? await versions.parameterKeys(program, data.itemId, data.throughVersion)
+      const itemVersions = needsVersions(data)
+        ? await versions.itemVersions(program, data.itemId)
         : [];
-      all.push({ ...data, parameterKeys, at, finished: null });
+      all.push({ ...data, itemVersions, at, finished: null });
     } else if (type === 'CorrectionFinished')
       all[data.number - 1] = { ...all[data.number - 1], finished: { ...data, at } };
   }

@@ -2,13 +2,21 @@ import {
   findCurrentVersion,
   lastEvent,
   readItemParameters,
+  readProgramEventSummaries,
+  streamVersion,
   VersionCache,
   type Sql,
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { parseStoredResponseModel, type ResponseModel } from '@umbra/irt';
 import { loadSource, type Program, type ProgramSource } from '@umbra/program';
-import { parameterKeyOf, ProgramVersion, type ResultState } from '@umbra/session-record';
+import {
+  parameterKeyOf,
+  ProgramVersion,
+  type ItemVersion,
+  type ResultState,
+} from '@umbra/session-record';
+import { itemVersionsOf } from './item-versions';
 
 export type ProgramLoader = (key: string, source: ProgramSource) => Promise<Program>;
 
@@ -49,22 +57,21 @@ export class ProgramVersions {
     return version;
   }
 
-  /** The parameters that an item has had up to a version, as `parameterKeyOf` writes them. */
-  parameterKeys(id: string, itemId: string, throughVersion: number): Promise<string[]> {
-    return this.cache.get(id, throughVersion, `parameters of ${itemId}`, async () => {
-      const keys = new Set<string>();
-      for (const { version, item } of await readItemParameters(
-        this.sql,
-        id,
-        itemId,
-        throughVersion,
-      ))
-        keys.add(
-          parameterKeyOf(
-            item ? parseStoredResponseModel(item) : await this.itemIn(id, version, itemId),
-          ),
-        );
-      return [...keys];
+  /** The item in each version that has it. */
+  async itemVersions(id: string, itemId: string): Promise<ItemVersion[]> {
+    const { sql } = this;
+    // Each publication adds to the list, so it is cached for one length of the program's stream.
+    const name = `versions of ${itemId} at ${await streamVersion(sql, streams.program(id))}`;
+    return this.cache.get(id, 1, name, async () => {
+      const events = await readProgramEventSummaries(sql, id);
+      const keys = new Map<number, string>();
+      for (const { version, item } of await readItemParameters(sql, id, itemId)) {
+        const model = item
+          ? parseStoredResponseModel(item)
+          : await this.itemIn(id, version, itemId);
+        keys.set(version, parameterKeyOf(model));
+      }
+      return itemVersionsOf(events, keys);
     });
   }
 

@@ -62,13 +62,15 @@ export interface CurrentVersionSummary extends EventData<'CurrentVersionSet'> {
   readonly at: Date;
 }
 
+export type ProgramEventSummary = PublicationSummary | WarmUpSummary | CurrentVersionSummary;
+
 /** The small fields of each event in a program's stream, oldest first. */
 export async function readProgramEventSummaries(
   sql: Sql,
   program: string,
-): Promise<(PublicationSummary | WarmUpSummary | CurrentVersionSummary)[]> {
+): Promise<ProgramEventSummary[]> {
   const rows = await sql.query<{
-    type: PublicationSummary['type'] | WarmUpSummary['type'] | CurrentVersionSummary['type'];
+    type: ProgramEventSummary['type'];
     recordedAt: Date;
     lowestScore: number | null;
     summary: Pick<PublicationSummary, 'version' | 'digest' | 'publishedBy' | 'length' | 'items'> & {
@@ -312,19 +314,18 @@ export async function readScoreColumnSettings(
   return new Map(rows.map(({ number, ...settings }) => [number, settings]));
 }
 
-/** The item's parameters in each version up to this one that has it. A version of format 1 does not list them, and gives null. */
+/** The item's parameters in each version that has it. A version of format 1 does not list them, and gives null. */
 export function readItemParameters(
   sql: Sql,
   program: string,
   itemId: string,
-  throughVersion: number,
 ): Promise<
   { version: number; item: NonNullable<EventData<'ProgramPublished'>['items']>[number] | null }[]
 > {
   return sql.query(
     `SELECT data -> 'version' AS version, data -> 'items' -> (place::integer - 1) AS item
      FROM events, jsonb_array_elements_text(data -> 'itemIds') WITH ORDINALITY listed (id, place)
-     WHERE stream = $1 AND type = 'ProgramPublished' AND id = $2 AND (data ->> 'version')::integer <= $3`,
-    [streams.program(program), itemId, throughVersion],
+     WHERE stream = $1 AND type = 'ProgramPublished' AND id = $2`,
+    [streams.program(program), itemId],
   );
 }

@@ -14,7 +14,8 @@ export async function addVersion(
   items: Version['items'],
   isCurrent = true,
 ): Promise<void> {
-  const version = { number: program.versions.length + 1, items };
+  const follows = [...program.versions.slice(-1), program.current];
+  const version = { number: program.versions.length + 1, items, follows };
   program.versions.push(version);
   if (isCurrent) program.current = version;
   await run.system.drain();

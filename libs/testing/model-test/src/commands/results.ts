@@ -29,7 +29,11 @@ function validity(method: string, action: string, cause: string, isInvalidated: 
 function correctionOf({ model, dice }: Step, { program, answers }: Test): Correction {
   const candidates = [...answers.values(), ...program.corrections.slice(-2)];
   const { itemId } = dice.one(candidates);
-  const { b } = program.versions.find(({ items }) => itemId in items)?.items[itemId] ?? { b: [0] };
+  const versions = [...program.versions];
+  const item = [...versions, program.current].findLast(({ items }) => itemId in items)?.items[
+    itemId
+  ];
+  const b = item?.b ?? [0];
   const effect = dice.one<Pick<Correction, 'action'> & Partial<Correction>>([
     { action: 'drop' },
     { action: 'credit' },
@@ -39,7 +43,7 @@ function correctionOf({ model, dice }: Step, { program, answers }: Test): Correc
     { action: 'rescore', parameters: { b: b.map((_, k) => k - 0.255) } },
   ]);
   const onlyFor = dice.chance(0.2) ? [...model.tests] : undefined;
-  return { itemId, exchangesScores: false, ...effect, versions: [...program.versions], onlyFor };
+  return { itemId, exchangesScores: false, ...effect, versions, item, onlyFor };
 }
 
 export const resultCommands: Command[] = [
