@@ -1,5 +1,5 @@
 import type { Assembly } from '@umbra/assembly';
-import { undeliverableItems, deliverableItems, unitsOf } from '@umbra/blueprint';
+import { deliverableItems, undeliverableItems, unitsOf } from '@umbra/blueprint';
 import { segmentOf } from '@umbra/eligibility';
 import type { PoolGrid } from '@umbra/irt';
 import { objectiveTermsAt, picksFromCandidates, type Program } from '@umbra/program';
@@ -12,7 +12,12 @@ import { candidatesOf, parallelShadowTests } from './parallel-shadow-tests';
 import { pickItem, pickStage } from './pick';
 import { examineeForRoute, nextRoute } from './routes';
 import { isReassemblyDue, isStaged, keepsPlans, stageEnd } from './schedule';
-import type { AssembleWith, ShadowTestRequirements, ShadowTests } from './shadow-tests';
+import {
+  barredRepeats,
+  type AssembleWith,
+  type ShadowTestRequirements,
+  type ShadowTests,
+} from './shadow-tests';
 import {
   priorFor,
   scoredSteps,
@@ -22,8 +27,8 @@ import {
 } from './state';
 import { substituteInStage } from './substitution';
 import { runSympsonHetter } from './sympson-hetter';
-import { predictedSlowness } from './time-budget';
 import { withIneligibleByChance } from './tight-pool';
+import { predictedSlowness } from './time-budget';
 
 type State = Omit<SessionState, 'next'>;
 type ShadowTest = Omit<Assembly, 'path'> & Pick<Selection, 'path'>;
@@ -320,11 +325,13 @@ export class Selector {
 
   /**
    * The last selection's shadow test, with the next item of its stage. Null if that test holds a
-   * quarantined item, is used up, or is due for reassembly.
+   * quarantined item or a barred repeat, is used up, or is due for reassembly.
    */
   private keepShadowTest({ state, given, quarantined, last }: Context): Selection | null {
     if (!last?.plan || quarantined.some((item) => last.shadowTest.includes(item))) return null;
     const { shadowTest, segment, warmStart, plan } = last;
+    const repeats = isStaged(this.program) ? [] : barredRepeats(this.program, state.seen, given);
+    if (repeats.some((item) => shadowTest.includes(item))) return null;
     const { blueprint } = this.program;
     const { allowed } = deliverableItems(
       blueprint,
@@ -388,12 +395,8 @@ export class Selector {
   ): ShadowTest | null {
     const units = this.program.routes?.[route.join()] ?? requirements.previous ?? [];
     const { required = [], forbidden, quarantined } = requirements;
-    const { settings, blueprint } = this.program;
-    // A route is left for a seen item only where none may come again. A start forbids those, and a reopening adds more.
-    const seen =
-      settings.sessions.seenItems === 'exclude'
-        ? requirements.seen.filter((unit) => unit < blueprint.itemCount && !required.includes(unit))
-        : [];
+    // A route is left for a seen item only where none may come again.
+    const seen = barredRepeats(this.program, requirements.seen, required);
     if (
       required.every((unit) => units.includes(unit)) &&
       !units.some(

@@ -96,6 +96,19 @@ export class ShadowTests {
       warmStart,
       timeLimit,
     };
+    // A penalty would give way to the time limit, so these are first forbidden outright.
+    const repeats = barredRepeats(this.program, requirements.seen, required ?? []).filter(
+      (item) => !forbidden.includes(item),
+    );
+    const withoutRepeats =
+      repeats.length > 0 &&
+      this.shortest(
+        { ...request, forbidden: forbidden.concat(quarantined, repeats) },
+        minItems,
+        state,
+      );
+    if (withoutRepeats) return withoutRepeats;
+
     const withoutQuarantined = this.shortest(
       quarantined.length > 0 ? { ...request, forbidden: forbidden.concat(quarantined) } : request,
       minItems,
@@ -208,6 +221,20 @@ export class ShadowTests {
     }
     return penalties;
   }
+}
+
+/**
+ * The seen items that the test has not given, where none may come again. A start also excludes them.
+ * Those that a reopening adds are only in `seen`, so that the test can always be finished.
+ */
+export function barredRepeats(
+  { settings, blueprint }: Program,
+  seen: readonly number[],
+  given: readonly number[],
+): number[] {
+  return settings.sessions.seenItems === 'exclude'
+    ? seen.filter((unit) => unit < blueprint.itemCount && !given.includes(unit))
+    : [];
 }
 
 export const NO_REQUIREMENTS: ShadowTestRequirements = {

@@ -1,11 +1,9 @@
-import { isStaged } from '@umbra/session';
 import type { ProgramVersion } from '../program-version';
 import type { Session } from '../state/session';
 
 /**
  * The operational items that the test will have whatever is answered: those that it has shown, the
- * one that waits behind a field-test item, and the rest of its stage or of a shadow test that is
- * kept for several steps.
+ * one that waits behind a field-test item, and the rest of its stage.
  */
 export function committedItems(
   { shown, withdrawn, lastSelection }: Session,
@@ -13,9 +11,6 @@ export function committedItems(
 ): number[] {
   const next = lastSelection && 'held' in lastSelection ? lastSelection.held : lastSelection;
   const ids = [...shown, ...(next ? [next] : [])].map(({ itemId }) => itemId);
-  const { program } = version;
-  const units = next?.plan ? (isStaged(program) ? next.plan.stage : next.shadowTest) : [];
-  const planned = units.filter((unit) => unit < program.items.length);
   const kept = ids.filter((id) => !withdrawn.some(({ itemId }) => itemId === id));
-  return [...new Set([...version.numbersOf(kept, 'operational'), ...planned])];
+  return [...new Set([...version.numbersOf(kept, 'operational'), ...(next?.plan?.stage ?? [])])];
 }
