@@ -140,6 +140,19 @@ test('a correction ends with a version that mends the item, and outlasts a rollb
   expect(await thetaNow()).toBeCloseTo(eap(1, 0), 6);
 });
 
+test('a correction that was replaced does not come back with its parameters', async () => {
+  const correct = (action) =>
+    platform.send('POST', '/v1/programs/replaced/corrections', { itemId: 'A', action, reason });
+  await publish('replaced');
+  await correct('credit');
+  await publish('replaced', '', { b: 0.2 });
+  await correct('drop');
+  await publish('replaced');
+  const session = await answerAll(await start('replaced'), 0);
+  expect(session.result.theta).toBeCloseTo(eap(0, 0), 6);
+  expect(await faultsOf(session)).toEqual([]);
+});
+
 test('no service takes a version whose warm-up fails for the current one', async () => {
   const { database } = system;
   await publish('failing', '', { fieldTest: 'OLD' });
@@ -239,34 +252,44 @@ test('nor is one whose only unseen items are in quarantine', async () => {
   expect((await post(first, 'reopen')).status).toBe(200);
 });
 
-test.each(['mst', 'on-the-fly-mst'])('a reopened %s test repeats no item', async (format) => {
-  const rows = [...Array(30).keys()].map(
-    (k) => `I${k},2PL,${1 + ((7 * k) % 10) / 8},${k / 10 - 1.5}`,
-  );
+test.each([
+  'format: mst\nstages: [2, 2, 2]',
+  'format: on-the-fly-mst\nstages: [2, 2, 2]',
+  'shadowTest: { interval: 2 }',
+  'time: { limitSeconds: 290 }',
+])('a reopened test repeats no item, under %j', async (design) => {
+  const id = randomUUID();
+  const rows = (row) => [...Array(24).keys()].map((k) => `I${k},${row(k)}`).join('\n');
   await platform.publish(
-    format,
+    id,
     filesOf({
-      ...programWith(`format: ${format}\nstages: [2, 2, 2]\nsessions: { seenItems: exclude }`),
-      'itempool.csv': ['ID,MODEL,a,b', ...rows].join('\n'),
+      ...programWith(`${design}\nsessions: { seenItems: exclude }`),
+      'itempool.csv': `ID,MODEL,a,b\n${rows((k) => `2PL,${1 + ((7 * k) % 10) / 8},${k / 8 - 1.5}`)}`,
+      'itemtime.csv': `ID,ALPHA,BETA\n${rows((k) => `2,${3 + (k % 5) / 6}`)}`,
       'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,6,6',
     }),
   );
-  let reopened = 0;
-  for (const answered of [0, 1, 2, 3])
-    for (const between of [1, 6]) {
-      const examineeId = `${answered} and ${between}`;
-      const first = await platform.take(await start(format, examineeId), answered);
-      await post(first.session, 'end');
-      const second = await platform.take(await start(format, examineeId), between);
-      if (second.session.next) await post(second.session, 'end');
-      const { status, body } = await post(first.session, 'reopen');
-      if (status === 409) continue;
-      reopened++;
-      const { items, session } = await platform.take(body);
-      expect(items.filter((id) => second.items.includes(id))).toEqual([]);
-      expect(await faultsOf(session)).toEqual([]);
+  const take = async (session, count, seconds) => {
+    const items = [];
+    while (session.next && items.length < count) {
+      items.push(session.next.itemId);
+      session = (await platform.answer(session, 1, { seconds })).body;
     }
-  expect(reopened).toBeGreaterThan(0);
+    return { session, items };
+  };
+  for (const answered of [1, 3]) {
+    const examineeId = `after ${answered}`;
+    const first = await take(await start(id, examineeId), answered, 44);
+    await post(first.session, 'end');
+    // A slow examinee is given the quickest items, which the reopened test would want too.
+    const second = await take(await start(id, examineeId), 6, 90);
+    const { status, body } = await post(first.session, 'reopen');
+    expect(status).toBe(200);
+    const { items, session } = await take(body, 6, 44);
+    expect(session.status).toBe('completed');
+    expect(items.filter((itemId) => second.items.includes(itemId))).toEqual([]);
+    expect(await faultsOf(session)).toEqual([]);
+  }
 });
 
 test('a key that resumed a test gives that test for good', async () => {

@@ -71,8 +71,17 @@ export function standingCorrections(
   version: ProgramVersion,
   startedAt: Date,
 ): Correction[] {
+  // One that had been replaced before the version was published does not come back with its parameters.
+  const wasReplaced = ({ itemId, number }: Correction): boolean =>
+    all.some(
+      (newer) =>
+        newer.itemId === itemId &&
+        newer.number > number &&
+        !newer.startedBefore &&
+        newer.throughVersion < version.number,
+    );
   const holding = all.filter(
-    (one) => itemIds.includes(one.itemId) && reaches(one, version, startedAt),
+    (one) => itemIds.includes(one.itemId) && reaches(one, version, startedAt) && !wasReplaced(one),
   );
   return holding.filter(
     (one, k) => !holding.slice(k + 1).some(({ itemId }) => itemId === one.itemId),

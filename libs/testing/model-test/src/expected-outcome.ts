@@ -65,7 +65,13 @@ export function hasAnswerForAnalysis(test: Test): boolean {
 }
 
 function correctionFor(test: Test, itemId: string): Correction | undefined {
-  return test.program.corrections.findLast((one) => one.itemId === itemId && holdsFor(one, test));
+  for (const one of test.program.corrections.toReversed()) {
+    if (one.itemId !== itemId) continue;
+    if (holdsFor(one, test)) return one;
+    // It replaced the older ones for every test, so none of those returns in a later version.
+    if (!one.onlyFor) break;
+  }
+  return undefined;
 }
 
 /** A correction holds in the versions that existed, and in later ones until the item changes. */
