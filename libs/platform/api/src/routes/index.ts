@@ -5,6 +5,7 @@ import { dashboard } from './dashboard';
 import { delivery } from './delivery';
 import { dif } from './dif';
 import { examinees } from './examinees';
+import { exposure } from './exposure';
 import { fieldTest } from './field-test';
 import { history } from './history';
 import { incidents } from './incidents';
@@ -17,6 +18,7 @@ import { revisions } from './revisions';
 import { security } from './security';
 import { signIn } from './sign-in';
 import { staffActions } from './staff-actions';
+import { systemStatus } from './status';
 
 export const routes = {
   ...delivery,
@@ -32,6 +34,8 @@ export const routes = {
   ...dif,
   ...reports,
   ...security,
+  ...systemStatus,
+  ...exposure,
   ...dashboard,
   ...staffActions,
   ...signIn,
