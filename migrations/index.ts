@@ -16,6 +16,7 @@ import { Batteries1798848000000 } from './1798848000000-batteries';
 import { PackedEvents1798891200000 } from './1798891200000-packed-events';
 import { Growth1798934400000 } from './1798934400000-growth';
 import { SessionSummaries1799020800000 } from './1799020800000-session-summaries';
+import { SessionMarks1799107200000 } from './1799107200000-session-marks';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -37,4 +38,5 @@ export const MIGRATIONS = [
   PackedEvents1798891200000,
   Growth1798934400000,
   SessionSummaries1799020800000,
+  SessionMarks1799107200000,
 ];

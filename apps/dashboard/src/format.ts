@@ -1,7 +1,12 @@
 const NONE = '–';
 
+// A filter formats every cell of a table, and making a format takes far longer than using one.
+const WHOLE = new Intl.NumberFormat('en');
+const CLOCK = new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium' });
+const DAY_AND_TIME = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+
 export function whole(value: number | null): string {
-  return value === null ? NONE : Math.round(value).toLocaleString('en');
+  return value === null ? NONE : WHOLE.format(Math.round(value));
 }
 
 export function fixed(value: number | null | undefined, digits = 2): string {
@@ -33,7 +38,7 @@ export function percent(share: number | null, digits = 0): string {
 }
 
 export function clock(time: string | number): string {
-  return new Date(time).toLocaleTimeString('en-GB');
+  return CLOCK.format(new Date(time));
 }
 
 /** With the date, unless it is today's. */
@@ -42,7 +47,7 @@ export function moment(time: string | null): string {
   const date = new Date(time);
   return date.toDateString() === new Date().toDateString()
     ? clock(time)
-    : date.toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+    : DAY_AND_TIME.format(date);
 }
 
 export function counted(count: number, one: string, many = `${one}s`): string {
@@ -76,5 +81,33 @@ const ALERT_KIND_LABELS = new Map(
 export function alertKind(kind: string): string {
   return (
     ALERT_KIND_LABELS.get(kind) ?? kind.charAt(0).toUpperCase() + kind.slice(1).replaceAll('-', ' ')
+  );
+}
+
+/** A field's name in words: `afterTests` becomes "After tests". */
+export function labelOf(key: string): string {
+  return (
+    key[0].toUpperCase() + key.slice(1).replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
+  );
+}
+
+/** The server's sentences give times in UTC, and the page gives every time in the user's own zone. */
+export function withLocalTimes(text: string): string {
+  return text.replace(
+    /(\d{4}-\d\d-\d\d)(?:T([\d:.]{8,12})Z| ([\d:.]{5,12}) UTC)/g,
+    (whole, day: string, iso?: string, inWords?: string) => {
+      const time = `${day}T${iso ?? inWords}Z`;
+      return Number.isNaN(Date.parse(time)) ? whole : moment(time);
+    },
+  );
+}
+
+/** A name as a part of an address or of a file's name. */
+export function slugOf(name: string): string {
+  return (
+    name
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu)
+      ?.join('-') ?? ''
   );
 }

@@ -1,8 +1,8 @@
 import { useRoute, type BaseLocationHook } from 'wouter';
 import { navigate, useHashLocation } from 'wouter/use-hash-location';
-import { decodeParams, href } from './address';
+import { decodeParams, href, hrefWith } from './address';
 
-export { decodeParams, href };
+export { decodeParams, href, hrefWith };
 
 export function navigateTo(...parts: readonly string[]): void {
   navigate(href(...parts));
@@ -15,7 +15,7 @@ export function navigateTo(...parts: readonly string[]): void {
  */
 export const useEncodedLocation: BaseLocationHook = () => {
   const [path] = useHashLocation();
-  return [path.replaceAll('%', '%25'), navigate];
+  return [path.split('?')[0].replaceAll('%', '%25'), navigate];
 };
 
 /** The program that the address names, and which of its sections. */

@@ -1,6 +1,7 @@
 import {
   Anchor,
   AppShell,
+  Box,
   Burger,
   Button,
   Group,
@@ -23,15 +24,17 @@ import {
   Users,
   type LucideIcon,
 } from 'lucide-react';
-import { useEffect, useState, type ReactNode } from 'react';
+import { useEffect, useLayoutEffect, useMemo, useState, type ReactNode } from 'react';
 import { useLocation } from 'wouter';
+import { dropValuesOfEarlierSignIn } from './address-values';
 import { clock, whole } from './format';
 import { SchemeSwitch } from './frame';
-import { useFeed, type Feed } from './live/feed';
-import { setKey } from './live/key';
-import { useGet } from './live/queries';
+import { IsLive, useFeed, type Feed } from './live/feed';
+import { signOut } from './live/sign-out';
 import logo from './logo.svg';
+import { Actions } from './parts/action/actions';
 import { Notice, Tag } from './parts/layout';
+import { ExportSubject } from './parts/table/export';
 import { href, navigateTo, useProgramRoute } from './router';
 import { CurrentView } from './views';
 
@@ -57,9 +60,16 @@ export function Shell(): ReactNode {
     scrollTo(0, 0);
   }, [location, inProgram]);
 
-  const programs = feed.status?.programs ?? [];
+  useLayoutEffect(() => {
+    dropValuesOfEarlierSignIn();
+    addEventListener('popstate', dropValuesOfEarlierSignIn);
+    return () => removeEventListener('popstate', dropValuesOfEarlierSignIn);
+  }, []);
+  const subject = useMemo(() => ({ Program: inProgram }), [inProgram]);
+
+  const { programs = [], concerns = [] } = feed.status ?? {};
   const program = programs.find(({ id }) => id === (inProgram ?? chosen)) ?? programs.at(0);
-  const open = (program?.openAlerts.item ?? 0) + (program?.openAlerts.examinee ?? 0);
+  const { item = 0, examinee = 0 } = program?.undecidedAlerts ?? {};
   const link = (
     to: string[],
     label: string,
@@ -79,17 +89,19 @@ export function Shell(): ReactNode {
       bdrs="md"
     />
   );
-  const hasBatteries = Boolean(useGet('/v1/batteries', {}, 'action').data?.batteries.length);
+  const demonstration = feed.status?.demonstration && (
+    <Tag tone="info">Demonstration: the test takers are simulated</Tag>
+  );
   const stale = feed.connection === 'lost' || feed.connection === 'trouble';
 
   return (
     <AppShell
       header={{ height: 56 }}
       navbar={{ width: 216, breakpoint: 'md', collapsed: { mobile: !opened } }}
-      padding="lg"
+      padding={{ base: 'xs', sm: 'lg' }}
     >
       <AppShell.Header>
-        <Group h="100%" px="md" gap="sm" wrap="nowrap">
+        <Group h="100%" px={{ base: 'xs', sm: 'md' }} gap="xs" wrap="nowrap">
           <Anchor
             className="skip"
             component="button"
@@ -110,9 +122,7 @@ export function Shell(): ReactNode {
             Umbra
           </Text>
           <div style={{ flex: 1 }}>
-            {feed.status?.demonstration && (
-              <Tag tone="info">Demonstration: the test takers are simulated</Tag>
-            )}
+            <Box visibleFrom="sm">{demonstration}</Box>
           </div>
           {feed.connection === 'live' ? (
             <Tag tone="good">Live</Tag>
@@ -120,16 +130,28 @@ export function Shell(): ReactNode {
             <Tag tone={stale ? 'bad' : 'plain'}>{stale ? 'Not live' : 'Connecting'}</Tag>
           )}
           <SchemeSwitch />
-          <Button variant="default" size="xs" h={34} onClick={() => setKey(null)}>
+          <Button variant="default" size="xs" h={34} flex="none" onClick={signOut}>
             Sign out
           </Button>
         </Group>
       </AppShell.Header>
-      <AppShell.Navbar p="sm" aria-label="Views" className={opened ? undefined : 'closed'}>
-        {link([], 'Overview', Activity, location === '/')}
+      <AppShell.Navbar
+        p="sm"
+        style={{ overflowY: 'auto' }}
+        aria-label="Views"
+        className={opened ? undefined : 'closed'}
+      >
+        {link(
+          [],
+          'Overview',
+          Activity,
+          location === '/',
+          concerns.length > 0 && (
+            <Tag tone={concerns[0].urgent ? 'bad' : 'warn'}>{whole(concerns.length)}</Tag>
+          ),
+        )}
         {link(['programs'], 'Programs', FolderUp, /^\/(programs\/?$|simulations\/)/.test(location))}
-        {hasBatteries &&
-          link(['batteries'], 'Batteries', Layers, location.startsWith('/batteries'))}
+        {link(['batteries'], 'Batteries', Layers, location.startsWith('/batteries'))}
         {link(['staff-actions'], 'Staff actions', ScrollText, location === '/staff-actions')}
         {program && (
           <>
@@ -156,8 +178,8 @@ export function Shell(): ReactNode {
                 label,
                 Icon,
                 Boolean(inProgram) && (section === 'items' ? 'exposure' : section) === path,
-                path === 'alerts' && open > 0 && (
-                  <Tag tone={program.openAlerts.item > 0 ? 'bad' : 'warn'}>{whole(open)}</Tag>
+                path === 'alerts' && item + examinee > 0 && (
+                  <Tag tone={item > 0 ? 'bad' : 'warn'}>{whole(item + examinee)}</Tag>
                 ),
               ),
             )}
@@ -167,7 +189,14 @@ export function Shell(): ReactNode {
       <AppShell.Main className={stale ? 'stale' : undefined}>
         <Stack maw={1500} mx="auto">
           {stale && <Outage {...feed} />}
-          <CurrentView key={location} feed={feed} />
+          {demonstration && <Box hiddenFrom="sm">{demonstration}</Box>}
+          <IsLive value={feed.connection === 'live'}>
+            <ExportSubject value={subject}>
+              <Actions key={location}>
+                <CurrentView feed={feed} />
+              </Actions>
+            </ExportSubject>
+          </IsLive>
         </Stack>
       </AppShell.Main>
     </AppShell>

@@ -1,6 +1,6 @@
 import type { Battery } from '@umbra/battery';
 import type { Program } from '@umbra/program';
-import { InputError, Problems, type Problem } from '@umbra/tables';
+import { counted, InputError, Problems, type Problem } from '@umbra/tables';
 import type { FolderOptions } from '../arguments';
 import { CommandInput } from '../input';
 import { print, printJson, printProblems, printTable } from '../print';
@@ -90,8 +90,4 @@ function printSubtests({ means, covariance }: Battery, subtests: BatteryCheck['s
     ]),
   ]);
   print('');
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,14 +1,14 @@
-import { diagnose, loadSolver, EMPTY_DIAGNOSIS } from '@umbra/assembly';
+import { diagnose, EMPTY_DIAGNOSIS, loadSolver } from '@umbra/assembly';
 import { constraintName } from '@umbra/blueprint';
 import { MAX_UPLOAD_MEGABYTES, type Program } from '@umbra/program';
 import { diagnoseSubPools } from '@umbra/session';
-import { InputError, abbreviatedList } from '@umbra/tables';
+import { abbreviatedList, counted, InputError } from '@umbra/tables';
 import type { Command } from 'commander';
 import { folderCommand, type FolderOptions } from '../arguments';
 import { isBatteryFolder } from '../battery/is-battery-folder';
 import { readProgramFolder } from '../files';
 import { CommandInput } from '../input';
-import { printTable, printJson, printProblems } from '../print';
+import { printJson, printProblems, printTable } from '../print';
 import { printReading } from '../print-reading';
 import type { CheckResult } from '../results';
 
@@ -122,8 +122,4 @@ async function check(folder: string, options: FolderOptions): Promise<void> {
         : `ready, with ${warnings}`,
     ],
   ]);
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

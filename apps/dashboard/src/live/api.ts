@@ -1,5 +1,6 @@
 import type { ApiPaths, ProblemDocument } from '@umbra/api';
 import createClient from 'openapi-fetch';
+import { inPlainWords } from './plain-words';
 import { currentKey, setKey } from './key';
 
 /** The body of a route's successful response. */
@@ -13,9 +14,18 @@ export type ResponseBody<Path extends keyof ApiPaths, Method extends string = 'g
 
 /** The server refused a request. With the status 0, it did not answer at all. */
 export class ApiError extends Error {
-  constructor(readonly problem: Pick<ProblemDocument, 'status' | 'detail' | 'problems'>) {
-    super(problem.detail);
+  constructor(
+    readonly problem: Pick<
+      ProblemDocument,
+      'status' | 'detail' | 'errors' | 'problems' | 'conflict'
+    >,
+  ) {
+    super(inPlainWords(problem));
   }
+}
+
+export function isUnreachable(error: Error | null): boolean {
+  return error instanceof ApiError && [0, 502, 503, 504].includes(error.problem.status);
 }
 
 /**
@@ -30,14 +40,16 @@ export async function dataOf<Data>(result: Promise<{ data?: Data }>): Promise<Da
 }
 
 async function fetchWithKey(request: Request): Promise<Response> {
-  const hasOwnKey = request.headers.has('authorization');
-  if (!hasOwnKey) request.headers.set('authorization', `Bearer ${currentKey()}`);
+  const key = request.headers.has('authorization') ? undefined : currentKey();
+  if (key !== undefined) request.headers.set('authorization', `Bearer ${key}`);
   const response = await fetch(request).catch(() => {
     throw new ApiError({ status: 0, detail: 'Umbra cannot be reached.' });
   });
   if (response.ok) return response;
   const { status } = response;
-  if (status === 401 && !hasOwnKey) setKey(null, 'Your key is no longer valid. Sign in again.');
+  // A late answer to an earlier user must not sign the next one out.
+  if (status === 401 && key && key === currentKey())
+    setKey(null, 'Your key is no longer valid. Sign in again.');
   const problem = (await response.json().catch(() => ({}))) as Partial<ProblemDocument>;
   throw new ApiError({
     status,

@@ -1,7 +1,8 @@
 import { EventSourceParserStream } from 'eventsource-parser/stream';
-import { useEffect, useState } from 'react';
+import { useQueryClient } from '@tanstack/react-query';
+import { createContext, useEffect, useState } from 'react';
 import { api, type ResponseBody } from './api';
-import { queryClient, refreshQueries, type RefreshOn } from './queries';
+import { refreshQueries, type RefreshOn } from './queries';
 
 export type Status = ResponseBody<'/v1/status'>;
 
@@ -13,12 +14,16 @@ export interface Feed {
   readonly heardAt: number | null;
 }
 
+/** Whether the status is arriving. */
+export const IsLive = createContext(false);
+
 /** The server sends twice a second, so this long a silence means that the connection is dead. */
 const SILENCE_MS = 4500;
 const RETRY_MS = 1000;
 
 /** Follows the server's status events, and reconnects whenever the connection is lost. */
 export function useFeed(): Feed {
+  const queryClient = useQueryClient();
   const [feed, setFeed] = useState<Feed>({ status: null, connection: 'connecting', heardAt: null });
   useEffect(() => {
     const unmounted = new AbortController();
@@ -26,7 +31,7 @@ export function useFeed(): Feed {
     const onStatus = (status: Status | null): void => {
       if (status) {
         setFeed({ status, connection: 'live', heardAt: Date.now() });
-        void refreshQueries(queriesToRefresh(revision, status.revision));
+        void refreshQueries(queryClient, queriesToRefresh(revision, status.revision));
       } else setFeed((before) => ({ ...before, connection: 'trouble' }));
       revision = status?.revision ?? null;
     };
@@ -39,11 +44,8 @@ export function useFeed(): Feed {
         await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
       }
     })();
-    return () => {
-      unmounted.abort();
-      queryClient.clear();
-    };
-  }, []);
+    return () => unmounted.abort();
+  }, [queryClient]);
   return feed;
 }
 

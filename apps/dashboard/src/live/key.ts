@@ -2,6 +2,7 @@ import { useSyncExternalStore } from 'react';
 
 // The key is kept until the tab closes, and is only ever sent in a header.
 const NAME = 'umbra-key';
+const SIGN_IN = 'umbra-sign-in-id';
 const listeners = new Set<() => void>();
 let reason: string | null = null;
 
@@ -9,9 +10,17 @@ export function currentKey(): string | null {
   return sessionStorage.getItem(NAME);
 }
 
+/** Tells one sign-in from the next. A tab that the dashboard opens shares it. */
+export function signInId(): string | null {
+  return sessionStorage.getItem(SIGN_IN);
+}
+
 export function setKey(key: string | null, why: string | null = null): void {
-  if (key) sessionStorage.setItem(NAME, key);
-  else sessionStorage.removeItem(NAME);
+  sessionStorage.clear();
+  if (key) {
+    sessionStorage.setItem(NAME, key);
+    sessionStorage.setItem(SIGN_IN, crypto.getRandomValues(new Uint32Array(2)).join('-'));
+  }
   reason = why;
   for (const listener of listeners) listener();
 }
@@ -25,6 +34,7 @@ function subscribe(listener: () => void): () => void {
   return () => listeners.delete(listener);
 }
 
-export function useKey(): string | null {
-  return useSyncExternalStore(subscribe, currentKey);
+/** Null while nobody is signed in. */
+export function useSignInId(): string | null {
+  return useSyncExternalStore(subscribe, () => currentKey() && (signInId() ?? 'earlier release'));
 }

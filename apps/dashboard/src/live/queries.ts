@@ -1,27 +1,23 @@
-import {
-  QueryClient,
-  useMutation,
-  useQuery,
-  type UseMutationResult,
-  type UseQueryResult,
-} from '@tanstack/react-query';
+import { QueryClient, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { ApiPaths } from '@umbra/api';
 import type { ClientPathsWithMethod } from 'openapi-fetch';
 import { api, ApiError, dataOf, type ResponseBody } from './api';
 
-export const queryClient = new QueryClient({
-  defaultOptions: {
-    queries: {
-      networkMode: 'always',
-      gcTime: 60_000,
-      refetchOnWindowFocus: false,
-      retry: (count, error) =>
-        count < 1 &&
-        !(error instanceof ApiError && error.problem.status >= 400 && error.problem.status < 500),
+export function createQueryClient(): QueryClient {
+  return new QueryClient({
+    defaultOptions: {
+      queries: {
+        networkMode: 'always',
+        gcTime: 60_000,
+        refetchOnWindowFocus: false,
+        retry: (count, error) =>
+          count < 1 &&
+          !(error instanceof ApiError && error.problem.status >= 400 && error.problem.status < 500),
+      },
+      mutations: { networkMode: 'always' },
     },
-    mutations: { networkMode: 'always' },
-  },
-});
+  });
+}
 
 /**
  * When a query is fetched again: when the live status shows that the log has changed, at every
@@ -46,19 +42,15 @@ export function useGet<Path extends GetPath>(
   });
 }
 
-export function refreshQueries(kinds: readonly RefreshOn[]): Promise<void> {
+export function refreshQueries(
+  queryClient: QueryClient,
+  kinds: readonly RefreshOn[],
+): Promise<void> {
   // A request that is under way is not cancelled, or a slow server would never get to answer.
   return queryClient.invalidateQueries(
     { predicate: ({ meta }) => kinds.includes(meta?.refresh as RefreshOn) },
     { cancelRefetch: false },
   );
-}
-
-/** Something that the user does. What is on the screen is read again after it. */
-export function useAction<Input, Result>(
-  action: (input: Input) => Promise<Result>,
-): UseMutationResult<Result, Error, Input> {
-  return useMutation({ mutationFn: action, onSuccess: () => queryClient.invalidateQueries() });
 }
 
 /** Whether the signed-in user may change things, which an auditor may not. The server enforces it. */

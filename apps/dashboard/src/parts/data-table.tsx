@@ -1,32 +1,19 @@
-import { Button, Group, Table, Text, TextInput, UnstyledButton } from '@mantine/core';
-import { useVirtualizer } from '@tanstack/react-virtual';
-import { ArrowDown, ArrowUp, ChevronsUpDown, Download, Search } from 'lucide-react';
-import { useDeferredValue, useMemo, useRef, useState, type ReactNode } from 'react';
+import { ActionIcon, Button, Group, Text, TextInput } from '@mantine/core';
+import { ChevronLeft, ChevronRight, Download, Search } from 'lucide-react';
+import { use, useDeferredValue, useMemo, type ReactNode } from 'react';
 import { counted, whole } from '../format';
-import { downloadCsv, type Cell } from './download';
+import { downloadCsv } from './download';
 import { Empty } from './layout';
-import { shownRows, type Sort } from './shown-rows';
+import type { Column } from './table/column';
+import { exportOf, ExportSubject, type Subject } from './table/export';
+import { Rows } from './table/rows';
+import { rowTexts, shownRows, type Sort } from './table/shown-rows';
+import { ROWS_PER_PAGE, useTableState } from './table/table-state';
 
-export interface Column<Row> {
-  readonly name: string;
-  /** What is sorted, filtered and exported. */
-  readonly value: (row: Row) => Cell;
-  readonly show?: (row: Row) => ReactNode;
-  readonly number?: boolean;
-  readonly width?: number;
-}
+export { controls, numbers, times, type Column } from './table/column';
 
-/** A column of numbers, shown by `format`. */
-export function numbers<Row>(
-  name: string,
-  value: (row: Row) => number | null,
-  format: (value: number | null) => string = whole,
-): Column<Row> {
-  return { name, value, show: (row) => format(value(row)), number: true };
-}
-
-interface Props<Row> {
-  /** It also names the exported file. */
+export interface TableProps<Row> {
+  /** It also names the table in the address, and its export. */
   readonly name: string;
   readonly rows: readonly Row[];
   readonly columns: readonly Column<Row>[];
@@ -34,9 +21,22 @@ interface Props<Row> {
   readonly empty: ReactNode;
   readonly height?: number;
   readonly sort?: Sort;
+  /** What chose these rows, beyond the program and the page. An export states it. */
+  readonly about?: Subject;
+  /** `PagedTable` gives this while the server has more rows. */
+  readonly rest?: RestOfRows<Row>;
 }
 
-/** Sorts, filters and exports. Only the rows in view are drawn. */
+export interface RestOfRows<Row> {
+  /** Shown in place of the rows, while those at hand cannot answer the filter, the sorting or the page. */
+  readonly waiting: ReactNode;
+  readonly isExporting: boolean;
+  readAll(
+    then: (rows: readonly Row[], columns: readonly Column<Row>[], about: Subject) => void,
+  ): void;
+}
+
+/** The dashboard's one table. It filters by the text that it shows, sorts, pages and exports. */
 export function DataTable<Row>({
   name,
   rows,
@@ -45,119 +45,134 @@ export function DataTable<Row>({
   empty,
   height = 520,
   sort: firstSort,
-}: Props<Row>): ReactNode {
-  const [sort, setSort] = useState(firstSort);
-  const [typed, setTyped] = useState('');
-  const filter = useDeferredValue(typed.trim().toLowerCase());
-  const shown = useMemo(
-    () => shownRows(rows, columns, filter, sort),
-    [rows, columns, filter, sort],
+  about,
+  rest,
+}: TableProps<Row>): ReactNode {
+  const [state, change] = useTableState(name);
+  const subject = use(ExportSubject);
+  const filter = useDeferredValue(state.filter.trim());
+  const { by, descending = false } = state.sort ?? firstSort ?? {};
+  const sort = useMemo(() => (by === undefined ? undefined : { by, descending }), [by, descending]);
+  const isFiltered = filter !== '';
+  const texts = useMemo(
+    () => (isFiltered ? rowTexts(rows, columns) : undefined),
+    [rows, columns, isFiltered],
   );
+  const shown = useMemo(
+    () => shownRows(rows, columns, { filter, sort }, texts),
+    [rows, columns, filter, sort, texts],
+  );
+  if (rows.length === 0 && !rest) return <Empty>{empty}</Empty>;
 
-  const scroller = useRef<HTMLDivElement>(null);
-  const virtual = useVirtualizer({
-    count: shown.length,
-    getScrollElement: () => scroller.current,
-    estimateSize: () => 36,
-    overscan: 12,
-    initialRect: { width: 800, height },
-    useFlushSync: false,
-  });
-  if (rows.length === 0) return <Empty>{empty}</Empty>;
-  const drawn = virtual.getVirtualItems();
-  const spacer = (gap: number): ReactNode => gap > 0 && <tr aria-hidden style={{ height: gap }} />;
-  const save = (): void =>
-    downloadCsv(`${name.toLowerCase().replaceAll(' ', '-')}.csv`, [
-      columns.map((column) => column.name),
-      ...shown.map((row) => columns.map(({ value }) => value(row))),
-    ]);
+  const pages = Math.max(1, Math.ceil(shown.length / ROWS_PER_PAGE));
+  const page = rest?.waiting ? state.page : Math.min(state.page, pages);
+  const first = (page - 1) * ROWS_PER_PAGE;
+  const onPage = shown.slice(first, first + ROWS_PER_PAGE);
+  const save = (all = rows, allColumns = columns, more: Subject = {}): void => {
+    const chosen = shownRows(all, allColumns, { filter, sort });
+    const of = { ...subject, ...about, ...more, Filter: filter };
+    const { file, cells } = exportOf(name, chosen, allColumns, of, new Date());
+    downloadCsv(file, cells);
+  };
+  const total = rest ? `More than ${counted(rows.length, 'row')}` : counted(rows.length, 'row');
 
   return (
     <>
-      <Group mb="xs" gap="sm" wrap="nowrap">
+      <Group mb="xs" gap="sm">
         <TextInput
           size="xs"
           flex="0 1 200px"
-          miw={0}
+          miw={90}
+          w={90}
           aria-label={`Filter ${name}`}
           placeholder="Filter"
+          autoComplete="off"
           leftSection={<Search size={14} />}
-          value={typed}
-          onChange={(event) => setTyped(event.target.value)}
+          value={state.filter}
+          onChange={(event) => change({ filter: event.target.value })}
         />
         <Text size="xs" c="dimmed" flex="1 0 auto">
-          {filter && `${whole(shown.length)} of `}
-          {counted(rows.length, 'row')}
+          {!rest?.waiting &&
+            (isFiltered ? `${whole(shown.length)} of ${total.toLowerCase()}` : total)}
         </Text>
+        {(pages > 1 || page > 1) && (
+          <Pager
+            name={name}
+            page={page}
+            pages={rest ? null : pages}
+            onPage={(next) => change({ page: next })}
+          />
+        )}
         <Button
           size="xs"
           variant="default"
           flex="none"
           leftSection={<Download size={14} />}
           aria-label={`Export ${name}`}
-          onClick={save}
+          loading={rest?.isExporting}
+          onClick={() => (rest ? rest.readAll(save) : save())}
         >
           Export
         </Button>
       </Group>
       <div
+        key={page}
         className="scroller"
         style={{ maxHeight: height }}
-        ref={scroller}
         tabIndex={0}
         role="group"
         aria-label={`${name}, scrollable`}
       >
-        <Table
-          stickyHeader
-          highlightOnHover
-          aria-label={name}
-          aria-rowcount={shown.length + 1}
-          borderColor="var(--line)"
-        >
-          <Table.Thead>
-            <Table.Tr aria-rowindex={1}>
-              {columns.map(({ name: by, number, width }) => {
-                const order =
-                  sort?.by !== by ? undefined : sort.descending ? 'descending' : 'ascending';
-                const Arrow = !order ? ChevronsUpDown : order === 'ascending' ? ArrowUp : ArrowDown;
-                return (
-                  <Table.Th key={by} scope="col" aria-sort={order} data-number={number} miw={width}>
-                    <UnstyledButton
-                      fz="sm"
-                      fw={600}
-                      onClick={() =>
-                        setSort({ by, descending: order ? order === 'ascending' : Boolean(number) })
-                      }
-                    >
-                      {by} <Arrow size={12} opacity={order ? 1 : 0.5} aria-hidden />
-                    </UnstyledButton>
-                  </Table.Th>
-                );
-              })}
-            </Table.Tr>
-          </Table.Thead>
-          <Table.Tbody>
-            {spacer(drawn[0]?.start ?? 0)}
-            {drawn.map(({ index }) => (
-              <Table.Tr
-                key={keyOf(shown[index], index)}
-                data-index={index}
-                ref={virtual.measureElement}
-                aria-rowindex={index + 2}
-              >
-                {columns.map(({ name: column, value, show = value, number }) => (
-                  <Table.Td key={column} data-number={number}>
-                    {show(shown[index])}
-                  </Table.Td>
-                ))}
-              </Table.Tr>
-            ))}
-            {spacer(virtual.getTotalSize() - (drawn.at(-1)?.end ?? 0))}
-          </Table.Tbody>
-        </Table>
-        {shown.length === 0 && <Empty>No row matches the filter.</Empty>}
+        <Rows
+          name={name}
+          rows={rest?.waiting ? [] : onPage}
+          columns={columns}
+          keyOf={keyOf}
+          sort={sort}
+          onSort={(next) => change({ sort: next })}
+        />
+        {rest?.waiting || (shown.length === 0 && <Empty>No row matches the filter.</Empty>)}
       </div>
     </>
+  );
+}
+
+/** `pages` is null while not all rows have been read. */
+function Pager({
+  name,
+  page,
+  pages,
+  onPage,
+}: {
+  name: string;
+  page: number;
+  pages: number | null;
+  onPage: (page: number) => void;
+}): ReactNode {
+  // A button that became disabled would drop the keyboard's focus.
+  const button = (label: string, to: number, icon: ReactNode): ReactNode => {
+    const isOff = to < 1 || to > (pages ?? Infinity);
+    return (
+      <ActionIcon
+        size={30}
+        variant="default"
+        aria-label={`${label} page of ${name}`}
+        aria-disabled={isOff}
+        data-disabled={isOff || undefined}
+        onClick={() => isOff || onPage(to)}
+      >
+        {icon}
+      </ActionIcon>
+    );
+  };
+  return (
+    <Group gap={6} wrap="nowrap">
+      {button('Previous', page - 1, <ChevronLeft size={16} />)}
+      <Text size="xs" aria-live="polite">
+        Page {whole(page)}
+        {pages !== null && ` of ${whole(pages)}`}
+      </Text>
+      {button('Next', page + 1, <ChevronRight size={16} />)}
+    </Group>
   );
 }

@@ -1,6 +1,7 @@
 import { Group, NativeSelect } from '@mantine/core';
 import type { DifComparison, DifReport } from '@umbra/dif';
-import { useMemo, useState, type ReactNode } from 'react';
+import { useMemo, type ReactNode } from 'react';
+import { setViewValues, useAddressValues } from '../address-values';
 import { DifChart } from '../charts/dif';
 import { counted, fixed, signed } from '../format';
 import { DataTable, numbers, type Column } from './data-table';
@@ -65,8 +66,7 @@ export function DifPanels({
   report: DifReport;
   onReference?: (variable: string, label: string) => void;
 }): ReactNode {
-  const [chosenVariable, setVariable] = useState<string>();
-  const [chosenFocal, setFocal] = useState<string>();
+  const { variable: chosenVariable, focal: chosenFocal } = useAddressValues();
   const { name, reference, groups, groupsLeftOut } =
     variables.find((variable) => variable.name === chosenVariable) ?? variables[0];
   const focalGroups = groups.filter(({ label }) => label !== reference);
@@ -93,7 +93,7 @@ export function DifPanels({
               label="Variable"
               value={name}
               data={variables.map((variable) => variable.name)}
-              onChange={(event) => setVariable(event.target.value)}
+              onChange={(event) => setViewValues({ variable: event.target.value })}
             />
             {onReference && (
               <GroupSelect
@@ -108,7 +108,7 @@ export function DifPanels({
                 label="Focal group"
                 groups={focalGroups}
                 value={focal}
-                onChange={setFocal}
+                onChange={(label) => setViewValues({ focal: label })}
               />
             )}
           </Group>
@@ -130,6 +130,7 @@ export function DifPanels({
       >
         <DataTable
           name="DIF"
+          about={{ Variable: name, 'Reference group': reference }}
           rows={rows}
           columns={COLUMNS}
           keyOf={(_, place) => place}

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Tag, type Tone } from './layout';
 
-const STATUSES: Record<string, [Tone, string]> = {
+export const FIELD_TEST_STATUSES: Record<string, [Tone, string]> = {
   collecting: ['plain', 'Collecting'],
   calibrated: ['good', 'Calibrated'],
   retracted: ['bad', 'Retracted'],
@@ -9,5 +9,5 @@ const STATUSES: Record<string, [Tone, string]> = {
 };
 
 export function FieldTestStatus({ status }: { status: string }): ReactNode {
-  return <Tag tone={STATUSES[status][0]}>{STATUSES[status][1]}</Tag>;
+  return <Tag tone={FIELD_TEST_STATUSES[status][0]}>{FIELD_TEST_STATUSES[status][1]}</Tag>;
 }

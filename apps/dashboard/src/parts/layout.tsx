@@ -7,7 +7,8 @@ import {
   TriangleAlert,
   type LucideIcon,
 } from 'lucide-react';
-import { useEffect, useRef, type ReactNode } from 'react';
+import { use, useEffect, useMemo, useRef, type ReactNode } from 'react';
+import { ExportSubject } from './table/export';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
 
@@ -74,10 +75,12 @@ export function Page({
   // its top.
   useEffect(() => heading.current?.focus({ preventScroll: true }), []);
   useEffect(() => void (document.title = `${title} · Umbra`), [title]);
+  const outer = use(ExportSubject);
+  const subject = useMemo(() => ({ ...outer, Page: title }), [outer, title]);
   return (
     <Stack gap="md">
       <Group justify="space-between" align="flex-end">
-        <div>
+        <div style={{ minWidth: 0 }}>
           <Title order={1} size="h2" ref={heading} tabIndex={-1}>
             {title}
           </Title>
@@ -89,7 +92,7 @@ export function Page({
         </div>
         {aside}
       </Group>
-      {children}
+      <ExportSubject value={subject}>{children}</ExportSubject>
     </Stack>
   );
 }
@@ -183,5 +186,18 @@ export function Link({
     >
       {children}
     </Anchor>
+  );
+}
+
+/** Tags side by side. It is no component, so that a table's filter can read their text. */
+export function tagList(tags: readonly (readonly [Tone, string])[]): ReactNode {
+  return (
+    <Group gap={4}>
+      {tags.map(([tone, label]) => (
+        <Tag key={label} tone={tone}>
+          {label}
+        </Tag>
+      ))}
+    </Group>
   );
 }

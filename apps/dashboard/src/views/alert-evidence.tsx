@@ -1,9 +1,9 @@
 import { Stack, Table, Text } from '@mantine/core';
 import type { Alert } from '@umbra/api';
 import type { ReactNode } from 'react';
-import { percent } from '../format';
+import { labelOf, percent } from '../format';
 import { Panel } from '../parts/layout';
-import { figureOf, labelOf, rarityOf, type Review } from './evidence-text';
+import { figureOf, rarityOf, type Review } from './evidence-text';
 
 /** What a review panel needs: what was expected, what was seen, and how often honest data would look so. */
 export function AlertEvidence({

@@ -5,7 +5,7 @@ import { useGet } from '../live/queries';
 import { Link, Notice, Tag, type Tone } from '../parts/layout';
 import { href } from '../router';
 
-const STATUSES: Record<Alert['status'], [Tone, string]> = {
+export const ALERT_STATUSES: Record<Alert['status'], [Tone, string]> = {
   open: ['warn', 'Open'],
   acknowledged: ['info', 'Acknowledged'],
   dismissed: ['plain', 'Dismissed'],
@@ -13,7 +13,7 @@ const STATUSES: Record<Alert['status'], [Tone, string]> = {
 };
 
 export function AlertStatus({ status }: Pick<Alert, 'status'>): ReactNode {
-  return <Tag tone={STATUSES[status][0]}>{STATUSES[status][1]}</Tag>;
+  return <Tag tone={ALERT_STATUSES[status][0]}>{ALERT_STATUSES[status][1]}</Tag>;
 }
 
 /** The alerts that stand on an item or on one session. */

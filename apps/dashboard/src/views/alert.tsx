@@ -1,13 +1,13 @@
-import { Button, Group, Stack, Text, Textarea } from '@mantine/core';
+import { Group, Stack, Text } from '@mantine/core';
 import type { Alert } from '@umbra/api';
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { MonitorChart } from '../charts/item';
-import { alertKind, moment, oneLine, whole } from '../format';
-import { api, dataOf } from '../live/api';
-import { useAction, useGet, useStaff } from '../live/queries';
-import { IfMayChange } from '../parts/if-may-change';
+import { alertKind, moment, whole } from '../format';
+import { actionRequest } from '../live/action-request';
+import { useGet, useStaff } from '../live/queries';
+import { ActionButton } from '../parts/action-form';
 import { Link, Notice, Page, Panel } from '../parts/layout';
-import { Loaded, Refused } from '../parts/loaded';
+import { Loaded } from '../parts/loaded';
 import { href } from '../router';
 import { AffectedSessions } from './affected-sessions';
 import { AlertEvidence } from './alert-evidence';
@@ -79,52 +79,39 @@ function Monitor({ program, subjectId }: Alert): ReactNode {
   );
 }
 
-function Decision({ id, status, history, subject }: Alert): ReactNode {
-  const [reason, setReason] = useState('');
-  const [lacking, setLacking] = useState(false);
+const DECISIONS = { acknowledged: 'Acknowledge', dismissed: 'Dismiss', confirmed: 'Confirm' };
+
+function Decision({ id, status, history, subject, subjectId }: Alert): ReactNode {
   const nameOf = useStaff();
-  const decide = useAction((next: Exclude<Alert['status'], 'open'>) =>
-    dataOf(
-      api.PUT('/v1/alerts/{id}/status', {
-        params: { path: { id } },
-        body: { status: next, reason: oneLine(reason) || undefined },
-      }),
-    ).then(() => setReason('')),
-  );
-  const button = (next: Exclude<Alert['status'], 'open'>, label: string): ReactNode => (
-    <Button
-      variant={next === 'confirmed' ? 'filled' : 'default'}
-      disabled={status === next || decide.isPending}
-      onClick={() => {
-        const lacks = next !== 'acknowledged' && !reason.trim();
-        setLacking(lacks);
-        if (!lacks) decide.mutate(next);
-      }}
-    >
-      {label}
-    </Button>
-  );
+  const button = (next: keyof typeof DECISIONS): ReactNode =>
+    status !== next && (
+      <ActionButton
+        action={() => ({
+          title: `${DECISIONS[next]} the alert on ${subjectId}?`,
+          confirm: `Yes, ${DECISIONS[next].toLowerCase()}`,
+          request: actionRequest(
+            'put',
+            '/v1/alerts/{id}/status',
+            { path: { id } },
+            { status: next },
+          ),
+          done: (alert) => `The alert is ${alert.status}`,
+        })}
+      >
+        {DECISIONS[next]}
+      </ActionButton>
+    );
   return (
     <Panel
       title="Decision"
       note={`Acknowledge it while you look. ${subject === 'item' ? 'Confirming does not quarantine the item.' : 'Unless it is dismissed, this test does not help to calibrate new items.'}`}
     >
       <Stack gap="sm">
-        <IfMayChange>
-          <Textarea
-            label="Reason for the decision"
-            maxLength={2000}
-            error={lacking && 'Say why, for the record.'}
-            value={reason}
-            onChange={(event) => setReason(event.target.value)}
-          />
-          <Refused error={decide.error} />
-          <Group gap="sm">
-            {status === 'open' && button('acknowledged', 'Acknowledge')}
-            {button('dismissed', 'Dismiss')}
-            {button('confirmed', 'Confirm')}
-          </Group>
-        </IfMayChange>
+        <Group gap="sm">
+          {status === 'open' && button('acknowledged')}
+          {button('dismissed')}
+          {button('confirmed')}
+        </Group>
         {history.map((entry) => (
           <Text key={entry.at} size="sm">
             <AlertStatus {...entry} /> at {moment(entry.at)} by {nameOf(entry.by)}

@@ -1,15 +1,16 @@
 import { NativeSelect } from '@mantine/core';
 import type { Alert } from '@umbra/api';
-import { useState, type ReactNode } from 'react';
-import { alertKind, moment } from '../format';
-import { useGet } from '../live/queries';
-import { DataTable, type Column } from '../parts/data-table';
+import type { ReactNode } from 'react';
+import { setViewValues, useAddressValues } from '../address-values';
+import { alertKind } from '../format';
+import { api, dataOf } from '../live/api';
+import { times, type Column } from '../parts/data-table';
 import { Link, Page, Panel } from '../parts/layout';
-import { Loaded } from '../parts/loaded';
+import { PagedTable } from '../parts/paged-table';
+import type { RowSource } from '../parts/table/read-rows';
 import { href } from '../router';
-import { AlertStatus } from './alert-notices';
+import { ALERT_STATUSES, AlertStatus } from './alert-notices';
 
-const MOST = 500;
 const SHOWN = {
   undecided: 'Waiting for a decision',
   confirmed: 'Confirmed',
@@ -29,18 +30,21 @@ const COLUMNS: Column<Alert>[] = [
   },
   { name: 'About', value: ({ subjectId }) => subjectId, width: 160 },
   { name: 'Evidence', value: ({ message }) => message, width: 260 },
-  { name: 'Raised', value: ({ raisedAt }) => raisedAt, show: ({ raisedAt }) => moment(raisedAt) },
-  { name: 'Status', value: ({ status }) => status, show: AlertStatus },
+  times('Raised', ({ raisedAt }) => raisedAt),
+  { name: 'Status', value: ({ status }) => ALERT_STATUSES[status][1], show: AlertStatus },
 ];
 
+const columnsFor = (): Column<Alert>[] => COLUMNS;
+
 export function AlertsView({ id }: { id: string }): ReactNode {
-  const [shown, setShown] = useState<Shown>('undecided');
+  const { show = '' } = useAddressValues();
+  const shown = Object.hasOwn(SHOWN, show) ? (show as Shown) : 'undecided';
   const choice = (
     <NativeSelect
       label="Show"
       value={shown}
       data={Object.entries(SHOWN).map(([value, label]) => ({ value, label }))}
-      onChange={(event) => setShown(event.target.value as Shown)}
+      onChange={(event) => setViewValues({ show: event.target.value })}
     />
   );
   return (
@@ -66,23 +70,30 @@ function Queue({
   title: string;
   shown: Shown;
 }): ReactNode {
-  const query = useGet('/v1/programs/{id}/alerts', {
-    path: { id },
-    query: { subject, status: shown === 'all' ? undefined : shown, order: 'newest', limit: MOST },
-  });
+  const status = shown === 'all' ? undefined : shown;
+  const source: RowSource<Alert> = {
+    key: ['alerts', id, subject, status],
+    async read(page, signal) {
+      const params = {
+        path: { id },
+        query: { subject, status, order: 'newest' as const, ...page },
+      };
+      const { alerts, next } = await dataOf(
+        api.GET('/v1/programs/{id}/alerts', { params, signal }),
+      );
+      return [alerts, next];
+    },
+  };
   return (
-    <Panel title={title} note={query.data?.next ? `These are the newest ${MOST}.` : undefined}>
-      <Loaded query={query}>
-        {({ alerts }) => (
-          <DataTable
-            name={`Alerts on ${title.toLowerCase()}`}
-            rows={alerts}
-            columns={COLUMNS}
-            keyOf={(alert) => alert.id}
-            empty={shown === 'undecided' ? 'No alert is waiting.' : 'There is none.'}
-          />
-        )}
-      </Loaded>
+    <Panel title={title}>
+      <PagedTable
+        name={`Alerts on ${title.toLowerCase()}`}
+        about={{ Shown: SHOWN[shown] }}
+        source={source}
+        columnsFor={columnsFor}
+        keyOf={(alert) => alert.id}
+        empty={shown === 'undecided' ? 'No alert is waiting.' : 'There is none.'}
+      />
     </Panel>
   );
 }

@@ -1,17 +1,23 @@
 import { Button } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
+import { setViewValues, useAddressValues } from '../address-values';
 import { counted, moment } from '../format';
 import { api, dataOf } from '../live/api';
 import { DifPanels } from '../parts/dif-panels';
 import { Empty, Page } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
 
+/** The address has a variable's reference group as `reference.country=NL`. */
+const REFERENCE = 'reference.';
+
 export function DifView({ id }: { id: string }): ReactNode {
-  const [references, setReferences] = useState(new Map<string, string>());
+  const referenceGroup = Object.entries(useAddressValues()).flatMap(([name, label]) =>
+    name.startsWith(REFERENCE) ? `${name.slice(REFERENCE.length)}=${label}` : [],
+  );
   const params = {
     path: { id },
-    query: { referenceGroup: [...references].map((choice) => choice.join('=')) },
+    query: { referenceGroup },
   };
   // The report reads every labelled session, so it does not follow each change of the log.
   const query = useQuery({
@@ -39,9 +45,7 @@ export function DifView({ id }: { id: string }): ReactNode {
           report.variables.length > 0 ? (
             <DifPanels
               report={report}
-              onReference={(variable, label) =>
-                setReferences(new Map(references).set(variable, label))
-              }
+              onReference={(variable, label) => setViewValues({ [REFERENCE + variable]: label })}
             />
           ) : (
             <Empty>

@@ -1,30 +1,33 @@
-import { useSyncExternalStore } from 'react';
+import { formOf } from '../live/action-request';
 
-/**
- * The files that are being tried out. They are kept outside the view, so that they can still be
- * published after a simulation.
- */
+/** The files that are being tried out, and all that was typed for them. It outlasts a simulation. */
 export interface Draft {
   readonly id: string;
   readonly files: readonly File[];
   readonly settings: string;
+  readonly standby: boolean;
+  readonly examinees: number | string;
+  /** Names the files and settings as they were last checked. Null once the settings have been edited. */
+  readonly check: number | null;
 }
 
-export const NO_DRAFT: Draft = { id: '', files: [], settings: '' };
+export const NO_DRAFT: Draft = {
+  id: '',
+  files: [],
+  settings: '',
+  standby: false,
+  examinees: 500,
+  check: null,
+};
 
-let draft = NO_DRAFT;
-const changes = new EventTarget();
-
-export function setDraft(change: Partial<Draft>): void {
-  draft = { ...draft, ...change };
-  changes.dispatchEvent(new Event('change'));
+/** The draft with these files, which are checked at once. No earlier check says anything of them. */
+export function withFiles(draft: Draft, files: readonly File[]): Draft {
+  return { ...draft, files, check: Math.random() };
 }
 
-function subscribe(listener: () => void): () => void {
-  changes.addEventListener('change', listener);
-  return () => changes.removeEventListener('change', listener);
-}
-
-export function useDraft(): Draft {
-  return useSyncExternalStore(subscribe, () => draft);
+export function draftForm({ files, settings }: Draft): FormData {
+  return formOf(
+    files,
+    settings.split('\n').filter((line) => line.trim()),
+  );
 }

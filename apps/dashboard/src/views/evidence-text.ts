@@ -18,12 +18,6 @@ export function rarityOf(subject: Alert['subject'], { honestRate, observedRate }
   return `By the model, an honest test looks like this ${once} tests. Real people vary more than the model.${observed}`;
 }
 
-export function labelOf(key: string): string {
-  return (
-    key[0].toUpperCase() + key.slice(1).replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
-  );
-}
-
 export function figureOf(value: number): string {
   return fixed(value, Number.isInteger(value) ? 0 : 1);
 }

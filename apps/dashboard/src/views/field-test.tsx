@@ -1,17 +1,20 @@
-import { Button, FileButton, Group, Progress, Text } from '@mantine/core';
-import { useRef, type ReactNode } from 'react';
+import { Group, Progress, Text } from '@mantine/core';
+import type { ReactNode } from 'react';
 import { estimate, parametersIn } from '../charts/field-test';
 import { counted, whole } from '../format';
-import { api, dataOf, ApiError, type ResponseBody } from '../live/api';
-import { useAction, useGet } from '../live/queries';
+import { actionRequest, formOf } from '../live/action-request';
+import { api, type ResponseBody } from '../live/api';
+import { useGet } from '../live/queries';
+import { useBeginAction } from '../parts/action/staff-action';
 import { DataTable, type Column } from '../parts/data-table';
-import { download } from '../parts/download';
-import { FieldTestStatus } from '../parts/field-test-status';
+import { DownloadButton } from '../parts/download-button';
+import { FIELD_TEST_STATUSES, FieldTestStatus } from '../parts/field-test-status';
+import { FileChooser } from '../parts/file-chooser';
 import { IfMayChange } from '../parts/if-may-change';
-import { Figure, Link, Notice, Page, Panel } from '../parts/layout';
-import { Loaded, Refused } from '../parts/loaded';
+import { Figure, Link, Page, Panel } from '../parts/layout';
+import { Loaded } from '../parts/loaded';
+import { Problems } from '../parts/problems';
 import { href } from '../router';
-import { formOf, Problems } from './problems';
 import { Promotion } from './promotion';
 
 type Item = ResponseBody<'/v1/programs/{id}/field-test'>['items'][number];
@@ -20,32 +23,33 @@ const EXPORTS = ['itempool.csv', 'itempool_se.csv', 'itemtime.csv'] as const;
 
 export function FieldTestView({ id }: { id: string }): ReactNode {
   const query = useGet('/v1/programs/{id}/field-test', { path: { id } });
-  const reset = useRef<() => void>(null);
-  const add = useAction((files: File[]) =>
-    dataOf(
-      api.POST('/v1/programs/{id}/field-test/items', {
-        params: { path: { id } },
-        body: formOf(files),
-      }),
-    ).finally(() => reset.current?.()),
-  );
-  const save = useAction(async (file: (typeof EXPORTS)[number]) =>
-    download(
-      file,
-      await dataOf(
-        api.GET('/v1/programs/{id}/field-test/{file}', {
-          params: { path: { id, file } },
-          parseAs: 'blob',
-        }),
+  const begin = useBeginAction();
+  const addBatch = (files: File[]): void =>
+    begin({
+      title: `Add a field-test batch to ${id}?`,
+      confirm: 'Yes, add the batch',
+      request: actionRequest(
+        'post',
+        '/v1/programs/{id}/field-test/items',
+        { path: { id } },
+        formOf(files),
       ),
-    ),
-  );
+      details: ({ problems }) => <Problems name="Warnings" problems={problems} />,
+      done: ({ version }) => ({
+        title: `The batch is in version ${version}`,
+        text: 'Test takers get it once that version has warmed up.',
+      }),
+    });
   const link = ({ itemId }: Item): ReactNode => (
     <Link to={href('programs', id, 'field-test', itemId)}>{itemId}</Link>
   );
   const columns: Column<Item>[] = [
     { name: 'Item', value: ({ itemId }) => itemId, show: link, width: 80 },
-    { name: 'Status', value: ({ status }) => status, show: FieldTestStatus },
+    {
+      name: 'Status',
+      value: ({ status }) => FIELD_TEST_STATUSES[status][1],
+      show: FieldTestStatus,
+    },
     { name: 'Model', value: ({ posterior }) => posterior?.model ?? null },
     {
       name: 'Responses',
@@ -74,18 +78,9 @@ export function FieldTestView({ id }: { id: string }): ReactNode {
   ];
   const adding = (
     <IfMayChange>
-      <FileButton
-        resetRef={reset}
-        multiple
-        accept=".csv,.tsv,.xlsx"
-        onChange={(files) => files.length > 0 && add.mutate(files)}
-      >
-        {(props) => (
-          <Button {...props} variant="default" loading={add.isPending}>
-            Add a batch
-          </Button>
-        )}
-      </FileButton>
+      <FileChooser accept=".csv,.tsv,.xlsx" onFiles={addBatch}>
+        Add a batch
+      </FileChooser>
     </IfMayChange>
   );
 
@@ -95,15 +90,6 @@ export function FieldTestView({ id }: { id: string }): ReactNode {
       note={`New items that are hidden in the tests of ${id}, and never scored`}
       aside={adding}
     >
-      {add.data && (
-        <Notice tone="good" title={`The batch is in version ${add.data.version}`}>
-          Test takers get it once that version has warmed up.
-        </Notice>
-      )}
-      <Refused error={add.error ?? save.error} />
-      <Problems
-        problems={add.error instanceof ApiError ? add.error.problem.problems : add.data?.problems}
-      />
       <Loaded query={query}>
         {({ items }) => {
           const withStatus = (wanted: Item['status']): Item[] =>
@@ -153,14 +139,16 @@ export function FieldTestView({ id }: { id: string }): ReactNode {
                   usable > 0 && (
                     <Group gap="xs">
                       {EXPORTS.map((file) => (
-                        <Button
+                        <DownloadButton
                           key={file}
-                          size="xs"
-                          variant="default"
-                          onClick={() => save.mutate(file)}
-                        >
-                          {file}
-                        </Button>
+                          file={file}
+                          request={() =>
+                            api.GET('/v1/programs/{id}/field-test/{file}', {
+                              params: { path: { id, file } },
+                              parseAs: 'blob',
+                            })
+                          }
+                        />
                       ))}
                     </Group>
                   )

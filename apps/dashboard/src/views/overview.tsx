@@ -1,16 +1,32 @@
-import { Stack, Table, Text } from '@mantine/core';
+import { Table, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { TrafficChart } from '../charts/traffic';
 import { clock, counted, fixed, whole } from '../format';
 import type { Feed, Status } from '../live/feed';
 import { DataTable, numbers, type Column } from '../parts/data-table';
-import { Figure, Link, Notice, Page, Panel, Tag } from '../parts/layout';
+import { Figure, Link, Notice, Page, Panel, tagList, type Tone } from '../parts/layout';
 import { Loading } from '../parts/loaded';
 import { href } from '../router';
-import { concernsOf, LAGGING_SECONDS, rebuildPercent, SERVICE_DESCRIPTIONS } from './concerns';
-import { availabilityInBrief, isClosed } from './control/program';
+import { availabilityInBrief, isClosed, newTestsOf } from './control/program';
+import { Verdict } from './verdict';
 
 type Program = Status['programs'][number];
+
+const SERVICE_DESCRIPTIONS: Record<string, string> = {
+  selection: 'Delivers the tests',
+  exposure: 'Keeps items from overuse',
+  calibration: 'Calibrates new items',
+  security: 'Watches for leaks',
+  operations: 'Keeps these counts',
+};
+
+const SERVICE_STATES: Record<Status['services'][number]['state'], [Tone, string]> = {
+  running: ['good', 'Running'],
+  'not-ready': ['bad', 'Not ready'],
+  down: ['bad', 'Down'],
+  rebuilding: ['warn', 'Rebuilding'],
+  behind: ['warn', 'Behind'],
+};
 
 const COLUMNS: Column<Program>[] = [
   {
@@ -20,15 +36,14 @@ const COLUMNS: Column<Program>[] = [
   },
   {
     name: 'New tests',
-    value: ({ availability }) => availabilityInBrief(availability),
-    show: ({ availability }) => (
-      <Tag tone={isClosed(availability) ? 'warn' : 'good'}>{availabilityInBrief(availability)}</Tag>
-    ),
+    value: (program) => newTestsOf(program)[1],
+    show: (program) => tagList([newTestsOf(program)]),
   },
   numbers('Version', ({ liveVersion }) => liveVersion),
   numbers('Under way', ({ active }) => active),
+  numbers('Paused', ({ paused }) => paused),
   numbers('Finished', ({ completed }) => completed),
-  numbers('Alerts', ({ openAlerts }) => openAlerts.item + openAlerts.examinee),
+  numbers('Alerts', ({ undecidedAlerts }) => undecidedAlerts.item + undecidedAlerts.examinee),
   numbers('Quarantined', ({ quarantined }) => quarantined),
 ];
 
@@ -39,17 +54,17 @@ export function Overview({ status, connection }: Feed): ReactNode {
         <Loading />
       </Page>
     );
-  const { programs, services, rebuilds, history, parkedEvents, medianMs, p99Ms } = status;
+  const { programs, services, history, parkedEvents, medianMs, p99Ms } = status;
   const total = (of: (program: Program) => number): number =>
     programs.reduce((sum, program) => sum + of(program), 0);
   const [items, tests] = [
-    total(({ openAlerts }) => openAlerts.item),
-    total(({ openAlerts }) => openAlerts.examinee),
+    total(({ undecidedAlerts }) => undecidedAlerts.item),
+    total(({ undecidedAlerts }) => undecidedAlerts.examinee),
   ];
   return (
     <Page title="Overview" note={`As of ${clock(status.at)}`}>
       {connection === 'live' ? (
-        <Verdict status={status} />
+        <Verdict concerns={status.concerns} />
       ) : (
         <Notice large tone="plain" title="Not known just now" />
       )}
@@ -82,9 +97,9 @@ export function Overview({ status, connection }: Feed): ReactNode {
           </>
         )}
         <Figure
-          label="Open alerts"
+          label="Alerts to decide"
           value={whole(items + tests)}
-          note={`${counted(items, 'item')}, ${counted(tests, 'test')}`}
+          note={`${whole(items)} on items, ${whole(tests)} on tests`}
         />
         {!status.limited && (
           <Figure
@@ -138,7 +153,7 @@ export function Overview({ status, connection }: Feed): ReactNode {
             </Table.Tr>
           </Table.Thead>
           <Table.Tbody>
-            {services.map(({ name, running, problem, lagEvents, lagSeconds }) => (
+            {services.map(({ name, state, lagEvents, lagSeconds }) => (
               <Table.Tr key={name}>
                 <Table.Td>
                   <Text span inherit fw={600} tt="capitalize">
@@ -148,15 +163,8 @@ export function Overview({ status, connection }: Feed): ReactNode {
                     {SERVICE_DESCRIPTIONS[name]}
                   </Text>
                 </Table.Td>
-                <Table.Td>
-                  <ServiceState
-                    running={running}
-                    ready={problem === null && status.databaseProblem === null}
-                    lagSeconds={lagSeconds}
-                    rebuilt={rebuildPercent(rebuilds, name)}
-                  />
-                </Table.Td>
-                <Table.Td ta="right" w={150}>
+                <Table.Td>{tagList([SERVICE_STATES[state]])}</Table.Td>
+                <Table.Td ta="right" w="30%">
                   {lagEvents === null
                     ? '–'
                     : `${fixed(lagSeconds, 1)} s, ${counted(lagEvents, 'event')}`}
@@ -167,49 +175,5 @@ export function Overview({ status, connection }: Feed): ReactNode {
         </Table>
       </Panel>
     </Page>
-  );
-}
-
-function ServiceState({
-  running,
-  ready,
-  lagSeconds,
-  rebuilt,
-}: {
-  running: boolean;
-  ready: boolean;
-  lagSeconds: number | null;
-  rebuilt: number | null;
-}): ReactNode {
-  if (!ready) return <Tag tone="bad">Not ready</Tag>;
-  if (!running) return <Tag tone="bad">Down</Tag>;
-  if (rebuilt !== null) return <Tag tone="warn">{`Rebuilding, ${rebuilt}%`}</Tag>;
-  if (Number(lagSeconds) > LAGGING_SECONDS) return <Tag tone="warn">Behind</Tag>;
-  return <Tag tone="good">Running</Tag>;
-}
-
-function Verdict({ status }: { status: Status }): ReactNode {
-  const concerns = concernsOf(status);
-  if (concerns.length === 0)
-    return (
-      <Notice large tone="good" title="All is well">
-        Every service is running, and no alert is waiting.
-      </Notice>
-    );
-  const { urgent } = concerns[0];
-  return (
-    <Notice
-      large
-      tone={urgent ? 'bad' : 'warn'}
-      title={urgent ? 'Action needed' : 'Tests are running, with something to look at'}
-    >
-      <Stack gap={4} component="ul" p={0} m={0}>
-        {concerns.map(({ what, advice, link }, k) => (
-          <Text component="li" key={k} display="block">
-            <b>{what}</b> {advice} {link && <Link to={link[1]}>{link[0]}</Link>}
-          </Text>
-        ))}
-      </Stack>
-    </Notice>
   );
 }

@@ -1,13 +1,14 @@
 import type { ReactNode } from 'react';
-import { moment } from '../format';
-import type { ResponseBody } from '../live/api';
-import { useGet } from '../live/queries';
-import { DataTable, type Column } from '../parts/data-table';
+import { api, dataOf, type ResponseBody } from '../live/api';
+import { times, type Column } from '../parts/data-table';
 import { Page, Panel } from '../parts/layout';
-import { Loaded } from '../parts/loaded';
+import { PagedTable } from '../parts/paged-table';
+import type { RowSource } from '../parts/table/read-rows';
 
-const COLUMNS: Column<ResponseBody<'/v1/parked-events'>['events'][number]>[] = [
-  { name: 'When', value: ({ parkedAt }) => parkedAt, show: ({ parkedAt }) => moment(parkedAt) },
+type ParkedEvent = ResponseBody<'/v1/parked-events'>['events'][number];
+
+const columnsFor = (): Column<ParkedEvent>[] => [
+  times('When', ({ parkedAt }) => parkedAt),
   { name: 'Service', value: ({ consumer }) => consumer },
   { name: 'Program', value: ({ program }) => program },
   {
@@ -17,26 +18,31 @@ const COLUMNS: Column<ResponseBody<'/v1/parked-events'>['events'][number]>[] = [
   { name: 'Cause', value: ({ error }) => error, width: 280 },
 ];
 
+const SOURCE: RowSource<ParkedEvent> = {
+  key: ['parked events'],
+  async read(query, signal) {
+    const { events, next } = await dataOf(
+      api.GET('/v1/parked-events', { params: { query }, signal }),
+    );
+    return [events, next];
+  },
+};
+
 export function ParkedView(): ReactNode {
-  const query = useGet('/v1/parked-events', { query: { limit: 1000 } });
   return (
     <Page
       title="Parked events"
       note="A service could not process these, and went on without them. Once the cause is mended, “umbra replay” tries them again."
     >
-      <Loaded query={query}>
-        {({ events, next }) => (
-          <Panel title={next ? 'The first 1,000' : 'Events'}>
-            <DataTable
-              name="Parked events"
-              rows={events}
-              columns={COLUMNS}
-              keyOf={({ id }) => id}
-              empty="No event is parked."
-            />
-          </Panel>
-        )}
-      </Loaded>
+      <Panel title="Events">
+        <PagedTable
+          name="Parked events"
+          source={SOURCE}
+          columnsFor={columnsFor}
+          keyOf={({ id }) => id}
+          empty="No event is parked."
+        />
+      </Panel>
     </Page>
   );
 }

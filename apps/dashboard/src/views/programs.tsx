@@ -1,14 +1,16 @@
 import { Button } from '@mantine/core';
+import { useMutation } from '@tanstack/react-query';
 import { memo, type ReactNode } from 'react';
-import { moment, percent } from '../format';
+import { percent } from '../format';
 import { api, dataOf, type ResponseBody } from '../live/api';
-import { useAction, useGet } from '../live/queries';
-import { DataTable, numbers, type Column } from '../parts/data-table';
+import { useGet } from '../live/queries';
+import { useKept } from '../live/user-scope';
+import { controls, DataTable, numbers, times, type Column } from '../parts/data-table';
 import { IfMayChange } from '../parts/if-may-change';
 import { Link, Notice, Page, Panel, Tag, type Tone } from '../parts/layout';
 import { Loaded, Refused } from '../parts/loaded';
 import { href } from '../router';
-import { setDraft } from './draft';
+import { NO_DRAFT, withFiles } from './draft';
 import { Upload } from './upload';
 
 type Version = ResponseBody<'/v1/programs/{id}'>['versions'][number] & { id: string };
@@ -23,18 +25,21 @@ export const VERSION_STATUSES: Record<Version['status'], [Tone, string]> = {
 
 export const ProgramsView = memo(function ProgramsView(): ReactNode {
   const query = useGet('/v1/programs', {}, 'update');
-  const open = useAction(async ({ id, version }: Version) => {
-    const { files } = await dataOf(
-      api.GET('/v1/programs/{id}/versions/{version}/source', { params: { path: { id, version } } }),
-    );
-    setDraft({
-      id,
-      files: files.map(
+  const [draft, setDraft] = useKept('draft', NO_DRAFT);
+  const open = useMutation({
+    async mutationFn({ id, version }: Version) {
+      const { files } = await dataOf(
+        api.GET('/v1/programs/{id}/versions/{version}/source', {
+          params: { path: { id, version } },
+        }),
+      );
+      const copies = files.map(
         ({ name, base64 }) =>
           new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name),
-      ),
-      settings: '',
-    });
+      );
+      setDraft(withFiles({ ...NO_DRAFT, id }, copies));
+      document.querySelector('h1')?.focus();
+    },
   });
   const columns: Column<Version>[] = [
     {
@@ -45,7 +50,7 @@ export const ProgramsView = memo(function ProgramsView(): ReactNode {
     numbers('Version', ({ version }) => version),
     {
       name: 'Status',
-      value: ({ status }) => status,
+      value: ({ status }) => VERSION_STATUSES[status][1],
       show: ({ status, progress, failure, warning }) => (
         <>
           <Tag tone={VERSION_STATUSES[status][0]}>
@@ -63,27 +68,19 @@ export const ProgramsView = memo(function ProgramsView(): ReactNode {
     },
     numbers('Items', ({ items }) => items),
     numbers('Length', ({ length }) => length),
-    {
-      name: 'Published',
-      value: ({ publishedAt }) => publishedAt,
-      show: ({ publishedAt }) => moment(publishedAt),
-    },
-    {
-      name: 'Files',
-      value: () => null,
-      show: (version) => (
-        <IfMayChange>
-          <Button
-            size="compact-xs"
-            variant="default"
-            aria-label={`Use as a draft: version ${version.version} of ${version.id}`}
-            onClick={() => open.mutate(version)}
-          >
-            Use as a draft
-          </Button>
-        </IfMayChange>
-      ),
-    },
+    times('Published', ({ publishedAt }) => publishedAt),
+    controls('Files', (version) => (
+      <IfMayChange>
+        <Button
+          size="compact-xs"
+          variant="default"
+          aria-label={`Use as a draft: version ${version.version} of ${version.id}`}
+          onClick={() => open.mutate(version)}
+        >
+          Use as a draft
+        </Button>
+      </IfMayChange>
+    )),
   ];
   return (
     <Page
@@ -104,7 +101,11 @@ export const ProgramsView = memo(function ProgramsView(): ReactNode {
           )),
       )}
       <IfMayChange>
-        <Upload known={query.data?.programs.map(({ id }) => id) ?? []} />
+        <Upload
+          draft={draft}
+          onChange={setDraft}
+          known={query.data?.programs.map(({ id }) => id) ?? []}
+        />
       </IfMayChange>
       <Refused error={open.error} />
       <Panel

@@ -1,10 +1,11 @@
-import { Button, Stack, Text, Textarea } from '@mantine/core';
-import { useState, type ReactNode } from 'react';
-import { moment, oneLine } from '../format';
-import { api, dataOf } from '../live/api';
-import { useAction, useGet, useMayChange, useStaff } from '../live/queries';
+import { Stack, Text } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { moment } from '../format';
+import { actionRequest } from '../live/action-request';
+import { useGet, useStaff } from '../live/queries';
+import { ActionButton } from '../parts/action-form';
 import { Notice, Panel } from '../parts/layout';
-import { Loaded, Refused } from '../parts/loaded';
+import { Loaded } from '../parts/loaded';
 
 export function QuarantinePanel({
   id,
@@ -16,72 +17,54 @@ export function QuarantinePanel({
   alertId?: string;
 }): ReactNode {
   const [query, nameOf] = [useGet('/v1/programs/{id}/quarantine', { path: { id } }), useStaff()];
-  const [reason, setReason] = useState('');
-  const mayChange = useMayChange();
-  const params = { id, itemId };
-  const add = useAction(() =>
-    dataOf(
-      api.PUT('/v1/programs/{id}/quarantine/{itemId}', {
-        params: { path: params },
-        body: { reason: oneLine(reason), alertId },
-      }),
-    ).then(() => setReason('')),
-  );
-  const release = useAction(() =>
-    dataOf(api.DELETE('/v1/programs/{id}/quarantine/{itemId}', { params: { path: params } })),
-  );
+  const [path, params] = [
+    '/v1/programs/{id}/quarantine/{itemId}',
+    { path: { id, itemId } },
+  ] as const;
   return (
     <Panel
       title="Quarantine"
-      note="It takes the item out of new and running tests. Anyone who has it on screen can still answer."
+      note="It takes the item out of new and running tests. You see what that will cost before anything changes."
     >
       <Loaded query={query}>
         {({ items }) => {
           const entry = items.find((item) => item.itemId === itemId);
-          if (!entry && !mayChange) return <Text size="sm">The item is not in quarantine.</Text>;
           return entry ? (
-            <Stack gap="sm">
+            <Stack gap="sm" align="flex-start">
               <Notice tone="warn" title="In quarantine">
                 <Text size="sm">
                   Since {moment(entry.since)}, by {nameOf(entry.by)}:
                 </Text>
                 <Text size="sm">{entry.reason}</Text>
               </Notice>
-              <Refused error={release.error} />
-              {mayChange && (
-                <div>
-                  <Button
-                    variant="default"
-                    loading={release.isPending}
-                    onClick={() => release.mutate(null)}
-                  >
-                    Put back into use
-                  </Button>
-                </div>
-              )}
+              <ActionButton
+                key="release"
+                action={() => ({
+                  title: `Put item ${itemId} back into use?`,
+                  confirm: 'Yes, put it back',
+                  request: actionRequest('delete', path, params),
+                  done: () => `Item ${itemId} is back in use`,
+                })}
+              >
+                Put back into use
+              </ActionButton>
             </Stack>
           ) : (
-            <Stack
-              gap="sm"
-              component="form"
-              onSubmit={(event) => {
-                event.preventDefault();
-                add.mutate(null);
-              }}
-            >
-              <Textarea
-                label="Reason for the quarantine"
-                required
-                maxLength={2000}
-                value={reason}
-                onChange={(event) => setReason(event.target.value)}
-              />
-              <Refused error={add.error} />
-              <div>
-                <Button type="submit" color="red.9" loading={add.isPending}>
-                  Quarantine item
-                </Button>
-              </div>
+            <Stack gap="sm" align="flex-start">
+              <Text size="sm">The item is not in quarantine.</Text>
+              <ActionButton
+                variant="filled"
+                color="red.9"
+                action={() => ({
+                  title: `Quarantine item ${itemId}?`,
+                  confirm: 'Yes, quarantine',
+                  danger: true,
+                  request: actionRequest('put', path, params, { alertId }),
+                  done: () => `Item ${itemId} is out of use`,
+                })}
+              >
+                Quarantine item
+              </ActionButton>
             </Stack>
           );
         }}

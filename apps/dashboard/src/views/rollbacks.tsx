@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
-import { moment } from '../format';
 import type { ResponseBody } from '../live/api';
 import { useGet } from '../live/queries';
-import { DataTable, type Column } from '../parts/data-table';
+import { DataTable, times, type Column } from '../parts/data-table';
 import { Page, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
 
@@ -30,16 +29,8 @@ const ADVICE: Record<string, string> = {
 };
 
 const COLUMNS: Column<Loss>[] = [
-  {
-    name: 'Noticed',
-    value: ({ rollback }) => rollback.noticedAt,
-    show: ({ rollback }) => moment(rollback.noticedAt),
-  },
-  {
-    name: 'Lost from',
-    value: ({ rollback }) => rollback.lostFrom,
-    show: ({ rollback }) => moment(rollback.lostFrom),
-  },
+  times('Noticed', ({ rollback }) => rollback.noticedAt),
+  times('Lost from', ({ rollback }) => rollback.lostFrom),
   { name: 'Where', value: ({ what }) => what, width: 340 },
   { name: 'What to do', value: ({ advice }) => advice, width: 440 },
 ];

@@ -1,96 +1,153 @@
-import { Group, Radio, Textarea } from '@mantine/core';
+import { Button, Checkbox, Group, NativeSelect, Radio, Textarea, TextInput } from '@mantine/core';
 import { useState, type ReactNode } from 'react';
-import { counted } from '../format';
-import { api, dataOf } from '../live/api';
-import { Notice, Panel } from '../parts/layout';
-import { ReasonForm } from '../parts/reason-form';
+import { counted, oneLine } from '../format';
+import { actionRequest } from '../live/action-request';
+import { ApiError, type ResponseBody } from '../live/api';
+import { useKept } from '../live/user-scope';
+import { ActionForm } from '../parts/action-form';
+import type { Outcome, StaffAction } from '../parts/action/staff-action';
+import { Panel } from '../parts/layout';
+import { columnsIn } from './room-list';
 
-type Action = 'pause' | 'resume';
+type RoomAnswer = ResponseBody<'/v1/rooms/pause', 'post'>;
 
-interface Outcome {
-  readonly action: Action;
-  readonly tests: number;
-  /** Each test taker who was not reached, and why. */
-  readonly missed: readonly string[];
+interface Room {
+  readonly isOpen: boolean;
+  readonly list: string;
+  /** The number of the column that has the ids, or "all". */
+  readonly column: string;
+  readonly kind: 'pause' | 'resume';
+  readonly onlyThisProgram: boolean;
+  readonly pausedFor: string;
 }
 
-/** Both routes are safe to repeat, so the same list can be sent again after a failure. */
-async function actOnEach(
-  program: string,
-  examineeIds: readonly string[],
-  action: Action,
-  reason: string,
-): Promise<Outcome> {
-  let tests = 0;
-  const missed: string[] = [];
-  for (const examineeId of examineeIds) {
-    try {
-      const { sessions } = await dataOf(
-        api.GET('/v1/programs/{id}/sessions', {
-          params: { path: { id: program }, query: { examineeId, status: 'active' } },
-        }),
-      );
-      if (sessions.length === 0) missed.push(`${examineeId}: No test is under way.`);
-      for (const { id } of sessions) {
-        await api.POST(`/v1/sessions/{id}/${action}`, {
-          params: { path: { id } },
-          body: { reason },
-        });
-        tests++;
-      }
-    } catch (error) {
-      missed.push(`${examineeId}: ${(error as Error).message}`);
-    }
-  }
-  return { action, tests, missed };
-}
+const NO_ROOM: Room = {
+  isOpen: false,
+  list: '',
+  column: '0',
+  kind: 'pause',
+  onlyThisProgram: false,
+  pausedFor: '',
+};
 
 /** Pauses or resumes the tests of a list of people, as when a fire alarm empties their room. */
 export function RoomPause({ id }: { id: string }): ReactNode {
-  const [list, setList] = useState('');
-  const [action, setAction] = useState<Action>('pause');
-  const [outcome, setOutcome] = useState<Outcome | null>(null);
-  const send = async (reason: string): Promise<void> => {
-    setOutcome(null);
-    const examineeIds = new Set(list.split('\n').map((line) => line.trim()));
-    examineeIds.delete('');
-    setOutcome(await actOnEach(id, [...examineeIds], action, reason));
+  // The list is kept, since it is needed again when the room comes back.
+  const [room, setRoom] = useKept('room', NO_ROOM);
+  const [reasons, setReasons] = useState<string[]>([]);
+  const { isOpen, list, column, kind, onlyThisProgram, pausedFor } = room;
+  const change = (fields: Partial<Room>): void => setRoom({ ...room, ...fields });
+  const columns = columnsIn(list);
+  const examineeIds =
+    column === 'all' ? columns.flat() : (columns.at(Number(column)) ?? columns.at(0) ?? []);
+  const verb = kind === 'pause' ? 'Pause' : 'Resume';
+
+  const action = (): StaffAction<RoomAnswer> => {
+    if (examineeIds.length === 0) throw new Error('Paste the test takers’ ids first.');
+    const body = { examineeIds, program: onlyThisProgram ? id : undefined };
+    return {
+      title: `${verb} the tests of this room?`,
+      confirm: `Yes, ${kind}`,
+      request:
+        kind === 'pause'
+          ? actionRequest('post', '/v1/rooms/pause', {}, body)
+          : actionRequest(
+              'post',
+              '/v1/rooms/resume',
+              {},
+              { ...body, pausedFor: oneLine(pausedFor) || undefined },
+            ),
+      onRefused: (error) => setReasons((error instanceof ApiError && error.problem.conflict) || []),
+      done(answer) {
+        change({ pausedFor: '' });
+        return outcomeOf(kind, answer);
+      },
+    };
   };
-  return (
-    <Panel
-      title="Pause or resume a room"
-      note="Each person’s test is paused or resumed, as on its own page."
+  const toggle = (
+    <Button
+      size="xs"
+      variant="default"
+      aria-expanded={isOpen}
+      onClick={() => change({ isOpen: !isOpen })}
     >
-      <ReasonForm
-        label="Reason for the whole room"
-        button={action === 'pause' ? 'Pause these tests' : 'Resume these tests'}
-        action={send}
-      >
-        {outcome && (
-          <Notice
-            tone={outcome.missed.length > 0 ? 'warn' : 'good'}
-            title={`${counted(outcome.tests, 'test is', 'tests are')} ${outcome.action}d`}
+      {isOpen ? 'Hide the room’s list' : 'Enter the room’s list'}
+    </Button>
+  );
+  return (
+    <Panel title="Pause or resume a room" aside={toggle}>
+      {isOpen && (
+        <ActionForm button={`${verb} these tests`} action={action}>
+          <Textarea
+            label="The test takers’ ids"
+            description="One on each line. You can paste several columns of the room’s list."
+            rows={4}
+            value={list}
+            onChange={({ target }) => change({ list: target.value })}
+          />
+          {columns.length > 1 && (
+            <NativeSelect
+              label="The column with the ids"
+              value={column}
+              data={[
+                ...columns.map((values, k) => ({
+                  value: String(k),
+                  label: `${k + 1}: ${values.slice(0, 2).join(', ')}…`,
+                })),
+                { value: 'all', label: 'Every column' },
+              ]}
+              onChange={({ target }) => change({ column: target.value })}
+            />
+          )}
+          <Radio.Group
+            label="What to do"
+            value={kind}
+            onChange={(value) => change({ kind: value })}
           >
-            {outcome.missed.length > 0 &&
-              outcome.missed.map((line) => <div key={line}>{line}</div>)}
-          </Notice>
-        )}
-        <Textarea
-          label="The test takers’ ids"
-          description="One on each line, as pasted from the room’s list"
-          required
-          withAsterisk={false}
-          rows={4}
-          value={list}
-          onChange={({ target }) => setList(target.value)}
-        />
-        <Radio.Group label="What to do" value={action} onChange={setAction}>
-          <Group mt={4}>
-            <Radio value="pause" label="Pause" />
-            <Radio value="resume" label="Resume" />
-          </Group>
-        </Radio.Group>
-      </ReasonForm>
+            <Group mt={4}>
+              <Radio value="pause" label="Pause" />
+              <Radio value="resume" label="Resume" />
+            </Group>
+          </Radio.Group>
+          {kind === 'resume' && (
+            <>
+              <TextInput
+                label="Paused for"
+                description="Leave it empty to end the room’s pause. To end another pause, give its reason word for word."
+                list="pause-reasons"
+                value={pausedFor}
+                onChange={({ target }) => change({ pausedFor: target.value })}
+              />
+              <datalist id="pause-reasons">
+                {reasons.map((reason) => (
+                  <option key={reason} value={reason} />
+                ))}
+              </datalist>
+            </>
+          )}
+          <Checkbox
+            label={`Only their tests of ${id}`}
+            description="Otherwise their tests of every program, such as the subtests of a battery."
+            checked={onlyThisProgram}
+            onChange={({ target }) => change({ onlyThisProgram: target.checked })}
+          />
+        </ActionForm>
+      )}
     </Panel>
   );
+}
+
+function outcomeOf(kind: Room['kind'], { changed, tests, withoutTest }: RoomAnswer): Outcome {
+  const left = tests
+    .filter(({ outcome }) => outcome === 'left-paused')
+    .map(({ examineeId }) => examineeId);
+  const lines = [
+    left.length > 0 && `Still paused, for another reason: ${left.join(', ')}.`,
+    withoutTest.length > 0 && `No test is under way for: ${withoutTest.join(', ')}.`,
+  ].filter(Boolean);
+  return {
+    title: `${counted(changed, 'test is', 'tests are')} ${kind}d`,
+    tone: lines.length > 0 ? 'warn' : 'good',
+    text: lines.join(' '),
+  };
 }

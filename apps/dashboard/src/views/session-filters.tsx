@@ -1,21 +1,13 @@
 import { Button, Group, NativeSelect, TextInput } from '@mantine/core';
-import { useState, type ReactNode } from 'react';
+import { useRef, type ReactNode } from 'react';
+import { setViewValues } from '../address-values';
 import { useGet } from '../live/queries';
-import { SESSION_STATUSES, type SessionFilter, type Status } from './session-list';
+import { STATUS_FILTERS, type SessionFilter } from './session-list';
 
 const ANY = { value: '', label: 'Any' };
 
-/** These search all of a program's sessions, where the table's own filter has only the newest. */
-export function SessionFilters({
-  id,
-  filter,
-  onChange,
-}: {
-  id: string;
-  filter: SessionFilter;
-  onChange: (filter: SessionFilter) => void;
-}): ReactNode {
-  const [typed, setTyped] = useState('');
+export function SessionFilters({ id, filter }: { id: string; filter: SessionFilter }): ReactNode {
+  const field = useRef<HTMLInputElement>(null);
   const versions = useGet('/v1/programs/{id}', { path: { id } }).data?.versions ?? [];
   return (
     <Group
@@ -24,7 +16,8 @@ export function SessionFilters({
       gap="xs"
       onSubmit={(event) => {
         event.preventDefault();
-        onChange({ ...filter, examineeId: typed.trim() || undefined });
+        // A row that was pasted from a spreadsheet has further cells after the id.
+        setViewValues({ examinee: field.current?.value.trim().split('\t')[0].trim() });
       }}
     >
       <NativeSelect
@@ -32,24 +25,22 @@ export function SessionFilters({
         value={filter.status ?? ''}
         data={[
           ANY,
-          ...Object.entries(SESSION_STATUSES).map(([value, [, label]]) => ({ value, label })),
+          ...Object.entries(STATUS_FILTERS).map(([value, [label]]) => ({ value, label })),
         ]}
-        onChange={({ target }) =>
-          onChange({ ...filter, status: (target.value || undefined) as Status | undefined })
-        }
+        onChange={({ target }) => setViewValues({ status: target.value })}
       />
       <NativeSelect
         label="Version"
         value={filter.version ?? ''}
         data={[ANY, ...versions.map(({ version }) => String(version)).reverse()]}
-        onChange={({ target }) =>
-          onChange({ ...filter, version: Number(target.value) || undefined })
-        }
+        onChange={({ target }) => setViewValues({ version: target.value })}
       />
       <TextInput
         label="A test taker's whole id"
-        value={typed}
-        onChange={(event) => setTyped(event.target.value)}
+        key={filter.examineeId}
+        ref={field}
+        autoComplete="off"
+        defaultValue={filter.examineeId}
       />
       <Button type="submit" variant="default">
         Find

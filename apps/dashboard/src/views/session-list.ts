@@ -1,14 +1,9 @@
+import type { AddressValues } from '../address';
 import type { ResponseBody } from '../live/api';
 import type { Tone } from '../parts/layout';
 
 export type Session = ResponseBody<'/v1/programs/{id}/sessions'>['sessions'][number];
 export type Status = Session['status'];
-
-export interface SessionFilter {
-  readonly examineeId?: string;
-  readonly status?: Status;
-  readonly version?: number;
-}
 
 export const SESSION_STATUSES: Record<Status, [Tone, string]> = {
   active: ['info', 'Under way'],
@@ -16,7 +11,34 @@ export const SESSION_STATUSES: Record<Status, [Tone, string]> = {
   abandoned: ['plain', 'Unfinished'],
 };
 
-export const MOST = 200;
+/** What the list can be narrowed to, each with the API's filter for it. */
+export const STATUS_FILTERS = {
+  active: [SESSION_STATUSES.active[1], { status: 'active' }],
+  paused: ['Paused', { paused: true }],
+  completed: [SESSION_STATUSES.completed[1], { status: 'completed' }],
+  abandoned: [SESSION_STATUSES.abandoned[1], { status: 'abandoned' }],
+  provisional: ['Provisional', { provisional: true }],
+  invalidated: ['Invalidated', { invalidated: true }],
+} as const;
+
+export interface SessionFilter {
+  readonly examineeId?: string;
+  readonly status?: keyof typeof STATUS_FILTERS;
+  readonly version?: number;
+}
+
+/** An address may have been typed by hand, so a value that means nothing is passed over. */
+export function sessionFilterIn({
+  examinee,
+  status = '',
+  version = '',
+}: AddressValues): SessionFilter {
+  return {
+    examineeId: examinee,
+    status: Object.hasOwn(STATUS_FILTERS, status) ? (status as SessionFilter['status']) : undefined,
+    version: /^[1-9]\d{0,8}$/.test(version) ? Number(version) : undefined,
+  };
+}
 
 export function tagsOf({
   status,
@@ -43,10 +65,15 @@ function isNarrowed({ status, version }: SessionFilter): boolean {
   return status !== undefined || version !== undefined;
 }
 
-export function titleOf(filter: SessionFilter, hasMore: boolean): string {
-  if (filter.examineeId) return `Sessions of ${filter.examineeId}`;
-  if (hasMore) return `The newest ${MOST}`;
-  return isNarrowed(filter) ? 'The sessions that match' : 'All sessions';
+export function titleOf({ examineeId, status, version }: SessionFilter): string {
+  const narrowed = [
+    status && STATUS_FILTERS[status][0].toLowerCase(),
+    version && `version ${version}`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+  const whose = examineeId ? `Sessions of ${examineeId}` : narrowed ? 'Sessions' : 'All sessions';
+  return narrowed ? `${whose}: ${narrowed}` : whose;
 }
 
 export function emptyTextOf(filter: SessionFilter): string {

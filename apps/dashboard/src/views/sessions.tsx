@@ -1,48 +1,32 @@
-import { Button, Group } from '@mantine/core';
-import { useState, type ReactNode } from 'react';
-import { fixed, moment, scaled } from '../format';
+import { useCallback, type ReactNode } from 'react';
+import { useAddressValues } from '../address-values';
+import { fixed, scaled, slugOf } from '../format';
 import { api, dataOf } from '../live/api';
-import { useAction, useGet } from '../live/queries';
-import { DataTable, numbers, type Column } from '../parts/data-table';
-import { download } from '../parts/download';
+import { numbers, times, type Column } from '../parts/data-table';
+import { DownloadButton } from '../parts/download-button';
 import { IfMayChange } from '../parts/if-may-change';
-import { Link, Page, Panel, Tag } from '../parts/layout';
-import { Loaded, Refused } from '../parts/loaded';
+import { Link, Page, Panel, tagList } from '../parts/layout';
+import { PagedTable } from '../parts/paged-table';
+import type { RowSource } from '../parts/table/read-rows';
 import { href } from '../router';
 import { RoomPause } from './room-pause';
 import { SessionFilters } from './session-filters';
 import {
   accommodationsOf,
   emptyTextOf,
-  MOST,
+  sessionFilterIn,
+  STATUS_FILTERS,
   tagsOf,
   titleOf,
   type Session,
-  type SessionFilter,
 } from './session-list';
 
 export function SessionStatus(session: Session): ReactNode {
-  return (
-    <Group gap={4}>
-      {tagsOf(session).map(([tone, label]) => (
-        <Tag key={label} tone={tone}>
-          {label}
-        </Tag>
-      ))}
-    </Group>
-  );
+  return tagList(tagsOf(session));
 }
 
 export function Accommodations(session: Session): ReactNode {
-  return (
-    <Group gap={4}>
-      {accommodationsOf(session).map((label) => (
-        <Tag key={label} tone="info">
-          {label}
-        </Tag>
-      ))}
-    </Group>
-  );
+  return tagList(accommodationsOf(session).map((label) => ['info', label]));
 }
 
 const ACCOMMODATIONS: Column<Session> = {
@@ -61,22 +45,9 @@ function ofResult(column: Column<Session>): Column<Session> {
   };
 }
 
-export function SessionsView({ id }: { id: string }): ReactNode {
-  const [filter, setFilter] = useState<SessionFilter>({});
-  const query = useGet('/v1/programs/{id}/sessions', {
-    path: { id },
-    query: { order: 'newest', limit: MOST, ...filter },
-  });
-  const save = useAction(async () =>
-    download(
-      'results.csv',
-      await dataOf(
-        api.GET('/v1/programs/{id}/results.csv', { params: { path: { id } }, parseAs: 'blob' }),
-      ),
-    ),
-  );
-  const results = query.data?.sessions.flatMap(({ result }) => result ?? []) ?? [];
-  const columns: Column<Session>[] = [
+function columnsOf(id: string, sessions: readonly Session[]): Column<Session>[] {
+  const results = sessions.flatMap(({ result }) => result ?? []);
+  return [
     {
       name: 'Test taker',
       value: (session) => session.examineeId,
@@ -93,12 +64,8 @@ export function SessionsView({ id }: { id: string }): ReactNode {
           .join(', '),
       show: SessionStatus,
     },
-    ...(query.data?.sessions.some(ACCOMMODATIONS.value) ? [ACCOMMODATIONS] : []),
-    {
-      name: 'Started',
-      value: ({ startedAt }) => startedAt,
-      show: ({ startedAt }) => moment(startedAt),
-    },
+    ...(sessions.some(ACCOMMODATIONS.value) ? [ACCOMMODATIONS] : []),
+    times('Started', ({ startedAt }) => startedAt),
     numbers('Answers', ({ answered }) => answered),
     ...(results.some((result) => result.scaled !== undefined)
       ? [ofResult(numbers('Scaled score', ({ result }) => result?.scaled ?? null, scaled))]
@@ -110,41 +77,57 @@ export function SessionsView({ id }: { id: string }): ReactNode {
     ofResult(numbers('Error', ({ result }) => result?.se ?? null, fixed)),
     numbers('Version', ({ programVersion }) => programVersion),
   ];
+}
+
+export function SessionsView({ id }: { id: string }): ReactNode {
+  const filter = sessionFilterIn(useAddressValues());
+  const { examineeId, status, version } = filter;
+  const query = { examineeId, version, ...(status && STATUS_FILTERS[status][1]) };
+  const source: RowSource<Session> = {
+    key: ['sessions', id, query],
+    async read(page, signal) {
+      const params = { path: { id }, query: { ...query, order: 'newest' as const, ...page } };
+      const { sessions, next } = await dataOf(
+        api.GET('/v1/programs/{id}/sessions', { params, signal }),
+      );
+      return [sessions, next];
+    },
+  };
+  const columnsFor = useCallback((sessions: readonly Session[]) => columnsOf(id, sessions), [id]);
   return (
     <Page
       title="Sessions"
-      note={`The tests of ${id}`}
-      aside={<SessionFilters id={id} filter={filter} onChange={setFilter} />}
+      note={`The tests of ${id}, newest first`}
+      aside={<SessionFilters id={id} filter={filter} />}
     >
-      <Refused error={save.error} />
-      <Loaded query={query}>
-        {({ sessions, next }) => (
-          <Panel
-            title={titleOf(filter, Boolean(next))}
-            aside={
-              <Button
-                size="xs"
-                variant="default"
-                loading={save.isPending}
-                onClick={() => save.mutate(null)}
-              >
-                Download all results
-              </Button>
-            }
-          >
-            <DataTable
-              name="Sessions"
-              rows={sessions}
-              columns={columns}
-              keyOf={(session) => session.id}
-              empty={emptyTextOf(filter)}
-            />
-          </Panel>
-        )}
-      </Loaded>
       <IfMayChange>
         <RoomPause id={id} />
       </IfMayChange>
+      <Panel
+        title={titleOf(filter)}
+        aside={
+          <DownloadButton
+            file={`${slugOf(id)}-results.csv`}
+            request={() =>
+              api.GET('/v1/programs/{id}/results.csv', {
+                params: { path: { id } },
+                parseAs: 'blob',
+              })
+            }
+          >
+            Download all results
+          </DownloadButton>
+        }
+      >
+        <PagedTable
+          name="Sessions"
+          about={{ Shown: titleOf(filter) }}
+          source={source}
+          columnsFor={columnsFor}
+          keyOf={(session) => session.id}
+          empty={emptyTextOf(filter)}
+        />
+      </Panel>
     </Page>
   );
 }

@@ -16,7 +16,7 @@ function redeem(token: string): Promise<{ key: string }> {
 
 export function SignIn({ token }: { token?: string }): ReactNode {
   const [typed, setTyped] = useState('');
-  const { mutate, error, isPending } = useMutation({
+  const { mutate, error, isPending, reset } = useMutation({
     networkMode: 'always',
     async mutationFn(obtain: () => Promise<{ key: string }>) {
       const { key } = await obtain();
@@ -32,6 +32,7 @@ export function SignIn({ token }: { token?: string }): ReactNode {
       mutate(() => finished);
     }
   }, [token, mutate]);
+  useEffect(() => void (document.title = 'Sign in · Umbra'), []);
   const { data: hasOidc } = useQuery({ queryKey: ['oidc'], queryFn: isOidcAvailable });
   const oidc = useMutation({ mutationFn: startOidc });
   const trouble = (oidc.error ?? error)?.message ?? signOutReason();
@@ -76,7 +77,10 @@ export function SignIn({ token }: { token?: string }): ReactNode {
             autoFocus
             autoComplete="current-password"
             value={typed}
-            onChange={(event) => setTyped(event.target.value)}
+            onChange={(event) => {
+              setTyped(event.target.value);
+              if (error) reset();
+            }}
           />
           <Button type="submit" variant={hasOidc ? 'default' : 'filled'} loading={isPending}>
             Sign in

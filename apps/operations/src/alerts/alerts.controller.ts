@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
 import { routes, type Alert, type Input, type Output } from '@umbra/api';
-import { ApiRequest, Caller, Serves } from '@umbra/service';
+import { ApiRequest, Caller, Serves, ServesAction, type ActionOf } from '@umbra/service';
 import { AffectedSessionsService } from './affected-sessions.service';
 import { AlertsService } from './alerts.service';
 
@@ -23,12 +23,15 @@ export class AlertsController {
     return this.alerts.get(params.id);
   }
 
-  @Serves(routes.decideAlert)
+  @ServesAction(routes.decideAlert)
   decide(
     @ApiRequest() { params, body }: Input<typeof routes.decideAlert>,
     @Caller() by: string,
-  ): Promise<Alert> {
-    return this.alerts.decide(params.id, body, by);
+  ): ActionOf<typeof routes.decideAlert> {
+    return {
+      dryRun: () => this.alerts.forecast(params.id, body.status),
+      carryOut: (precondition) => this.alerts.decide(params.id, body, by, precondition),
+    };
   }
 
   @Serves(routes.listAffectedSessions)

@@ -6,6 +6,7 @@ import {
   listAlertStreams,
   LogNotifications,
   readAlertStream,
+  readQuarantine,
   rebuildAlertStatuses,
   retryOnConflict,
   type Sql,
@@ -13,8 +14,15 @@ import {
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import { MONITORS } from '@umbra/forensics';
-import { HttpError, RebuiltOnReplay, type Rebuildable } from '@umbra/service';
+import {
+  HttpError,
+  RebuiltOnReplay,
+  type Forecast,
+  type Precondition,
+  type Rebuildable,
+} from '@umbra/service';
 import { ProgramHistoryService } from '../programs/program-history.service';
+import { basisOf, changesStatus, forecastDecision, type AlertDecision } from './alert-decision';
 
 const ALERT_KINDS = MONITORS.flatMap(({ kinds }) => kinds);
 
@@ -57,13 +65,13 @@ export class AlertsService implements Rebuildable {
     id: string,
     { status, reason }: Input<typeof routes.decideAlert>['body'],
     by: string,
+    precondition: Precondition,
   ): Promise<Alert> {
     const alert = await retryOnConflict(async () => {
       const events = await this.events(id);
       const before = alertOf(events);
-      if (before.status === status) return before;
-      if (status === 'acknowledged' && before.status !== 'open')
-        throw HttpError.of(409, 'status', `The alert is already ${before.status}.`);
+      precondition(basisOf(before));
+      if (!changesStatus(before, status)) return before;
       const [{ program, stream, data }] = events;
       const { subject, sessionId, episode } = data;
       const subjectId = subject === 'item' ? data.subjectId : '';
@@ -77,6 +85,12 @@ export class AlertsService implements Rebuildable {
     });
     this.notifications.announce();
     return alert;
+  }
+
+  async forecast(id: string, status: AlertDecision): Promise<Forecast> {
+    const alert = await this.get(id);
+    const { items } = await readQuarantine(this.database, alert.program);
+    return forecastDecision(alert, status, items.has(alert.subjectId));
   }
 
   /** Answers the request with 404 if there is no such alert. */

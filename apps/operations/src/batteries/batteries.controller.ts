@@ -1,6 +1,14 @@
 import { Controller } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
-import { ApiRequest, Caller, CallerKey, Serves, type ApiKey } from '@umbra/service';
+import {
+  ApiRequest,
+  Caller,
+  CallerKey,
+  Serves,
+  ServesAction,
+  type ActionOf,
+  type ApiKey,
+} from '@umbra/service';
 import type { BatteryVersion } from '@umbra/sessions';
 import { BatteryPublisher } from './battery-publisher.service';
 import { BatteryRecordsService } from './battery-records.service';
@@ -14,14 +22,21 @@ export class BatteriesController {
     private readonly records: BatteryRecordsService,
   ) {}
 
-  @Serves(routes.publishBattery)
-  async publish(
+  @ServesAction(routes.publishBattery)
+  publish(
     @ApiRequest() { params, body }: Input<typeof routes.publishBattery>,
     @Caller() by: string,
-  ): Promise<BatteryView> {
-    const { order = 'adaptive', scoring = 'own' } = body;
-    const definition = { ...body, order, scoring };
-    return viewOf(params.id, await this.publisher.publish(params.id, definition, by));
+  ): ActionOf<typeof routes.publishBattery> {
+    const { order = 'adaptive', scoring = 'own', reason, ...rest } = body;
+    const definition = { ...rest, order, scoring };
+    return {
+      dryRun: () => this.publisher.forecast(params.id, definition),
+      carryOut: async (precondition) =>
+        viewOf(
+          params.id,
+          await this.publisher.publish(params.id, definition, by, { reason, precondition }),
+        ),
+    };
   }
 
   @Serves(routes.listBatteries)
@@ -57,5 +72,16 @@ export class BatteriesController {
 }
 
 function viewOf(id: string, version: BatteryVersion): BatteryView {
-  return { id, ...version, publishedAt: version.publishedAt.toISOString() };
+  const { programs, means, covariance, order, scoring, publishedBy, publishedAt } = version;
+  return {
+    id,
+    version: version.version,
+    programs,
+    means,
+    covariance,
+    order,
+    scoring,
+    publishedBy,
+    publishedAt: publishedAt.toISOString(),
+  };
 }

@@ -11,8 +11,9 @@ import {
 import { streams } from '@umbra/events';
 import type { Prior } from '@umbra/irt';
 import { settingsOf } from '@umbra/program';
-import { HttpError } from '@umbra/service';
+import { HttpError, warning, type Basis, type Forecast, type Precondition } from '@umbra/service';
 import { readBatteryVersions, type BatteryVersion } from '@umbra/sessions';
+import { counted } from '@umbra/tables';
 
 /** Publishes batteries. A version keeps the means and the covariance that it was published with. */
 @Injectable()
@@ -28,14 +29,12 @@ export class BatteryPublisher {
     id: string,
     definition: BatteryDefinition,
     by: string | null,
+    { reason, precondition }: { reason?: string; precondition?: Precondition } = {},
   ): Promise<BatteryVersion> {
-    const priors = await Promise.all(definition.programs.map((program) => this.priorOf(program)));
-    const checked = batteryOf(definition, priors);
-    if (!checked.battery) throw HttpError.of(422, checked.problem.field, checked.problem.message);
-    const { battery } = checked;
-
+    const battery = await this.check(definition);
     return retryOnConflict(async () => {
       const versions = await readBatteryVersions(this.database, id);
+      precondition?.(basisOf(versions));
       const last = versions.findLast(({ publishedBy }) => by !== null || publishedBy === null);
       if (last && contentOf(last) === contentOf(battery)) {
         await waitForReplication(this.database);
@@ -43,10 +42,47 @@ export class BatteryPublisher {
       }
       const target = { program: '', stream: streams.battery(id), expected: versions.length };
       await append(this.database, target, [
-        { type: 'BatteryPublished', data: { ...battery, publishedBy: by } },
+        { type: 'BatteryPublished', data: { ...battery, publishedBy: by, reason } },
       ]);
       return (await readBatteryVersions(this.database, id))[versions.length];
     });
+  }
+
+  async forecast(id: string, definition: BatteryDefinition): Promise<Forecast> {
+    const battery = await this.check(definition);
+    const versions = await readBatteryVersions(this.database, id);
+    const [basis, last] = [basisOf(versions), versions.at(-1)];
+    if (last && contentOf(last) === contentOf(battery))
+      return {
+        basis,
+        changes: false,
+        consequences: [`Version ${last.version} of ${id} is the same.`],
+      };
+    const { programs, order, scoring } = battery;
+    const dropped = last?.programs.filter((program) => !programs.includes(program)) ?? [];
+    return {
+      basis,
+      changes: true,
+      consequences: [
+        last
+          ? warning(
+              `New sessions of ${id} get version ${last.version + 1} at once. Running ones keep their own.`,
+            )
+          : `It makes a new battery, ${id}, whose sessions can start at once.`,
+        `It gives ${programs.join(', ')}, ${order === 'fixed' ? 'in this order' : 'each time the most informative next'}.`,
+        scoring === 'own'
+          ? "A subtest's score comes from its own answers."
+          : "A subtest's score also uses the subtests before it.",
+        dropped.length > 0 && warning(`It no longer gives ${dropped.join(', ')}.`),
+      ],
+    };
+  }
+
+  private async check(definition: BatteryDefinition): Promise<Battery> {
+    const priors = await Promise.all(definition.programs.map((program) => this.priorOf(program)));
+    const checked = batteryOf(definition, priors);
+    if (!checked.battery) throw HttpError.of(422, checked.problem.field, checked.problem.message);
+    return checked.battery;
   }
 
   /** The prior of the version that takes sessions. */
@@ -64,4 +100,8 @@ export class BatteryPublisher {
 
 function contentOf({ programs, means, covariance, order, scoring }: Battery): string {
   return JSON.stringify([programs, means, covariance, order, scoring]);
+}
+
+function basisOf({ length }: readonly BatteryVersion[]): Basis {
+  return { state: length, inWords: `The battery has ${counted(length, 'version')}.` };
 }

@@ -1,6 +1,6 @@
 import { Controller, Res } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
-import { ApiRequest, Caller, HttpError, Serves } from '@umbra/service';
+import { ApiRequest, Caller, HttpError, Serves, ServesAction, type ActionOf } from '@umbra/service';
 import type { FastifyReply } from 'fastify';
 import { CorrectionsService } from './corrections.service';
 
@@ -8,23 +8,27 @@ import { CorrectionsService } from './corrections.service';
 export class CorrectionsController {
   constructor(private readonly corrections: CorrectionsService) {}
 
-  @Serves(routes.correctItem)
-  async correct(
-    @ApiRequest() { params, query, headers, body }: Input<typeof routes.correctItem>,
+  @ServesAction(routes.correctItem)
+  correct(
+    @ApiRequest() { params: { id }, query, headers, body }: Input<typeof routes.correctItem>,
     @Caller() by: string,
     @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<Output<typeof routes.correctItem>> {
-    if (body.dryRun) {
-      const preview = await this.corrections.preview(params.id, { ...body, by }, query.limit);
-      reply.code(200);
-      return { dryRun: true, correction: null, preview };
-    }
-    const correction = await this.corrections.order(
-      params.id,
-      { ...body, by },
-      headers['idempotency-key'],
-    );
-    return { dryRun: false, correction, preview: null };
+  ): ActionOf<typeof routes.correctItem> {
+    const [request, key] = [{ ...body, by }, headers['idempotency-key']];
+    return {
+      dryRun: () => this.corrections.forecast(id, request, query.limit, key),
+      carryOut: async (precondition) => {
+        if (!body.dryRun)
+          return {
+            dryRun: false,
+            ...(await this.corrections.order(id, request, key, precondition)),
+            preview: null,
+          };
+        const preview = await this.corrections.preview(id, request, query.limit);
+        reply.code(200);
+        return { dryRun: true, correction: null, preview };
+      },
+    };
   }
 
   @Serves(routes.listCorrections)

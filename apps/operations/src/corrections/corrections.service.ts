@@ -6,13 +6,15 @@ import {
   findVersionsWithItem,
   programExists,
   readExamineeIds,
+  readQuarantine,
   retryOnConflict,
   waitForReplication,
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
-import { HttpError } from '@umbra/service';
+import { HttpError, type Forecast, type Precondition } from '@umbra/service';
 import { holdsIn, type Correction, type CorrectionScope } from '@umbra/session-record';
 import { ProgramVersions, readCorrections } from '@umbra/sessions';
+import { basisOf, describeCorrection, isInForce } from './correction-consequences';
 import { CorrectionPreview } from './correction-preview';
 import {
   correctionFrom,
@@ -40,14 +42,22 @@ export class CorrectionsService {
   async order(
     program: string,
     request: CorrectionRequest,
-    idempotencyKey?: string,
-  ): Promise<CorrectionView> {
-    const number = await retryOnConflict(async () => {
+    idempotencyKey: string | undefined,
+    precondition: Precondition,
+  ): Promise<{ correction: CorrectionView; repeated?: true }> {
+    const { number, ...outcome } = await retryOnConflict(async () => {
       const { generation } = this.database.continuity;
       const correction = await this.check(program, request);
       const { all, version } = await readCorrections(this.database, this.versions, program);
+      const isSameRequest =
+        idempotencyKey && all.some((one) => one.idempotencyKey === idempotencyKey);
+      if (!isSameRequest) precondition(basisOf(all, correction));
       const repeated = findRepeated(all, await this.withScope(program, correction), idempotencyKey);
-      if (repeated) return waitForReplication(this.database).then(() => repeated.number);
+      if (repeated)
+        return waitForReplication(this.database).then(() => ({
+          number: repeated.number,
+          repeated: true as const,
+        }));
 
       const data = { ...correction, number: all.length + 1, idempotencyKey };
       const target = {
@@ -57,10 +67,32 @@ export class CorrectionsService {
         generation,
       };
       await append(this.database, target, [{ type: 'ItemCorrected', data }]);
-      return data.number;
+      return { number: data.number };
     });
     await this.job.request(program);
-    return (await this.list(program))[number - 1];
+    return { correction: (await this.list(program))[number - 1], ...outcome };
+  }
+
+  async forecast(
+    program: string,
+    request: CorrectionRequest,
+    limit: number,
+    idempotencyKey?: string,
+  ): Promise<Forecast & { preview: Preview | null }> {
+    const correction = await this.check(program, request);
+    const { all } = await readCorrections(this.database, this.versions, program);
+    const basis = basisOf(all, correction);
+    const repeated = findRepeated(all, await this.withScope(program, correction), idempotencyKey);
+    if (repeated) {
+      const consequences = [
+        `Correction ${repeated.number} has done just this, since ${repeated.at.toISOString()}.`,
+      ];
+      return { basis, changes: false, consequences, preview: null };
+    }
+    const preview = await this.preview(program, request, limit);
+    const { items } = await readQuarantine(this.database, program);
+    const consequences = describeCorrection(correction, all, preview, items.has(correction.itemId));
+    return { basis, changes: true, consequences, preview };
   }
 
   async preview(program: string, request: CorrectionRequest, limit: number): Promise<Preview> {
@@ -104,6 +136,7 @@ export class CorrectionsService {
         reason,
         by,
         at: at.toISOString(),
+        inForce: isInForce(correction, all),
         status: finished ? 'done' : isRunning ? 'running' : 'waiting',
         progress: isRunning ? await this.job.progress(program, number) : Number(finished !== null),
         tests: finished?.tests ?? null,

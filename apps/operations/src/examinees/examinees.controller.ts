@@ -1,8 +1,8 @@
 import { Controller } from '@nestjs/common';
-import { routes, type Input, type Output } from '@umbra/api';
+import { routes, type Input } from '@umbra/api';
 import { BackgroundDatabase } from '@umbra/event-store';
-import { ApiRequest, Caller, Serves } from '@umbra/service';
-import { eraseExaminee } from '@umbra/sessions';
+import { ApiRequest, Caller, ServesAction, type ActionOf } from '@umbra/service';
+import { eraseExaminee, forecastErasure } from '@umbra/sessions';
 import { ReportsService } from '../reports/reports.service';
 
 @Controller()
@@ -12,14 +12,19 @@ export class ExamineesController {
     private readonly reports: ReportsService,
   ) {}
 
-  @Serves(routes.eraseExaminee)
-  async erase(
+  @ServesAction(routes.eraseExaminee)
+  erase(
     @ApiRequest() { params, body }: Input<typeof routes.eraseExaminee>,
     @Caller() by: string,
-  ): Promise<Output<typeof routes.eraseExaminee>> {
-    const erasure = { examineeId: params.id, by, reason: body?.reason };
-    const erased = await eraseExaminee(this.database, erasure);
-    await this.reports.deleteErasedResults();
-    return erased;
+  ): ActionOf<typeof routes.eraseExaminee> {
+    return {
+      dryRun: () => forecastErasure(this.database, params.id),
+      carryOut: async (precondition) => {
+        const erasure = { examineeId: params.id, by, reason: body?.reason };
+        const erased = await eraseExaminee(this.database, erasure, precondition);
+        await this.reports.deleteErasedResults();
+        return erased;
+      },
+    };
   }
 }

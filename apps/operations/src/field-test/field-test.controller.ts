@@ -1,6 +1,6 @@
 import { Controller, Req, type StreamableFile } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
-import { ApiRequest, Caller, Serves } from '@umbra/service';
+import { ApiRequest, Caller, Serves, ServesAction, type ActionOf } from '@umbra/service';
 import type { FastifyRequest } from 'fastify';
 import { csvDownload } from '../csv-download';
 import { readUpload } from '../programs/upload';
@@ -25,21 +25,21 @@ export class FieldTestController {
     return this.fieldTest.get(params.id, params.itemId);
   }
 
-  @Serves(routes.addFieldTestBatch)
+  @ServesAction(routes.addFieldTestBatch)
   async addBatch(
     @ApiRequest() { params }: Input<typeof routes.addFieldTestBatch>,
     @Req() request: FastifyRequest,
     @Caller() by: string,
-  ): Promise<Output<typeof routes.addFieldTestBatch>> {
-    return this.fieldTest.addBatch(params.id, await readUpload(request), by);
+  ): Promise<ActionOf<typeof routes.addFieldTestBatch>> {
+    return this.fieldTest.batch(params.id, await readUpload(request), by);
   }
 
-  @Serves(routes.promote)
+  @ServesAction(routes.promote)
   promote(
     @ApiRequest() { params, body }: Input<typeof routes.promote>,
     @Caller() by: string,
-  ): Promise<Output<typeof routes.promote>> {
-    return this.fieldTest.promote(params.id, body?.itemIds, by);
+  ): Promise<ActionOf<typeof routes.promote>> {
+    return this.fieldTest.promotion(params.id, body ?? {}, by);
   }
 
   @Serves(routes.exportCalibrated)

@@ -1,17 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import type { Input, Output, routes } from '@umbra/api';
+import type { Input, routes } from '@umbra/api';
 import type { ItemReport } from '@umbra/calibration';
 import { Database } from '@umbra/event-store';
 import type { ItemParameters } from '@umbra/irt';
 import { poolRows, type CalibratedItem } from '@umbra/program';
 import { readFieldTestEstimates, readPosteriorDraws } from '@umbra/read-models';
-import { HttpError } from '@umbra/service';
-import { csvLines, abbreviatedList } from '@umbra/tables';
+import { HttpError, warning, type ActionOf } from '@umbra/service';
+import { abbreviatedList, counted, csvLines } from '@umbra/tables';
 import { classCWarnings } from '../dif/dif-warnings';
 import { DifService } from '../dif/dif.service';
 import { baseVersionOf } from '../programs/program-history';
 import { ProgramHistoryService } from '../programs/program-history.service';
-import { Publisher } from '../programs/publisher.service';
+import { Publisher, type Publication } from '../programs/publisher.service';
 import type { Upload } from '../programs/upload';
 import {
   posteriorParameters,
@@ -51,11 +51,11 @@ export class FieldTestService {
     );
   }
 
-  async addBatch(
+  async batch(
     program: string,
-    { files, overrides }: Upload,
+    { files, overrides, reason }: Upload & { readonly reason?: string },
     by: string,
-  ): Promise<Output<typeof routes.addFieldTestBatch>> {
+  ): Promise<Publication> {
     if (overrides.length > 0)
       throw HttpError.of(
         400,
@@ -65,15 +65,15 @@ export class FieldTestService {
     const base = await this.publisher.baseVersion(program);
     const { itemIds: operational, fieldTest = [] } = base.publication;
     const itemIds = [...operational, ...fieldTest.map(({ itemId }) => itemId)];
-    return this.publisher.publishChange(program, base, { batch: files, itemIds }, by);
+    return this.publisher.change(program, base, { batch: files, itemIds }, { by, reason });
   }
 
   /** Publishes a version in which these items, or all calibrated ones, are operational. It warns of class C DIF. */
-  async promote(
+  async promotion(
     program: string,
-    requestedIds: readonly string[] | undefined,
+    { itemIds: requestedIds, reason }: NonNullable<Input<typeof routes.promote>['body']>,
     by: string,
-  ): Promise<Output<typeof routes.promote>> {
+  ): Promise<ActionOf<typeof routes.promote>> {
     const base = await this.publisher.baseVersion(program);
     const calibrated = (await this.list(program)).filter(({ status }) => status === 'calibrated');
     const calibratedIds = calibrated.map(({ itemId }) => itemId);
@@ -91,12 +91,25 @@ export class FieldTestService {
     for (const item of calibrated.filter(({ itemId }) => itemIds.includes(itemId)))
       promoted.push(await this.withPosteriorDraws(program, item));
     const dif = await this.dif.classC(program, itemIds);
-    const published = await this.publisher.publishChange(program, base, { promoted }, by);
+    const publication = this.publisher.change(program, base, { promoted }, { by, reason });
+    const warnings = classCWarnings(dif);
     return {
-      ...published,
-      problems: [...published.problems, ...classCWarnings(dif)],
-      itemIds,
-      dif,
+      dryRun: async () => {
+        const { consequences, ...forecast } = await publication.dryRun();
+        const counts = `${counted(itemIds.length, 'item starts', 'items start')} to count towards scores.`;
+        return {
+          ...forecast,
+          consequences: [
+            counts,
+            ...warnings.map(({ message }) => warning(message)),
+            ...consequences,
+          ],
+        };
+      },
+      carryOut: async (precondition) => {
+        const published = await publication.carryOut(precondition);
+        return { ...published, problems: [...published.problems, ...warnings], itemIds, dif };
+      },
     };
   }
 

@@ -5,10 +5,12 @@ import {
   ApiRequest,
   bearerOf,
   Caller,
+  CallerKey,
   coversProgram,
   HttpError,
   Serves,
   SignInLink,
+  type ApiKey,
   type AuthenticatedRequest,
 } from '@umbra/service';
 
@@ -53,6 +55,11 @@ export class KeysController {
         role !== 'delivery' && (programs?.some((id) => coversProgram(caller, id)) ?? true),
     );
     return { staff: staffKeys.map(({ id, name }) => ({ id, name })), ownRole: caller.role };
+  }
+
+  @Serves(routes.signOut)
+  async signOut(@CallerKey() key: ApiKey): Promise<Output<typeof routes.signOut>> {
+    return { revoked: await this.keys.signOut(key) };
   }
 
   @Serves(routes.signIn)

@@ -8,13 +8,17 @@ import {
   readQuarantine,
   retryOnConflict,
   streamVersion,
+  type Quarantine,
 } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
-import { HttpError } from '@umbra/service';
+import { HttpError, warning, type Forecast, type Precondition } from '@umbra/service';
 import { abbreviatedList } from '@umbra/tables';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
 import { appendIfUnchanged } from '../programs/append-if-unchanged';
+import type { ProgramHistory } from '../programs/program-history';
 import { ProgramHistoryService } from '../programs/program-history.service';
+import { basisOfVersions } from '../programs/version-changes';
+import { VersionChangesService } from '../programs/version-changes.service';
 
 /**
  * Makes a version current. It appends the version's eligibility itself, so that a rollback takes
@@ -27,31 +31,22 @@ export class CurrentVersionService {
     private readonly notifications: LogNotifications,
     private readonly history: ProgramHistoryService,
     private readonly analysis: ProgramAnalysisService,
+    private readonly changes: VersionChangesService,
   ) {}
 
   async set(
     program: string,
     choice: Omit<EventData<'CurrentVersionSet'>, 'newestVersion'>,
+    precondition: Precondition,
   ): Promise<void> {
     const { version } = choice;
     await this.history.requireProgram(program);
     await retryOnConflict(async () => {
-      const { versions, streamVersion: expected } = await this.history.read(program);
-      const chosen =
-        versions[version - 1] ??
-        HttpError.throw(404, `There is no version ${version} of "${program}".`);
-      if (!chosen.isWarmedUp)
-        throw new HttpError(
-          409,
-          `Version ${version} has not warmed up, so it cannot take sessions.`,
-        );
-      // Choosing the live version changes nothing, unless a version that is warming up would
-      // otherwise replace it.
-      if (chosen.status === 'live' && !versions.some(({ becomesCurrent }) => becomesCurrent))
-        return;
+      const history = await this.history.read(program);
+      const { versions, streamVersion: expected } = history;
+      precondition(basisOfVersions(history));
       const quarantine = await readQuarantine(this.database, program);
-      if (chosen.status !== 'live')
-        await this.requireFeasibleWithout(program, version, [...quarantine.items.keys()]);
+      if (!(await this.checkChoice(program, history, version, quarantine))) return;
 
       const eligibility = await this.eligibilityOf(program, version);
       const target = { stream: streams.program(program), expected };
@@ -68,6 +63,46 @@ export class CurrentVersionService {
       });
       this.notifications.announce();
     });
+  }
+
+  async forecast(program: string, version: number): Promise<Forecast> {
+    await this.history.requireProgram(program);
+    const history = await this.history.read(program);
+    const basis = basisOfVersions(history);
+    const quarantine = await readQuarantine(this.database, program);
+    if (!(await this.checkChoice(program, history, version, quarantine)))
+      return { basis, changes: false, consequences: [basis.inWords] };
+    const coming = history.versions.findLast(({ becomesCurrent }) => becomesCurrent);
+    const publication = await this.history.publication(program, version);
+    return {
+      basis,
+      changes: true,
+      consequences: [
+        version === history.liveVersion
+          ? `New tests of ${program} go on getting version ${version}.`
+          : `New tests of ${program} get version ${version} at once${history.liveVersion ? `, in place of version ${history.liveVersion}` : ''}.`,
+        coming && warning(`Version ${coming.version}, which is warming up, will stay on standby.`),
+        ...(await this.changes.ofSwitch(program, history, publication)),
+      ],
+    };
+  }
+
+  /** Refuses a version that cannot take sessions. False if choosing it would change nothing. */
+  private async checkChoice(
+    program: string,
+    { versions }: ProgramHistory,
+    version: number,
+    quarantine: Quarantine,
+  ): Promise<boolean> {
+    const chosen =
+      versions[version - 1] ??
+      HttpError.throw(404, `There is no version ${version} of "${program}".`);
+    if (!chosen.isWarmedUp)
+      throw new HttpError(409, `Version ${version} has not warmed up, so it cannot take sessions.`);
+    // Choosing the live version matters only if a version that is warming up would replace it.
+    if (chosen.status === 'live') return versions.some(({ becomesCurrent }) => becomesCurrent);
+    await this.requireFeasibleWithout(program, version, [...quarantine.items.keys()]);
+    return true;
   }
 
   private async requireFeasibleWithout(

@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
-import { ApiRequest, Caller, Serves } from '@umbra/service';
+import { ApiRequest, Caller, Serves, ServesAction, type ActionOf } from '@umbra/service';
 import { Publisher } from '../programs/publisher.service';
 import { CurrentVersionService } from './current-version.service';
 import { DifferencesService } from './differences.service';
@@ -15,21 +15,29 @@ export class ProgramControlController {
     private readonly publisher: Publisher,
   ) {}
 
-  @Serves(routes.setAvailability)
+  @ServesAction(routes.setAvailability)
   setAvailability(
     @ApiRequest() { params, body }: Input<typeof routes.setAvailability>,
     @Caller() by: string,
-  ): Promise<Output<typeof routes.setAvailability>> {
-    return this.availability.set(params.id, body, by);
+  ): ActionOf<typeof routes.setAvailability> {
+    return {
+      dryRun: () => this.availability.forecast(params.id, body),
+      carryOut: (precondition) => this.availability.set(params.id, body, by, precondition),
+    };
   }
 
-  @Serves(routes.setCurrentVersion)
-  async setCurrentVersion(
+  @ServesAction(routes.setCurrentVersion)
+  setCurrentVersion(
     @ApiRequest() { params, body }: Input<typeof routes.setCurrentVersion>,
     @Caller() by: string,
-  ): Promise<Output<typeof routes.setCurrentVersion>> {
-    await this.currentVersion.set(params.id, { ...body, by });
-    return this.publisher.describe(params.id);
+  ): ActionOf<typeof routes.setCurrentVersion> {
+    return {
+      dryRun: () => this.currentVersion.forecast(params.id, body.version),
+      carryOut: async (precondition) => {
+        await this.currentVersion.set(params.id, { ...body, by }, precondition);
+        return this.publisher.describe(params.id);
+      },
+    };
   }
 
   @Serves(routes.getDifferences)

@@ -1,15 +1,12 @@
 import { createHash } from 'node:crypto';
 import { programFiles } from '@umbra/program';
-import type { SourceFile } from '@umbra/tables';
 import type { Upload } from './upload';
 
 /**
- * Picks an upload's program files, and hashes them with its overrides. The digest is stored with a
+ * Hashes an upload's program files with its overrides. The digest is stored with a
  * version, so the way to compute it must not change.
  */
-export async function digestUpload(
-  upload: Upload,
-): Promise<{ files: SourceFile[]; digest: string }> {
+export async function digestUpload(upload: Upload): Promise<{ digest: string }> {
   const names = upload.files.map(({ name }) => name);
   const files = await programFiles(names, (_, index) => upload.files[index]);
   files.sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -17,5 +14,5 @@ export async function digestUpload(
     JSON.stringify([upload.overrides, files.map(({ name, bytes }) => [name, bytes.length])]),
   );
   for (const { bytes } of files) hash.update(bytes);
-  return { files, digest: hash.digest('hex') };
+  return { digest: hash.digest('hex') };
 }

@@ -1,6 +1,15 @@
 import { Controller, Req } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
-import { ApiRequest, Caller, CallerKey, coversProgram, Serves, type ApiKey } from '@umbra/service';
+import {
+  ApiRequest,
+  Caller,
+  CallerKey,
+  coversProgram,
+  Serves,
+  ServesAction,
+  type ActionOf,
+  type ApiKey,
+} from '@umbra/service';
 import type { FastifyRequest } from 'fastify';
 import { Publisher } from './publisher.service';
 import { readUpload } from './upload';
@@ -9,13 +18,14 @@ import { readUpload } from './upload';
 export class ProgramsController {
   constructor(private readonly publisher: Publisher) {}
 
-  @Serves(routes.publish)
+  @ServesAction(routes.publish)
   async publish(
     @ApiRequest() { params, query }: Input<typeof routes.publish>,
     @Req() request: FastifyRequest,
     @Caller() by: string,
-  ): Promise<Output<typeof routes.publish>> {
-    return this.publisher.publish(params.id, await readUpload(request), { by, ...query });
+  ): Promise<ActionOf<typeof routes.publish>> {
+    const upload = await readUpload(request);
+    return this.publisher.publication(params.id, upload, { by, reason: upload.reason, ...query });
   }
 
   @Serves(routes.listPrograms)

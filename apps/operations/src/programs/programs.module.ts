@@ -6,6 +6,7 @@ import { ProgramsController } from './programs.controller';
 import { Publisher } from './publisher.service';
 import { SectionPublisherService } from './section-publisher.service';
 import { ValidationService } from './validation.service';
+import { VersionChangesService } from './version-changes.service';
 import { WarmUpService } from './warm-up.service';
 
 @Module({
@@ -14,11 +15,18 @@ import { WarmUpService } from './warm-up.service';
     Publisher,
     FolderPublisher,
     ProgramHistoryService,
+    VersionChangesService,
     ValidationService,
     WarmUpService,
     EditionWarningsService,
     SectionPublisherService,
   ],
-  exports: [Publisher, ProgramHistoryService, ValidationService, EditionWarningsService],
+  exports: [
+    Publisher,
+    VersionChangesService,
+    ProgramHistoryService,
+    ValidationService,
+    EditionWarningsService,
+  ],
 })
 export class ProgramsModule {}

@@ -4,15 +4,24 @@ import type { Output, routes } from '@umbra/api';
 import { retryOnConflict } from '@umbra/event-store';
 import type { EventData } from '@umbra/events';
 import { derivedEdition, EDITION, filesOf, overridesOf, selfContainedFiles } from '@umbra/program';
-import { HttpError } from '@umbra/service';
+import {
+  HttpError,
+  NO_PRECONDITION,
+  type ActionOf,
+  type Basis,
+  type Precondition,
+} from '@umbra/service';
 import { digestUpload } from './digest';
 import type { EarlierDecisions } from './earlier-decisions';
 import { EditionWarningsService } from './edition-warnings.service';
 import { baseVersionOf, type ProgramHistory, type VersionStatus } from './program-history';
 import { ProgramHistoryService } from './program-history.service';
+import { basisOfPublication, describePublication, itemsOfChange } from './publication';
 import type { Upload } from './upload';
 import { ValidationService, type ValidProgram } from './validation.service';
 import type { ProgramChange, ValidationTask } from './validation.worker';
+import { basisOfVersions } from './version-changes';
+import { VersionChangesService } from './version-changes.service';
 import { WarmUpService } from './warm-up.service';
 
 type ProgramView = Output<typeof routes.getProgram>;
@@ -21,6 +30,7 @@ export type PublishResult = Output<typeof routes.publish>;
 export interface PublishOptions {
   /** The id of the caller's key. */
   readonly by: string | null;
+  readonly reason?: string;
   /** Keeps the latest version if it has the same files, and the current edition reads them the same. */
   readonly ifChanged: boolean;
   /**
@@ -32,6 +42,12 @@ export interface PublishOptions {
   /** If false, the version stays on standby after its warm-up. */
   readonly current?: boolean;
 }
+
+/** A request for a new version, which can be tried first. */
+export type Publication = ActionOf<typeof routes.publish>;
+
+/** What a version stores beside its content. */
+type Origin = Pick<EventData<'ProgramPublished'>, 'digest' | 'publishedBy' | 'standby' | 'reason'>;
 
 /** The version that a field-test batch or a promotion starts from. */
 export interface BaseVersion {
@@ -48,24 +64,34 @@ export class Publisher {
     private readonly validation: ValidationService,
     private readonly warmUps: WarmUpService,
     private readonly editionWarnings: EditionWarningsService,
+    private readonly changes: VersionChangesService,
   ) {}
 
-  async publish(
+  async publish(id: string, upload: Upload, options: PublishOptions): Promise<PublishResult> {
+    return (await this.publication(id, upload, options)).carryOut(NO_PRECONDITION);
+  }
+
+  async publication(
     id: string,
     upload: Upload,
-    { by, ifChanged, keepMeaning, current = true }: PublishOptions,
-  ): Promise<PublishResult> {
-    const { files, digest } = await digestUpload(upload);
-    const latest = ifChanged && latestWithDigest(await this.history.read(id), digest, current);
+    { by, reason, ifChanged, keepMeaning, current = true }: PublishOptions,
+  ): Promise<Publication> {
+    const { digest } = await digestUpload(upload);
+    const history = await this.history.read(id);
+    const latest = ifChanged && latestWithDigest(history, digest, current);
     if (latest && (keepMeaning || (await this.readsTheSame(id, latest))))
-      return this.unchanged(id, latest);
+      return this.keeping(id, latest, basisOfVersions(history));
 
-    const task = { files, overrides: upload.overrides };
-    const origin = { digest, publishedBy: by, ...(!current && { standby: true as const }) };
-    return this.addVersion(id, task, origin, (history) => {
-      const duplicate = ifChanged ? latestWithDigest(history, digest, current) : undefined;
+    const task = { files: upload.files, overrides: upload.overrides };
+    const origin = { digest, publishedBy: by, reason, ...(!current && { standby: true as const }) };
+    const findDuplicate = (now: ProgramHistory): VersionStatus | undefined => {
+      const duplicate = ifChanged ? latestWithDigest(now, digest, current) : undefined;
       return duplicate?.edition === EDITION ? duplicate : undefined;
-    });
+    };
+    return {
+      dryRun: () => this.forecast(id, task, origin),
+      carryOut: (precondition) => this.addVersion(id, task, origin, precondition, findDuplicate),
+    };
   }
 
   /** The result of a publication that kept this version. */
@@ -86,19 +112,20 @@ export class Publisher {
    * Publishes a base version with a change. The new version keeps the base's edition. It also keeps
    * the digest, so that serving the unchanged folder again does not undo the change.
    */
-  publishChange(
+  change(
     id: string,
     { publication, versionCount }: BaseVersion,
     change: ProgramChange,
-    by: string,
-  ): Promise<PublishResult> {
+    { by, reason }: Pick<PublishOptions, 'by' | 'reason'>,
+  ): Publication {
     const task = {
       files: filesOf(publication),
       overrides: overridesOf(publication),
       change,
       edition: derivedEdition(publication),
     };
-    return this.addVersion(id, task, { digest: publication.digest, publishedBy: by }, (history) => {
+    const origin = { digest: publication.digest, publishedBy: by, reason };
+    const requireSameBase = (history: ProgramHistory): undefined => {
       if (history.versions.length !== versionCount)
         throw new HttpError(
           409,
@@ -109,8 +136,11 @@ export class Publisher {
           409,
           'The current version has changed meanwhile. Send the request again.',
         );
-      return undefined;
-    });
+    };
+    return {
+      dryRun: () => this.forecast(id, task, origin),
+      carryOut: (precondition) => this.addVersion(id, task, origin, precondition, requireSameBase),
+    };
   }
 
   async describe(id: string): Promise<ProgramView> {
@@ -149,6 +179,33 @@ export class Publisher {
     return edition >= EDITION || (await this.editionWarnings.warning(id, version)) === undefined;
   }
 
+  private keeping(id: string, version: VersionStatus, basis: Basis): Publication {
+    const consequences = [`Version ${version.version} already has these files.`];
+    return {
+      dryRun: () => Promise.resolve({ basis, changes: false, consequences, problems: [] }),
+      carryOut: (precondition) => {
+        precondition(basis);
+        return this.unchanged(id, version);
+      },
+    };
+  }
+
+  private async forecast(
+    id: string,
+    task: ValidationTask,
+    { standby }: Origin,
+  ): ReturnType<Publication['dryRun']> {
+    const { history, decisions } = await this.history.publicationContext(id);
+    const { content, problems } = await this.validation.requireValid({ ...task, decisions });
+    const changes = await this.changes.ofSwitch(id, history, content);
+    return {
+      basis: basisOfPublication(history, task),
+      changes: true,
+      consequences: [...describePublication(id, history, content, standby ?? false), ...changes],
+      problems,
+    };
+  }
+
   /**
    * Validation takes a while, and others may publish or quarantine meanwhile. The files are then
    * checked against what has changed. Nothing is appended if `findDuplicate` returns a version.
@@ -156,13 +213,15 @@ export class Publisher {
   private async addVersion(
     id: string,
     task: ValidationTask,
-    origin: { digest: string; publishedBy: string | null; standby?: true },
+    origin: Origin,
+    precondition: Precondition,
     findDuplicate: (history: ProgramHistory) => VersionStatus | undefined,
   ): Promise<PublishResult> {
     let checked: (ValidProgram & { decisions: EarlierDecisions }) | undefined;
     const { version, problems, reading } = await retryOnConflict(async () => {
       const context = await this.history.publicationContext(id);
       const { history, decisions } = context;
+      precondition(basisOfPublication(history, task));
       const duplicate = findDuplicate(history);
       if (!checked || !isDeepStrictEqual(checked.decisions, decisions))
         checked = { ...(await this.validation.requireValid({ ...task, decisions })), decisions };
@@ -171,6 +230,7 @@ export class Publisher {
         await this.history.appendPublication(id, context, {
           ...checked.content,
           ...origin,
+          ...itemsOfChange(task, checked.content),
           version,
         });
       return { ...checked, version };

@@ -1,6 +1,6 @@
-import type {} from '@fastify/multipart';
+import { reasonSchema } from '@umbra/api';
 import { MAX_UPLOAD_MEGABYTES, parseOverride, type SettingOverride } from '@umbra/program';
-import { HttpError } from '@umbra/service';
+import { HttpError, invalidPart, plainMessageOf } from '@umbra/service';
 import type { SourceFile } from '@umbra/tables';
 import type { FastifyRequest } from 'fastify';
 
@@ -10,11 +10,14 @@ export interface Upload {
   readonly overrides: readonly SettingOverride[];
 }
 
-export async function readUpload(request: FastifyRequest): Promise<Upload> {
+export async function readUpload(
+  request: FastifyRequest,
+): Promise<Upload & { readonly reason?: string }> {
   if (!request.isMultipart())
     throw HttpError.of(415, 'Content-Type', "Send the folder's files as multipart/form-data.");
   const files: SourceFile[] = [];
   const overrides: SettingOverride[] = [];
+  let reason: string | undefined;
   let bytesLeft = MAX_UPLOAD_MEGABYTES * 2 ** 20;
   try {
     for await (const part of request.parts({ limits: { fileSize: bytesLeft, parts: 200 } })) {
@@ -31,12 +34,16 @@ export async function readUpload(request: FastifyRequest): Promise<Upload> {
           );
         continue;
       }
+      if (part.fieldname === 'reason') {
+        reason = reasonIn(part.value);
+        continue;
+      }
       const override = part.fieldname === 'set' ? parseOverride(String(part.value)) : null;
       if (!override)
         throw HttpError.of(
           400,
           part.fieldname,
-          'A part must be a file with a file name, or "set" with key=value.',
+          'A part must be a file with a file name, "reason", or "set" with key=value.',
         );
       requireUtf8('A "set" part', override);
       overrides.push(override);
@@ -52,7 +59,14 @@ export async function readUpload(request: FastifyRequest): Promise<Upload> {
         )
       : HttpError.of(400, 'body', `The multipart body cannot be read: ${message}.`);
   }
-  return { files, overrides };
+  return { files, overrides, reason };
+}
+
+function reasonIn(value: unknown): string {
+  requireUtf8('The reason', value);
+  const { data, error } = reasonSchema.safeParse(value, { error: plainMessageOf });
+  if (error) throw invalidPart('reason', error);
+  return data;
 }
 
 /**

@@ -21,8 +21,9 @@ export class ValidationService {
 
   /** Answers the request with 422 and the list of problems, if any of them is an error. */
   async requireValid(task: ValidationTask): Promise<ValidProgram> {
-    const { problems, content, reading } = await this.validate(task);
-    if (content) return { problems, content, reading };
+    const validation = await this.validate(task);
+    const { problems, content } = validation;
+    if (content) return { ...validation, content };
     const errors = problems.filter(({ severity }) => severity === 'error');
     const howMany = errors.length === 1 ? 'an error' : `${errors.length} errors. The first`;
     throw new HttpError(422, `The program has ${howMany}: ${errors[0].message}`, { problems });

@@ -1,4 +1,5 @@
 import { diagnose, findConflict, loadSolver } from '@umbra/assembly';
+import { BATTERY_FILE } from '@umbra/battery';
 import { calibrationDefinitionOf } from '@umbra/calibration';
 import type { EventData } from '@umbra/events';
 import {
@@ -33,6 +34,8 @@ export interface ValidationTask extends Upload {
 
 export interface Validation {
   readonly problems: Problem[];
+  /** The names of the files that are no part of a program. */
+  readonly unusedFiles: string[];
   /** Null if the files cannot be read. */
   readonly reading: PoolReading | null;
   /** The length of the shortest test that the blueprint allows. Absent if any problem is an error. */
@@ -58,6 +61,12 @@ export default async function validate({
   );
   for (const { name } of sent.filter((file) => /[\0\p{Cs}]/u.test(file.name)))
     problems.error({ file: name }, "The file's name holds a character that cannot be stored.");
+  sent.sort((a, b) => (a.name < b.name ? -1 : 1));
+  if (uploaded.some(({ name }) => name.toLowerCase() === BATTERY_FILE))
+    problems.warning(
+      { file: BATTERY_FILE },
+      'It describes a battery, and is no part of a program. Publish each of its programs, and then the battery.',
+    );
   const promotion = change && 'promoted' in change;
   const files = !change
     ? sent
@@ -82,7 +91,9 @@ export default async function validate({
       checkEarlierDecisions(solver, program, decisions, problems);
   }
   const reading = program?.reading ?? null;
-  if (!program || problems.errors > 0) return { problems: problems.all, reading, content: null };
+  const unusedFiles = uploaded.filter((file) => !sent.includes(file)).map(({ name }) => name);
+  const found = { problems: problems.all, unusedFiles, reading };
+  if (!program || problems.errors > 0) return { ...found, content: null };
 
   const { itemIds, items, blueprint, settings, fieldTest, times, errors } = program;
   const content = {
@@ -98,5 +109,5 @@ export default async function validate({
     ...(errors.length > 0 && { errors: [...errors] }),
     times: [...times],
   };
-  return { problems: problems.all, reading, minLength: blueprint.minLength, content };
+  return { ...found, problems: problems.all, minLength: blueprint.minLength, content };
 }

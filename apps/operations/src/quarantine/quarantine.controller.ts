@@ -1,11 +1,15 @@
 import { Controller } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
-import { ApiRequest, Caller, Serves } from '@umbra/service';
+import { ApiRequest, Caller, Serves, ServesAction, type ActionOf } from '@umbra/service';
+import { QuarantineForecastService } from './quarantine-forecast.service';
 import { QuarantineService, type QuarantinedItem } from './quarantine.service';
 
 @Controller()
 export class QuarantineController {
-  constructor(private readonly quarantine: QuarantineService) {}
+  constructor(
+    private readonly quarantine: QuarantineService,
+    private readonly forecasts: QuarantineForecastService,
+  ) {}
 
   @Serves(routes.listQuarantine)
   async list(
@@ -14,21 +18,31 @@ export class QuarantineController {
     return { items: (await this.quarantine.list(params.id)).map(toView) };
   }
 
-  @Serves(routes.quarantine)
-  async add(
+  @ServesAction(routes.quarantine)
+  add(
     @ApiRequest() { params: { id, itemId }, body }: Input<typeof routes.quarantine>,
     @Caller() by: string,
-  ): Promise<Output<typeof routes.quarantine>> {
+  ): ActionOf<typeof routes.quarantine> {
     const request = { itemId, reason: body.reason, alertId: body.alertId ?? null, by };
-    return toView(await this.quarantine.add(id, request));
+    return {
+      dryRun: () => this.forecasts.ofQuarantine(id, itemId),
+      carryOut: (precondition) => this.quarantine.add(id, request, precondition).then(toView),
+    };
   }
 
-  @Serves(routes.release)
-  async release(
-    @ApiRequest() { params: { id, itemId } }: Input<typeof routes.release>,
+  @ServesAction(routes.release)
+  release(
+    @ApiRequest() { params: { id, itemId }, body }: Input<typeof routes.release>,
     @Caller() by: string,
-  ): Promise<Output<typeof routes.release>> {
-    return { itemId, released: await this.quarantine.release(id, itemId, by) };
+  ): ActionOf<typeof routes.release> {
+    const request = { itemId, by, reason: body?.reason };
+    return {
+      dryRun: () => this.forecasts.ofRelease(id, itemId),
+      carryOut: async (precondition) => ({
+        itemId,
+        released: await this.quarantine.release(id, request, precondition),
+      }),
+    };
   }
 }
 

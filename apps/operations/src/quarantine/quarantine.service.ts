@@ -7,10 +7,11 @@ import {
   programHasItem,
   readQuarantine,
   retryOnConflict,
+  type Quarantine,
 } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
-import { HttpError } from '@umbra/service';
-import { abbreviatedList } from '@umbra/tables';
+import { HttpError, NO_PRECONDITION, type Basis, type Precondition } from '@umbra/service';
+import { abbreviatedList, counted } from '@umbra/tables';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
 import { appendIfUnchanged } from '../programs/append-if-unchanged';
 import type { ProgramHistory } from '../programs/program-history';
@@ -38,14 +39,19 @@ export class QuarantineService {
   }
 
   /** An item that is already in quarantine keeps its first reason. */
-  async add(program: string, request: EventData<'ItemQuarantined'>): Promise<QuarantinedItem> {
+  async add(
+    program: string,
+    request: EventData<'ItemQuarantined'>,
+    precondition = NO_PRECONDITION,
+  ): Promise<QuarantinedItem> {
     const { itemId } = request;
     await this.requireItem(program, itemId);
     return retryOnConflict(async () => {
       const before = await readQuarantine(this.database, program);
+      const history = await this.history.read(program);
+      precondition(basisOf(before, history, itemId));
       const existing = before.items.get(itemId);
       if (existing) return existing;
-      const history = await this.history.read(program);
       await this.requireFeasibleWithout(program, history, itemId, [...before.items.keys()]);
       const target = { stream: streams.quarantine(program), expected: before.version };
       const other = { stream: streams.program(program), expected: history.streamVersion };
@@ -58,27 +64,34 @@ export class QuarantineService {
   }
 
   /** False if the item was not in quarantine. */
-  async release(program: string, itemId: string, by: string): Promise<boolean> {
+  async release(
+    program: string,
+    request: EventData<'ItemReleased'>,
+    precondition: Precondition,
+  ): Promise<boolean> {
+    const { itemId } = request;
     await this.requireItem(program, itemId);
     return retryOnConflict(async () => {
-      const { version, items } = await readQuarantine(this.database, program);
+      const before = await readQuarantine(this.database, program);
+      precondition(basisOf(before, await this.history.read(program), itemId));
+      const { version, items } = before;
       if (!items.has(itemId)) return false;
       const target = { program, stream: streams.quarantine(program), expected: version };
-      await append(this.database, target, [{ type: 'ItemReleased', data: { itemId, by } }]);
+      await append(this.database, target, [{ type: 'ItemReleased', data: request }]);
       this.notifications.announce();
       return true;
     });
   }
 
   /** An item of any version will do, since a test under an old one may still be running. */
-  private async requireItem(program: string, itemId: string): Promise<void> {
+  async requireItem(program: string, itemId: string): Promise<void> {
     await this.history.requireProgram(program);
     if (!(await programHasItem(this.database, program, itemId)))
       throw new HttpError(404, `The program has no item "${itemId}".`);
   }
 
   /** Checks each version that takes new sessions, or soon will. `others` are already in quarantine. */
-  private async requireFeasibleWithout(
+  async requireFeasibleWithout(
     program: string,
     { versions }: ProgramHistory,
     itemId: string,
@@ -107,4 +120,19 @@ export class QuarantineService {
       );
     }
   }
+}
+
+/** The cost of a quarantine depends on the other items in it, and on the version. */
+export function basisOf(
+  { version, items }: Quarantine,
+  { liveVersion }: ProgramHistory,
+  itemId: string,
+): Basis {
+  const entry = items.get(itemId);
+  return {
+    state: [version, liveVersion],
+    inWords: entry
+      ? `Item ${itemId} is in quarantine since ${entry.since.toISOString()}, for: ${entry.reason}`
+      : `Item ${itemId} is not in quarantine, and ${counted(items.size, 'other item is', 'other items are')}.${liveVersion ? ` New tests get version ${liveVersion}.` : ''}`,
+  };
 }

@@ -79,6 +79,7 @@ export class ResultsService {
       program,
       ...(groups && { groups }),
       lowestScore,
+      ...(state.pausedWithRoom && { pausedWithRoom: true }),
       openItems: openItemsOf(state),
       steps: stepsOf(events, state, version),
     };

@@ -55,7 +55,7 @@ export class OidcService {
     });
     const { name, role, programs } = staffMemberOf(claims, provider.settings);
     const expiresAt = new Date(Date.now() + 3_600_000 * provider.settings.hours).toISOString();
-    return (await this.keys.create(role, name, null, { programs, expiresAt })).key;
+    return (await this.keys.create(role, name, null, { programs, expiresAt, signIn: true })).key;
   }
 
   /** The provider is first asked at the first sign-in, so that its outage cannot stop a start. */

@@ -1,5 +1,7 @@
+import { win32 } from 'node:path';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Input, Output, routes } from '@umbra/api';
+import { BATTERY_FILE, readBatteryFile } from '@umbra/battery';
 import {
   coversPrograms,
   HttpError,
@@ -10,6 +12,7 @@ import {
   type ThreadPool,
 } from '@umbra/service';
 import type { Report } from '@umbra/simulation';
+import { Problems, type Problem } from '@umbra/tables';
 import { withJobProgress } from '../job-progress';
 import { addKeptJob, jobStateOf } from '../kept-jobs';
 import type { Upload } from '../programs/upload';
@@ -42,14 +45,18 @@ export class SimulationsService implements OnApplicationBootstrap {
   }
 
   async check(upload: Upload): Promise<Output<typeof routes.checkProgram>> {
-    const { problems, content, reading, minLength } = await this.validation.validate(upload);
+    const { problems, content, reading, minLength, unusedFiles } =
+      await this.validation.validate(upload);
+    const battery = batteryIn(upload);
     return {
       ok: content !== null,
       items: content?.itemIds.length ?? null,
       length: content?.length ?? null,
       minLength: minLength ?? null,
-      problems,
+      problems: [...battery.problems, ...problems],
       reading,
+      unusedFiles,
+      battery: battery.definition,
     };
   }
 
@@ -79,4 +86,23 @@ export class SimulationsService implements OnApplicationBootstrap {
  */
 function maySee(key: KeyLimits, { programs }: SimulationJob): boolean {
   return !key.programs || (programs !== undefined && coversPrograms(key, programs));
+}
+
+/** A battery's programs are published under the names of their folders. */
+function batteryIn({ files }: Upload): {
+  definition?: Output<typeof routes.checkProgram>['battery'];
+  problems: Problem[];
+} {
+  const file = files.find(({ name }) => name.toLowerCase() === BATTERY_FILE);
+  const problems = new Problems();
+  const stated = file && readBatteryFile(file, [], problems)?.definition;
+  return {
+    definition:
+      stated &&
+      ({ ...stated, programs: stated.programs.map((folder) => win32.basename(folder)) } as Output<
+        typeof routes.checkProgram
+      >['battery']),
+    // A fault in it does not keep the program's files from being published.
+    problems: problems.all.map((problem) => ({ ...problem, severity: 'warning' })),
+  };
 }

@@ -4,8 +4,11 @@ import {
   allPages,
   BackgroundDatabase,
   listStaffActions,
+  readExamineeIds,
   type PageRequest,
+  type StaffActionRecord,
 } from '@umbra/event-store';
+import { streams } from '@umbra/events';
 import { ApiKeys, type KeyLimits } from '@umbra/service';
 import { csvLines } from '@umbra/tables';
 
@@ -24,6 +27,10 @@ export class StaffActionsService {
   async page({ programs }: KeyLimits, request: PageRequest): Promise<Page> {
     const { rows, next } = await listStaffActions(this.background, programs, request);
     const names = new Map((await this.keys.list()).map(({ id, name }) => [id, name]));
+    const examinees = await readExamineeIds(
+      this.background,
+      rows.flatMap((row) => sessionIdOf(row) ?? []),
+    );
     const actions = rows.map(
       ({ position, at, type, description, program, stream, by, reason, details }) => ({
         id: position,
@@ -32,6 +39,7 @@ export class StaffActionsService {
         description,
         program,
         subject: stream,
+        examineeId: examinees.get(sessionIdOf({ stream, details }) ?? ''),
         by,
         byName: names.get(by ?? '') ?? null,
         reason,
@@ -62,4 +70,13 @@ export class StaffActionsService {
       );
     }
   }
+}
+
+/** The session that an action is on, or that its alert is about. */
+function sessionIdOf({
+  stream,
+  details,
+}: Pick<StaffActionRecord, 'stream' | 'details'>): string | undefined {
+  if (stream.startsWith(streams.session(''))) return streams.sessionId(stream);
+  return typeof details.sessionId === 'string' ? details.sessionId : undefined;
 }

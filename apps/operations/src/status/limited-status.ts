@@ -1,5 +1,6 @@
 import type { Output, routes } from '@umbra/api';
 import { coversProgram, type KeyLimits } from '@umbra/service';
+import { concernsOf, type StatusFacts } from './concerns';
 
 type Status = Output<typeof routes.getStatus>;
 
@@ -11,7 +12,8 @@ const REFRESH_MS = 2000;
  */
 export function statusFor(key: KeyLimits, status: Status): Status {
   if (!key.programs) return status;
-  return {
+  const rebuilds = status.rebuilds.filter(({ program }) => coversProgram(key, program));
+  const facts: StatusFacts = {
     at: status.at,
     // Use a revision that follows the clock, because the real one would reveal the other programs'
     // traffic.
@@ -22,8 +24,13 @@ export function statusFor(key: KeyLimits, status: Status): Status {
     medianMs: null,
     p99Ms: null,
     history: [],
-    services: status.services.map(({ name, running, problem }) => ({
+    services: status.services.map(({ name, state, running, problem }) => ({
       name,
+      // A rebuild of another program is none of this key's business.
+      state:
+        state === 'rebuilding' && !rebuilds.some(({ consumer }) => consumer === name)
+          ? 'running'
+          : state,
       running,
       problem: problem && 'Those who run the servers can see why.',
       lagEvents: null,
@@ -31,9 +38,10 @@ export function statusFor(key: KeyLimits, status: Status): Status {
     })),
     databaseProblem: status.databaseProblem,
     warnings: [],
-    rebuilds: status.rebuilds.filter(({ program }) => coversProgram(key, program)),
+    rebuilds,
     parkedEvents: 0,
     rolledBackAt: null,
     programs: status.programs.filter(({ id }) => coversProgram(key, id)),
   };
+  return { ...facts, concerns: concernsOf(facts) };
 }

@@ -1,13 +1,23 @@
 import { Module } from '@nestjs/common';
+import { SessionsModule } from '@umbra/sessions';
 import { CountsModule } from '../counts/counts.module';
 import { ProgramsModule } from '../programs/programs.module';
+import { ConcernMetrics } from './concern-metrics.service';
+import { FlaggedItemsService } from './flagged-items.service';
+import { ProgramStatusService } from './program-status.service';
 import { StatusStreamService } from './status-stream.service';
 import { SystemStatusController } from './status.controller';
 import { StatusService } from './status.service';
 
 @Module({
-  imports: [ProgramsModule, CountsModule],
+  imports: [ProgramsModule, CountsModule, SessionsModule],
   controllers: [SystemStatusController],
-  providers: [StatusService, StatusStreamService],
+  providers: [
+    StatusService,
+    ProgramStatusService,
+    FlaggedItemsService,
+    ConcernMetrics,
+    StatusStreamService,
+  ],
 })
 export class StatusModule {}

@@ -4,19 +4,19 @@ import {
   backlogs,
   Database,
   listParkedEvents,
-  listProgramOverviews,
   listRollbacks,
-  readAvailability,
   readLogStatus,
   rebuildsInProgress,
   recentRollbackAt,
 } from '@umbra/event-store';
 import { Heartbeat, ProcessOptions, WriteCheck, type RecentHeartbeat } from '@umbra/service';
-import { CountsService, type AlertCount } from '../counts/counts.service';
-import { EditionWarningsService } from '../programs/edition-warnings.service';
+import { concernsOf, serviceStateOf, type StatusFacts } from './concerns';
+import { ProgramStatusService } from './program-status.service';
 import { currentTraffic, TRAFFIC_WINDOW_SECONDS, trafficHistory } from './traffic';
 
 type Status = Output<typeof routes.getStatus>;
+
+type Service = Omit<Status['services'][number], 'state'>;
 
 /** Each of these services has a consumer of the same name. */
 const CONSUMING_SERVICES = ['exposure', 'calibration', 'security', 'operations'];
@@ -33,8 +33,7 @@ export class StatusService {
     private readonly heartbeat: Heartbeat,
     private readonly options: ProcessOptions,
     private readonly writeCheck: WriteCheck,
-    private readonly counts: CountsService,
-    private readonly editionWarnings: EditionWarningsService,
+    private readonly programs: ProgramStatusService,
   ) {}
 
   async status(): Promise<Status> {
@@ -44,20 +43,26 @@ export class StatusService {
       idleSeconds: DOWN_AFTER_SECONDS,
     });
     const latest = latestOfEachProcess(heartbeats);
-    return {
+    const databaseProblem = await this.writeCheck.problem();
+    const rebuilds = await rebuildsInProgress(this.database);
+    const facts: StatusFacts = {
       at: at.toISOString(),
       revision,
       demonstration: this.options.demonstration ?? false,
       ...currentTraffic(heartbeats),
       history: trafficHistory(heartbeats, at),
-      services: await this.services(latest),
-      databaseProblem: await this.writeCheck.problem(),
+      services: (await this.services(latest)).map((service) => ({
+        ...service,
+        state: serviceStateOf(service, { databaseProblem, rebuilds }),
+      })),
+      databaseProblem,
       warnings: [...new Set(latest.flatMap(({ warnings }) => warnings))].sort(),
-      rebuilds: await rebuildsInProgress(this.database),
+      rebuilds,
       parkedEvents,
       rolledBackAt: (await recentRollbackAt(this.database))?.toISOString() ?? null,
-      programs: await this.programs(),
+      programs: await this.programs.all(),
     };
+    return { ...facts, concerns: concernsOf(facts) };
   }
 
   async parkedEvents(
@@ -74,15 +79,13 @@ export class StatusService {
     };
   }
 
-  private async services(latest: readonly RecentHeartbeat[]): Promise<Status['services']> {
+  private async services(latest: readonly RecentHeartbeat[]): Promise<Service[]> {
     const stateOf = (name: string): { name: string; running: boolean; problem: string | null } => {
       const replicas = latest.filter(({ services }) => services.includes(name));
       const problem = replicas.find((replica) => replica.problem)?.problem ?? null;
       return { name, running: replicas.length > 0, problem };
     };
-    const services: Status['services'] = [
-      { ...stateOf('selection'), lagEvents: null, lagSeconds: null },
-    ];
+    const services: Service[] = [{ ...stateOf('selection'), lagEvents: null, lagSeconds: null }];
     for (const name of CONSUMING_SERVICES) {
       const unread = await backlogs(this.database, name, MAX_COUNTED_LAG);
       services.push({
@@ -93,32 +96,6 @@ export class StatusService {
     }
     return services;
   }
-
-  private async programs(): Promise<Status['programs']> {
-    const overviews = await listProgramOverviews(this.database);
-    const sessionCounts = await this.counts.sessionsOfAllPrograms();
-    const alertCounts = await this.counts.alertsOfAllPrograms();
-    const availabilities = await Promise.all(
-      overviews.map(({ id }) => readAvailability(this.database, id)),
-    );
-    return overviews.map(({ id, liveVersion, failure, quarantined }, k) => {
-      const sessions = sessionCounts.find(({ program }) => program === id);
-      const { started = 0, completed = 0, abandoned = 0 } = sessions ?? {};
-      return {
-        id,
-        liveVersion,
-        availability: availabilities[k],
-        failure,
-        active: started - completed - abandoned,
-        completed,
-        abandoned,
-        ...alertTotals(alertCounts.filter(({ program }) => program === id)),
-        quarantined,
-        warning:
-          liveVersion === null ? undefined : this.editionWarnings.warningIfKnown(id, liveVersion),
-      };
-    });
-  }
 }
 
 function latestOfEachProcess(heartbeats: readonly RecentHeartbeat[]): RecentHeartbeat[] {
@@ -126,15 +103,4 @@ function latestOfEachProcess(heartbeats: readonly RecentHeartbeat[]): RecentHear
     .filter(({ ageSeconds }) => ageSeconds < DOWN_AFTER_SECONDS)
     .sort((a, b) => b.ageSeconds - a.ageSeconds);
   return [...new Map(oldestFirst.map((heartbeat) => [heartbeat.process, heartbeat])).values()];
-}
-
-function alertTotals(
-  counts: readonly AlertCount[],
-): Pick<Status['programs'][number], 'acknowledgedAlerts' | 'openAlerts'> {
-  const totals = { acknowledgedAlerts: 0, openAlerts: { item: 0, examinee: 0 } };
-  for (const { status, subject, count } of counts) {
-    if (status === 'open') totals.openAlerts[subject] += count;
-    else totals.acknowledgedAlerts += count;
-  }
-  return totals;
 }

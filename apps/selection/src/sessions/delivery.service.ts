@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Action } from '@umbra/service';
 import { mayAssignFieldTestItem } from '@umbra/session';
 import {
   nextEngineStep,
@@ -7,8 +8,9 @@ import {
   type RecordSelection,
   type RequestedCommand,
   type Session,
+  type SessionView,
 } from '@umbra/session-record';
-import { SessionCommandHandler } from '@umbra/sessions';
+import { SessionCommandHandler, type Hooks } from '@umbra/sessions';
 import { LiveInputsService } from '../programs/live-inputs.service';
 import { SolverService } from '../solver/solver.service';
 import { StepMetrics } from './step-metrics.service';
@@ -24,14 +26,22 @@ export class DeliveryService {
   ) {}
 
   execute(id: string, command: RequestedCommand): Promise<Session> {
+    return this.sessions.execute(id, command, this.hooksFor(command));
+  }
+
+  action(id: string, command: RequestedCommand): Action<SessionView> {
+    return this.sessions.action(id, command, this.hooksFor(command));
+  }
+
+  private hooksFor(command: RequestedCommand): Hooks {
     const recordStep = this.metrics.startStep();
-    return this.sessions.execute(id, command, {
+    return {
       select: (session, version) => this.select(session, version),
       onSaved: (before, after, version) => {
         this.liveInputs.recordAssignments(before, after, version);
         if (command.type === 'RecordResponse') recordStep(after);
       },
-    });
+    };
   }
 
   private async select(session: Session, version: ProgramVersion): Promise<RecordSelection | null> {

@@ -1,7 +1,7 @@
 import { Controller } from '@nestjs/common';
 import { routes, type Input } from '@umbra/api';
 import { detailsOf } from '@umbra/events';
-import { ApiRequest, Caller, Serves } from '@umbra/service';
+import { ApiRequest, Caller, Serves, ServesAction, type Action } from '@umbra/service';
 import type { SessionView } from '@umbra/session-record';
 import { SessionCommandHandler } from '@umbra/sessions';
 import { DeliveryService } from './delivery.service';
@@ -40,14 +40,12 @@ export class SessionsController {
     );
   }
 
-  @Serves(routes.replaceItem)
-  async replace(
+  @ServesAction(routes.replaceItem)
+  replace(
     @ApiRequest() { params, body }: Input<typeof routes.replaceItem>,
     @Caller() by: string,
-  ): Promise<SessionView> {
-    return this.sessions.viewOf(
-      await this.delivery.execute(params.id, { type: 'WithdrawItem', ...body, by }),
-    );
+  ): Action<SessionView> {
+    return this.delivery.action(params.id, { type: 'WithdrawItem', ...body, by });
   }
 
   @Serves(routes.getSession)

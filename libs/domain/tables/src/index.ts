@@ -5,6 +5,7 @@ export {
   didYouMean,
   InputError,
   abbreviatedList,
+  counted,
   Problems,
   type SourceLocation,
   type Problem,

@@ -8,6 +8,7 @@ import { ReopeningService } from './commands/reopening.service';
 import { RevisionsController } from './commands/revisions.controller';
 import { SessionCommandHandler } from './commands/session-command.handler';
 import { SessionRepository } from './commands/session.repository';
+import { RoomsService } from './rooms/rooms.service';
 import { SummaryRebuilder } from './summaries/rebuild-summaries';
 import { SessionSummaryEntity } from './summaries/session-summary.entity';
 import { ProgramVersions } from './versions/program-versions';
@@ -23,6 +24,7 @@ import { ProgramVersions } from './versions/program-versions';
     SessionRepository,
     SessionCommandHandler,
     ReopeningService,
+    RoomsService,
     SummaryRebuilder,
     {
       provide: ProgramVersions,

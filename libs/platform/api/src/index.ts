@@ -1,8 +1,10 @@
 export { ApiError, createApiClient, dataOf, type ApiClient } from './client';
+export { DRY_RUN_SUFFIX, type DryRun } from './dry-run';
 export type { ApiPaths } from './paths';
 export { openApiDocument } from './openapi';
 export { PARTS, type Input, type Output, type Route } from './route';
 export { routes } from './routes';
+export { reason as reasonSchema } from './routes/common';
 export { programId, type ProblemDocument } from './schemas';
 export { alertOf, type Alert } from './alert';
 export { isLinkLocal } from './link-local';

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { preconditionHeaders } from './dry-run';
 import type { Route } from './route';
 import { routes } from './routes';
 import { problemDocument } from './schemas';
@@ -32,6 +33,7 @@ function errorsOf({
   params,
   upload,
   errors,
+  dryRun,
 }: Route): Partial<Record<number, string>> {
   return {
     400: 'The request is malformed, or is not UTF-8. `errors` names each field.',
@@ -46,6 +48,7 @@ function errorsOf({
       413: 'The body is too large.',
       415: `The body is not ${upload ? 'multipart/form-data' : 'application/json'}.`,
     }),
+    ...(dryRun && { 412: 'What the dry run saw has changed since, so nothing was done.' }),
     ...(params && { 414: 'A part of the path is too long.' }),
     431: 'The URL and the headers are too long.',
     ...errors,
@@ -74,6 +77,7 @@ function operation(operationId: string, route: Route): object {
       ...parameters('path', route.params),
       ...parameters('query', route.query),
       ...parameters('header', route.headers),
+      ...parameters('header', route.dryRun && preconditionHeaders),
     ],
     requestBody: input && {
       required: !(input instanceof z.ZodOptional),

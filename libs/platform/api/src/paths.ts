@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { preconditionHeaders } from './dry-run';
 import type { Output, Route } from './route';
 import type { routes } from './routes';
 import type { ProblemDocument } from './schemas';
@@ -18,7 +19,7 @@ export type ApiPaths = {
 type Operation<R extends Route> = RequestBody<R> & {
   parameters: PathParameters<R> & {
     query?: OptionalFields<R['query']>;
-    header?: OptionalFields<R['headers']>;
+    header?: HeadersOf<R>;
   };
   responses: {
     200: { content: { 'application/json': Mutable<Output<R>> } };
@@ -32,6 +33,10 @@ type Mutable<T> = T extends object ? { -readonly [Key in keyof T]: Mutable<T[Key
 type PathParameters<R extends Route> = R['params'] extends z.ZodType
   ? { path: z.output<R['params']> }
   : { path?: never };
+
+type HeadersOf<R extends Route> =
+  | OptionalFields<R['headers']>
+  | (R extends { dryRun: object } ? z.output<typeof preconditionHeaders> : never);
 
 type OptionalFields<Schema> = Schema extends z.ZodType ? Partial<z.output<Schema>> : never;
 

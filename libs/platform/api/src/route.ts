@@ -28,6 +28,8 @@ export interface Route {
   readonly otherStatuses?: Readonly<Record<number, string>>;
   /** A schema for JSON, or else a media type. */
   readonly response: z.ZodType | string;
+  /** What its dry run answers. Such a route is an action: it also takes If-Match. */
+  readonly dryRun?: z.ZodObject;
   readonly errors?: Readonly<Record<number, string>>;
 }
 

@@ -235,6 +235,10 @@ export const key = z
       .optional()
       .describe('Absent if it is for all programs.'),
     expiresAt: time.optional(),
+    signIn: z
+      .literal(true)
+      .optional()
+      .describe('Present if a sign-in made it. Signing out revokes it.'),
     createdAt: time,
     revokedAt: time.nullable(),
   })

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineEvent } from './define-event';
 import { sessionOptions } from './session-events';
-import { plainText } from './text';
+import { freeText, plainText } from './text';
 
 /** The options of a battery session that hold for each of its subtests. */
 export const subtestOptions = sessionOptions.pick({
@@ -27,6 +27,7 @@ export const batteryEvents = {
       scoring: z.enum(['own', 'earlier']),
       /** The id of the key. Null for a folder of `umbra serve`. */
       publishedBy: plainText.nullable(),
+      reason: freeText().optional(),
     }),
     {
       fields: ['programs'],

@@ -20,8 +20,14 @@ export const incidentEvents = {
       idleSeconds: z.number(),
       by: plainText,
       reason: freeText('room').nullable(),
+      /** It was paused with a room, so resuming that room resumes it. */
+      room: z.literal(true).optional(),
     }),
-    { describe: () => 'Paused a test', history: 'pause' },
+    {
+      fields: ['room'],
+      describe: ({ room }) => `Paused a test${room ? ', with its room' : ''}`,
+      history: 'pause',
+    },
   ),
   SessionResumed: defineEvent(
     z.object({

@@ -14,7 +14,7 @@ export { ROLES, type Role } from './key-events';
 export * from './erasure-events';
 export * from './personal-data';
 export * from './staff-actions';
-export { takesSessionsAt } from './opening-times';
+export { takesSessionsAt, type OpeningTimes } from './opening-times';
 export { endedTest } from './ended-test';
 export { ALERT_KINDS, alertReview, ALERT_STATUSES } from './security-events';
 export {

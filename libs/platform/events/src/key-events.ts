@@ -15,6 +15,8 @@ export const keyEvents = {
       /** The programs that the key is limited to. Absent if it is for all. */
       programs: z.array(plainText).readonly().optional(),
       expiresAt: z.iso.datetime().optional(),
+      /** A sign-in made it, so signing out revokes it. */
+      signIn: z.literal(true).optional(),
       sha256: plainText,
       by: plainText.nullable(),
     }),
@@ -23,8 +25,11 @@ export const keyEvents = {
       describe: ({ role, name }) => `Gave the role ${role} to ${name}`,
     },
   ),
-  KeyRevoked: defineEvent(z.object({ id: plainText, by: plainText.nullable() }), {
-    fields: ['id'],
-    describe: ({ id }) => `Revoked ${id}`,
-  }),
+  KeyRevoked: defineEvent(
+    z.object({ id: plainText, by: plainText.nullable(), signOut: z.literal(true).optional() }),
+    {
+      fields: ['id', 'signOut'],
+      describe: ({ id, signOut }) => (signOut ? 'Signed out' : `Revoked ${id}`),
+    },
+  ),
 };

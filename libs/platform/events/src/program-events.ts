@@ -41,6 +41,11 @@ export const programEvents = {
       publishedBy: plainText.nullable(),
       /** It was published without becoming current. */
       standby: z.literal(true).optional(),
+      reason: freeText().optional(),
+      /** The items that a field-test batch added, if the version came from one. */
+      batch: z.array(plainText).optional(),
+      /** The items that a promotion moved into the pool, if the version came from one. */
+      promoted: z.array(plainText).optional(),
       /** The rules by which the files are read. Without an edition, the version has no field test, no times and no standard errors, whatever its files. */
       edition: z.int().optional(),
       /** What the consumers need of the files, so that they never parse them. */
@@ -67,9 +72,12 @@ export const programEvents = {
         .optional(),
     }),
     {
-      fields: ['version', 'standby'],
-      describe: ({ version, standby }) =>
-        `Published version ${version}${standby ? ', without making it current' : ''}`,
+      fields: ['version', 'standby', 'batch', 'promoted'],
+      describe({ version, standby, batch, promoted }) {
+        if (batch) return `Added a field-test batch in version ${version}: ${inBrief(batch)}`;
+        if (promoted) return `Promoted ${inBrief(promoted)} in version ${version}`;
+        return `Published version ${version}${standby ? ', without making it current' : ''}`;
+      },
     },
   ),
 
@@ -137,3 +145,8 @@ export const programEvents = {
     }),
   ),
 };
+
+function inBrief(itemIds: readonly string[]): string {
+  if (itemIds.length === 0) return 'no new item';
+  return itemIds.length <= 5 ? itemIds.join(', ') : `${itemIds.length} items from ${itemIds[0]} on`;
+}

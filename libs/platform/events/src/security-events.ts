@@ -69,7 +69,14 @@ export const securityEvents = {
       reason: freeText().nullable(),
       by,
     }),
-    { fields: ['status'], describe: ({ status }) => `Marked an alert as ${status}` },
+    {
+      fields: ['status', 'subjectId', 'sessionId'],
+      // In format 1, the `subjectId` of an alert on a session is the examinee's.
+      details: ({ status, subjectId, sessionId }) =>
+        sessionId ? { status, sessionId } : { status, itemId: subjectId },
+      describe: ({ status, subjectId, sessionId }) =>
+        `Marked the alert on ${sessionId ? `session ${sessionId}` : `item ${subjectId}`} as ${status}`,
+    },
   ),
   /** Whether an alert's automatic quarantine was carried out or refused. */
   AlertQuarantineSettled: defineEvent(z.object({ refusal: plainText.nullable() })),
@@ -85,7 +92,7 @@ export const securityEvents = {
     }),
     { fields: ['itemId'], describe: ({ itemId }) => `Quarantined ${itemId}` },
   ),
-  ItemReleased: defineEvent(z.object({ itemId: plainText, by }), {
+  ItemReleased: defineEvent(z.object({ itemId: plainText, by, reason: freeText().optional() }), {
     fields: ['itemId'],
     describe: ({ itemId }) => `Released ${itemId}`,
   }),

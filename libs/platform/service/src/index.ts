@@ -44,3 +44,15 @@ export { SignInLink } from './auth/sign-in-link';
 export { ThreadPool, type ThreadPoolOptions } from './jobs/thread-pool';
 export { ThreadPools } from './jobs/thread-pools';
 export { newWebhookSecret, WebhookConnection } from './webhooks/webhook-connection';
+export {
+  NO_PRECONDITION,
+  ServesAction,
+  warning,
+  type Action,
+  type ActionOf,
+  type Basis,
+  type Forecast,
+  type Precondition,
+  type Sentence,
+} from './http/action';
+export { plainMessageOf } from './http/plain-messages';

@@ -1,16 +1,14 @@
 import type { ReactNode } from 'react';
-import { moment } from '../../format';
 import type { ResponseBody } from '../../live/api';
 import { useGet } from '../../live/queries';
-import { DataTable, numbers, type Column } from '../../parts/data-table';
+import { DataTable, numbers, times, type Column } from '../../parts/data-table';
+import { IfMayChange } from '../../parts/if-may-change';
 import { Link, Page, Panel } from '../../parts/layout';
 import { Loaded } from '../../parts/loaded';
 import { href } from '../../router';
+import { BatteryForm, ORDERS, SCORINGS } from './battery-form';
 
 type Battery = ResponseBody<'/v1/batteries'>['batteries'][number];
-
-const ORDERS = { adaptive: 'Most informative next', fixed: 'Fixed' };
-const SCORINGS = { own: 'Own answers only', earlier: 'With earlier subtests' };
 
 const COLUMNS: Column<Battery>[] = [
   {
@@ -22,15 +20,11 @@ const COLUMNS: Column<Battery>[] = [
   { name: 'Order', value: ({ order }) => ORDERS[order] },
   { name: 'Scores', value: ({ scoring }) => SCORINGS[scoring] },
   numbers('Version', ({ version }) => version),
-  {
-    name: 'Published',
-    value: ({ publishedAt }) => publishedAt,
-    show: ({ publishedAt }) => moment(publishedAt),
-  },
+  times('Published', ({ publishedAt }) => publishedAt),
 ];
 
 export function BatteriesView(): ReactNode {
-  const query = useGet('/v1/batteries', {});
+  const query = useGet('/v1/batteries', {}, 'update');
   return (
     <Page
       title="Batteries"
@@ -49,6 +43,9 @@ export function BatteriesView(): ReactNode {
           </Panel>
         )}
       </Loaded>
+      <IfMayChange>
+        <BatteryForm />
+      </IfMayChange>
     </Page>
   );
 }

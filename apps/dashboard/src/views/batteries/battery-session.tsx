@@ -5,7 +5,7 @@ import { DataTable, numbers, type Column } from '../../parts/data-table';
 import { Link, Page, Panel } from '../../parts/layout';
 import { Loaded } from '../../parts/loaded';
 import { href } from '../../router';
-import { Score, scoreOf, Status, statusOf, type Subtest } from './record';
+import { scoreOf, shownScore, Status, statusOf, type Subtest } from './record';
 
 const COLUMNS: Column<Subtest>[] = [
   numbers('Position', ({ position }) => position),
@@ -21,7 +21,7 @@ const COLUMNS: Column<Subtest>[] = [
   numbers('Prior mean', ({ prior }) => prior.mean, fixed),
   numbers('Prior SD', ({ prior }) => prior.sd, fixed),
   numbers('Answered', ({ answered }) => answered),
-  { name: 'Score', value: scoreOf, show: (subtest) => <Score subtest={subtest} />, number: true },
+  { name: 'Score', value: scoreOf, show: shownScore, number: true },
   {
     name: 'Expected information',
     value: ({ candidates }) =>

@@ -1,13 +1,11 @@
 import type { ReactNode } from 'react';
-import { moment } from '../../format';
-import { useGet } from '../../live/queries';
-import { DataTable, type Column } from '../../parts/data-table';
+import { api, dataOf } from '../../live/api';
+import { times, type Column } from '../../parts/data-table';
 import { Link, Page, Panel } from '../../parts/layout';
-import { Loaded } from '../../parts/loaded';
+import { PagedTable } from '../../parts/paged-table';
+import type { RowSource } from '../../parts/table/read-rows';
 import { href } from '../../router';
-import { Score, scoreOf, Status, statusOf, type BatterySession, type Subtest } from './record';
-
-const MOST = 200;
+import { scoreOf, shownScore, Status, statusOf, type BatterySession, type Subtest } from './record';
 
 const COLUMNS: Column<BatterySession>[] = [
   {
@@ -19,11 +17,7 @@ const COLUMNS: Column<BatterySession>[] = [
     width: 160,
   },
   { name: 'Status', value: (session) => statusOf(session)[1], show: Status },
-  {
-    name: 'Started',
-    value: ({ startedAt }) => startedAt,
-    show: ({ startedAt }) => moment(startedAt),
-  },
+  times('Started', ({ startedAt }) => startedAt),
   { name: 'Order', value: ({ subtests }) => subtests.map(({ program }) => program).join(', ') },
 ];
 
@@ -33,37 +27,38 @@ function scoreColumn(program: string): Column<BatterySession> {
   return {
     name: program,
     value: (session) => scoreOf(subtestOf(session)),
-    show: (session) => <Score subtest={subtestOf(session)} />,
+    show: (session) => shownScore(subtestOf(session)),
     number: true,
   };
 }
 
+function columnsFor(sessions: readonly BatterySession[]): Column<BatterySession>[] {
+  const programs = sessions.flatMap(({ subtests }) => subtests.map(({ program }) => program));
+  return [...COLUMNS, ...[...new Set(programs)].sort().map(scoreColumn)];
+}
+
 export function BatterySessionsView({ id }: { id: string }): ReactNode {
-  const query = useGet('/v1/batteries/{id}/sessions', {
-    path: { id },
-    query: { order: 'newest', limit: MOST },
-  });
+  const source: RowSource<BatterySession> = {
+    key: ['battery sessions', id],
+    async read(page, signal) {
+      const params = { path: { id }, query: { order: 'newest' as const, ...page } };
+      const { sessions, next } = await dataOf(
+        api.GET('/v1/batteries/{id}/sessions', { params, signal }),
+      );
+      return [sessions, next];
+    },
+  };
   return (
     <Page title={`Battery ${id}`}>
-      <Loaded query={query}>
-        {({ sessions, next }) => {
-          const programs = sessions.flatMap(({ subtests }) => subtests.map((one) => one.program));
-          return (
-            <Panel
-              title={next ? `The newest ${MOST} sessions` : 'Sessions'}
-              note="Each subtest's column has its reported score."
-            >
-              <DataTable
-                name="Battery sessions"
-                rows={sessions}
-                columns={[...COLUMNS, ...[...new Set(programs)].sort().map(scoreColumn)]}
-                keyOf={(session) => session.id}
-                empty="Nobody has started this battery."
-              />
-            </Panel>
-          );
-        }}
-      </Loaded>
+      <Panel title="Sessions, newest first" note="Each subtest's column has its reported score.">
+        <PagedTable
+          name="Battery sessions"
+          source={source}
+          columnsFor={columnsFor}
+          keyOf={(session) => session.id}
+          empty="Nobody has started this battery."
+        />
+      </Panel>
     </Page>
   );
 }

@@ -1,22 +1,16 @@
-import { Group } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { fixed, scaled } from '../../format';
 import type { ResponseBody } from '../../live/api';
 import { Tag, type Tone } from '../../parts/layout';
+import { SESSION_STATUSES } from '../session-list';
 
 export type BatterySession = ResponseBody<'/v1/battery-sessions/{id}/record'>;
 export type Subtest = BatterySession['subtests'][number];
 
 type Standing = Pick<Subtest, 'status'> & Partial<Pick<BatterySession, 'nextSubtest'>>;
 
-const STATUSES: Record<Subtest['status'], [Tone, string]> = {
-  active: ['info', 'Under way'],
-  completed: ['good', 'Finished'],
-  abandoned: ['plain', 'Unfinished'],
-};
-
 export function statusOf({ status, nextSubtest }: Standing): [Tone, string] {
-  return nextSubtest ? ['info', 'Between subtests'] : STATUSES[status];
+  return nextSubtest ? ['info', 'Between subtests'] : SESSION_STATUSES[status];
 }
 
 export function Status(standing: Standing): ReactNode {
@@ -30,13 +24,13 @@ export function scoreOf(subtest: Subtest | undefined): number | null {
   return result?.scaled ?? result?.theta ?? null;
 }
 
-export function Score({ subtest }: { subtest: Subtest | undefined }): ReactNode {
+export function shownScore(subtest: Subtest | undefined): ReactNode {
   if (subtest?.invalidated) return <Tag tone="bad">Invalidated</Tag>;
   const result = subtest?.result;
   return (
-    <Group gap={4} justify="flex-end" wrap="nowrap">
-      {result?.provisional && <Tag tone="warn">Provisional</Tag>}
+    <>
+      {result?.provisional && <Tag tone="warn">Provisional</Tag>}{' '}
       {result?.scaled === undefined ? fixed(result?.theta) : scaled(result.scaled)}
-    </Group>
+    </>
   );
 }

@@ -1,20 +1,36 @@
-import { TextInput } from '@mantine/core';
-import { useState, type ReactNode } from 'react';
+import { Group, TextInput } from '@mantine/core';
+import type { ReactNode } from 'react';
 import { moment } from '../../format';
-import { api } from '../../live/api';
+import { actionRequest } from '../../live/action-request';
 import { useStaff } from '../../live/queries';
+import { useKept } from '../../live/user-scope';
+import { ActionButton, ActionForm } from '../../parts/action-form';
+import type { StaffAction } from '../../parts/action/staff-action';
 import { Notice, Panel } from '../../parts/layout';
-import { ReasonForm } from '../../parts/reason-form';
-import { asLocalTime, availabilityInBrief, isClosed, type Program } from './program';
+import {
+  asLocalTime,
+  availabilityInBrief,
+  isClosed,
+  newTestsOf,
+  type Availability,
+  type Program,
+} from './program';
 
 const PATH = '/v1/programs/{id}/availability';
 
-export function AvailabilityNotice({ availability }: Program): ReactNode {
+interface Times {
+  readonly open: boolean;
+  readonly opensAt?: string | null;
+  readonly closesAt?: string | null;
+}
+
+export function AvailabilityNotice({ availability, liveVersion, versions }: Program): ReactNode {
   const nameOf = useStaff();
-  const closed = isClosed(availability);
+  const warmingUp = versions.some(({ status }) => status === 'warming-up');
+  const [tone, title] = newTestsOf({ availability, liveVersion, warmingUp });
   return (
-    <Notice tone={closed ? 'warn' : 'good'} title={availabilityInBrief(availability)}>
-      {closed ? 'No new test can start. Running tests go on.' : 'New tests can start.'}
+    <Notice tone={tone} title={title}>
+      {tone === 'good' ? 'New tests can start.' : 'No new test can start. Running tests go on.'}
       {availability?.since && (
         <div>
           Set at {moment(availability.since)}, by {nameOf(availability.by)}: {availability.reason}
@@ -24,47 +40,80 @@ export function AvailabilityNotice({ availability }: Program): ReactNode {
   );
 }
 
+function settingOf(
+  id: string,
+  verb: string,
+  title: string,
+  times: Times,
+): StaffAction<NonNullable<Availability>> {
+  return {
+    title,
+    confirm: `Yes, ${verb}`,
+    danger: !times.open,
+    request: actionRequest('put', PATH, { path: { id } }, times),
+    done: (availability) => `${id}: ${availabilityInBrief(availability)}`,
+  };
+}
+
 /** Opens or closes the program at once. A closing time that is still to come is kept. */
 export function OpenOrClosePanel({ id, availability }: Program): ReactNode {
-  const open = isClosed(availability);
-  const planned = availability?.closesAt;
-  const closesAt = planned && Date.parse(planned) > Date.now() ? planned : null;
-  const [verb, noun] = open ? ['Open', 'opening'] : ['Close', 'closing'];
-  // The key keeps a reason that was typed for the one action from being sent with the other.
+  const isAhead = (time: string | null | undefined): boolean => Date.parse(time ?? '') > Date.now();
+  const closesAt = isAhead(availability?.closesAt) ? availability?.closesAt : null;
+  const closed = isClosed(availability);
+  const opensLater = availability?.open && isAhead(availability.opensAt);
   return (
     <Panel
-      key={verb}
-      title={`${verb} now`}
+      title={closed ? 'Open now' : 'Close now'}
       note={
-        open
-          ? `New tests can start at once${closesAt ? `, until ${moment(closesAt)}` : ''}.`
+        closed
+          ? `New tests can start at once${closesAt ? `, until ${moment(closesAt)}` : ''}.${opensLater ? ' Closing it calls the planned opening off.' : ''}`
           : 'No new test can start until you open it again. Running tests go on.'
       }
     >
-      <ReasonForm
-        label={`Reason for ${noun}`}
-        button={`${verb} program`}
-        danger={!open}
-        action={(reason) =>
-          api.PUT(PATH, { params: { path: { id } }, body: { open, closesAt, reason } })
-        }
-      />
+      <Group gap="sm">
+        {closed && (
+          <ActionButton
+            action={() => settingOf(id, 'open', `Open ${id} now?`, { open: true, closesAt })}
+          >
+            Open program
+          </ActionButton>
+        )}
+        {(!closed || opensLater) && (
+          <ActionButton
+            action={() => settingOf(id, 'close', `Close ${id}?`, { open: false, closesAt })}
+          >
+            Close program
+          </ActionButton>
+        )}
+      </Group>
     </Panel>
   );
 }
 
 export function TimesPanel({ id, availability }: Program): ReactNode {
-  const [opens, setOpens] = useState(asLocalTime(availability?.opensAt));
-  const [closes, setCloses] = useState(asLocalTime(availability?.closesAt));
-  const save = async (reason: string): Promise<void> => {
+  // A field follows the saved time until the user types in it.
+  const [typed, setTyped] = useKept<{ opens?: string; closes?: string }>(`times of ${id}`, {});
+  const {
+    opens = asLocalTime(availability?.opensAt),
+    closes = asLocalTime(availability?.closesAt),
+  } = typed;
+  const action = (): StaffAction<NonNullable<Availability>> => {
     if (opens && closes && closes <= opens) throw new Error('It must close later than it opens.');
     const [opensAt, closesAt] = [opens, closes].map((time) =>
       time ? new Date(time).toISOString() : null,
     );
-    await api.PUT(PATH, {
-      params: { path: { id } },
-      body: { open: true, opensAt, closesAt, reason },
+    const setting = settingOf(id, 'save the times', `Save the times of ${id}?`, {
+      open: true,
+      opensAt,
+      closesAt,
     });
+    return {
+      ...setting,
+      done(saved) {
+        setTyped({});
+        return setting.done(saved);
+      },
+    };
   };
   const field = (label: string, value: string, set: (value: string) => void): ReactNode => (
     <TextInput
@@ -80,10 +129,10 @@ export function TimesPanel({ id, availability }: Program): ReactNode {
       title="Open between set times"
       note={`In your own time zone. An empty time sets no limit.${availability?.open === false ? ' Saving them takes the place of the closure.' : ''}`}
     >
-      <ReasonForm label="Reason for the times" button="Save times" action={save}>
-        {field('Opens at', opens, setOpens)}
-        {field('Closes at', closes, setCloses)}
-      </ReasonForm>
+      <ActionForm button="Save times" action={action}>
+        {field('Opens at', opens, (value) => setTyped({ ...typed, opens: value }))}
+        {field('Closes at', closes, (value) => setTyped({ ...typed, closes: value }))}
+      </ActionForm>
     </Panel>
   );
 }

@@ -18,7 +18,7 @@ export function ControlView({ id }: { id: string }): ReactNode {
             <IfMayChange>
               <div className="panels">
                 <OpenOrClosePanel {...program} />
-                <TimesPanel key={program.availability?.since} {...program} />
+                <TimesPanel {...program} />
               </div>
             </IfMayChange>
             <CurrentVersionNotice {...program} />

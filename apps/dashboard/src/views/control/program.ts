@@ -1,5 +1,6 @@
 import { moment } from '../../format';
 import type { ResponseBody } from '../../live/api';
+import type { Tone } from '../../parts/layout';
 
 export type Program = ResponseBody<'/v1/programs/{id}'>;
 export type Availability = Program['availability'];
@@ -18,6 +19,16 @@ export function availabilityInBrief(availability: Availability): string {
   return closesAt && (!opensAt || Date.parse(closesAt) <= Date.now())
     ? `Closed since ${moment(closesAt)}`
     : `Closed until ${moment(opensAt)}`;
+}
+
+/** Whether new tests can start. An open program still takes none until a version is live. */
+export function newTestsOf({
+  availability,
+  liveVersion,
+  warmingUp,
+}: Pick<Program, 'availability' | 'liveVersion'> & { warmingUp: boolean }): [Tone, string] {
+  if (liveVersion === null) return ['warn', warmingUp ? 'Warming up' : 'No live version'];
+  return [isClosed(availability) ? 'warn' : 'good', availabilityInBrief(availability)];
 }
 
 /** The value of a `datetime-local` field, which has no time zone. */

@@ -1,25 +1,24 @@
-import { Button, Group, Radio, Stack, Textarea, TextInput } from '@mantine/core';
-import { useMutation } from '@tanstack/react-query';
-import { useState, type ReactNode } from 'react';
-import { oneLine } from '../../format';
-import { api, dataOf } from '../../live/api';
-import { useAction } from '../../live/queries';
+import { Radio, Stack, TextInput } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { actionRequest } from '../../live/action-request';
+import type { ResponseBody } from '../../live/api';
+import { useKept } from '../../live/user-scope';
+import { ActionForm } from '../../parts/action-form';
+import type { StaffAction } from '../../parts/action/staff-action';
 import { Panel } from '../../parts/layout';
-import { Refused } from '../../parts/loaded';
-import type { Correction, Preview } from './correction';
+import type { Correction } from './correction';
 import { DryRun, MOST_LISTED } from './dry-run';
 import { RescoreFields } from './rescore-fields';
 import { NO_RESCORING, rescoringOf, type Rescoring } from './rescoring';
 
 type Action = Correction['action'];
 
-export interface FormStart {
-  readonly itemId: string;
-  readonly action?: Action;
-}
+const PATH = '/v1/programs/{id}/corrections';
 
 /** The fields that decide what a correction does, as they were typed. */
-interface Draft extends FormStart {
+interface Draft {
+  readonly itemId: string;
+  readonly action?: Action;
   readonly startedBefore: string;
   readonly rescoring: Rescoring;
 }
@@ -35,67 +34,64 @@ const ACTIONS: [Action, label: string, description: string][] = [
   ['restore', 'Undo its corrections', 'It counts again as it was published and answered.'],
 ];
 
-async function send(
+/** `onOrdered` gets the correction once it is recorded. */
+export function correctionAction(
   id: string,
-  { itemId, action = 'drop', startedBefore, rescoring }: Draft,
-  reason: string,
-  dryRun: boolean,
-): Promise<{ correction: Correction | null; preview: Preview | null }> {
-  if (!reason.trim()) throw new Error('Say why, for the record.');
-  const body = {
-    itemId: itemId.trim(),
-    action,
-    ...(action === 'rescore' && rescoringOf(rescoring)),
-    startedBefore: startedBefore ? new Date(startedBefore).toISOString() : undefined,
-    reason: oneLine(reason),
-    dryRun,
+  body: Pick<Correction, 'itemId' | 'action' | 'startedBefore'> & ReturnType<typeof rescoringOf>,
+  onOrdered: (correction: Correction | null) => void,
+): StaffAction<ResponseBody<typeof PATH, 'post'>, ResponseBody<`${typeof PATH}/dry-run`, 'post'>> {
+  const isUndo = body.action === 'restore';
+  return {
+    title: isUndo ? `Undo the corrections of item ${body.itemId}?` : `Correct item ${body.itemId}?`,
+    confirm: isUndo ? 'Yes, undo them' : 'Yes, apply the correction',
+    danger: true,
+    reasonHint: 'It is kept in the history of every test that it reaches, so name nobody.',
+    request: actionRequest('post', PATH, { path: { id }, query: { limit: MOST_LISTED } }, body),
+    details: ({ preview }) =>
+      preview && <DryRun program={id} itemId={body.itemId} preview={preview} />,
+    done({ correction }) {
+      onOrdered(correction);
+      return `Correction ${correction?.number} is recorded`;
+    },
   };
-  const params = { path: { id }, query: { limit: MOST_LISTED } };
-  return await dataOf(api.POST('/v1/programs/{id}/corrections', { params, body }));
 }
 
-/** Only a correction whose dry run is on the screen can be applied. */
 export function CorrectionForm({
   id,
-  start,
+  itemId,
   onOrdered,
 }: {
   id: string;
-  start: FormStart;
+  itemId: string;
   onOrdered: (correction: Correction | null) => void;
 }): ReactNode {
-  const [draft, setDraft] = useState<Draft>({
-    ...start,
-    startedBefore: '',
-    rescoring: NO_RESCORING,
-  });
-  const [reason, setReason] = useState('');
-  const dryRun = useMutation({ mutationFn: (tried: Draft) => send(id, tried, reason, true) });
-  const apply = useAction(async (tried: Draft) =>
-    onOrdered((await send(id, tried, reason, false)).correction),
-  );
+  const empty: Draft = { itemId, startedBefore: '', rescoring: NO_RESCORING };
+  const [draft, setDraft] = useKept(`correction of ${id}/${itemId}`, empty);
   const change = (fields: Partial<Draft>): void => setDraft({ ...draft, ...fields });
-  const isTried = dryRun.variables === draft;
-  const preview = isTried ? dryRun.data?.preview : null;
+  const action = (): ReturnType<typeof correctionAction> => {
+    if (!draft.itemId.trim() || !draft.action)
+      throw new Error('Give the item’s id, and choose what to do.');
+    const body = {
+      itemId: draft.itemId.trim(),
+      action: draft.action,
+      ...(draft.action === 'rescore' && rescoringOf(draft.rescoring)),
+      startedBefore: draft.startedBefore ? new Date(draft.startedBefore).toISOString() : undefined,
+    };
+    return correctionAction(id, body, (correction) => {
+      setDraft(empty);
+      onOrdered(correction);
+    });
+  };
   return (
-    <>
-      <Panel
-        title="Correct an item"
-        note="It replaces the item’s earlier correction. It reaches ended, running and future tests, but not those of a later version that gives the item new parameters."
-      >
-        <form
-          className="panels"
-          onSubmit={(event) => {
-            event.preventDefault();
-            apply.reset();
-            dryRun.mutate(draft);
-          }}
-        >
+    <Panel
+      title="Correct an item"
+      note="It replaces the item’s earlier correction. It reaches ended, running and future tests, but not those of a later version that gives the item new parameters."
+    >
+      <ActionForm button="See who would move" action={action}>
+        <div className="panels">
           <Stack gap="sm">
             <TextInput
               label="Item id"
-              required
-              withAsterisk={false}
               value={draft.itemId}
               onChange={({ target }) => change({ itemId: target.value, rescoring: NO_RESCORING })}
             />
@@ -106,13 +102,7 @@ export function CorrectionForm({
             >
               <Stack gap="xs" mt={4}>
                 {ACTIONS.map(([value, label, description]) => (
-                  <Radio
-                    key={value}
-                    required
-                    value={value}
-                    label={label}
-                    description={description}
-                  />
+                  <Radio key={value} value={value} label={label} description={description} />
                 ))}
               </Stack>
             </Radio.Group>
@@ -134,39 +124,9 @@ export function CorrectionForm({
               value={draft.startedBefore}
               onChange={({ target }) => change({ startedBefore: target.value })}
             />
-            <Textarea
-              label="Reason for the correction"
-              description="It is kept in the history of every test that it reaches, so name nobody."
-              required
-              withAsterisk={false}
-              maxLength={2000}
-              autoFocus={start.action === 'restore'}
-              value={reason}
-              onChange={({ target }) => setReason(target.value)}
-            />
-            <Refused error={isTried ? dryRun.error : null} />
-            <Group>
-              <Button
-                type="submit"
-                variant={preview ? 'default' : 'filled'}
-                loading={dryRun.isPending}
-              >
-                See who would move
-              </Button>
-            </Group>
           </Stack>
-        </form>
-      </Panel>
-      {preview && (
-        <DryRun program={id} preview={preview}>
-          <Refused error={apply.error} />
-          <Group>
-            <Button color="red.9" loading={apply.isPending} onClick={() => apply.mutate(draft)}>
-              Apply the correction
-            </Button>
-          </Group>
-        </DryRun>
-      )}
-    </>
+        </div>
+      </ActionForm>
+    </Panel>
   );
 }

@@ -24,14 +24,3 @@ export function effectOf({
   ];
   return details.length > 0 ? `${EFFECTS[action]} (${details.join('; ')})` : EFFECTS[action];
 }
-
-/** Whether it still holds for any test. A later correction replaces it only in the tests that it reaches. */
-export function isStanding(correction: Correction, all: readonly Correction[]): boolean {
-  const limitOf = ({ startedBefore }: Correction): number =>
-    startedBefore ? Date.parse(startedBefore) : Infinity;
-  const replaces = (other: Correction): boolean =>
-    other.itemId === correction.itemId &&
-    other.number > correction.number &&
-    limitOf(other) >= limitOf(correction);
-  return correction.action !== 'restore' && !all.some(replaces);
-}

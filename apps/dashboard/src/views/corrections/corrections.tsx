@@ -1,26 +1,21 @@
-import { Button, Progress, Text } from '@mantine/core';
+import { Progress, Text } from '@mantine/core';
 import { useState, type ReactNode } from 'react';
-import { counted, moment, percent, whole } from '../../format';
+import { counted, labelOf, moment, percent, whole } from '../../format';
 import { useGet, useStaff } from '../../live/queries';
-import { DataTable, numbers, type Column } from '../../parts/data-table';
+import { ActionButton } from '../../parts/action-form';
+import { controls, DataTable, numbers, times, type Column } from '../../parts/data-table';
 import { IfMayChange } from '../../parts/if-may-change';
 import { Link, Notice, Page, Panel, Tag } from '../../parts/layout';
 import { Loaded } from '../../parts/loaded';
 import { href } from '../../router';
-import { effectOf, isStanding, type Correction } from './correction';
-import { CorrectionForm, type FormStart } from './correction-form';
+import { effectOf, type Correction } from './correction';
+import { correctionAction, CorrectionForm } from './correction-form';
 
 export function CorrectionsView({ id, itemId = '' }: { id: string; itemId?: string }): ReactNode {
   // Fetch at every status update: a correction's job also advances through tests that it leaves
   // unchanged, which adds nothing to the log.
   const query = useGet('/v1/programs/{id}/corrections', { path: { id } }, 'update');
-  const [form, setForm] = useState<FormStart & { key: number }>({ key: 0, itemId });
   const [ordered, setOrdered] = useState<Correction | null>(null);
-  const startAgain = (start: FormStart, last: Correction | null): void => {
-    setForm(({ key }) => ({ ...start, key: key + 1 }));
-    setOrdered(last);
-    scrollTo(0, 0);
-  };
   const latest =
     query.data?.corrections.find(({ number }) => number === ordered?.number) ?? ordered;
   return (
@@ -30,23 +25,12 @@ export function CorrectionsView({ id, itemId = '' }: { id: string; itemId?: stri
     >
       {latest && <Ordered program={id} correction={latest} />}
       <IfMayChange>
-        <CorrectionForm
-          key={form.key}
-          id={id}
-          start={form}
-          onOrdered={(correction) => startAgain({ itemId: '' }, correction)}
-        />
+        <CorrectionForm id={id} itemId={itemId} onOrdered={setOrdered} />
       </IfMayChange>
       <Panel title="All corrections">
         <Loaded query={query}>
           {({ corrections }) => (
-            <CorrectionsTable
-              program={id}
-              corrections={corrections}
-              onUndo={(correction) =>
-                startAgain({ itemId: correction.itemId, action: 'restore' }, null)
-              }
-            />
+            <CorrectionsTable program={id} corrections={corrections} onOrdered={setOrdered} />
           )}
         </Loaded>
       </Panel>
@@ -98,19 +82,13 @@ function CorrectionProgress(correction: Correction): ReactNode {
 function CorrectionsTable({
   program,
   corrections,
-  onUndo,
+  onOrdered,
 }: {
   program: string;
   corrections: readonly Correction[];
-  onUndo: (correction: Correction) => void;
+  onOrdered: (correction: Correction | null) => void;
 }): ReactNode {
   const nameOf = useStaff();
-  const standing = (correction: Correction): string | null =>
-    correction.action === 'restore'
-      ? null
-      : isStanding(correction, corrections)
-        ? 'Yes'
-        : 'No longer';
   const columns: Column<Correction>[] = [
     numbers('No.', ({ number }) => number),
     {
@@ -135,32 +113,33 @@ function CorrectionsTable({
       width: 150,
     },
     { name: 'By', value: ({ by }) => nameOf(by) },
-    { name: 'When', value: ({ at }) => at, show: ({ at }) => moment(at) },
-    { name: 'Progress', value: ({ status }) => status, show: CorrectionProgress, width: 150 },
+    times('When', ({ at }) => at),
+    {
+      name: 'Progress',
+      value: ({ status }) => labelOf(status),
+      show: CorrectionProgress,
+      width: 120,
+    },
     {
       name: 'In force',
-      value: standing,
-      show: (correction) =>
-        isStanding(correction, corrections) ? (
-          <>
-            Yes{' '}
-            <IfMayChange>
-              <Button
-                ml={4}
-                size="compact-xs"
-                variant="default"
-                aria-label={`Undo correction ${correction.number}`}
-                onClick={() => onUndo(correction)}
-              >
-                Undo
-              </Button>
-            </IfMayChange>
-          </>
-        ) : (
-          standing(correction)
-        ),
-      width: 110,
+      value: ({ action, inForce }) => (action === 'restore' ? null : inForce ? 'Yes' : 'No longer'),
     },
+    controls('Undo', ({ itemId, inForce, number }) => {
+      // Umbra undoes an item's corrections together, so only the newest of them has the button.
+      const standing = corrections.filter((one) => one.itemId === itemId && one.inForce);
+      return (
+        inForce &&
+        standing.at(-1)?.number === number && (
+          <ActionButton
+            size="compact-xs"
+            aria-label={`Undo ${standing.length > 1 ? `all ${standing.length} corrections` : 'the correction'} of item ${itemId}`}
+            action={() => correctionAction(program, { itemId, action: 'restore' }, onOrdered)}
+          >
+            {standing.length > 1 ? `Undo all ${standing.length}` : 'Undo'}
+          </ActionButton>
+        )
+      );
+    }),
   ];
   return (
     <DataTable

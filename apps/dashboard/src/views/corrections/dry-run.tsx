@@ -1,15 +1,16 @@
-import { Stack } from '@mantine/core';
-import { useEffect, useRef, type ReactNode } from 'react';
+import { Stack, Text } from '@mantine/core';
+import { useMemo, type ReactNode } from 'react';
 import { counted, scaled, signed, whole } from '../../format';
 import { DataTable, numbers, type Column } from '../../parts/data-table';
-import { Figure, Link, Panel, Tag } from '../../parts/layout';
+import { Figure, Link, Tag } from '../../parts/layout';
+import { MOST_ROWS } from '../../parts/table/read-rows';
 import { href } from '../../router';
 import { resultInBrief } from '../session/outcome';
 import type { Preview } from './correction';
 
 type Movement = Preview['sessions'][number];
 
-export const MOST_LISTED = 1000;
+export const MOST_LISTED = MOST_ROWS;
 
 function cutsOf({ cutsCrossed, change }: Movement): string | null {
   if (cutsCrossed.length === 0) return null;
@@ -53,69 +54,66 @@ function columnsOf(program: string, sessions: readonly Movement[]): Column<Movem
   return columns.filter((column) => column !== false);
 }
 
-/** What a correction would do. `children` are the means to apply it. */
+/** Whose results a correction would move. */
 export function DryRun({
   program,
   preview: { tests, running, moved, meanChange, largestChange, levelChanges, sessions },
-  children,
+  itemId,
 }: {
   program: string;
   preview: Preview;
-  children: ReactNode;
+  itemId: string;
 }): ReactNode {
-  // Focusing the dry run scrolls it into view. It appears below the form, which may fill the
-  // screen.
-  const top = useRef<HTMLDivElement>(null);
-  useEffect(() => top.current?.focus(), []);
+  const columns = useMemo(() => columnsOf(program, sessions), [program, sessions]);
   return (
-    <div ref={top} tabIndex={-1} style={{ outline: 'none' }}>
-      <Panel
-        title="Dry run: nothing has changed yet"
-        note={
-          sessions.length < moved &&
-          `The list has ${whole(sessions.length)} of the ${whole(moved)}: those that change level first, then the largest changes.`
-        }
-      >
-        <Stack gap="sm">
-          <div className="figures">
-            <Figure
-              label="Results that would change"
-              value={whole(moved)}
-              note={`of ${counted(tests, 'ended test')} with the item`}
-            />
-            <Figure
-              label="Would change level"
-              value={whole(levelChanges.reduce((sum, change) => sum + change.tests, 0))}
-              note={levelChanges.map(({ from, to, tests: count }, k) => (
-                <div key={k}>
-                  {whole(count)} from {from ?? 'no score'} to {to ?? 'no score'}
-                </div>
-              ))}
-            />
-            <Figure
-              label="Mean change in ability"
-              value={signed(meanChange)}
-              note={largestChange !== null && `The largest is ${signed(largestChange)}`}
-            />
-            <Figure
-              label="Running with the item"
-              value={whole(running)}
-              note="They are corrected too"
-            />
-          </div>
-          <div>
-            <DataTable
-              name="Who would move"
-              height={320}
-              rows={sessions}
-              columns={columnsOf(program, sessions)}
-              keyOf={({ id }) => id}
-              empty="No result would change."
-            />
-          </div>
-          {children}
-        </Stack>
-      </Panel>
-    </div>
+    <Stack gap="sm">
+      {sessions.length < moved && (
+        <Text size="sm">
+          The list has {whole(sessions.length)} of the {whole(moved)}: those that change level
+          first, then the largest changes.
+        </Text>
+      )}
+      <div className="figures">
+        <Figure
+          label="Results that would change"
+          value={whole(moved)}
+          note={`of ${counted(tests, 'ended test')} with the item`}
+        />
+        <Figure
+          label="Would change level"
+          value={whole(levelChanges.reduce((sum, change) => sum + change.tests, 0))}
+          note={levelChanges.map(({ from, to, tests: count }, k) => (
+            <div key={k}>
+              {whole(count)} from {from ?? 'no score'} to {to ?? 'no score'}
+            </div>
+          ))}
+        />
+        <Figure
+          label="Mean change in ability"
+          value={signed(meanChange)}
+          note={largestChange !== null && `The largest is ${signed(largestChange)}`}
+        />
+        <Figure
+          label="Running with the item"
+          value={whole(running)}
+          note="They are corrected too"
+        />
+      </div>
+      <div>
+        <DataTable
+          name="Who would move"
+          about={{
+            Item: itemId,
+            Incomplete:
+              sessions.length < moved ? `${sessions.length} of ${moved} tests` : undefined,
+          }}
+          height={320}
+          rows={sessions}
+          columns={columns}
+          keyOf={({ id }) => id}
+          empty="No result would change."
+        />
+      </div>
+    </Stack>
   );
 }

@@ -5,7 +5,7 @@ import { useGet, useStaff } from '../../live/queries';
 import { IfMayChange } from '../../parts/if-may-change';
 import { Link, Notice, Panel } from '../../parts/layout';
 import { href } from '../../router';
-import { effectOf, isStanding } from './correction';
+import { effectOf } from './correction';
 
 interface OfItem {
   readonly id: string;
@@ -17,7 +17,7 @@ export function StandingCorrections({ id, itemId }: OfItem): ReactNode {
   const all = useGet('/v1/programs/{id}/corrections', { path: { id } }).data?.corrections ?? [];
   const nameOf = useStaff();
   return all
-    .filter((correction) => correction.itemId === itemId && isStanding(correction, all))
+    .filter((correction) => correction.itemId === itemId && correction.inForce)
     .map(({ number, at, by, reason, startedBefore, ...correction }) => (
       <Notice key={number} tone="info" title={`Corrected: ${effectOf(correction)}`}>
         <div>

@@ -1,51 +1,62 @@
-import { NativeSelect } from '@mantine/core';
+import { Group, NativeSelect } from '@mantine/core';
 import { useState, type ReactNode } from 'react';
-import { api, ApiError } from '../../live/api';
-import { Notice, Panel } from '../../parts/layout';
-import { ReasonForm } from '../../parts/reason-form';
+import { actionRequest } from '../../live/action-request';
+import { ApiError } from '../../live/api';
+import { ActionButton, ActionForm } from '../../parts/action-form';
+import type { StaffAction } from '../../parts/action/staff-action';
+import { Panel } from '../../parts/layout';
 import type { Session } from './outcome';
+
+const VERBS = { pause: 'Pause', resume: 'Resume', reopen: 'Reopen' };
 
 /** What staff can do about an interrupted test, as it stands now. */
 export function IncidentPanels({ session }: { session: Session }): ReactNode {
-  const { id, status, paused } = session;
-  const params = { path: { id } };
+  const { id, examineeId, status, paused, pausedWithRoom } = session;
+  const button = (kind: keyof typeof VERBS, label = `${VERBS[kind]} test`): ReactNode => (
+    <ActionButton
+      key={label}
+      action={() => ({
+        title: `${VERBS[kind]} the test of ${examineeId}?`,
+        confirm: `Yes, ${kind}`,
+        request: actionRequest('post', `/v1/sessions/{id}/${kind}`, { path: { id } }),
+        done: (after) => (after.paused ? 'The test is paused' : 'The test goes on'),
+      })}
+    >
+      {label}
+    </ActionButton>
+  );
   if (status === 'completed') return null;
-  // The keys keep a reason that was typed for one action from being sent with another.
   if (status === 'abandoned')
     return (
       <Panel
-        key="reopen"
         title="Reopen the test"
         note="It goes on at the item where it stood, with every answer kept. It has no result until it ends again."
       >
-        <ReasonForm
-          label="Reason for reopening"
-          button="Reopen test"
-          action={(reason) => api.POST('/v1/sessions/{id}/reopen', { params, body: { reason } })}
-        />
+        {button('reopen')}
       </Panel>
     );
   return (
     <div className="panels">
       {paused ? (
-        <Panel key="resume" title="Resume the test" note="The test taker can then answer again.">
-          <ReasonForm
-            label="Reason for resuming"
-            button="Resume test"
-            action={(reason) => api.POST('/v1/sessions/{id}/resume', { params, body: { reason } })}
-          />
+        <Panel
+          title="Resume the test"
+          note={
+            pausedWithRoom
+              ? 'It was paused with its room, and goes on when that is resumed.'
+              : 'It stays paused when its room is resumed.'
+          }
+        >
+          <Group gap="sm">
+            {button('resume')}
+            {pausedWithRoom && button('pause', 'Keep it paused for longer')}
+          </Group>
         </Panel>
       ) : (
         <Panel
-          key="pause"
           title="Pause the test"
           note="It takes no answer until it is resumed. A pause that passes the program’s limit ends the test."
         >
-          <ReasonForm
-            label="Reason for the pause"
-            button="Pause test"
-            action={(reason) => api.POST('/v1/sessions/{id}/pause', { params, body: { reason } })}
-          />
+          {button('pause')}
         </Panel>
       )}
       <ReplacementPanel session={session} />
@@ -59,42 +70,42 @@ function nameOf({ position, itemId }: OpenItem): string {
   return `Item ${itemId}, at position ${position}`;
 }
 
-function ReplacementPanel({ session: { id, openItems } }: { session: Session }): ReactNode {
+function ReplacementPanel({
+  session: { id, examineeId, openItems },
+}: {
+  session: Session;
+}): ReactNode {
   // Staff choose the item by name, so that a live update cannot make them withdraw the next one.
   const [chosen, setChosen] = useState('');
-  const [replaced, setReplaced] = useState<OpenItem | null>(null);
   const open = new Map(openItems.map((item) => [nameOf(item), item]));
-  const replace = async (reason: string): Promise<void> => {
-    setReplaced(null);
+  const action = (): StaffAction => {
     const item = open.get(chosen);
-    if (!item) throw new Error('That item is no longer on the screen.');
-    const body = { position: item.position, itemId: item.itemId, reason };
-    await api
-      .POST('/v1/sessions/{id}/replacements', { params: { path: { id } }, body })
-      .catch(explainMissingRoute);
-    setReplaced(item);
+    if (!item)
+      throw new Error(chosen ? 'That item is no longer on the screen.' : 'Choose the item.');
+    const request = actionRequest('post', '/v1/sessions/{id}/replacements', { path: { id } }, item);
+    return {
+      title: `Replace item ${item.itemId} for ${examineeId}?`,
+      confirm: 'Yes, replace',
+      request: { ...request, dryRun: () => request.dryRun().catch(explainMissingRoute) },
+      done: () => ({
+        title: `Item ${item.itemId} was replaced`,
+        text: 'Have the test taker’s screen reloaded.',
+      }),
+    };
   };
   return (
     <Panel
       title="Replace an item"
       note="For an item that does not load. It is not scored, and the test taker gets another."
     >
-      <ReasonForm label="Reason for the replacement" button="Replace item" action={replace}>
-        {replaced && (
-          <Notice tone="good" title={`Item ${replaced.itemId} was replaced`}>
-            Have the test taker’s screen reloaded. Others still get this item, until you quarantine
-            it.
-          </Notice>
-        )}
+      <ActionForm button="Replace item" action={action}>
         <NativeSelect
           label="Item on the screen"
-          required
-          withAsterisk={false}
           value={open.has(chosen) ? chosen : ''}
           data={[{ value: '', label: 'Choose' }, ...open.keys()]}
           onChange={({ target: { value } }) => setChosen(value)}
         />
-      </ReasonForm>
+      </ActionForm>
     </Panel>
   );
 }
@@ -104,6 +115,6 @@ function explainMissingRoute(error: unknown): never {
   if (!(error instanceof ApiError) || error.problem.status !== 404) throw error;
   throw new Error(
     'Items cannot be replaced from this address. Pause the test, and have the item replaced from the delivery platform. ' +
-      'Whoever runs the servers can make this button work, by sending /v1/sessions/{id}/replacements to the selection service.',
+      'Whoever runs the servers can make this button work, by sending /v1/sessions/{id}/replacements and its /dry-run to the selection service.',
   );
 }

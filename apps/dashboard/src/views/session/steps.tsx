@@ -1,9 +1,8 @@
-import { Group } from '@mantine/core';
 import type { ReactNode } from 'react';
 import type { Step } from '../../charts/session';
 import { fixed } from '../../format';
 import { DataTable, numbers, type Column } from '../../parts/data-table';
-import { Link, Panel, Tag, type Tone } from '../../parts/layout';
+import { Link, Panel, tagList, type Tone } from '../../parts/layout';
 import { href } from '../../router';
 import type { HistoryEntry, Session } from './outcome';
 
@@ -61,15 +60,7 @@ function columnsOf(
         notesOf(step, history)
           .map(([, note]) => note)
           .join(', ') || null,
-      show: (step) => (
-        <Group gap={4}>
-          {notesOf(step, history).map(([tone, note]) => (
-            <Tag key={note} tone={tone}>
-              {note}
-            </Tag>
-          ))}
-        </Group>
-      ),
+      show: (step) => tagList(notesOf(step, history)),
     },
     numbers('Seconds', ({ seconds }) => seconds),
     numbers('Estimate', ({ after }) => after?.theta ?? null, fixed),
@@ -79,7 +70,7 @@ function columnsOf(
 }
 
 export function StepsPanel({
-  session: { program, steps, lowestScore },
+  session: { id, program, steps, lowestScore },
   history,
 }: {
   session: Session;
@@ -92,6 +83,7 @@ export function StepsPanel({
     >
       <DataTable
         name="Steps"
+        about={{ Session: id }}
         rows={steps}
         columns={columnsOf(program, steps, history)}
         keyOf={({ position }) => position}

@@ -8,6 +8,11 @@ interface Pausing {
   readonly reason: string | null;
 }
 
+interface Resuming extends Pausing {
+  /** Ends only the pause that this event of the session's stream began. */
+  readonly pausedAtVersion?: number;
+}
+
 interface Reopening extends Decision {
   /** The items and stimuli that the examinee has seen in other sessions, which the rest of the test avoids. */
   readonly seen?: readonly number[];
@@ -16,18 +21,22 @@ interface Reopening extends Decision {
 
 /** The incidents that need no new item. */
 export const incidentCommands = {
-  PauseSession: defineCommand<Pausing>({
-    decide(session, { by, reason }, { program }) {
+  PauseSession: defineCommand<Pausing & { readonly room?: true }>({
+    decide(session, { by, reason, room }, { program }) {
       checkIsRunning(session);
+      // A reason to pause this one test takes the place of its room's, so that it outlasts that.
+      const takesOver = session.pausedWithRoom && !room && reason !== null;
+      if (session.paused && !takesOver) return [];
       const idleSeconds = program.settings.sessions.pauseSeconds;
-      return session.paused ? [] : [{ type: 'SessionPaused', data: { idleSeconds, by, reason } }];
+      return [{ type: 'SessionPaused', data: { idleSeconds, by, reason, ...(room && { room }) } }];
     },
     behind: { SessionPaused: (data) => data },
   }),
 
-  ResumeSession: defineCommand<Pausing>({
-    decide(session, { by, reason }) {
+  ResumeSession: defineCommand<Resuming>({
+    decide(session, { by, reason, pausedAtVersion = session.idle.version }) {
       checkIsRunning(session);
+      if (pausedAtVersion !== session.idle.version) return [];
       const { idleSeconds } = session.start;
       return session.paused ? [{ type: 'SessionResumed', data: { idleSeconds, by, reason } }] : [];
     },

@@ -29,6 +29,8 @@ export interface ResultState {
   readonly corrections: readonly AppliedCorrection[];
   readonly invalidated: boolean;
   readonly paused: boolean;
+  /** Its pause is that of a whole room. */
+  readonly pausedWithRoom: boolean;
   /** How long it may go without an event, and the version of the event that set this. */
   readonly idle: { readonly seconds: number; readonly version: number };
   readonly ending: Ending | null;
@@ -54,6 +56,7 @@ export function initialResultState<Start extends ResultState['start']>(
     corrections: [],
     invalidated: false,
     paused: false,
+    pausedWithRoom: false,
     idle: { seconds: start.idleSeconds, version: 1 },
     ending: null,
     endingVersion: null,
@@ -79,6 +82,7 @@ function changesBy(event: NewEvent, state: ResultState): Partial<ResultState> {
     case 'SessionResumed':
       return {
         paused: event.type === 'SessionPaused',
+        pausedWithRoom: event.type === 'SessionPaused' && event.data.room === true,
         idle: { seconds: event.data.idleSeconds, version },
       };
     case 'ResponseScored':
@@ -97,6 +101,7 @@ function changesBy(event: NewEvent, state: ResultState): Partial<ResultState> {
         ending: event,
         endingVersion: version,
         paused: false,
+        pausedWithRoom: false,
         invalidated: event.data.invalidated ?? state.invalidated,
       };
     case 'SessionReopened':

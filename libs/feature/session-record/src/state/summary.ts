@@ -4,6 +4,10 @@ import { statusOf, type ResultState } from './result-state';
 export interface SessionSummary {
   readonly programVersion: number;
   readonly status: ReturnType<typeof statusOf>;
+  readonly paused: boolean;
+  /** It has ended, and its result waits for a pending score. */
+  readonly provisional: boolean;
+  readonly invalidated: boolean;
   /** Null while the session runs. */
   readonly endingVersion: number | null;
   /** Null once it has ended. */
@@ -11,10 +15,13 @@ export interface SessionSummary {
 }
 
 export function summaryOf(state: ResultState): SessionSummary {
-  const { start, endingVersion, ending, idle } = state;
+  const { start, endingVersion, ending, revised, idle, paused, invalidated } = state;
   return {
     programVersion: start.programVersion,
     status: statusOf(state),
+    paused,
+    provisional: (revised ?? ending?.data)?.report?.result?.provisional ?? false,
+    invalidated,
     endingVersion,
     idle: ending ? null : idle,
   };

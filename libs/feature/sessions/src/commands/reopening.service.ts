@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, readQuarantine, type Sql } from '@umbra/event-store';
-import { ThreadPools, type ThreadPool } from '@umbra/service';
+import { ThreadPools, type Action, type ThreadPool } from '@umbra/service';
 import {
   checkMayRun,
   committedItems,
@@ -37,7 +37,7 @@ export class ReopeningService {
     });
   }
 
-  async reopen(id: string, decision: Decision): Promise<SessionView> {
+  async reopen(id: string, decision: Decision): Promise<Action<SessionView>> {
     const session = await this.sessions.load(id);
     const { program, start } = session;
     const version = await this.versions.ofSession(session);
@@ -72,7 +72,7 @@ export class ReopeningService {
           'The test cannot be finished without items that the examinee has seen in another session.',
         );
     };
-    return this.sessions.respond(
+    return this.sessions.action(
       id,
       { type: 'ReopenSession', ...decision, seen, seenFieldTest },
       { inSameTransaction },

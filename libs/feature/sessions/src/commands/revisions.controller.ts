@@ -1,34 +1,46 @@
 import { Controller, Req } from '@nestjs/common';
 import { routes, type Input } from '@umbra/api';
-import { ApiRequest, Caller, Serves, type AuthenticatedRequest } from '@umbra/service';
-import type { SessionView } from '@umbra/session-record';
+import {
+  ApiRequest,
+  Caller,
+  HttpError,
+  ServesAction,
+  type Action,
+  type AuthenticatedRequest,
+} from '@umbra/service';
+import {
+  responseAt,
+  withLaterScore,
+  type ProgramVersion,
+  type Session,
+  type SessionView,
+} from '@umbra/session-record';
 import { SessionCommandHandler } from './session-command.handler';
 
 @Controller()
 export class RevisionsController {
   constructor(private readonly sessions: SessionCommandHandler) {}
 
-  @Serves(routes.scoreResponse)
+  @ServesAction(routes.scoreResponse)
   score(
     @ApiRequest() { params: { id, position }, body }: Input<typeof routes.scoreResponse>,
     @Req() { caller }: Required<AuthenticatedRequest>,
-  ): Promise<SessionView> {
+  ): Action<SessionView> {
+    const { score, previous, reason } = body;
     const mayChange = caller.role !== 'delivery';
-    return this.sessions.respond(id, {
-      type: 'ScoreResponse',
-      position,
-      ...body,
-      by: caller.id,
-      mayChange,
-    });
+    return this.sessions.action(
+      id,
+      { type: 'ScoreResponse', position, score, reason, by: caller.id, mayChange },
+      { check: (session, version) => requireScore(session, version, position, previous) },
+    );
   }
 
-  @Serves(routes.invalidateSession)
+  @ServesAction(routes.invalidateSession)
   invalidate(
     @ApiRequest() { params, body }: Input<typeof routes.invalidateSession>,
     @Caller() by: string,
-  ): Promise<SessionView> {
-    return this.sessions.respond(params.id, {
+  ): Action<SessionView> {
+    return this.sessions.action(params.id, {
       type: 'SetInvalidation',
       invalidated: true,
       ...body,
@@ -36,16 +48,34 @@ export class RevisionsController {
     });
   }
 
-  @Serves(routes.reinstateSession)
+  @ServesAction(routes.reinstateSession)
   reinstate(
     @ApiRequest() { params, body }: Input<typeof routes.reinstateSession>,
     @Caller() by: string,
-  ): Promise<SessionView> {
-    return this.sessions.respond(params.id, {
+  ): Action<SessionView> {
+    return this.sessions.action(params.id, {
       type: 'SetInvalidation',
       invalidated: false,
       ...body,
       by,
     });
   }
+}
+
+/** Keeps one marker from overwriting another's score unawares. */
+function requireScore(
+  session: Session,
+  { program }: ProgramVersion,
+  position: number,
+  expected: number | null | undefined,
+): void {
+  const sent = responseAt(session, position);
+  if (expected === undefined || !sent) return;
+  const { score } = withLaterScore(session, sent);
+  const coded = score === null ? null : score + program.settings.lowestScore;
+  if (coded !== expected)
+    throw new HttpError(
+      412,
+      `Nothing was done. Answer ${position} ${expected === null ? 'is no longer pending' : `does not have the score ${expected}`}: it ${coded === null ? 'is pending' : `has the score ${coded}`}.`,
+    );
 }

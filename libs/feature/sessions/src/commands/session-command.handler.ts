@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Sql } from '@umbra/event-store';
-import { HttpError } from '@umbra/service';
+import { HttpError, type Action, type Forecast } from '@umbra/service';
 import {
   carryOut,
   SessionError,
   viewOf,
+  type Change,
   type ProgramVersion,
   type RecordSelection,
   type RequestedCommand,
@@ -13,6 +14,7 @@ import {
 } from '@umbra/session-record';
 import { readDueCorrections } from '../reading/corrections';
 import { ProgramVersions } from '../versions/program-versions';
+import { basisOf, forecastOf } from './session-forecast';
 import { SessionRepository } from './session.repository';
 import { withRetries } from './with-retries';
 
@@ -22,6 +24,8 @@ const SESSION_ID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 export interface Hooks {
   /** The solver's step, for a command that may lead to a new item. Only `selection` has one. */
   readonly select?: (session: Session, version: ProgramVersion) => Promise<RecordSelection | null>;
+  /** Sees the session that the command is decided on, and may refuse by throwing. */
+  readonly check?: (session: Session, version: ProgramVersion) => void;
   /** Checks what depends on other sessions, in the transaction of the append. */
   readonly inSameTransaction?: (sql: Sql) => Promise<void>;
   /** Is called once a change is durable. */
@@ -38,7 +42,7 @@ export class SessionCommandHandler {
   ) {}
 
   execute(id: string, command: RequestedCommand, hooks: Hooks = {}): Promise<Session> {
-    const { select = withoutSolver, inSameTransaction, onSaved } = hooks;
+    const { inSameTransaction, onSaved } = hooks;
     return withRetries(async (attempt) => {
       const { generation } = this.repository;
       const before =
@@ -46,11 +50,7 @@ export class SessionCommandHandler {
         (await this.repository.load(id)) ||
         (hooks.select ? await this.refuseUnknown(id) : notFound(id));
       const version = await this.versions.ofSession(before);
-      const change = await carryOut(before, command, {
-        version,
-        select: (session) => select(session, version),
-        dueCorrections: (session) => readDueCorrections(this.database, this.versions, session),
-      });
+      const change = await this.decide(before, command, version, hooks);
       if (change.events.length === 0) return this.repository.confirmed(before);
       await this.repository.save(before, change, generation, inSameTransaction);
       onSaved?.(before, change.session, version);
@@ -58,9 +58,18 @@ export class SessionCommandHandler {
     });
   }
 
-  /** As `execute`, with the answer that the API gives. */
-  async respond(id: string, command: RequestedCommand, hooks?: Hooks): Promise<SessionView> {
-    return this.viewOf(await this.execute(id, command, hooks));
+  /** A command of staff, with its dry run. */
+  action(id: string, command: RequestedCommand, hooks: Hooks = {}): Action<SessionView> {
+    return {
+      dryRun: () => this.dryRun(id, command, hooks),
+      carryOut: async (precondition) => {
+        const check: Hooks['check'] = (session, version) => {
+          hooks.check?.(session, version);
+          precondition(basisOf(session, version));
+        };
+        return this.viewOf(await this.execute(id, command, { ...hooks, check }));
+      },
+    };
   }
 
   async load(id: string): Promise<Session> {
@@ -77,6 +86,31 @@ export class SessionCommandHandler {
   async viewOf(session: Session, after?: number): Promise<SessionView> {
     const { program } = await this.versions.version(session.program, session.start.programVersion);
     return viewOf(session, program, after);
+  }
+
+  private dryRun(id: string, command: RequestedCommand, hooks: Hooks): Promise<Forecast> {
+    return withRetries(async () => {
+      const before = await this.load(id);
+      const version = await this.versions.ofSession(before);
+      const change = await this.decide(before, command, version, hooks);
+      if (hooks.inSameTransaction && change.events.length > 0)
+        await this.database.transaction(hooks.inSameTransaction);
+      return forecastOf(this.database, before, change, version);
+    });
+  }
+
+  private decide(
+    before: Session,
+    command: RequestedCommand,
+    version: ProgramVersion,
+    { select = withoutSolver, check }: Hooks,
+  ): Promise<Change> {
+    check?.(before, version);
+    return carryOut(before, command, {
+      version,
+      select: (session) => select(session, version),
+      dueCorrections: (session) => readDueCorrections(this.database, this.versions, session),
+    });
   }
 
   /**

@@ -9,6 +9,15 @@ import {
   type Sql,
 } from '@umbra/event-store';
 import { erasableFieldsOf, isErasureMarker, streams, typesWithText } from '@umbra/events';
+import {
+  NO_PRECONDITION,
+  warning,
+  type Basis,
+  type Forecast,
+  type Precondition,
+} from '@umbra/service';
+import { counted } from '@umbra/tables';
+import { readSessionRecords } from '../reading/session-records';
 import { erasedEvents, ownTextsOf, roomIncidentsOf, type ErasableEvent } from './erased-events';
 import { isDistinctive, withoutMentions } from './mentions';
 
@@ -34,29 +43,29 @@ const POSITIONS_PER_SEARCH = 2_000_000;
  * Removes an examinee's identifier and group labels from the database in one transaction.
  * This is the only code that changes a stored event.
  */
-export async function eraseExaminee(database: Database, erasure: Erasure): Promise<Erased> {
+export async function eraseExaminee(
+  database: Database,
+  erasure: Erasure,
+  precondition = NO_PRECONDITION,
+): Promise<Erased> {
   if (isErasureMarker(erasure.examineeId)) return { sessions: 0 };
   const erased = await retryOnConflict(() =>
-    database.transaction((sql) => eraseInTransaction(sql, erasure)),
+    database.transaction((sql) => eraseInTransaction(sql, erasure, precondition)),
   );
   // A retry may have found an erasure that has not been replicated yet.
   if (erased.sessions === 0) await waitForReplication(database);
   return erased;
 }
 
-async function eraseInTransaction(sql: Sql, { examineeId, by, reason }: Erasure): Promise<Erased> {
+async function eraseInTransaction(
+  sql: Sql,
+  { examineeId, by, reason }: Erasure,
+  precondition: Precondition,
+): Promise<Erased> {
   // Erasures take turns, because two may change one text, and all append to one stream.
   await lock(sql, streams.erasures);
-  const sessionIds = await sessionIdsOf(sql, examineeId);
-  const ownStreams = [...sessionIds.map(streams.session), ...(await alertsOn(sql, sessionIds))];
-  const own = await sql.query<ErasableEvent>(
-    `SELECT ${COLUMNS} FROM events WHERE stream = ANY ($1) AND type = ANY ($2)`,
-    [ownStreams, ERASABLE_TYPES],
-  );
-  const others = (await eventsThatMention(sql, examineeId, own)).filter(
-    ({ stream }) => !ownStreams.includes(stream),
-  );
-  const erased = erasedEvents(examineeId, own, others);
+  const { sessionIds, ownStreams, erased } = await planErasure(sql, examineeId);
+  precondition(basisOf(sessionIds));
   if (erased.length === 0) return { sessions: 0 };
 
   await rewrite(sql, erased);
@@ -74,6 +83,60 @@ async function eraseInTransaction(sql: Sql, { examineeId, by, reason }: Erasure)
     sessions: sessionIds.length,
     ...(sessionIds.length === 0 && { reasons: erased.length }),
   };
+}
+
+export async function forecastErasure(sql: Sql, examineeId: string): Promise<Forecast> {
+  if (isErasureMarker(examineeId))
+    return { basis: basisOf([]), changes: false, consequences: ['This id is already anonymous.'] };
+  const { sessionIds, erased } = await planErasure(sql, examineeId);
+  const sessions = await readSessionRecords(sql, sessionIds);
+  const programs = [...new Set(sessions.map(({ program }) => program))].sort();
+  const running = sessions.filter(({ ending }) => !ending).length;
+  const ofSessions = [
+    `The id ${examineeId} and any group labels are removed from ${counted(sessions.length, 'session')} in ${programs.join(', ')}, and from alerts and reasons.`,
+    'The answers and results stay, but can no longer be found by this id.',
+    running > 0 &&
+      warning(`${counted(running, 'of these tests is', 'of these tests are')} still under way.`),
+  ];
+  const ofReasons = [
+    'No session has this id.',
+    erased.length > 0 && `It is removed from ${counted(erased.length, 'reason')}.`,
+  ];
+  return {
+    basis: basisOf(sessionIds),
+    changes: erased.length > 0,
+    consequences: [
+      ...(sessions.length > 0 ? ofSessions : ofReasons),
+      erased.length > 0 &&
+        warning(
+          'This cannot be undone. Earlier exports and backups still hold the id, and so does any system that has been sent a result or an alert.',
+        ),
+    ],
+  };
+}
+
+function basisOf(sessionIds: readonly string[]): Basis {
+  return {
+    state: sessionIds.toSorted(),
+    inWords: `The id has ${counted(sessionIds.length, 'session')} now.`,
+  };
+}
+
+/** The examinee's sessions, their streams and those of their alerts, and the events as they would be. */
+async function planErasure(
+  sql: Sql,
+  examineeId: string,
+): Promise<{ sessionIds: string[]; ownStreams: string[]; erased: ErasableEvent[] }> {
+  const sessionIds = await sessionIdsOf(sql, examineeId);
+  const ownStreams = [...sessionIds.map(streams.session), ...(await alertsOn(sql, sessionIds))];
+  const own = await sql.query<ErasableEvent>(
+    `SELECT ${COLUMNS} FROM events WHERE stream = ANY ($1) AND type = ANY ($2)`,
+    [ownStreams, ERASABLE_TYPES],
+  );
+  const others = (await eventsThatMention(sql, examineeId, own)).filter(
+    ({ stream }) => !ownStreams.includes(stream),
+  );
+  return { sessionIds, ownStreams, erased: erasedEvents(examineeId, own, others) };
 }
 
 async function sessionIdsOf(sql: Sql, examineeId: string): Promise<string[]> {

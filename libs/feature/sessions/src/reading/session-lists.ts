@@ -15,7 +15,9 @@ import {
   type SessionRecord,
 } from './session-records';
 
-export interface SessionFilter {
+const MARKS = ['paused', 'provisional', 'invalidated'] as const;
+
+export interface SessionFilter extends Partial<Pick<SessionSummary, (typeof MARKS)[number]>> {
   readonly status?: SessionSummary['status'];
   /** The program's version. */
   readonly version?: number;
@@ -39,15 +41,20 @@ function pageQuery(program: string, request: ListRequest): [text: string, values
   const starts = `SELECT stream, position FROM events WHERE type = 'SessionStarted' AND program = $1
     AND ($5::text IS NULL OR data ->> 'examineeId' = $5) ${labelled ? `AND data ? 'groups'` : ''}
     ${examineeId === undefined ? '' : 'OFFSET 0'}`;
-  const goesBySummary = examineeId === undefined && !labelled && (status ?? version) !== undefined;
+  // These are written out, so that PostgreSQL can use the index of the few marked sessions.
+  const marks = MARKS.flatMap((mark) =>
+    request[mark] === undefined ? [] : `AND ${request[mark] ? '' : 'NOT '}${mark}`,
+  );
+  const goesBySummary =
+    examineeId === undefined && !labelled && (status ?? version ?? marks.at(0)) !== undefined;
   const candidates = goesBySummary
     ? 'SELECT * FROM session_summaries WHERE program = $1 AND $5::text IS NULL'
     : `SELECT start.*, summary.* FROM (${starts}) start, LATERAL (
-         SELECT status, program_version, ending_version FROM session_summaries WHERE stream = start.stream OFFSET 0) summary`;
+         SELECT status, program_version, ending_version, ${MARKS.join(', ')} FROM session_summaries WHERE stream = start.stream OFFSET 0) summary`;
   return [
     `SELECT stream, position, ending_version FROM (${candidates}) candidates
      WHERE ($2::bigint = 0 OR position ${beyond} $2) AND ($3::text IS NULL OR status = $3)
-       AND ($4::integer IS NULL OR program_version = $4)
+       AND ($4::integer IS NULL OR program_version = $4) ${marks.join(' ')}
      ORDER BY position ${direction} LIMIT $6`,
     [program, after, status, version, examineeId, limit + 1],
   ];

@@ -4,6 +4,9 @@ import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 @Entity('session_summaries')
 @Index('session_summaries_by_status', ['program', 'status', 'position'])
 @Index('session_summaries_by_version', ['program', 'programVersion', 'position'])
+@Index('session_summaries_marked', ['program', 'position'], {
+  where: 'paused OR provisional OR invalidated',
+})
 export class SessionSummaryEntity {
   @PrimaryColumn({ type: 'text', collation: 'C' })
   stream!: string;
@@ -32,4 +35,13 @@ export class SessionSummaryEntity {
   /** The time of the event that set `idle`. It cannot be idle sooner than that long after it. */
   @Column({ type: 'timestamptz', name: 'idle_set_at', nullable: true })
   idleSetAt!: Date | null;
+
+  @Column('boolean', { default: false })
+  paused!: boolean;
+
+  @Column('boolean', { default: false })
+  provisional!: boolean;
+
+  @Column('boolean', { default: false })
+  invalidated!: boolean;
 }

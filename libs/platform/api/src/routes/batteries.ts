@@ -1,6 +1,7 @@
 import { subtestOptions } from '@umbra/events';
 import { z } from 'zod';
-import { next, ofSession, ON_SELECTION, order, ordinal, page } from './common';
+import { dryRun } from '../dry-run';
+import { next, ofSession, ON_SELECTION, optionalReason, order, ordinal, page } from './common';
 import { delivery } from './delivery';
 import * as schemas from '../schemas';
 
@@ -15,6 +16,17 @@ const subtestOrder = z
 const scoring = z
   .enum(['own', 'earlier'])
   .describe("With `earlier`, a subtest's score also uses the subtests before it.");
+
+export const batteryDefinition = z.strictObject({
+  programs: z.array(schemas.programId).min(2).max(20),
+  correlation: z
+    .union([z.number(), matrix])
+    .optional()
+    .describe("Of every pair, or as a matrix. The programs' priors give the SDs."),
+  covariance: matrix.optional().describe('In place of `correlation`.'),
+  order: subtestOrder.optional(),
+  scoring: scoring.optional(),
+});
 
 const battery = z
   .object({
@@ -85,20 +97,12 @@ export const batteries = {
     description:
       'It makes a new version, unless the newest is the same. Running battery sessions keep their own.',
     params: ofBattery,
-    body: z
-      .strictObject({
-        programs: z.array(schemas.programId).min(2).max(20),
-        correlation: z
-          .union([z.number(), matrix])
-          .optional()
-          .describe("Of every pair, or as a matrix. The programs' priors give the SDs."),
-        covariance: matrix.optional().describe('In place of `correlation`.'),
-        order: subtestOrder.optional(),
-        scoring: scoring.optional(),
-      })
+    body: batteryDefinition
+      .extend({ reason: optionalReason })
       .meta({ examples: [{ programs: ['arithmetic', 'literacy'], correlation: 0.7 }] }),
     status: 200,
     response: battery,
+    dryRun,
     errors: { 422: 'A program has no current version, or the matrix is not possible.' },
   },
   listBatteries: {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { dryRun } from '../dry-run';
 import { programVersion } from '../program-schemas';
 import * as schemas from '../schemas';
 
@@ -28,6 +29,9 @@ export const sessionFilter = {
   status: schemas.sessionStatus.optional(),
   version: ordinal.optional(),
   examineeId: text(200).optional(),
+  paused: z.stringbool().optional(),
+  provisional: z.stringbool().optional().describe('Whether its result waits for a pending score.'),
+  invalidated: z.stringbool().optional(),
 };
 export const NO_PROGRAM = { 404: 'There is no such program.' };
 export const NO_POOL = { 404: 'There is no such program or sub-pool.' };
@@ -42,10 +46,14 @@ export const published = programVersion.extend({
   problems: z.array(schemas.fileProblem),
   reading: schemas.poolReading.optional(),
 });
+/** The dry run of every route that makes a new version of a program. */
+export const publicationDryRun = dryRun.extend({ problems: z.array(schemas.fileProblem) });
 export const order = z.enum(['oldest', 'newest']).default('oldest').describe('Which come first.');
 
 /** Why staff did something. */
 export const reason = text(2000).refine((value) => value.trim() !== '', 'must not be blank');
+
+export const optionalReason = reason.optional().describe('Why, for the list of staff actions.');
 
 export const ON_SELECTION = { servedBy: ['selection'] } as const;
 export const ON_BOTH_SERVICES = { servedBy: ['selection', 'operations'] } as const;

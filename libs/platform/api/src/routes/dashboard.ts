@@ -1,6 +1,7 @@
 import { CORRECTION_ACTIONS, ROLES } from '@umbra/events';
 import { z } from 'zod';
 import { fileProblem, poolReading, saved, sessionRecord, text } from '../schemas';
+import { batteryDefinition } from './batteries';
 import { jobState, NO_SESSION, ofSession } from './common';
 import { operations } from './operations';
 
@@ -30,6 +31,16 @@ export const dashboard = {
     response: z.object({ key: z.string() }),
     errors: { 401: 'The token is unknown, used or expired.' },
   },
+  signOut: {
+    method: 'POST',
+    path: '/v1/sign-outs',
+    access: 'operations',
+    alsoFor: 'auditor',
+    forLimitedKeys: true,
+    summary: "Revoke the caller's key, if a sign-in made it",
+    status: 200,
+    response: z.object({ revoked: z.boolean() }),
+  },
   getSessionSteps: {
     method: 'GET',
     path: '/v1/sessions/{id}/steps',
@@ -44,6 +55,10 @@ export const dashboard = {
         .optional()
         .describe('The group labels that it started with, unless they have been erased.'),
       lowestScore: count.describe('What the scores of its steps count from.'),
+      pausedWithRoom: z
+        .literal(true)
+        .optional()
+        .describe('Present if resuming its room resumes it.'),
       openItems: z
         .array(z.object({ position: count, itemId: z.string() }))
         .describe('The items on the screen, which can be replaced.'),
@@ -97,6 +112,10 @@ export const dashboard = {
       minLength: count.nullable(),
       problems: z.array(fileProblem),
       reading: poolReading.nullable(),
+      unusedFiles: z.array(z.string()).describe('Those that are no part of a program.'),
+      battery: batteryDefinition
+        .optional()
+        .describe("What a battery.yaml among the files says, with its folders' names as programs."),
     }),
     errors: { 413: operations.publish.errors[413] },
   },

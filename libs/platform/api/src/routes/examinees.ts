@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { dryRun } from '../dry-run';
 import { text } from '../schemas';
 
 export const examinees = {
@@ -24,5 +25,6 @@ export const examinees = {
         .optional()
         .describe('Present if the id had no session, and was erased from this many reasons.'),
     }),
+    dryRun,
   },
 } as const;

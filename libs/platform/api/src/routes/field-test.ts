@@ -1,6 +1,13 @@
 import { z } from 'zod';
 import { text } from '../schemas';
-import { NO_PROGRAM, ofItem, ofProgram, published } from './common';
+import {
+  NO_PROGRAM,
+  ofItem,
+  ofProgram,
+  optionalReason,
+  publicationDryRun,
+  published,
+} from './common';
 import { difComparison } from './dif';
 
 const count = z.int().nonnegative();
@@ -79,9 +86,11 @@ export const fieldTest = {
         .describe(
           'A fieldtest file, and perhaps a fieldtest_constraints file to replace the old one.',
         ),
+      reason: optionalReason,
     }),
     status: 202,
     response: published,
+    dryRun: publicationDryRun,
     errors: DERIVED,
   },
   promote: {
@@ -98,6 +107,7 @@ export const fieldTest = {
           .max(20_000)
           .optional()
           .describe('The default is all that are calibrated.'),
+        reason: optionalReason,
       })
       .optional(),
     status: 202,
@@ -107,6 +117,7 @@ export const fieldTest = {
         .array(difComparison)
         .describe('Their comparisons of class C. `problems` has a warning for each such item.'),
     }),
+    dryRun: publicationDryRun,
     errors: { ...DERIVED, 422: `An item is not calibrated, or: ${DERIVED[422]}` },
   },
   exportCalibrated: {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { dryRun } from '../dry-run';
 import { session, text } from '../schemas';
 import { NO_SESSION, ofSession, ON_BOTH_SERVICES, ON_SELECTION, reason } from './common';
 
@@ -8,6 +9,7 @@ const onSession = {
   params: ofSession,
   status: 200,
   response: session,
+  dryRun,
 } as const;
 const forPlatformOrStaff = { ...onSession, access: 'delivery', alsoFor: 'operations' } as const;
 const pausing = {

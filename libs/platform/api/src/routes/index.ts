@@ -1,3 +1,4 @@
+import { withDryRuns } from '../dry-run';
 import type { Route } from '../route';
 import { admin } from './admin';
 import { batteries } from './batteries';
@@ -15,14 +16,16 @@ import { programControl } from './program-control';
 import { reports } from './reports';
 import { resultFeed } from './result-feed';
 import { revisions } from './revisions';
+import { rooms } from './rooms';
 import { security } from './security';
 import { signIn } from './sign-in';
 import { staffActions } from './staff-actions';
 import { systemStatus } from './status';
 
-export const routes = {
+export const routes = withDryRuns({
   ...delivery,
   ...incidents,
+  ...rooms,
   ...operations,
   ...batteries,
   ...programControl,
@@ -41,4 +44,4 @@ export const routes = {
   ...signIn,
   ...admin,
   ...open,
-} satisfies Record<string, Route>;
+} satisfies Record<string, Route>);

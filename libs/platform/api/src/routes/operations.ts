@@ -8,9 +8,11 @@ import {
   ofProgram,
   ofSession,
   ON_BOTH_SERVICES,
+  optionalReason,
   order,
   ordinal,
   page,
+  publicationDryRun,
   published,
   sessionFilter,
 } from './common';
@@ -39,9 +41,11 @@ export const operations = {
     upload: z.object({
       files: z.array(z.file()).describe("The folder's files, under their own names."),
       set: z.array(z.string()).optional().describe('Overrides of settings, each as key=value.'),
+      reason: optionalReason,
     }),
     status: 202,
     response: published,
+    dryRun: publicationDryRun,
     errors: {
       413: 'The files are too large.',
       422: "The program has errors, needs an item that is in quarantine, or changes a field-test item's model. `problems` lists them.",

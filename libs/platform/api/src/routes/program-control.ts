@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { dryRun } from '../dry-run';
 import { availability, program } from '../program-schemas';
 import { moment, NO_PROGRAM, ofProgram, ordinal, reason } from './common';
 
@@ -22,6 +23,7 @@ export const programControl = {
     }),
     status: 200,
     response: availability,
+    dryRun,
     errors: NO_PROGRAM,
   },
   setCurrentVersion: {
@@ -35,6 +37,7 @@ export const programControl = {
     body: z.strictObject({ version: z.int().positive(), reason }),
     status: 200,
     response: program,
+    dryRun,
     errors: {
       ...NO_VERSION,
       409: 'The version has not warmed up, or needs an item that is in quarantine.',

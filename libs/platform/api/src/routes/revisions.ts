@@ -1,5 +1,6 @@
 import { CORRECTION_ACTIONS } from '@umbra/events';
 import { z } from 'zod';
+import { dryRun } from '../dry-run';
 import { result, session, text } from '../schemas';
 import {
   moment,
@@ -76,6 +77,9 @@ const correction = z
     reason: z.string(),
     by: z.string().describe('The id of the key.'),
     at: time,
+    inForce: z
+      .boolean()
+      .describe('False for a `restore`, and once later ones have replaced it in every test.'),
     status: z
       .enum(['waiting', 'running', 'done'])
       .describe("A program's corrections run one after another."),
@@ -121,6 +125,7 @@ const invalidation = {
   body: z.strictObject({ reason }),
   status: 200,
   response: session,
+  dryRun,
   errors: NO_SESSION,
 } as const;
 
@@ -137,10 +142,18 @@ export const revisions = {
     params: ofSession.extend({ position: ordinal }),
     body: z.strictObject({
       score: z.number().describe("Counted from the program's lowestScore."),
+      previous: z
+        .number()
+        .nullable()
+        .optional()
+        .describe(
+          'The score that the caller saw, or null for a pending one. If it has another, the answer is 412.',
+        ),
       reason,
     }),
     status: 200,
     response: session,
+    dryRun,
     errors: {
       ...NO_SESSION,
       409: 'The position has no response, or only a saved answer that may still change.',
@@ -180,6 +193,13 @@ export const revisions = {
       dryRun: z.boolean(),
       correction: correction.nullable(),
       preview: preview.nullable(),
+      repeated: z
+        .literal(true)
+        .optional()
+        .describe('Present if nothing was recorded. `correction` is then the earlier one.'),
+    }),
+    dryRun: dryRun.extend({
+      preview: preview.nullable().describe('Null if nothing would be recorded.'),
     }),
     errors: {
       ...NO_PROGRAM,

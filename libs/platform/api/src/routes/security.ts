@@ -1,6 +1,7 @@
 import { ALERT_STATUSES } from '@umbra/events';
 import { z } from 'zod';
 import { alert, alertKind } from '../alert';
+import { dryRun } from '../dry-run';
 import { isLinkLocal } from '../link-local';
 import { text } from '../schemas';
 import { next, NO_PROGRAM, ofItem, ofProgram, order, page } from './common';
@@ -80,6 +81,7 @@ export const security = {
       }),
     status: 200,
     response: alert,
+    dryRun,
     errors: { ...NO_ALERT, 409: 'It is already decided, and so cannot be acknowledged.' },
   },
   listAffectedSessions: {
@@ -132,6 +134,7 @@ export const security = {
     body: z.strictObject({ reason, alertId: text(100).optional() }),
     status: 200,
     response: quarantined,
+    dryRun,
     errors: {
       ...NO_ITEM,
       409: 'No test would meet the blueprint. `conflict` names the constraints.',
@@ -143,11 +146,13 @@ export const security = {
     access: 'operations',
     summary: 'Put an item back into use',
     params: ofItem,
+    body: z.object({ reason: reason.optional() }).optional(),
     status: 200,
     response: z.object({
       itemId: z.string(),
       released: z.boolean().describe('False if it was not in quarantine.'),
     }),
+    dryRun,
     errors: NO_ITEM,
   },
 

@@ -15,6 +15,10 @@ const staffAction = z.object({
   description: z.string().describe('What was done, in words. The wording may change.'),
   program: z.string().nullable(),
   subject: z.string().describe("Its event's stream, such as session/ID."),
+  examineeId: z
+    .string()
+    .optional()
+    .describe('For an action on a session, or on an alert about one.'),
   by: z.string().nullable().describe('The id of the key. Null for Umbra itself.'),
   byName: z.string().nullable().describe("The key's name, which after a sign-in is the person's."),
   reason: z.string().nullable(),

@@ -7,9 +7,43 @@ const time = z.iso.datetime();
 const latency = z.number().nullable();
 const load = { responsesPerSecond: z.number(), medianMs: latency, p99Ms: latency };
 
+const concern = z
+  .object({
+    kind: z
+      .enum([
+        'database',
+        'service',
+        'slow',
+        'rollback',
+        'parked-events',
+        'not-live',
+        'failed-version',
+        'reading',
+        'item-alerts',
+        'examinee-alerts',
+        'flagged-item-in-use',
+        'short-areas',
+        'paused-tests',
+        'provisional-results',
+      ])
+      .describe('A later release may add kinds.'),
+    urgent: z.boolean(),
+    program: z.string().optional(),
+    alertId: z.string().optional(),
+    pool: z.string().optional().describe('The sub-pool, if it is about one.'),
+    what: z.string().describe('In words. The wording may change.'),
+    advice: z.string(),
+  })
+  .meta({ title: 'Concern' });
+
 const status = z.object({
   at: time,
   revision: z.string().describe('It changes whenever anything in the system has.'),
+  concerns: z
+    .array(concern)
+    .describe(
+      'All that waits for a decision or a remedy, the urgent first. All is well if it is empty.',
+    ),
   demonstration: z.boolean(),
   limited: z
     .literal(true)
@@ -22,6 +56,7 @@ const status = z.object({
   services: z.array(
     z.object({
       name: z.string(),
+      state: z.enum(['running', 'not-ready', 'down', 'rebuilding', 'behind']),
       running: z.boolean(),
       problem: z.string().nullable().describe('Why a replica of it is not ready.'),
       lagEvents: count.nullable(),
@@ -50,6 +85,7 @@ const status = z.object({
     z.object({
       id: z.string(),
       liveVersion: count.nullable(),
+      warmingUp: z.boolean().describe('No version is live, and one that will be is warming up.'),
       availability: availabilityIfSet,
       failure: z.string().nullable().describe('Why the newest version could not be warmed up.'),
       warning: readingWarning.describe(
@@ -60,6 +96,21 @@ const status = z.object({
       abandoned: count,
       openAlerts: z.object({ item: count, examinee: count }),
       acknowledgedAlerts: count,
+      undecidedAlerts: z.object({ item: count, examinee: count }).describe('Open or acknowledged.'),
+      flaggedItemsInUse: z
+        .array(z.object({ itemId: z.string(), alertId: z.string(), kind: z.string() }))
+        .describe(
+          'The items that new tests can get, whose alert is confirmed and has no remedy yet.',
+        ),
+      shortAreas: z
+        .array(
+          z.object({ label: z.string(), load: z.number().nullable(), pool: z.string().optional() }),
+        )
+        .describe('The content areas that cannot keep to the exposure target, the worst first.'),
+      paused: count,
+      provisional: count.describe(
+        'The results that wait for a pending score, and are not invalidated.',
+      ),
       quarantined: count,
     }),
   ),

@@ -20,7 +20,12 @@ export interface KeyLimits {
   readonly expiresAt?: string;
 }
 
-export interface ApiKey extends KeyLimits {
+interface KeyOptions extends KeyLimits {
+  /** Present if a sign-in made it. */
+  readonly signIn?: true;
+}
+
+export interface ApiKey extends KeyOptions {
   readonly id: string;
   readonly name: string;
   readonly role: Role;
@@ -63,7 +68,7 @@ function created(
   role: Role,
   name: string,
   by: string | null,
-  limits: KeyLimits = {},
+  options: KeyOptions = {},
 ): NewEvent<'KeyCreated'> {
   return {
     type: 'KeyCreated',
@@ -71,7 +76,7 @@ function created(
       id: `key-${randomBytes(6).toString('hex')}`,
       name,
       role,
-      ...limits,
+      ...options,
       sha256: sha256(key),
       by,
     },
@@ -140,10 +145,10 @@ export class ApiKeys {
     role: Role,
     name: string,
     by: string | null,
-    limits?: KeyLimits,
+    options?: KeyOptions,
   ): Promise<ApiKey & { key: string }> {
     const key = newKey();
-    await this.change(() => [created(key, role, name, by, limits)]);
+    await this.change(() => [created(key, role, name, by, options)]);
     return { ...(this.byHash.get(sha256(key)) as ApiKey), key };
   }
 
@@ -157,6 +162,17 @@ export class ApiKeys {
       return [{ type: 'KeyRevoked', data: { id, by } }];
     });
     return find([...this.byHash.values()]);
+  }
+
+  /** Revokes a key that a sign-in made. False for any other key, which its owner will use again. */
+  async signOut({ id, signIn }: ApiKey): Promise<boolean> {
+    if (!signIn) return false;
+    await this.change((keys) =>
+      keys.some((key) => key.id === id && !key.revokedAt)
+        ? [{ type: 'KeyRevoked', data: { id, by: id, signOut: true } }]
+        : [],
+    );
+    return true;
   }
 
   /** Makes this the admin key from the environment, in place of any earlier one. A revoked key stays revoked. */
@@ -214,13 +230,14 @@ function applyKeyEvent(known: KnownKeys, event: StoredEvent): void {
   known.version = event.version;
   const at = event.recordedAt.toISOString();
   if (event.type === 'KeyCreated') {
-    const { id, name, role, programs, expiresAt } = event.data;
+    const { id, name, role, programs, expiresAt, signIn } = event.data;
     known.byHash.set(event.data.sha256, {
       id,
       name,
       role,
       programs,
       expiresAt,
+      signIn,
       createdAt: at,
       revokedAt: null,
     });

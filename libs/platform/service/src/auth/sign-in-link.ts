@@ -33,7 +33,7 @@ export class SignInLink {
     )
       return null;
     this.pending = null;
-    return (await this.keys.create('operations', NAME, null)).key;
+    return (await this.keys.create('operations', NAME, null, { signIn: true })).key;
   }
 }
 

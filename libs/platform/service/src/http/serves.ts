@@ -12,16 +12,17 @@ import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import type { ApiKey } from '../auth/api-keys';
 import { invalidFields, type HttpError } from './http-error';
+import { plainMessageOf } from './plain-messages';
 
 const ROUTE = Symbol('route');
 
 export type AuthenticatedRequest = FastifyRequest & { caller?: ApiKey };
 
 /** Binds a controller's method to a route of the API, with its path, status and access. */
-export function Serves(route: Route): MethodDecorator {
+export function Serves(route: Route, paths = [route.path]): MethodDecorator {
   return applyDecorators(
     RequestMapping({
-      path: route.path.replace(/\{(\w+)\}/g, ':$1'),
+      path: paths.map((path) => path.replace(/\{(\w+)\}/g, ':$1')),
       method: RequestMethod[route.method],
     }),
     HttpCode(route.status),
@@ -39,7 +40,7 @@ export const ApiRequest = createParamDecorator((_: unknown, context: ExecutionCo
   const route = routeOf(context);
   const input: Record<string, unknown> = {};
   const errors = PARTS.flatMap((part) => {
-    const result = route?.[part]?.safeParse(request[part]);
+    const result = route?.[part]?.safeParse(request[part], { error: plainMessageOf });
     input[part] = result?.data;
     return result?.error?.issues.flatMap((issue) => fieldErrors(part, issue)) ?? [];
   });

@@ -1,14 +1,14 @@
 import type { ProblemDocument } from '@umbra/api';
 import type { ReactNode } from 'react';
-import { DataTable, numbers, type Column } from '../parts/data-table';
-import { Panel, Tag } from '../parts/layout';
+import { DataTable, numbers, type Column } from './data-table';
+import { Panel, Tag } from './layout';
 
 type Problem = NonNullable<ProblemDocument['problems']>[number];
 
 const COLUMNS: Column<Problem>[] = [
   {
     name: 'Kind',
-    value: ({ severity }) => severity,
+    value: ({ severity }) => (severity === 'error' ? 'Error' : 'Warning'),
     show: ({ severity }) =>
       severity === 'error' ? <Tag tone="bad">Error</Tag> : <Tag tone="warn">Warning</Tag>,
   },
@@ -18,12 +18,18 @@ const COLUMNS: Column<Problem>[] = [
   { name: 'Problem', value: ({ message }) => message, width: 280 },
 ];
 
-export function Problems({ problems = [] }: { problems?: readonly Problem[] }): ReactNode {
+export function Problems({
+  problems = [],
+  name = 'Problems',
+}: {
+  problems?: readonly Problem[];
+  name?: string;
+}): ReactNode {
   return (
     problems.length > 0 && (
-      <Panel title="Problems" note="Rows are numbered as a spreadsheet shows them.">
+      <Panel title={name} note="Rows are numbered as a spreadsheet shows them.">
         <DataTable
-          name="Problems"
+          name={name}
           rows={problems}
           columns={COLUMNS}
           keyOf={(_, place) => place}
@@ -33,12 +39,4 @@ export function Problems({ problems = [] }: { problems?: readonly Problem[] }): 
       </Panel>
     )
   );
-}
-
-/** `settings` are lines of key=value. */
-export function formOf(files: readonly File[], settings: readonly string[] = []): FormData {
-  const form = new FormData();
-  for (const file of files) form.append('files', file, file.name);
-  for (const line of settings) form.append('set', line);
-  return form;
 }

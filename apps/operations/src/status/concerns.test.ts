@@ -1,4 +1,4 @@
-import { concernsOf, rebuildPercent } from './concerns';
+import { concernsOf } from './concerns';
 
 const SERVICES = ['selection', 'exposure', 'calibration', 'security', 'operations'];
 

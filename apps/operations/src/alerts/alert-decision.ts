@@ -1,0 +1,54 @@
+import type { Alert } from '@umbra/api';
+import { HttpError, warning, type Basis, type Forecast, type Sentence } from '@umbra/service';
+
+export type AlertDecision = Exclude<Alert['status'], 'open'>;
+
+/** Refuses to acknowledge an alert that is decided. */
+export function changesStatus(alert: Alert, status: AlertDecision): boolean {
+  if (alert.status === status) return false;
+  if (status === 'acknowledged' && alert.status !== 'open')
+    throw HttpError.of(409, 'status', `The alert is already ${alert.status}.`);
+  return true;
+}
+
+export function basisOf({ status, history }: Alert): Basis {
+  const last = history.at(-1);
+  const since = last ? `, since ${last.at}${last.reason ? `, for: ${last.reason}` : '.'}` : '.';
+  return { state: history.length, inWords: `The alert is ${status}${since}` };
+}
+
+export function forecastDecision(
+  alert: Alert,
+  status: AlertDecision,
+  isQuarantined: boolean,
+): Forecast {
+  const basis = basisOf(alert);
+  if (!changesStatus(alert, status))
+    return { basis, changes: false, consequences: [basis.inWords] };
+  const isItem = alert.subject === 'item';
+  return {
+    basis,
+    changes: true,
+    consequences: [
+      `The alert on ${isItem ? 'item' : 'the test of'} ${alert.subjectId} in ${alert.program} is marked as ${status}. No score changes.`,
+      ['dismissed', 'confirmed'].includes(alert.status) &&
+        warning(`This overturns an earlier decision. ${basis.inWords}`),
+      status === 'acknowledged' && 'It stays on the overview until it is confirmed or dismissed.',
+      isItem ? onItem(status, isQuarantined) : onTest(status),
+    ],
+  };
+}
+
+function onItem(status: AlertDecision, isQuarantined: boolean): Sentence {
+  if (isQuarantined) return 'The item stays in quarantine, until you put it back into use.';
+  return {
+    text: 'The item stays in use, until you quarantine it.',
+    warning: status !== 'dismissed',
+  };
+}
+
+function onTest(status: AlertDecision): Sentence {
+  return status === 'dismissed'
+    ? 'The test helps to calibrate new items again, unless it has another alert.'
+    : 'Its result is still reported, unless you invalidate the test.';
+}

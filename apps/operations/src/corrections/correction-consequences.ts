@@ -1,0 +1,74 @@
+import type { Output, routes } from '@umbra/api';
+import { warning, type Basis, type Sentence } from '@umbra/service';
+import type { Correction } from '@umbra/session-record';
+import { counted } from '@umbra/tables';
+import type { UnnumberedCorrection } from './correction-request';
+
+type Preview = NonNullable<Output<typeof routes.correctItem>['preview']>;
+
+const EFFECTS: Record<Correction['action'], string> = {
+  drop: 'counts towards no score',
+  credit: 'gives full marks to everyone who answered it',
+  rescore: 'is rescored',
+  restore: 'counts again as it was published and answered',
+};
+
+/** A correction of any item moves results, and so changes what a dry run shows. */
+export function basisOf(
+  all: readonly Correction[],
+  { throughVersion, parameterKey }: UnnumberedCorrection,
+): Basis {
+  const newest = all.at(-1);
+  const corrections = newest
+    ? `The newest correction is number ${newest.number}, of item ${newest.itemId}, made at ${newest.at.toISOString()} for: ${newest.reason}`
+    : 'It has no correction.';
+  return {
+    state: [all.length, throughVersion, parameterKey],
+    inWords: `The program has ${counted(throughVersion, 'version')}. ${corrections}`,
+  };
+}
+
+/** Whether it still holds for any test. A later correction replaces it only in the tests that it reaches. */
+export function isInForce(correction: Correction, all: readonly Correction[]): boolean {
+  const { itemId, number, action } = correction;
+  return (
+    action !== 'restore' &&
+    !all.some(
+      (other) =>
+        other.itemId === itemId && other.number > number && limitOf(other) >= limitOf(correction),
+    )
+  );
+}
+
+function limitOf({ startedBefore }: UnnumberedCorrection): number {
+  return startedBefore ? Date.parse(startedBefore) : Infinity;
+}
+
+export function describeCorrection(
+  wanted: UnnumberedCorrection,
+  all: readonly Correction[],
+  { tests, running, moved, levelChanges }: Preview,
+  isQuarantined: boolean,
+): Sentence[] {
+  const { itemId, action, startedBefore } = wanted;
+  const levels = levelChanges.reduce((sum, change) => sum + change.tests, 0);
+  const unfinished = all.find(({ finished }) => !finished);
+  return [
+    `Item ${itemId} ${EFFECTS[action]}, in ${startedBefore ? `the tests that started before ${startedBefore}` : 'ended, running and future tests'}.`,
+    `So far ${counted(tests, 'ended test')} and ${counted(running, 'running one')} have it. ${counted(moved, 'result changes', 'results change')}.`,
+    levels > 0 &&
+      warning(`${counted(levels, 'test taker gets', 'test takers get')} another level.`),
+    ...all
+      .filter((one) => one.itemId === itemId && isInForce(one, all))
+      .map((one) =>
+        warning(
+          `It undoes correction ${one.number}${limitOf(wanted) < limitOf(one) ? ' in those tests' : ''}, by which the item ${EFFECTS[one.action]}, made for: ${one.reason}`,
+        ),
+      ),
+    unfinished &&
+      warning(`Correction ${unfinished.number} is still under way, so these figures may change.`),
+    action !== 'restore' &&
+      !isQuarantined &&
+      'The item is still given to test takers, unless you quarantine it.',
+  ];
+}

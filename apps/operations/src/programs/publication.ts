@@ -1,0 +1,49 @@
+import type { EventData } from '@umbra/events';
+import { warning, type Basis, type Sentence } from '@umbra/service';
+import { counted } from '@umbra/tables';
+import { baseVersionOf, type ProgramHistory } from './program-history';
+import type { ValidationTask } from './validation.worker';
+import { basisOfVersions, type VersionContent } from './version-changes';
+
+/** A promotion of all calibrated items must not take in one that was calibrated after its dry run. */
+export function basisOfPublication(history: ProgramHistory, { change }: ValidationTask): Basis {
+  const basis = basisOfVersions(history);
+  if (!change || !('promoted' in change)) return basis;
+  const itemIds = change.promoted.map(({ id }) => id);
+  return {
+    state: [basis.state, itemIds],
+    inWords: `${basis.inWords} ${counted(itemIds.length, 'item')} would be promoted.`,
+  };
+}
+
+/** The items that a batch or a promotion is about, for the list of staff actions. */
+export function itemsOfChange(
+  { change }: ValidationTask,
+  { fieldTest = [] }: VersionContent,
+): Pick<EventData<'ProgramPublished'>, 'batch' | 'promoted'> {
+  if (!change) return {};
+  if ('promoted' in change) return { promoted: change.promoted.map(({ id }) => id) };
+  const earlier = new Set(change.itemIds);
+  return { batch: fieldTest.map(({ itemId }) => itemId).filter((id) => !earlier.has(id)) };
+}
+
+export function describePublication(
+  program: string,
+  history: ProgramHistory,
+  { itemIds }: VersionContent,
+  standby: boolean,
+): Sentence[] {
+  const base = baseVersionOf(history);
+  const pool = `a pool of ${counted(itemIds.length, 'item')}`;
+  const replaced = base && (base.status === 'live' || base.becomesCurrent) && base.version;
+  return [
+    base
+      ? `It becomes version ${history.versions.length + 1} of ${program}, with ${pool}.`
+      : `It makes a new program, ${program}, with ${pool}.`,
+    standby
+      ? 'It waits on standby. Nothing changes for test takers until someone makes it current.'
+      : replaced
+        ? warning(`As soon as it has warmed up, new tests get it in place of version ${replaced}.`)
+        : 'Tests can get it as soon as it has warmed up.',
+  ];
+}

@@ -1,0 +1,120 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { EventData } from '@umbra/events';
+import { warning, type Basis, type Sentence } from '@umbra/service';
+import { abbreviatedList, counted } from '@umbra/tables';
+import { baseVersionOf, type ProgramHistory } from './program-history';
+import { withoutNoise } from './without-noise';
+
+export type VersionContent = Pick<
+  EventData<'ProgramPublished'>,
+  'itemIds' | 'fieldTest' | 'items' | 'settings' | 'length'
+>;
+
+/** The items that staff have worked on, whose loss they must hear of. */
+export interface ItemHistory {
+  readonly fieldTested: ReadonlySet<string>;
+  readonly corrected: ReadonlySet<string>;
+}
+
+/** A warm-up that ends changes nothing that staff decided on, so it is left out. */
+export function basisOfVersions(history: ProgramHistory): Basis {
+  const { versions, currentVersionSet } = history;
+  const base = baseVersionOf(history);
+  const current = base?.becomesCurrent
+    ? `New tests will get version ${base.version}, once it has warmed up.`
+    : history.liveVersion
+      ? `New tests get version ${history.liveVersion}.`
+      : 'No version is live.';
+  return {
+    state: [versions.length, base?.version, currentVersionSet?.at],
+    inWords: `The program has ${counted(versions.length, 'version')}. ${current}`,
+  };
+}
+
+/** What new tests gain and lose when they get one version in place of another. */
+export function describeVersionChanges(
+  from: VersionContent,
+  to: VersionContent,
+  { fieldTested, corrected }: ItemHistory,
+): Sentence[] {
+  const [before, after] = [from, to].map(itemsOf);
+  const gone = from.itemIds.filter((id) => !after.pool.has(id));
+  const changed = to.itemIds.filter((id) => {
+    const [old, next] = [before.pool.get(id), after.pool.get(id)];
+    return old && next && old !== next;
+  });
+  const settings = Object.keys({ ...from.settings, ...to.settings }).filter(
+    (name) =>
+      name in from.settings &&
+      name in to.settings &&
+      !isDeepStrictEqual(stored(from.settings[name]), stored(to.settings[name])),
+  );
+  const listed = (ids: string[], noun: string, text: string, isWarning = false): Sentence =>
+    ids.length > 0 && {
+      text: `${text} ${counted(ids.length, noun)}: ${abbreviatedList(ids)}.`,
+      warning: isWarning,
+    };
+  return [
+    listed(
+      gone.filter((id) => fieldTested.has(id)),
+      'promoted item',
+      'The pool loses',
+      true,
+    ),
+    listed(
+      gone.filter((id) => !fieldTested.has(id)),
+      'item',
+      'The pool loses',
+      true,
+    ),
+    listed(
+      [...before.fieldTest].filter((id) => !after.fieldTest.has(id) && !after.pool.has(id)),
+      'item',
+      'The field test loses',
+      true,
+    ),
+    listed(
+      to.itemIds.filter((id) => !before.pool.has(id)),
+      'item',
+      'The pool gains',
+    ),
+    listed(
+      [...after.fieldTest].filter((id) => !before.fieldTest.has(id)),
+      'item',
+      'The field test gains',
+    ),
+    listed(changed, 'item', 'There are other parameters for'),
+    listed(
+      changed.filter((id) => corrected.has(id)),
+      'corrected item',
+      'A correction need not hold under other parameters. Check',
+      true,
+    ),
+    from.length !== to.length &&
+      warning(`A test has up to ${to.length} items, in place of ${from.length}.`),
+    settings.length > 0 && `These settings differ: ${settings.join(', ')}.`,
+  ];
+}
+
+/** `pool` has each item's parameters as text. The oldest versions stored none. */
+function itemsOf({ itemIds, items, fieldTest = [] }: VersionContent): {
+  pool: Map<string, string | undefined>;
+  fieldTest: Set<string>;
+} {
+  const textOf = (item: object): string =>
+    JSON.stringify(
+      Object.entries(item)
+        .filter(([, value]) => value !== undefined)
+        .sort(),
+      withoutNoise,
+    );
+  return {
+    pool: new Map(itemIds.map((id, k) => [id, items && textOf(items[k])])),
+    fieldTest: new Set(fieldTest.map(({ itemId }) => itemId)),
+  };
+}
+
+/** A value as the log would give it back. */
+function stored(value: unknown): unknown {
+  return JSON.parse(JSON.stringify(value ?? null));
+}

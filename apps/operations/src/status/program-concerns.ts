@@ -1,0 +1,119 @@
+import type { Output, routes } from '@umbra/api';
+import { abbreviatedList, counted } from '@umbra/tables';
+
+type Status = Output<typeof routes.getStatus>;
+type Program = Status['programs'][number];
+type Concern = Status['concerns'][number];
+type Finding = Omit<Concern, 'program'> | false;
+
+/** Items beyond so many share one concern, so that a large leak does not bury the rest. */
+const MOST_NAMED = 5;
+
+export function programConcerns(program: Program): Concern[] {
+  return [...onItems(program), ...onVersions(program), ...onTests(program)].flatMap((finding) =>
+    finding ? { ...finding, program: program.id } : [],
+  );
+}
+
+function onItems({
+  id,
+  openAlerts,
+  undecidedAlerts,
+  flaggedItemsInUse,
+  shortAreas,
+}: Program): Finding[] {
+  const leaked = flaggedItemsInUse.filter(({ kind }) => kind === 'compromise');
+  const others = flaggedItemsInUse.filter(({ kind }) => kind !== 'compromise');
+  const inUse = (items: typeof leaked, urgent: boolean, fault: string, advice: string): Finding[] =>
+    items.length > MOST_NAMED
+      ? [
+          {
+            kind: 'flagged-item-in-use',
+            urgent,
+            what: `${counted(items.length, 'item')} in ${id} have ${fault}, and are still in use: ${abbreviatedList(items.map(({ itemId }) => itemId))}.`,
+            advice,
+          },
+        ]
+      : items.map(({ itemId, alertId }) => ({
+          kind: 'flagged-item-in-use',
+          urgent,
+          alertId,
+          what: `Item ${itemId} in ${id} has ${fault}, and is still in use.`,
+          advice,
+        }));
+  const acknowledged = undecidedAlerts.item - openAlerts.item;
+  const worst = shortAreas.at(0);
+  return [
+    ...inUse(leaked, true, 'a confirmed leak', 'Quarantine what has leaked.'),
+    undecidedAlerts.item > 0 && {
+      kind: 'item-alerts',
+      urgent: true,
+      what: `${counted(undecidedAlerts.item, 'alert')} in ${id} ${undecidedAlerts.item === 1 ? 'says' : 'say'} that an item may have leaked or changed.${acknowledged > 0 ? ` ${counted(acknowledged, 'is', 'are')} acknowledged, and not yet decided.` : ''}`,
+      advice: 'Read the evidence, quarantine if in doubt, and confirm or dismiss.',
+    },
+    ...inUse(
+      others,
+      false,
+      'a confirmed fault',
+      'The remedy is a quarantine, a correction, or a version with new parameters.',
+    ),
+    worst !== undefined && {
+      kind: 'short-areas',
+      urgent: false,
+      pool: worst.pool,
+      what: `${counted(shortAreas.length, 'content area')} in ${id} ${shortAreas.length === 1 ? 'has' : 'have'} too few items to keep to the exposure target. ${shortAreas.length === 1 ? 'It' : 'The worst'} is "${worst.label}"${worst.pool ? ` in the pool ${worst.pool}` : ''}, ${worst.load === null ? 'with no item left' : `at ${Math.round(100 * worst.load)}% load`}.`,
+      advice:
+        'Some items are seen too often. Its psychometrician can add items, or raise the target.',
+    },
+  ];
+}
+
+function onVersions({ id, liveVersion, warmingUp, failure, warning }: Program): Finding[] {
+  return [
+    liveVersion === null &&
+      (warmingUp || failure === null) && {
+        kind: 'not-live',
+        urgent: false,
+        what: `No test of ${id} can start: ${warmingUp ? 'it is warming up' : 'no version is current'}.`,
+        advice: warmingUp
+          ? 'It opens by itself when that is done.'
+          : 'Make a version current once it has warmed up.',
+      },
+    failure !== null && {
+      kind: 'failed-version',
+      urgent: liveVersion === null,
+      what: `The newest version of ${id} could not be opened${liveVersion === null ? ', so no test can start' : ''}.`,
+      advice: 'Tell the psychometrician who published it.',
+    },
+    warning !== undefined && {
+      kind: 'reading',
+      urgent: false,
+      what: `The files of ${id} are read otherwise today than when they were published.`,
+      advice:
+        'Tests go on with the published meaning, which may be wrong. Tell its psychometrician.',
+    },
+  ];
+}
+
+function onTests({ id, undecidedAlerts: { examinee }, paused, provisional }: Program): Finding[] {
+  return [
+    paused > 0 && {
+      kind: 'paused-tests',
+      urgent: false,
+      what: `${counted(paused, 'test')} in ${id} ${paused === 1 ? 'is' : 'are'} paused.`,
+      advice: 'A test that is not resumed in time ends unfinished.',
+    },
+    examinee > 0 && {
+      kind: 'examinee-alerts',
+      urgent: false,
+      what: `${counted(examinee, 'alert')} on an unusual test in ${id} ${examinee === 1 ? 'waits' : 'wait'} for a decision.`,
+      advice: 'Review when you can. No score is changed.',
+    },
+    provisional > 0 && {
+      kind: 'provisional-results',
+      urgent: false,
+      what: `${counted(provisional, 'result')} in ${id} ${provisional === 1 ? 'is' : 'are'} provisional.`,
+      advice: 'Each waits for the score of a pending answer.',
+    },
+  ];
+}

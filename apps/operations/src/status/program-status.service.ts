@@ -1,0 +1,84 @@
+import { Injectable } from '@nestjs/common';
+import type { Output, routes } from '@umbra/api';
+import { Database, listProgramOverviews, readAvailability } from '@umbra/event-store';
+import { countWaitingSessions } from '@umbra/sessions';
+import { CountsService, type AlertCount } from '../counts/counts.service';
+import { EditionWarningsService } from '../programs/edition-warnings.service';
+import { ProgramHistoryService } from '../programs/program-history.service';
+import { FlaggedItemsService } from './flagged-items.service';
+
+type ProgramStatus = Output<typeof routes.getStatus>['programs'][number];
+
+/** Gathers what the status says of each program. */
+@Injectable()
+export class ProgramStatusService {
+  constructor(
+    private readonly database: Database,
+    private readonly counts: CountsService,
+    private readonly history: ProgramHistoryService,
+    private readonly editionWarnings: EditionWarningsService,
+    private readonly flaggedItems: FlaggedItemsService,
+  ) {}
+
+  async all(): Promise<ProgramStatus[]> {
+    const overviews = await listProgramOverviews(this.database);
+    const sessionCounts = await this.counts.sessionsOfAllPrograms();
+    const alertCounts = await this.counts.alertsOfAllPrograms();
+    const waiting = await countWaitingSessions(this.database);
+    const programs: ProgramStatus[] = [];
+    // One after another, so that the status never takes many connections from the test takers.
+    for (const { id, liveVersion, failure, quarantined } of overviews) {
+      const isOwn = ({ program }: { program: string }): boolean => program === id;
+      const { started = 0, completed = 0, abandoned = 0 } = sessionCounts.find(isOwn) ?? {};
+      const { paused = 0, provisional = 0 } = waiting.find(isOwn) ?? {};
+      programs.push({
+        id,
+        liveVersion,
+        availability: await readAvailability(this.database, id),
+        failure,
+        active: started - completed - abandoned,
+        completed,
+        abandoned,
+        ...alertTotals(alertCounts.filter(isOwn)),
+        paused,
+        provisional,
+        quarantined,
+        ...(await this.ofLiveVersion(id, liveVersion)),
+      });
+    }
+    return programs;
+  }
+
+  private async ofLiveVersion(
+    id: string,
+    liveVersion: number | null,
+  ): Promise<Pick<ProgramStatus, 'warmingUp' | 'warning' | 'flaggedItemsInUse' | 'shortAreas'>> {
+    if (liveVersion === null) {
+      const { versions } = await this.history.read(id);
+      const warmingUp = versions.some(({ becomesCurrent }) => becomesCurrent);
+      return { warmingUp, flaggedItemsInUse: [], shortAreas: [] };
+    }
+    return {
+      warmingUp: false,
+      warning: this.editionWarnings.warningIfKnown(id, liveVersion),
+      flaggedItemsInUse: await this.flaggedItems.inUse(id, liveVersion),
+      shortAreas: [],
+    };
+  }
+}
+
+function alertTotals(
+  counts: readonly AlertCount[],
+): Pick<ProgramStatus, 'acknowledgedAlerts' | 'openAlerts' | 'undecidedAlerts'> {
+  const totals = {
+    acknowledgedAlerts: 0,
+    openAlerts: { item: 0, examinee: 0 },
+    undecidedAlerts: { item: 0, examinee: 0 },
+  };
+  for (const { status, subject, count } of counts) {
+    totals.undecidedAlerts[subject] += count;
+    if (status === 'open') totals.openAlerts[subject] += count;
+    else totals.acknowledgedAlerts += count;
+  }
+  return totals;
+}

@@ -1,0 +1,38 @@
+import { warning, type Sentence } from '@umbra/service';
+import { abbreviatedList, counted } from '@umbra/tables';
+import { groupedBy } from '../reading/session-records';
+import type { RoomOutcome, RoomOutcomes } from './room';
+
+const SENTENCES: Record<RoomOutcome, (tests: string, pause: string, who: string) => Sentence> = {
+  paused: (tests, _, who) => `It pauses ${tests}: ${who}.`,
+  resumed: (tests, pause, who) => `It resumes ${tests}, paused ${pause}: ${who}.`,
+  'already-paused': (tests, pause, who) =>
+    `It leaves alone ${tests}, already paused ${pause}: ${who}.`,
+  'not-paused': (tests, _, who) => `It leaves alone ${tests}, not paused: ${who}.`,
+  'left-paused': (tests, pause, who) =>
+    warning(`It does not resume ${tests}, paused ${pause}: ${who}.`),
+};
+
+/** A sentence for each group of tests that fare alike, and one for the people without a test. */
+export function roomConsequences({ tests, withoutTest }: RoomOutcomes): Sentence[] {
+  const groups = groupedBy(tests, ({ outcome, program, pausedFor }) =>
+    JSON.stringify([outcome, program, pausedFor]),
+  );
+  return [
+    ...[...groups.values()].map((group) => {
+      const [{ outcome, program, pausedFor }] = group;
+      return SENTENCES[outcome](
+        `${counted(group.length, 'test')} of ${program}`,
+        pausedFor === undefined ? 'without a reason' : `for "${pausedFor}"`,
+        abbreviatedList(
+          group.map(({ examineeId }) => examineeId),
+          40,
+        ),
+      );
+    }),
+    withoutTest.length > 0 &&
+      warning(
+        `No test is under way for ${counted(withoutTest.length, 'id')}: ${abbreviatedList(withoutTest, 40)}.`,
+      ),
+  ];
+}

@@ -1,0 +1,147 @@
+import { Injectable } from '@nestjs/common';
+import type { Input, Output, routes } from '@umbra/api';
+import { Database, programIds } from '@umbra/event-store';
+import { coversProgram, HttpError, type ActionOf, type ApiKey, type Basis } from '@umbra/service';
+import type { RequestedCommand } from '@umbra/session-record';
+import { counted } from '@umbra/tables';
+import { SessionCommandHandler } from '../commands/session-command.handler';
+import { pauseLimitOf } from '../commands/session-forecast';
+import { ProgramVersions } from '../versions/program-versions';
+import {
+  outcomeOfPausing,
+  outcomeOfResuming,
+  readRoomTests,
+  requireOneRoomPause,
+  type RoomOutcome,
+  type RoomOutcomes,
+  type RoomTest,
+} from './room';
+import { roomConsequences } from './room-consequences';
+
+type Request = Input<typeof routes.resumeRoom>['body'];
+type PlannedTest = RoomTest & { readonly outcome: RoomOutcome };
+
+/** So many tests are changed at once, which lets them share commits and leaves room for answers. */
+const TESTS_PER_BATCH = 25;
+
+/** Pauses and resumes the tests of a list of people, as when a fire alarm empties their room. */
+@Injectable()
+export class RoomsService {
+  constructor(
+    private readonly database: Database,
+    private readonly sessions: SessionCommandHandler,
+    private readonly versions: ProgramVersions,
+  ) {}
+
+  action(
+    kind: 'pause' | 'resume',
+    request: Request,
+    key: ApiKey,
+  ): ActionOf<typeof routes.pauseRoom> {
+    return {
+      dryRun: async () => {
+        const tests = await this.plan(kind, request, key);
+        const outcomes = outcomesOf(request, tests);
+        return {
+          basis: basisOf(tests),
+          changes: tests.some(isChanged),
+          consequences: [...roomConsequences(outcomes), await this.pauseLimit(tests)],
+          ...outcomes,
+        };
+      },
+      carryOut: async (precondition): Promise<Output<typeof routes.pauseRoom>> => {
+        const planned = await this.plan(kind, request, key);
+        precondition(basisOf(planned));
+        const done: PlannedTest[] = [];
+        for (let at = 0; at < planned.length; at += TESTS_PER_BATCH) {
+          const batch = planned.slice(at, at + TESTS_PER_BATCH);
+          const after = await Promise.all(batch.map((test) => this.change(test, request, key.id)));
+          done.push(...after.filter((test) => test !== null));
+        }
+        return { changed: done.filter(isChanged).length, ...outcomesOf(request, done) };
+      },
+    };
+  }
+
+  private async plan(
+    kind: 'pause' | 'resume',
+    { program, examineeIds, pausedFor }: Request,
+    key: ApiKey,
+  ): Promise<PlannedTest[]> {
+    const programs = (await programIds(this.database)).filter(
+      (id) => coversProgram(key, id) && id === (program ?? id),
+    );
+    if (program !== undefined && programs.length === 0)
+      throw new HttpError(404, `There is no program "${program}".`);
+    const tests = await readRoomTests(this.database, programs, examineeIds);
+    if (kind === 'resume' && pausedFor === undefined) requireOneRoomPause(tests);
+    return tests.map((test) => ({
+      ...test,
+      outcome: kind === 'pause' ? outcomeOfPausing(test) : outcomeOfResuming(test, pausedFor),
+    }));
+  }
+
+  /** Gives the test with what really happened to it. Null if it has ended since it was read. */
+  private async change(
+    test: PlannedTest,
+    { reason }: Request,
+    by: string,
+  ): Promise<PlannedTest | null> {
+    if (!isChanged(test)) return test;
+    const command: RequestedCommand = test.pause
+      ? { type: 'ResumeSession', by, reason, pausedAtVersion: test.pause.version }
+      : { type: 'PauseSession', by, reason, room: true };
+    let saved: PlannedTest | undefined;
+    try {
+      const { paused } = await this.sessions.execute(test.sessionId, command, {
+        onSaved: () => (saved = test),
+      });
+      if (saved) return saved;
+      if (!test.pause) return { ...test, outcome: 'already-paused' };
+      return { ...test, pause: null, outcome: paused ? 'left-paused' : 'not-paused' };
+    } catch (error) {
+      if (error instanceof HttpError && error.status === 409) return null;
+      throw error;
+    }
+  }
+
+  /** The shortest limit among the tests that would be paused. */
+  private async pauseLimit(tests: readonly PlannedTest[]): Promise<string | null> {
+    let seconds = Infinity;
+    for (const { program, programVersion, outcome } of tests) {
+      if (outcome !== 'paused') continue;
+      const version = await this.versions.version(program, programVersion);
+      seconds = Math.min(seconds, version.program.settings.sessions.pauseSeconds);
+    }
+    return Number.isFinite(seconds) ? pauseLimitOf(seconds) : null;
+  }
+}
+
+function isChanged({ outcome }: PlannedTest): boolean {
+  return outcome === 'paused' || outcome === 'resumed';
+}
+
+/** Only the pauses count. A test that starts or ends meanwhile must not hold up an evacuation. */
+function basisOf(tests: readonly RoomTest[]): Basis {
+  const pauses = tests.flatMap(({ sessionId, pause }) =>
+    pause ? [[sessionId, pause.version]] : [],
+  );
+  return {
+    state: pauses,
+    inWords: `Of the ${counted(tests.length, 'test')} under way, ${counted(pauses.length, 'is', 'are')} paused.`,
+  };
+}
+
+function outcomesOf({ examineeIds }: Request, tests: readonly PlannedTest[]): RoomOutcomes {
+  const found = new Set(tests.map(({ examineeId }) => examineeId));
+  return {
+    tests: tests.map(({ examineeId, sessionId, program, outcome, pause }) => ({
+      examineeId,
+      sessionId,
+      program,
+      outcome,
+      pausedFor: pause?.reason ?? undefined,
+    })),
+    withoutTest: [...new Set(examineeIds)].filter((id) => !found.has(id)),
+  };
+}

@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import type { Route } from './route';
+
+/**
+ * A dry run has a path of its own, and is no option of the action. A release that lacks it then
+ * answers 404, and cannot carry the action out by mistake.
+ */
+export const DRY_RUN_SUFFIX = '/dry-run';
+
+/** What every dry run answers. A route may add details of its own. */
+export const dryRun = z.object({
+  changes: z.boolean().describe('False if the request would record nothing.'),
+  consequences: z
+    .array(z.object({ text: z.string(), warning: z.boolean() }))
+    .describe('What it would do and to whom, in sentences. The wording may change.'),
+  etag: z.string().describe('Send it as If-Match with the request itself.'),
+});
+
+export type DryRun = z.infer<typeof dryRun>;
+
+export const preconditionHeaders = z.object({
+  'if-match': z
+    .string()
+    .optional()
+    .describe(
+      "The `etag` of this request's dry run. If what the dry run saw has changed since, nothing is done.",
+    ),
+});
+
+type DryRunRoute<R extends Route> = Omit<R, 'path' | 'status' | 'response' | 'dryRun'> & {
+  readonly path: `${R['path']}${typeof DRY_RUN_SUFFIX}`;
+  readonly status: 200;
+  readonly response: NonNullable<R['dryRun']>;
+};
+
+type DryRunRoutes<Routes extends Record<string, Route>> = {
+  [
+    Name in keyof Routes & string as Routes[Name] extends { dryRun: object }
+      ? `${Name}DryRun`
+      : never
+  ]: DryRunRoute<Routes[Name]>;
+};
+
+/** Adds the route of each action's dry run, which takes the same request. */
+export function withDryRuns<Routes extends Record<string, Route>>(
+  routes: Routes,
+): Routes & DryRunRoutes<Routes> {
+  const entries = Object.entries(routes).flatMap(([name, route]): [string, Route][] => {
+    const { dryRun: response, path, summary } = route;
+    if (!response) return [[name, route]];
+    const twin = {
+      ...route,
+      path: path + DRY_RUN_SUFFIX,
+      summary: `Dry run: ${summary[0].toLowerCase()}${summary.slice(1)}`,
+      description: 'It changes nothing, and is refused where the request itself would be.',
+      status: 200,
+      otherStatuses: undefined,
+      response,
+      dryRun: undefined,
+    };
+    return [
+      [name, route],
+      [`${name}DryRun`, twin],
+    ];
+  });
+  return Object.fromEntries(entries) as Routes & DryRunRoutes<Routes>;
+}
