@@ -20,6 +20,39 @@ const passages = (id: string, condition: string, lb: number, ub: number): Row =>
 ];
 const slug = (text: string): string => text.toLowerCase().replace(/ /g, '-');
 
+/** Any other row's label is its id in words. */
+const LABELS: Record<string, string> = {
+  length: 'Test length',
+  passages: 'Number of passages',
+  'passage-size': 'Items in a passage',
+  sections: 'Order of the sections',
+  'passages-by-strand': 'Passages by strand',
+  fiction: 'Fiction passages',
+  'poetry-or-drama': 'Poetry or drama passages',
+  science: 'Science passages',
+  opinion: 'Opinion passages',
+  graphics: 'Passages with a graphic',
+  'reading-load': 'Words to read',
+  'same-author': 'Passages by one author',
+  'same-topic': 'Passages on one topic',
+  literary: 'Literary reading',
+  informational: 'Informational reading',
+  'literary-written': 'Literary, written answer',
+  'literary-depth': 'Literary, beyond recall',
+  'informational-written': 'Informational, written answer',
+  'informational-depth': 'Informational, beyond recall',
+  'technology-enhanced': 'Technology-enhanced',
+  'key-balance': 'Answer keys',
+  time: 'Planned seconds',
+  'discrete-time': 'Planned seconds outside passages',
+  'weak-items': 'Weakly discriminating items',
+  'two-part-item': 'Two-part item',
+};
+
+function labelOf(id: string): string {
+  return LABELS[id] ?? id[0].toUpperCase() + id.slice(1).replaceAll('-', ' ');
+}
+
 const ENEMIES = [
   [222, 224],
   [223, 231],
@@ -80,7 +113,7 @@ export function literacyConstraints(): Cell[][] {
     ]),
   ];
   return [
-    ['CONSTRAINT_ID', 'TYPE', 'WHAT', 'CONDITION', 'LB', 'UB', 'ONOFF'],
+    ['CONSTRAINT_ID', 'TYPE', 'WHAT', 'CONDITION', 'LB', 'UB', 'ONOFF', 'LABEL'],
     ...rows.map(([id, type, what, condition, lb = null, ub = null]) => [
       id,
       type,
@@ -89,6 +122,7 @@ export function literacyConstraints(): Cell[][] {
       lb,
       ub,
       null,
+      labelOf(id),
     ]),
   ];
 }

@@ -48,10 +48,10 @@ export function literacyFieldTest(): Record<'fieldtest' | 'fieldtest_constraints
       ...items,
     ],
     fieldtest_constraints: [
-      ['CONSTRAINT_ID', 'TYPE', 'WHAT', 'CONDITION', 'LB', 'UB'],
-      ['both-strands', 'Number', 'Item', 'STRAND', 1, 2],
-      ['same-word', 'Enemy', 'Item', 'ID %in% c("F01", "L214")', null, null],
-      ['same-rule', 'Enemy', 'Item', 'ID %in% c("F02", "F08")', null, null],
+      ['CONSTRAINT_ID', 'TYPE', 'WHAT', 'CONDITION', 'LB', 'UB', 'LABEL'],
+      ['both-strands', 'Number', 'Item', 'STRAND', 1, 2, 'Both strands'],
+      ['same-word', 'Enemy', 'Item', 'ID %in% c("F01", "L214")', null, null, 'Items on one word'],
+      ['same-rule', 'Enemy', 'Item', 'ID %in% c("F02", "F08")', null, null, 'Items on one rule'],
     ],
   };
 }

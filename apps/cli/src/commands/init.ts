@@ -14,14 +14,14 @@ Every item here is invented. Replace the rows with your own, and run \`umbra che
 
 - itempool.csv: each item's model (1PL, 2PL, 3PL, PC, GPC or GR) and parameters. A polytomous item has b1, b2, ...
 - itemattrib.csv: any attributes that the blueprint needs. A column STID names an item's passage.
-- constraints.csv: the blueprint. The column COMMENT is for you, and is not read.
+- constraints.csv: the blueprint. LABEL names a row in reports and on the dashboard. The column COMMENT is for you, and is not read.
 - program.yaml: every setting, at its default.
 
 These files are optional: stimattrib, itempool_se, itemtime, fieldtest and fieldtest_constraints.
 `;
 
 const CONSTRAINTS = [
-  ['CONSTRAINT_ID', 'TYPE', 'WHAT', 'CONDITION', 'LB', 'UB', 'ONOFF', 'COMMENT'],
+  ['CONSTRAINT_ID', 'TYPE', 'WHAT', 'CONDITION', 'LB', 'UB', 'ONOFF', 'LABEL', 'COMMENT'],
   [
     'length',
     'Number',
@@ -30,9 +30,20 @@ const CONSTRAINTS = [
     12,
     12,
     null,
+    'Test length',
     'With no condition, this is the length of the test',
   ],
-  ['topics', 'Number', 'Item', 'TOPIC', 3, 5, null, "A column's name bounds each of its values"],
+  [
+    'topics',
+    'Number',
+    'Item',
+    'TOPIC',
+    3,
+    5,
+    null,
+    'Topic',
+    "A column's name bounds each of its values",
+  ],
   [
     'reasoning',
     'Number',
@@ -41,10 +52,31 @@ const CONSTRAINTS = [
     3,
     8,
     null,
+    'Reasoning, outside Data',
     'A condition bounds its matches',
   ],
-  ['reading', 'Sum', 'Item', 'WORDS', 0, 800, null, 'Bounds on the sum of a column'],
-  ['clue', 'Enemy', 'Item', 'ID %in% c("Q001", "Q002")', null, null, null, 'At most one of these'],
+  [
+    'reading',
+    'Sum',
+    'Item',
+    'WORDS',
+    0,
+    800,
+    null,
+    'Words to read',
+    'Bounds on the sum of a column',
+  ],
+  [
+    'clue',
+    'Enemy',
+    'Item',
+    'ID %in% c("Q001", "Q002")',
+    null,
+    null,
+    null,
+    'Items that give each other away',
+    'At most one of these',
+  ],
   [
     'anchor',
     'Include',
@@ -53,6 +85,7 @@ const CONSTRAINTS = [
     null,
     null,
     'OFF',
+    'Anchor item',
     'In every test, once OFF is removed',
   ],
 ];

@@ -157,8 +157,8 @@ test('check warns of soft rows that no test meets, and finds no conflict', async
   expect(contentAreasOf(program.blueprint).map(({ label }) => label)).toEqual([
     'Algebra',
     'X == 2',
-    'Topics: X = 1',
-    'Topics: X = 2',
+    'Topics: 1',
+    'Topics: 2',
   ]);
 });
 

@@ -223,8 +223,8 @@ describe('a row of constraints', () => {
     expect(contentAreasOf(blueprint).map(({ id, label, soft }) => [id, label, soft])).toEqual([
       ['A', 'LEVEL == 2', undefined],
       ['B', 'Upper level', undefined],
-      ['C', 'Levels: LEVEL = 1', undefined],
-      ['C', 'Levels: LEVEL = 2', undefined],
+      ['C', 'Levels: 1', undefined],
+      ['C', 'Levels: 2', undefined],
       ['D', 'Reading load: sum of WORDS', undefined],
       ['F', 'sum of WORDS', true],
     ]);

@@ -141,15 +141,17 @@ export function blueprintOf(
 }
 
 /**
- * Names the rules by the row's LABEL. What a rule counts stays beside it where the label alone would
- * mislead: for each value of a column, and for a mean, whose rule bounds a sum.
+ * Names the rules by the row's LABEL. More stays beside it where the label alone would mislead: the
+ * value, for each value of a column, and the sum that a mean's rule bounds.
  */
 function labelled(rules: Rule[], { label, type }: ConstraintRow): Rule[] {
   if (!label) return rules;
+  const named = (own: string): string => {
+    if (type === 'mean') return `${label}: ${own}`;
+    return rules.length > 1 ? `${label}: ${own.replace(/^\S+ = /, '')}` : label;
+  };
   return rules.map((rule) =>
-    rule.kind === 'tally' && rule.label
-      ? { ...rule, label: rules.length > 1 || type === 'mean' ? `${label}: ${rule.label}` : label }
-      : rule,
+    rule.kind === 'tally' && rule.label ? { ...rule, label: named(rule.label) } : rule,
   );
 }
 
