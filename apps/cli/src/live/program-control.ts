@@ -48,7 +48,8 @@ export function printDifferences(
       client.GET('/v1/programs/{id}/differences', { params: { path: { id }, query } }),
     );
     if (options.json) return printJson(differences);
-    const { settings, items, constraints, files } = differences;
+    // An older server sends no tables.
+    const { settings, items, constraints, tables = [], files } = differences;
     const changed = (
       subject: string,
       { from, to }: Record<'from' | 'to', string | null>,
@@ -59,6 +60,7 @@ export function printDifferences(
       ...items.added.map((itemId) => `Item ${itemId} added`),
       ...items.removed.map((itemId) => `Item ${itemId} removed`),
       ...items.changed.flatMap((item) => changed(`Item ${item.itemId}`, item)),
+      ...tables.flatMap((row) => changed(`${row.subject} ${row.id}`, row)),
       ...files.map(({ name, change }) => `File ${name} ${change}`),
     ];
     if (lines.length === 0) print('Nothing differs.');

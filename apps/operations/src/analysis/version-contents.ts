@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { filesOf, type Program, type ProgramSource } from '@umbra/program';
 import { columnOf, isMissing, Problems, readSheet, tableOf, type SourceFile } from '@umbra/tables';
 import { withoutNoise } from '../programs/without-noise';
+import { tablesOf, type VersionTables } from './version-tables';
 
 /**
  * A version's parts by name. Each is written as text, so that two versions can be compared by
@@ -9,7 +10,7 @@ import { withoutNoise } from '../programs/without-noise';
  */
 export type VersionContents = Readonly<
   Record<'settings' | 'items' | 'constraints' | 'files', ReadonlyMap<string, string>>
->;
+> & { readonly tables: VersionTables };
 
 export async function contentsOf(
   source: ProgramSource,
@@ -24,6 +25,7 @@ export async function contentsOf(
     settings: new Map(leavesOf(settings)),
     items: new Map(itemIds.map((id, item) => [id, describe(items[item])])),
     constraints: await constraintRows(files.find(({ name }) => name === blueprint.file)),
+    tables: await tablesOf(source),
     files: new Map(
       files.map(({ name, bytes }) => [name, createHash('sha256').update(bytes).digest('hex')]),
     ),

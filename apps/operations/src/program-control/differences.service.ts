@@ -4,6 +4,7 @@ import { HttpError } from '@umbra/service';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
 import type { VersionContents } from '../analysis/version-contents';
 import { ProgramHistoryService } from '../programs/program-history.service';
+import { tableDifferences } from './table-differences';
 
 interface Change {
   readonly name: string;
@@ -30,7 +31,7 @@ export class DifferencesService {
       throw new HttpError(404, `There is no version ${later} of "${program}".`);
     const before = await this.analysis.contents(program, from);
     const after = await this.analysis.contents(program, to);
-    const changesIn = (part: keyof VersionContents): Change[] =>
+    const changesIn = (part: Exclude<keyof VersionContents, 'tables'>): Change[] =>
       [...new Set([...before[part].keys(), ...after[part].keys()])]
         .map((name) => ({
           name,
@@ -40,16 +41,19 @@ export class DifferencesService {
         .filter((change) => change.from !== change.to);
     const items = (kind: ReturnType<typeof kindOf>): Change[] =>
       changesIn('items').filter((item) => kindOf(item) === kind);
+    const idsOf = (kind: 'added' | 'removed'): string[] => items(kind).map(({ name }) => name);
+    const [added, removed] = [idsOf('added'), idsOf('removed')];
     return {
       from,
       to,
       settings: changesIn('settings'),
       items: {
-        added: items('added').map(({ name }) => name),
-        removed: items('removed').map(({ name }) => name),
+        added,
+        removed,
         changed: items('changed').map(({ name, ...change }) => ({ itemId: name, ...change })),
       },
       constraints: changesIn('constraints').map(({ name, ...change }) => ({ id: name, ...change })),
+      tables: tableDifferences(before.tables, after.tables, new Set([...added, ...removed])),
       files: changesIn('files').map((file) => ({ name: file.name, change: kindOf(file) })),
     };
   }

@@ -103,6 +103,22 @@ test('a rollback holds, keeps the counts, and can go forward to a version on sta
   });
 });
 
+test('a comparison has the cells that differ in the other tables', async () => {
+  const before = { ...FILES, 'itemtime.csv': 'ID,ALPHA,BETA\nI1,2,4\nI2,2,4' };
+  const after = {
+    ...FILES,
+    'itemattrib.csv': FILES['itemattrib.csv'].replace('I63,,x', 'I63,,y'),
+    'itemtime.csv': 'ID,BETA,ALPHA\nI2,4,2\nI1,3.5,2',
+    'fieldtest.csv': 'ID,MODEL\nF1,2PL',
+  };
+  for (const files of [before, after]) await platform.publish('compared', filesOf(files));
+  expect((await get('compared/differences?from=1&to=2')).tables).toMatchObject([
+    { table: 'itemattrib', id: 'I63', from: 'KIND x', to: 'KIND y' },
+    { table: 'fieldtest', subject: 'Field-test item', id: 'F1', from: null, to: 'MODEL 2PL' },
+    { table: 'itemtime', id: 'I1', from: 'BETA 4', to: 'BETA 3.5' },
+  ]);
+});
+
 test('a rollback reaches every replica while the exposure service stands still, unless it needs a quarantined item', async () => {
   const needy = {
     ...FILES,

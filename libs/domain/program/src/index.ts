@@ -22,6 +22,7 @@ export {
   sourceOf,
   type ProgramSource,
 } from './source';
+export { storedSheets } from './stored-sheets';
 export { selfContainedFiles } from './self-contained-files';
 export {
   hasStoppingRule,

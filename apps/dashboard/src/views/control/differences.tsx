@@ -21,6 +21,7 @@ function rowsOf({
   settings,
   constraints,
   items,
+  tables,
   files,
 }: ResponseBody<'/v1/programs/{id}/differences'>): Difference[] {
   return [
@@ -30,6 +31,7 @@ function rowsOf({
     ...items.changed.map(({ itemId, ...change }) => ({ what: `Item ${itemId}`, ...change })),
     ...items.added.map((itemId) => ({ what: `Item ${itemId}`, from: null, to: IN_POOL })),
     ...items.removed.map((itemId) => ({ what: `Item ${itemId}`, from: IN_POOL, to: null })),
+    ...tables.map(({ subject, id, from, to }) => ({ what: `${subject} ${id}`, from, to })),
   ];
 }
 
@@ -42,8 +44,7 @@ export function Differences({ id, from, to }: { id: string; from: number; to: nu
   );
   const side = (version: number, field: 'from' | 'to'): Column<Difference> => ({
     name: `Version ${version}`,
-    value: (row) => row[field],
-    show: (row) => row[field] ?? 'Absent',
+    value: (row) => row[field] ?? 'Absent',
   });
   const columns: Column<Difference>[] = [
     { name: 'What', value: ({ what }) => what, width: 160 },

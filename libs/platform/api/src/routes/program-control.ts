@@ -60,6 +60,29 @@ export const programControl = {
           .describe('Those with other parameters.'),
       }),
       constraints: z.array(z.object({ id: z.string(), ...change })),
+      tables: z
+        .array(
+          z.object({
+            table: z.enum([
+              'itemattrib',
+              'stimattrib',
+              'fieldtest',
+              'fieldtest_constraints',
+              'itemtime',
+              'itempool_se',
+              'itemdraws',
+              'itemfamilies',
+            ]),
+            subject: z
+              .string()
+              .describe('What the rows are, in words, such as "Attributes of item".'),
+            id: z.string(),
+            ...change,
+          }),
+        )
+        .describe(
+          'The rows of the other tables that differ. A changed row has only the cells that differ.',
+        ),
       files: z.array(
         z.object({ name: z.string(), change: z.enum(['added', 'removed', 'changed']) }),
       ),
