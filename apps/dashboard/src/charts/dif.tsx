@@ -9,6 +9,7 @@ type Point = DifComparison & { readonly dDif: number; readonly se: number };
 const Z_95 = 1.96;
 /** The sizes from which an effect can be in class B, and in class C. */
 const [MODERATE, LARGE] = [1, 1.5];
+const GOES_ON = 'Interval goes on';
 const CLASSES = [
   { name: 'A', symbol: 'circle', size: 6, colour: 'main' },
   { name: 'B', symbol: 'triangle', size: 10, colour: 'second' },
@@ -30,12 +31,29 @@ function bands(limit: number, { second, bad }: Colours): object {
   };
 }
 
+/** The axis holds every effect, but not every interval, since one wide one would flatten the rest. */
+function axisLimit(points: readonly Point[]): number {
+  return 2 * Math.ceil(Math.max(3, ...points.map(({ dDif }) => Math.abs(dDif) + 1)) / 2);
+}
+
+/** Each point's place and the end of the axis, wherever its interval passes that end. */
+function cutEnds(points: readonly Point[], limit: number): [number, number][] {
+  return points.flatMap(({ dDif, se }, k) =>
+    [-1, 1]
+      .filter((sign) => sign * dDif + Z_95 * se > limit)
+      .map((sign): [number, number] => [k, sign * limit]),
+  );
+}
+
 function optionFor(points: readonly Point[], colours: Colours): EChartsOption {
-  const limit = 2 * Math.ceil(Math.max(3, ...points.map(({ dDif }) => Math.abs(dDif) + 1)) / 2);
+  const limit = axisLimit(points);
   const describe = ({ itemId, role, dDif, se, etsClass }: Point): string =>
-    `${itemId} (${role})\nMH D-DIF ${fixed(dDif)}, SE ${fixed(se)}\nClass ${etsClass}`;
+    `${itemId} (${role})\nMH D-DIF ${fixed(dDif)}, SE ${fixed(se)}\n95% interval ${fixed(dDif - Z_95 * se)} to ${fixed(dDif + Z_95 * se)}\nClass ${etsClass}`;
+  const cut = cutEnds(points, limit);
   return {
-    legend: { data: CLASSES.map(({ name }) => `Class ${name}`) },
+    legend: {
+      data: [...CLASSES.map(({ name }) => `Class ${name}`), ...(cut.length > 0 ? [GOES_ON] : [])],
+    },
     tooltip: {
       trigger: 'item',
       formatter: (hovered) => describe(points[([hovered].flat()[0].value as number[])[0]]),
@@ -55,10 +73,18 @@ function optionFor(points: readonly Point[], colours: Colours): EChartsOption {
         lineStyle: { width: 1.5 },
         markArea: bands(limit, colours),
         data: points.flatMap(({ dDif, se }, k) => [
-          [k, dDif - Z_95 * se],
-          [k, dDif + Z_95 * se],
+          [k, Math.max(-limit, dDif - Z_95 * se)],
+          [k, Math.min(limit, dDif + Z_95 * se)],
           [k, null],
         ]),
+      },
+      {
+        type: 'scatter',
+        name: GOES_ON,
+        symbol: 'arrow',
+        symbolSize: 9,
+        color: colours.text,
+        data: cut.map(([k, end]) => ({ value: [k, end], symbolRotate: end > 0 ? 0 : 180 })),
       },
       ...CLASSES.map(({ name, symbol, size, colour }) => ({
         type: 'scatter' as const,
@@ -81,10 +107,11 @@ export function DifChart({ comparisons }: { comparisons: readonly DifComparison[
     .sort((a, b) => a.dDif - b.dDif);
   const inClass = (name: string): number =>
     points.filter(({ etsClass }) => etsClass === name).length;
+  const cut = new Set(cutEnds(points, axisLimit(points)).map(([k]) => k)).size;
   return (
     <Chart
       height={380}
-      label={`DIF effect sizes of ${counted(points.length, 'item')}: ${inClass('C')} in class C, and ${inClass('B')} in class B.`}
+      label={`DIF effect sizes of ${counted(points.length, 'item')}: ${inClass('C')} in class C, and ${inClass('B')} in class B.${cut > 0 ? ` An arrow marks ${counted(cut, 'interval')} that the axis cuts.` : ''}`}
       option={(colours) => optionFor(points, colours)}
     />
   );
