@@ -10,6 +10,8 @@ export interface ItemExposure {
   readonly recentRate?: number;
 }
 
+/** With fewer tests, one of them moves a segment's rate by over five points. */
+export const FEWEST_TESTS = 20;
 const MOST_POINTS = 500;
 export const PERCENT_AXIS = {
   type: 'value',
@@ -36,20 +38,33 @@ export function segmentAxis({
   };
 }
 
+/** An item's rate in a segment, or null if the segment has too few tests to tell. */
+export function segmentRate(
+  { bySegment, hotSegments }: { bySegment: readonly number[]; hotSegments: readonly number[] },
+  tests: readonly number[],
+  segment: number,
+): number | null {
+  return tests[segment] >= FEWEST_TESTS || hotSegments.includes(segment)
+    ? bySegment[segment]
+    : null;
+}
+
 export function highestUnforcedRate(items: readonly ItemExposure[]): number {
   return items.reduce((most, { rate, forced }) => (forced ? most : Math.max(most, rate)), 0);
 }
 
 /**
  * Every item's exposure rate, highest first. In a large pool, each point shows the highest rate of
- * several neighbouring items.
+ * several neighbouring items. Up to `chanceRate`, chance explains an excess over the target.
  */
 export function ExposureChart({
   items,
   maxRate,
+  chanceRate,
 }: {
   items: readonly ItemExposure[];
   maxRate: number;
+  chanceRate: number;
 }): ReactNode {
   const ranked = items.toSorted((a, b) => b.rate - a.rate);
   const stride = Math.ceil(ranked.length / MOST_POINTS);
@@ -62,7 +77,7 @@ export function ExposureChart({
   );
   return (
     <Chart
-      label={`Exposure of ${whole(items.length)} items. Apart from forced items the highest is ${percent(highestUnforcedRate(items), 1)}, and the target is ${percent(maxRate)}.`}
+      label={`Exposure of ${whole(items.length)} items. Apart from forced items the highest is ${percent(highestUnforcedRate(items), 1)}, and ${maxRate < 1 ? `the target is ${percent(maxRate)}. Chance explains up to ${percent(chanceRate)}` : 'there is no target'}.`}
       option={(colours) => ({
         legend: {},
         tooltip: { valueFormatter: (value) => percent(Number(value), 1) },
@@ -78,7 +93,12 @@ export function ExposureChart({
         yAxis: {
           ...PERCENT_AXIS,
           max: ({ max }) =>
-            Math.min(1, Math.ceil(Math.max(max, maxRate < 1 ? 1.1 * maxRate : 0.01) * 10) / 10),
+            Math.min(
+              1,
+              Math.ceil(
+                Math.max(max, maxRate < 1 ? Math.max(1.1 * maxRate, chanceRate) : 0.01) * 10,
+              ) / 10,
+            ),
         },
         series: [
           {
@@ -91,6 +111,27 @@ export function ExposureChart({
             data: runs.map((run) => run[0].rate),
             markLine: maxRate < 1 ? limitLine('Target', maxRate, colours) : undefined,
           },
+          ...(maxRate < 1
+            ? [
+                {
+                  type: 'scatter' as const,
+                  name: 'Over the target, within chance',
+                  color: colours.faint,
+                  symbol: 'rect',
+                  data: [],
+                  markArea: {
+                    silent: true,
+                    itemStyle: { color: colours.faint, opacity: 0.3 },
+                    data: [
+                      [{ yAxis: maxRate }, { yAxis: chanceRate }] as [
+                        { yAxis: number },
+                        { yAxis: number },
+                      ],
+                    ],
+                  },
+                },
+              ]
+            : []),
           ...(lately
             ? [
                 {
@@ -120,31 +161,31 @@ export function ExposureChart({
   );
 }
 
-const MOST_ROWS = 14;
+export const MOST_HOT_ITEMS = 14;
 
-/** The items with the highest rate in any segment that has enough tests to tell. */
+/** The hot spots of the items that have the highest. Every other cell is left empty. */
 export function SegmentHeatMap({
   items,
   segments,
   maxRate,
 }: {
-  items: readonly (ItemExposure & { bySegment: readonly number[] })[];
+  items: readonly {
+    itemId: string;
+    bySegment: readonly number[];
+    hotSegments: readonly number[];
+  }[];
   segments: { cuts: number[]; tests: number[] };
   maxRate: number;
 }): ReactNode {
-  const enough = Math.min(30, Math.max(...segments.tests));
-  const peak = (rates: readonly number[]): number =>
-    rates.reduce((most, rate, k) => (segments.tests[k] >= enough ? Math.max(most, rate) : most), 0);
   const rows = items
-    .filter(({ forced }) => !forced)
-    .map((item) => ({ ...item, peak: peak(item.bySegment) }))
+    .map((item) => ({ ...item, peak: Math.max(...item.hotSegments.map((k) => item.bySegment[k])) }))
     .sort((a, b) => b.peak - a.peak)
-    .slice(0, MOST_ROWS);
+    .slice(0, MOST_HOT_ITEMS);
   const top = Math.min(1, 2 * maxRate);
   return (
     <Chart
-      height={370}
-      label={`Exposure by ability segment of the ${rows.length} items with the highest rates. The table of items has the figures.`}
+      height={90 + 20 * Math.max(2, rows.length)}
+      label={`Hot spots of ${rows.map(({ itemId }) => itemId).join(', ')}. The table of items has the figures.`}
       option={(colours) => ({
         tooltip: { show: false },
         xAxis: segmentAxis(segments),
@@ -169,17 +210,11 @@ export function SegmentHeatMap({
               fontSize: 11,
               formatter: ({ value }) => percent((value as number[])[2]),
             },
-            data: rows.flatMap(({ bySegment }, row) =>
-              bySegment.flatMap((rate, k) =>
-                segments.tests[k] > 0
-                  ? [
-                      {
-                        value: [k, row, rate],
-                        label: { color: rate > 0.7 * top ? '#fff' : '#12151e' },
-                      },
-                    ]
-                  : [],
-              ),
+            data: rows.flatMap(({ bySegment, hotSegments }, row) =>
+              hotSegments.map((k) => ({
+                value: [k, row, bySegment[k]],
+                label: { color: bySegment[k] > 0.7 * top ? '#fff' : '#12151e' },
+              })),
             ),
           },
         ],

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { fixed, percent, segmentNames, whole } from '../format';
 import type { ResponseBody } from '../live/api';
 import { Chart, limitLine, seriesStyle } from './chart';
-import { PERCENT_AXIS, segmentAxis } from './exposure';
+import { PERCENT_AXIS, segmentAxis, segmentRate } from './exposure';
 
 type Item = ResponseBody<'/v1/programs/{id}/items/{itemId}'>;
 
@@ -17,8 +17,9 @@ export function CurveChart({ curves, observed, lowestScore = 0 }: Item): ReactNo
         xAxis: {
           type: 'value',
           name: 'Ability',
-          min: curves[0].theta,
-          max: curves[curves.length - 1].theta,
+          // Answers can come from beyond the curves, and must not fall off the chart.
+          min: 'dataMin',
+          max: 'dataMax',
           splitLine: { show: false },
           axisLabel: { showMinLabel: false, showMaxLabel: false },
         },
@@ -130,24 +131,44 @@ export function TimesChart({ bins, model }: Item['times']): ReactNode {
   );
 }
 
-export function SegmentChart({ bySegment, segments, maxRate }: Item['exposure']): ReactNode {
+export function SegmentChart(exposure: Item['exposure']): ReactNode {
+  const { segments, hotSegments, maxRate } = exposure;
   const names = segmentNames(segments.cuts);
+  const rates = names.map((_, k) => segmentRate(exposure, segments.tests, k));
+  const inWords = (rate: number | null, k: number): string =>
+    `${rate === null ? 'too few tests' : percent(rate)} for ${names[k]}${hotSegments.includes(k) ? ' (a hot spot)' : ''}`;
   return (
     <Chart
-      label={`Exposure by ability segment: ${bySegment.map((rate, k) => `${percent(rate)} for ${names[k]}`).join(', ')}.`}
+      label={`Exposure by ability segment: ${rates.map(inWords).join(', ')}.`}
       option={(colours) => ({
-        tooltip: { valueFormatter: (value) => percent(Number(value), 1) },
+        tooltip: {
+          formatter: (hovered) => {
+            const { dataIndex } = [hovered].flat()[0];
+            return inWords(rates[dataIndex], dataIndex);
+          },
+        },
         xAxis: segmentAxis(segments),
         yAxis: {
           ...PERCENT_AXIS,
-          max: ({ max }) => Math.min(1, Math.ceil(Math.max(max, 1.1 * maxRate) * 10) / 10),
+          max: ({ max }) => Math.min(1, Math.ceil(1.1 * Math.max(max, maxRate) * 10) / 10),
         },
         series: [
           {
             type: 'bar',
             name: 'Exposure',
             color: colours.main,
-            data: bySegment,
+            label: { position: 'top', fontSize: 11, color: colours.text },
+            data: rates.map((rate, k) => {
+              if (rate === null) return { value: 0, label: { show: true, formatter: 'Too\nfew' } };
+              if (!hotSegments.includes(k)) return rate;
+              const label = {
+                show: true,
+                formatter: 'Hot',
+                position: 'insideTop' as const,
+                color: colours.card,
+              };
+              return { value: rate, itemStyle: { color: colours.bad }, label };
+            }),
             markLine: maxRate < 1 ? limitLine('Target', maxRate, colours) : undefined,
           },
         ],

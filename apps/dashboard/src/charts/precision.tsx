@@ -2,6 +2,7 @@ import type { AbilityRow } from '@umbra/simulation';
 import type { ReactNode } from 'react';
 import { fixed } from '../format';
 import { Chart, seriesStyle } from './chart';
+import { FEWEST_TESTS } from './exposure';
 
 export interface Curve {
   readonly name: string;
@@ -20,6 +21,7 @@ export function ByAbilityChart({
 }): ReactNode {
   const range = ({ name, rows, measure }: Curve): string =>
     `${name} from ${[Math.min, Math.max].map((end) => fixed(end(...rows.map((row) => Number(row[measure]))))).join(' to ')}`;
+  const hasFew = curves.some(({ rows }) => rows.some(({ examinees }) => examinees < FEWEST_TESTS));
   return (
     <Chart
       height={300}
@@ -28,7 +30,7 @@ export function ByAbilityChart({
         legend: curves.length > 1 ? {} : undefined,
         xAxis: {
           type: 'value',
-          name: known ? 'True ability' : 'Estimated ability',
+          name: `${known ? 'True' : 'Estimated'} ability${hasFew ? ` (hollow: under ${FEWEST_TESTS} tests)` : ''}`,
           scale: true,
           splitLine: { show: false },
         },
@@ -37,7 +39,16 @@ export function ByAbilityChart({
           type: 'line',
           name,
           ...seriesStyle(k, colours),
-          data: rows.map((row) => [row.theta, row[measure]]),
+          data: rows.map((row) => ({
+            value: [row.theta, row[measure]],
+            ...(row.examinees < FEWEST_TESTS && {
+              itemStyle: {
+                color: colours.card,
+                borderColor: seriesStyle(k, colours).color as string,
+                borderWidth: 1.5,
+              },
+            }),
+          })),
         })),
       })}
     />

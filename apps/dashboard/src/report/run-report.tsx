@@ -1,3 +1,4 @@
+import { chanceLimit } from '@umbra/eligibility';
 import type { Report } from '@umbra/simulation';
 import type { ReactNode } from 'react';
 import { ExposureChart } from '../charts/exposure';
@@ -149,7 +150,11 @@ export function RunReport({ report }: { report: Report }): ReactNode {
           </Panel>
         )}
         <Panel title="Exposure">
-          <ExposureChart items={items} maxRate={assembled ? maxRate : 1} />
+          <ExposureChart
+            items={items}
+            maxRate={assembled ? maxRate : 1}
+            chanceRate={chanceLimit(summary.examinees, maxRate, items.length) / summary.examinees}
+          />
         </Panel>
         <Panel title="By ability">
           <DataTable

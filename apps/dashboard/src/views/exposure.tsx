@@ -1,12 +1,15 @@
-import { NativeSelect } from '@mantine/core';
+import { NativeSelect, Text } from '@mantine/core';
 import { memo, useMemo, useState, type ReactNode } from 'react';
 import {
   EligibilityChart,
   ExposureChart,
+  FEWEST_TESTS,
   highestUnforcedRate,
+  MOST_HOT_ITEMS,
   SegmentHeatMap,
+  segmentRate,
 } from '../charts/exposure';
-import { fixed, percent, segmentNames, whole } from '../format';
+import { counted, fixed, percent, segmentNames, whole } from '../format';
 import type { ResponseBody } from '../live/api';
 import { useGet } from '../live/queries';
 import { DataTable, numbers, type Column } from '../parts/data-table';
@@ -16,21 +19,23 @@ import { href } from '../router';
 
 type Details = ResponseBody<'/v1/programs/{id}/exposure/details'>;
 type Item = Details['items'][number];
+type Area = Details['areas'][number];
 
 const THIN = 0.8;
-const AREAS: Column<Details['areas'][number]>[] = [
+const AREAS: Column<Area>[] = [
   {
     name: 'Area',
-    value: ({ id, label }) => `${id}: ${label}`,
-    show: ({ label }) => label,
-    width: 170,
+    value: (area) => `${area.label} (${sizeOf(area)})`,
+    // The size goes under the name, so that the load stays in view in a narrow panel.
+    show: (area) => (
+      <div style={{ overflowWrap: 'anywhere' }}>
+        {area.label}{' '}
+        <Text size="xs" c="dimmed">
+          {sizeOf(area)}
+        </Text>
+      </div>
+    ),
   },
-  numbers('Items', ({ items }) => items),
-  numbers(
-    'In a test',
-    ({ given, needed }) => Math.max(given, needed),
-    (value) => fixed(value, 1),
-  ),
   {
     name: 'Load',
     number: true,
@@ -38,24 +43,55 @@ const AREAS: Column<Details['areas'][number]>[] = [
     show: ({ load }) =>
       load === null ? (
         <Tag tone="bad">None left</Tag>
+      ) : load > 1 ? (
+        <Tag tone="bad">Short, {percent(load)}</Tag>
       ) : load >= THIN ? (
-        <Tag tone={load > 1 ? 'bad' : 'warn'}>Thin, {percent(load)}</Tag>
+        <Tag tone="warn">Thin, {percent(load)}</Tag>
       ) : (
         percent(load)
       ),
   },
 ];
 
-/** An item is marked as over the target only if chance cannot explain its excess. */
-function markOf(
-  { forced, quarantined, rate }: Item,
-  { maxRate, sessions }: Pick<Details, 'maxRate' | 'sessions'>,
-): [Tone, string] | null {
+function sizeOf({ id, items, passages, given, needed }: Area): string {
+  const size = passages === undefined ? counted(items, 'item') : counted(passages, 'passage');
+  return `${id} · ${size}, ${fixed(Math.max(given, needed), 1)} in a test`;
+}
+
+function markOf({ forced, quarantined, overTarget }: Item): [Tone, string] | null {
   if (quarantined) return ['bad', 'Quarantined'];
   if (forced) return ['info', 'Forced'];
-  return rate > maxRate + 3 * Math.sqrt((maxRate * (1 - maxRate)) / sessions)
-    ? ['warn', 'Over target']
-    : null;
+  return overTarget ? ['warn', 'Over target'] : null;
+}
+
+function causeOf({ quarantined, shortArea }: Item): string {
+  return shortArea && !quarantined ? `Short area: ${shortArea.label}` : '';
+}
+
+function HotSpots({ items, segments, maxRate }: Details): ReactNode {
+  const hot = items.filter(({ hotSegments }) => hotSegments.length > 0);
+  const shown =
+    hot.length > MOST_HOT_ITEMS
+      ? ` These are the highest ${MOST_HOT_ITEMS} of ${counted(hot.length, 'item')}.`
+      : '';
+  return (
+    <Panel
+      title="Hot spots by ability"
+      note={`Where an item is over the target at one level, by more than chance explains.${shown}`}
+    >
+      {hot.length > 0 ? (
+        <SegmentHeatMap items={hot} segments={segments} maxRate={maxRate} />
+      ) : (
+        <Empty>
+          {maxRate === 1
+            ? 'There is no target, so there is no hot spot.'
+            : segments.tests.some(Boolean)
+              ? 'No hot spot: no item is over the target at any level by more than chance explains.'
+              : 'No test has finished yet.'}
+        </Empty>
+      )}
+    </Panel>
+  );
 }
 
 export const ExposureView = memo(function ExposureView({ id }: { id: string }): ReactNode {
@@ -94,7 +130,7 @@ function Exposure({
   pool?: string;
   details: Details;
 }): ReactNode {
-  const { sessions, maxRate, segments, items, areas } = details;
+  const { sessions, maxRate, chanceRate, items, areas } = details;
   const history = useGet('/v1/programs/{id}/exposure/eligibility', {
     path: { id },
     query: { pool },
@@ -109,10 +145,21 @@ function Exposure({
       },
       {
         name: 'Note',
-        value: (item) => markOf(item, details)?.[1] ?? null,
+        value: (item) => `${markOf(item)?.[1] ?? ''} ${causeOf(item)}`.trim() || null,
         show: (item) => {
-          const mark = markOf(item, details);
-          return mark && <Tag tone={mark[0]}>{mark[1]}</Tag>;
+          const [mark, cause] = [markOf(item), causeOf(item)];
+          return (
+            mark && (
+              <>
+                <Tag tone={mark[0]}>{mark[1]}</Tag>{' '}
+                {cause && (
+                  <Text size="xs" miw={150} style={{ overflowWrap: 'anywhere' }}>
+                    {cause}
+                  </Text>
+                )}
+              </>
+            )
+          );
         },
       },
       numbers('Given', ({ administered }) => administered),
@@ -128,11 +175,7 @@ function Exposure({
       ),
       numbers('Eligibility', ({ eligibility }) => eligibility, percent),
       ...segmentNames(details.segments.cuts).map((name, k) =>
-        numbers<Item>(
-          name,
-          ({ bySegment }) => (details.segments.tests[k] > 0 ? bySegment[k] : null),
-          percent,
-        ),
+        numbers<Item>(name, (item) => segmentRate(item, details.segments.tests, k), percent),
       ),
     ],
     [id, details],
@@ -161,7 +204,11 @@ function Exposure({
       </div>
       <div className="panels">
         <Panel title="Rates against the target" note="“Lately” is about the last 200 tests.">
-          {sessions > 0 ? <ExposureChart items={items} maxRate={maxRate} /> : waiting}
+          {sessions > 0 ? (
+            <ExposureChart items={items} maxRate={maxRate} chanceRate={chanceRate} />
+          ) : (
+            waiting
+          )}
         </Panel>
         <Panel
           title="Eligibility over time"
@@ -177,19 +224,10 @@ function Exposure({
             }
           </Loaded>
         </Panel>
-        <Panel
-          title="Hot spots by ability"
-          note="The items seen most at some level. A level with few tests swings widely."
-        >
-          {segments.tests.some(Boolean) ? (
-            <SegmentHeatMap items={items} segments={segments} maxRate={maxRate} />
-          ) : (
-            waiting
-          )}
-        </Panel>
+        <HotSpots {...details} />
         <Panel
           title="Content areas"
-          note="Load is what tests take from an area, of what its items can give within the target."
+          note="Load is what tests take from an area, of what its usable items can give within the target."
         >
           <DataTable
             name="Content areas"
@@ -202,7 +240,10 @@ function Exposure({
           />
         </Panel>
       </div>
-      <Panel title="Items" note="The last columns are the rates by final ability estimate.">
+      <Panel
+        title="Items"
+        note={`The last columns are the rates by final ability estimate. A level with under ${FEWEST_TESTS} tests shows only its hot spots.`}
+      >
         <DataTable
           name="Items"
           rows={items}

@@ -3,8 +3,9 @@ import { EligibilityChart } from '../charts/exposure';
 import { CurveChart, MonitorChart, SegmentChart, TimesChart } from '../charts/item';
 import { fixed, percent, whole } from '../format';
 import { useGet } from '../live/queries';
-import { Empty, Figure, Page, Panel, Tag } from '../parts/layout';
+import { Empty, Figure, Link, Notice, Page, Panel, Tag } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
+import { href } from '../router';
 import { AlertNotices } from './alert-notices';
 import { ItemCorrectionPanel, StandingCorrections } from './corrections/item-correction';
 import { QuarantinePanel } from './quarantine';
@@ -27,6 +28,8 @@ export function ItemView({ id, itemId }: { id: string; itemId: string }): ReactN
       aside={
         exposure?.quarantined ? (
           <Tag tone="bad">Quarantined</Tag>
+        ) : exposure?.overTarget ? (
+          <Tag tone="warn">Over target</Tag>
         ) : (
           exposure?.forced && <Tag tone="info">Forced into every test</Tag>
         )
@@ -37,6 +40,13 @@ export function ItemView({ id, itemId }: { id: string; itemId: string }): ReactN
           <>
             <AlertNotices id={id} subject="item" subjectId={itemId} />
             <StandingCorrections id={id} itemId={itemId} />
+            {item.exposure.shortArea && (
+              <Notice tone="warn" title="It is over the target because its area is short">
+                Tests take more from “{item.exposure.shortArea.label}” than its items can give
+                within the target. Add items there, or raise the target.{' '}
+                <Link to={href('programs', id, 'exposure')}>See the content areas</Link>
+              </Notice>
+            )}
             <div className="figures">
               <Figure
                 label="Given"
@@ -78,7 +88,10 @@ export function ItemView({ id, itemId }: { id: string; itemId: string }): ReactN
                   <Empty>No time has been recorded for this item.</Empty>
                 )}
               </Panel>
-              <Panel title="Exposure by ability">
+              <Panel
+                title="Exposure by ability"
+                note="“Hot” is over the target beyond chance. A level with too few tests has no bar."
+              >
                 {item.exposure.administered > 0 ? <SegmentChart {...item.exposure} /> : waiting}
               </Panel>
               <Panel title="Eligibility over time">

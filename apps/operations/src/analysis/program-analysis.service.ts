@@ -2,12 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { LogContinuity, VersionCache } from '@umbra/event-store';
 import type { Estimate } from '@umbra/irt';
 import { ThreadPools, type ThreadPool } from '@umbra/service';
+import type { PoolOutlook } from '@umbra/session';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import type {
   AnalysisReply,
   AnalysisRequest,
   AnalysisResults,
   AnalysisTask,
+  OutlookRequest,
   ProgramDetails,
   TestToRescore,
 } from './program-analysis.worker';
@@ -47,6 +49,18 @@ export class ProgramAnalysisService {
   /** The ids of the constraints that no test meets without these items. Empty if every pool still has a test. */
   conflictWithout(program: string, version: number, itemIds: readonly string[]): Promise<string[]> {
     return this.run(program, version, { kind: 'conflict', withoutItems: itemIds });
+  }
+
+  /** The units that no test of the pool or sub-pool can hold, whatever is in quarantine. */
+  neverGiven(program: string, version: number, pool: string | undefined): Promise<number[]> {
+    return this.cache.get(program, version, `never given/${pool ?? ''}`, () =>
+      this.run(program, version, { kind: 'never-given', pool }),
+    );
+  }
+
+  /** Null if the pool has no test without the units that are gone. */
+  outlook(program: string, version: number, request: OutlookRequest): Promise<PoolOutlook | null> {
+    return this.run(program, version, { kind: 'outlook', ...request });
   }
 
   rescore(

@@ -1,15 +1,15 @@
 import { loadSolver, type Solver } from '@umbra/assembly';
-import { contentAreasOf, type ContentArea } from '@umbra/blueprint';
 import { scoreWithout } from '@umbra/forensics';
 import type { Estimate, PoolGrid, Prior } from '@umbra/irt';
 import {
   poolGridOf,
   loadSource,
+  programForPool,
   scoringMethodOf,
   type Program,
   type ProgramSource,
 } from '@umbra/program';
-import { conflictInAnyPool } from '@umbra/session';
+import { conflictInAnyPool, neverGiven, poolOutlook, type PoolOutlook } from '@umbra/session';
 import { LRUCache } from 'lru-cache';
 import { contentsOf, type VersionContents } from './version-contents';
 
@@ -22,18 +22,29 @@ export interface TestToRescore {
 }
 
 /** What reports need to know of a version, and can learn only by reading its files. */
-export type ProgramDetails = Pick<Program, 'itemIds' | 'items' | 'settings' | 'times'> & {
+export type ProgramDetails = Pick<
+  Program,
+  'itemIds' | 'items' | 'settings' | 'times' | 'blueprint'
+> & {
   readonly stimulusIds: readonly (string | null)[];
   readonly pools: Program['design']['pools'];
-  readonly areas: readonly ContentArea[];
   /** The LABEL of each hard constraint that has one, by id. */
   readonly constraintLabels: ReadonlyMap<string, string>;
 };
+
+/** A pool, or with a name a sub-pool, from which some units are gone. */
+export interface OutlookRequest {
+  readonly pool: string | undefined;
+  readonly forced: readonly number[];
+  readonly gone: readonly number[];
+}
 
 export type AnalysisRequest =
   | { readonly kind: 'details' }
   | { readonly kind: 'contents' }
   | { readonly kind: 'conflict'; readonly withoutItems: readonly string[] }
+  | { readonly kind: 'never-given'; readonly pool: string | undefined }
+  | ({ readonly kind: 'outlook' } & OutlookRequest)
   | { readonly kind: 'rescore'; readonly tests: readonly TestToRescore[] };
 
 /** The result of each kind of request. */
@@ -41,6 +52,8 @@ export interface AnalysisResults {
   readonly details: ProgramDetails;
   readonly contents: VersionContents;
   readonly conflict: string[];
+  readonly 'never-given': number[];
+  readonly outlook: PoolOutlook | null;
   readonly rescore: (Estimate | null)[][];
 }
 
@@ -74,6 +87,12 @@ export default async function analyse(task: AnalysisTask): Promise<AnalysisReply
     case 'conflict':
       solver ??= await loadSolver();
       return conflictInAnyPool(solver, loaded.program, positionsOf(loaded, task.withoutItems));
+    case 'never-given':
+      solver ??= await loadSolver();
+      return neverGiven(solver, limitedTo(loaded, task.pool).blueprint);
+    case 'outlook':
+      solver ??= await loadSolver();
+      return poolOutlook(solver, limitedTo(loaded, task.pool), new Set(task.forced), task.gone);
     case 'rescore':
       return task.tests.map((test) => rescore(loaded, test));
   }
@@ -87,6 +106,10 @@ async function load(source: ProgramSource): Promise<LoadedProgram> {
     grid: poolGridOf(program),
     positions: new Map(program.itemIds.map((id, item) => [id, item])),
   };
+}
+
+function limitedTo({ program }: LoadedProgram, pool: string | undefined): Program {
+  return (pool !== undefined && programForPool(program, pool)) || program;
 }
 
 /** Items that this version does not have are left out. */
@@ -109,7 +132,7 @@ function detailsOf({
     times,
     stimulusIds: blueprint.stimulusOf.map((stimulus) => blueprint.stimuli[stimulus]?.id ?? null),
     pools: design.pools,
-    areas: contentAreasOf(blueprint),
+    blueprint,
     constraintLabels: new Map(
       blueprint.constraints.flatMap(({ id, label }) => (label ? [[id, label] as const] : [])),
     ),

@@ -8,6 +8,8 @@ import { EligibilityHistoryService } from './eligibility-history.service';
 import { ExposureController } from './exposure.controller';
 import { ExposureService } from './exposure.service';
 import { ItemReportService } from './item-report.service';
+import { PoolUseService } from './pool-use.service';
+import { ShortAreasService } from './short-areas.service';
 
 @Module({
   imports: [
@@ -17,6 +19,13 @@ import { ItemReportService } from './item-report.service';
     TypeOrmModule.forFeature([ItemStatistics, SpeedStatistics]),
   ],
   controllers: [ExposureController],
-  providers: [ExposureService, EligibilityHistoryService, ItemReportService],
+  providers: [
+    ExposureService,
+    EligibilityHistoryService,
+    ItemReportService,
+    PoolUseService,
+    ShortAreasService,
+  ],
+  exports: [ExposureService, PoolUseService],
 })
 export class ExposureReportsModule {}

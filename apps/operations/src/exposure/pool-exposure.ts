@@ -1,12 +1,18 @@
 import type { Output, routes } from '@umbra/api';
-import type { ContentArea } from '@umbra/blueprint';
+import { isShort, type AreaLoad } from '@umbra/blueprint';
 import type { Quarantine, VersionItems } from '@umbra/event-store';
 import type { EventData } from '@umbra/events';
 import { HttpError } from '@umbra/service';
 import { recentCount, type Counts } from '../counts/counts';
 
 export type ExposureDetails = Output<typeof routes.getExposureDetails>;
-export type ItemExposure = ExposureDetails['items'][number] & { eligibilityBySegment: number[] };
+export type ItemExposure = Omit<ExposureDetails['items'][number], keyof ExposureMarks> & {
+  eligibilityBySegment: number[];
+};
+export type ExposureMarks = Pick<
+  ExposureDetails['items'][number],
+  'overTarget' | 'hotSegments' | 'shortArea'
+>;
 
 type PoolEligibility = Omit<EventData<'EligibilityUpdated'>, 'programVersion' | 'pools'>;
 
@@ -78,33 +84,26 @@ export function testOverlap({ sessions, items }: Counts): number | null {
   return sharedPairs / (sum(administered) * (sessions.completed - 1));
 }
 
-/**
- * For each content area with a least number of items, compares what a test takes from it with what
- * its items can supply within the exposure limit. A load above 1 means that the limit cannot hold.
- */
-export function contentAreaLoads(
-  areas: readonly ContentArea[],
-  items: readonly ItemExposure[],
-  maxRate: number,
-  inPool: (item: number) => boolean,
-): ExposureDetails['areas'] {
-  const countsItems = ({ units, weights }: ContentArea): boolean =>
-    units.every((unit, k) => unit < items.length && weights[k] === 1);
+/** The whole pool is no content area, so it is listed only when it is short. */
+export function shownAreas(areas: readonly AreaLoad[]): ExposureDetails['areas'] {
   return areas
-    .filter((area) => area.lower > 0 && countsItems(area))
-    .map(({ id, label, units, lower }) => {
-      const usable = units
-        .filter(inPool)
-        .map((unit) => items[unit])
-        .filter(({ quarantined }) => !quarantined);
-      const supply = sum(usable.map(({ forced }) => (forced ? 1 : maxRate)));
-      const given = sum(units.map((unit) => items[unit].rate));
-      const load = supply > 0 ? Math.max(lower, given) / supply : null;
-      return { id, label, items: usable.length, needed: lower, given, load };
-    });
+    .filter((area) => !area.whole || isShort(area))
+    .map(({ id, label, items, passages, needed, given, load }) => ({
+      id,
+      label,
+      items: items.length,
+      passages,
+      needed,
+      given,
+      load,
+    }));
 }
 
-function ratio(part: number, whole: number): number {
+export function worstFirst(a: Pick<AreaLoad, 'load'>, b: Pick<AreaLoad, 'load'>): number {
+  return (b.load ?? Number.MAX_VALUE) - (a.load ?? Number.MAX_VALUE);
+}
+
+export function ratio(part: number, whole: number): number {
   return whole > 0 ? part / whole : 0;
 }
 

@@ -1,13 +1,15 @@
 import { Module } from '@nestjs/common';
 import { ProgramAnalysisModule } from '../analysis/program-analysis.module';
+import { ExposureReportsModule } from '../exposure/exposure-reports.module';
 import { ProgramsModule } from '../programs/programs.module';
 import { AutoQuarantineService } from './auto-quarantine.service';
+import { QuarantineCostService } from './quarantine-cost.service';
 import { QuarantineController } from './quarantine.controller';
 import { QuarantineService } from './quarantine.service';
 
 @Module({
-  imports: [ProgramsModule, ProgramAnalysisModule],
+  imports: [ProgramsModule, ProgramAnalysisModule, ExposureReportsModule],
   controllers: [QuarantineController],
-  providers: [QuarantineService, AutoQuarantineService],
+  providers: [QuarantineService, AutoQuarantineService, QuarantineCostService],
 })
 export class QuarantineModule {}

@@ -1,7 +1,8 @@
 export { Assembler } from './assembler';
 export { SoftAssembler, type SoftAssemblyRequest } from './soft-assembler';
 export { conflictWithout, diagnose, findConflict, EMPTY_DIAGNOSIS } from './diagnosis/diagnose';
-export { forcedUnits } from './diagnosis/usage';
+export { forcedUnits, unusableItems } from './diagnosis/usage';
+export { cappedOptima } from './capped-optimum';
 export { balancedTests } from './balanced-tests';
 export { minimaxExposureRates, type MinimaxExposureRates } from './lowest-rates';
 export { loadSolver, type Solver } from './highs';

@@ -30,3 +30,5 @@ export {
 export { slackModel, type SlackModel } from './slack-model';
 export type { RowOptions } from './constraint-rows';
 export type { SizeSettings } from './sizes';
+export { areaLoads, isShort, type AreaLoad, type PoolUse } from './area-loads';
+export { excluding, unusableUnits } from './unusable';

@@ -11,3 +11,4 @@ export { drawIneligible, eligibilityOf, type Eligibility } from './eligibility';
 export { reserveTestsOf, type ReserveTests } from './reserve';
 export { segmentOf } from './segments';
 export { summariseCounts } from './summary';
+export { chanceLimit } from './chance-limit';

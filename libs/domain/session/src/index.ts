@@ -23,3 +23,5 @@ export { NoFeasibleTestError } from './shadow-tests';
 export { explainSelection, type Explanation } from './explain';
 export { FieldTesting, mayAssignFieldTestItem } from './field-testing';
 export { conflictInAnyPool, diagnoseSubPools, subPoolPrograms } from './sub-pools';
+export { neverGiven, poolOutlook, type PoolOutlook } from './pool-outlook';
+export { quarantineCostIn } from './quarantine-cost';

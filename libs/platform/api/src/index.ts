@@ -7,3 +7,5 @@ export { programId, type ProblemDocument } from './schemas';
 export { alertOf, type Alert } from './alert';
 export { isLinkLocal } from './link-local';
 export { CAT_BASE, catError, catRoutes, type ItemResult } from './cat';
+export { quarantineCost, type QuarantineCost } from './quarantine-cost';
+export { describeQuarantineCost } from './describe-quarantine-cost';

@@ -16,6 +16,14 @@ const itemExposure = z.object({
   eligibility: z.number(),
   forced: z.boolean(),
   quarantined: z.boolean(),
+  overTarget: z.boolean().describe('Whether its rate is above the target beyond chance.'),
+  hotSegments: z
+    .array(count)
+    .describe('The segments, from 0, in which its rate is above the target beyond chance.'),
+  shortArea: z
+    .object({ id: z.string(), label: z.string() })
+    .optional()
+    .describe('If it is over the target and in an area with a load above 1, the worst such area.'),
 });
 const segments = z.object({ cuts: numbers, tests: z.array(count) });
 
@@ -32,6 +40,9 @@ export const exposure = {
       pools: poolNames,
       sessions: count,
       maxRate: z.number(),
+      chanceRate: z
+        .number()
+        .describe('The highest rate that chance explains, with this many tests.'),
       segments,
       unusedShare: z.number(),
       overlap: z.number().nullable(),
@@ -40,14 +51,19 @@ export const exposure = {
         z.object({
           id: z.string(),
           label: z.string(),
-          items: count.describe('Those not in quarantine.'),
+          items: count.describe(
+            'Those that a test can have: not in quarantine, and not ruled out.',
+          ),
+          passages: count
+            .optional()
+            .describe('The usable ones, if `needed` and `given` count passages.'),
           needed: z.number().describe("The blueprint's lower bound."),
-          given: z.number().describe('In a test, on average.'),
+          given: z.number().describe('In a test, on average. For passages it is a lower bound.'),
           load: z
             .number()
             .nullable()
             .describe(
-              'The larger of those two, as a share of what its items can give within the target.',
+              'The larger of those two, as a share of what its items can give within the target. `given` counts from 20 tests on, and brings it above 1 only beyond chance.',
             ),
         }),
       ),
