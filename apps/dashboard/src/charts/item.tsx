@@ -157,7 +157,7 @@ export function SegmentChart(exposure: Item['exposure']): ReactNode {
             type: 'bar',
             name: 'Exposure',
             color: colours.main,
-            label: { position: 'top', fontSize: 11, color: colours.text },
+            label: { position: 'top', fontSize: 11, lineHeight: 14, color: colours.text },
             data: rates.map((rate, k) => {
               if (rate === null) return { value: 0, label: { show: true, formatter: 'Too\nfew' } };
               if (!hotSegments.includes(k)) return rate;

@@ -180,6 +180,8 @@ function Exposure({
     ],
     [id, details],
   );
+  const highest = highestUnforcedRate(items);
+  const byChance = highest > maxRate && highest <= chanceRate ? '. Chance explains the excess' : '';
   const waiting = <Empty>No test has finished yet.</Empty>;
 
   return (
@@ -188,8 +190,8 @@ function Exposure({
         <Figure label="Finished tests" value={whole(sessions)} />
         <Figure
           label="Highest rate"
-          value={percent(sessions > 0 ? highestUnforcedRate(items) : null, 1)}
-          note={`${maxRate < 1 ? `The target is ${percent(maxRate)}` : 'There is no target'}${items.some(({ forced }) => forced) ? ', apart from forced items' : ''}`}
+          value={percent(sessions > 0 ? highest : null, 1)}
+          note={`${maxRate < 1 ? `The target is ${percent(maxRate)}` : 'There is no target'}${items.some(({ forced }) => forced) ? ', apart from forced items' : ''}${byChance}`}
         />
         <Figure
           label="Unused"

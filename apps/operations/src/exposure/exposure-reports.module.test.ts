@@ -38,7 +38,7 @@ test('the cost of a quarantine is told for each pool, after those already in qua
       text: expect.stringContaining('“Essays” (items from 3 to 2, load from 83% to 125%)'),
       warning: true,
     },
-    { text: expect.stringContaining('about 50% of test takers, up from 40%'), warning: true },
+    { text: expect.stringContaining('at least 50% of test takers, up from 40%'), warning: true },
     { text: expect.stringContaining('standard error'), warning: false },
     { text: expect.stringMatching(/^In the pool braille: .* 100% \(now 50%\)/), warning: true },
     { text: expect.stringContaining('estimates'), warning: false },

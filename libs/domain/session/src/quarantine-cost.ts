@@ -1,4 +1,4 @@
-import { areaLoads, unusableUnits, type Blueprint, type PoolUse } from '@umbra/blueprint';
+import { areaLoads, isShort, unusableUnits, type Blueprint, type PoolUse } from '@umbra/blueprint';
 import type { PoolOutlook } from './pool-outlook';
 
 interface Change<Value> {
@@ -58,17 +58,15 @@ function changedAreas(blueprint: Blueprint, use: Change<PoolUse>): PoolCost['are
   const before = areaLoads(blueprint, use.before);
   const loadAfter = ({ load }: PoolCost['areas'][number]): number => load.after ?? Number.MAX_VALUE;
   return areaLoads(blueprint, use.after)
-    .map(({ id, label, items, passages, load }, k) => ({
-      id,
-      label,
-      counts: passages === undefined ? ('items' as const) : ('passages' as const),
-      left: {
+    .flatMap(({ id, label, items, passages, load, whole }, k) => {
+      const left = {
         before: before[k].passages ?? before[k].items.length,
         after: passages ?? items.length,
-      },
-      load: { before: before[k].load, after: load },
-    }))
-    .filter(({ left }) => left.after < left.before)
+      };
+      if (left.after === left.before || (whole && !isShort({ load }))) return [];
+      const counts = passages === undefined ? ('items' as const) : ('passages' as const);
+      return [{ id, label, counts, left, load: { before: before[k].load, after: load } }];
+    })
     .sort((a, b) => loadAfter(b) - loadAfter(a));
 }
 

@@ -47,7 +47,7 @@ export function describeQuarantineCost({
   return [
     ...sentences.filter((sentence) => sentence !== null),
     plain(
-      'These figures are estimates that allow for what is already in quarantine, and real exposure can run a few points higher.',
+      'These figures are estimates that allow for what is already in quarantine, and real exposure can run higher, most of all in a thin area.',
     ),
   ];
 }
@@ -83,12 +83,12 @@ function highestRate(
   const [before, after, target] = [rate.before, rate.after, maxRate].map((one) => percent(one));
   if (raisedRate && before !== after)
     return warn(
-      `The most used item or passage would be seen by about ${after} of test takers, up from ${before}, against a target of ${target}.`,
+      `The most used item or passage would be seen by at least ${after} of test takers, up from ${before}, against a target of ${target}.`,
     );
   const stays = `The most used item or passage would still be seen by about ${after} of test takers`;
   if (raisedRate && percent(raisedRate.before) !== percent(raisedRate.after))
     return warn(
-      `${stays}, and some others by ${percent(raisedRate.after)}, up from ${percent(raisedRate.before)}, against a target of ${target}.`,
+      `${stays}, and some others by at least ${percent(raisedRate.after)}, up from ${percent(raisedRate.before)}, against a target of ${target}.`,
     );
   return plain(
     `${stays}, ${after === target ? 'which is the target' : `against a target of ${target}`}.`,
@@ -127,7 +127,9 @@ function worstSubPool(subPools: readonly PoolCost[]): Sentence | null {
       .slice(0, 1)
       .map((area) => `${areaChange(area)} would be thin`),
     ...(rate
-      ? [`the highest exposure would be ${percent(rate.after)} (now ${percent(rate.before)})`]
+      ? [
+          `the highest exposure would be at least ${percent(rate.after)} (now ${percent(rate.before)})`,
+        ]
       : []),
     `the margin of error would grow by about ${percent(lossOf(worst), 1)}`,
   ];

@@ -47,7 +47,7 @@ export function Differences({ id, from, to }: { id: string; from: number; to: nu
     value: (row) => row[field] ?? 'Absent',
   });
   const columns: Column<Difference>[] = [
-    { name: 'What', value: ({ what }) => what, width: 160 },
+    { name: 'What', value: ({ what }) => what },
     side(from, 'from'),
     side(to, 'to'),
   ];
