@@ -1,4 +1,3 @@
-import { chanceLimit } from '@umbra/eligibility';
 import type { Report } from '@umbra/simulation';
 import type { ReactNode } from 'react';
 import { ExposureChart } from '../charts/exposure';
@@ -153,7 +152,7 @@ export function RunReport({ report }: { report: Report }): ReactNode {
           <ExposureChart
             items={items}
             maxRate={assembled ? maxRate : 1}
-            chanceRate={chanceLimit(summary.examinees, maxRate, items.length) / summary.examinees}
+            chanceRate={report.chanceRate ?? maxRate}
           />
         </Panel>
         <Panel title="By ability">

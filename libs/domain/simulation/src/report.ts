@@ -6,6 +6,7 @@ import {
   type ItemReport,
   type MarginalPosterior,
 } from '@umbra/calibration';
+import { chanceLimit } from '@umbra/eligibility';
 import { locationOf } from '@umbra/irt';
 import type { Program } from '@umbra/program';
 import type { TestRecord } from './administer';
@@ -33,6 +34,8 @@ export interface Report {
   readonly assembled: boolean;
   readonly summary: SimulationSummary;
   readonly maxRate: number;
+  /** The highest exposure rate that chance explains. A report of an earlier release lacks it. */
+  readonly chanceRate?: number;
   readonly byAbility: readonly AbilityRow[];
   readonly items: readonly { itemId: string; rate: number; forced: boolean }[];
   readonly attainment: readonly (Pick<ContentArea, 'id' | 'label' | 'lower' | 'upper' | 'soft'> &
@@ -157,10 +160,13 @@ export class ReportBuilder {
     const { program, services, tally, alerts, alertCounts } = this;
     const summary = tally.summary();
     const known = summary.rmse !== null;
+    const { maxRate } = program.settings.exposure;
+    const tests = Math.max(1, summary.examinees);
     return {
       assembled: services.truth !== null,
       summary,
-      maxRate: program.settings.exposure.maxRate,
+      maxRate,
+      chanceRate: chanceLimit(tests, maxRate, program.itemIds.length) / tests,
       byAbility: [...this.bands.values()]
         .map((band) => ({ ...band, numberCorrect: band.numberCorrect.summary() }))
         .map(({ n, theta, error, squared, se, numberCorrect }) => ({
