@@ -2,8 +2,9 @@ import { catRoutes, routes } from '@umbra/api';
 import { COMMANDS, ROUTES_LEFT_OUT, runModelTest } from '@umbra/model-test';
 import { startSystem } from './system';
 
+// A dry run changes nothing. The model tries it before some requests of the route that it belongs to.
 const routesThatWrite = [...Object.values(routes), ...Object.values(catRoutes)]
-  .filter(({ method }) => method !== 'GET')
+  .filter(({ method, path }) => method !== 'GET' && !path.endsWith('/dry-run'))
   .map((route) => ({ ...route, name: `${route.method} ${route.path}` }));
 
 test('every route that changes state is among the commands of the model', () => {

@@ -7,6 +7,7 @@ import { addCheck } from './commands/check';
 import { addClientCommands } from './commands/client';
 import { addCompare } from './commands/compare';
 import { addDif } from './commands/dif';
+import { addExamDayCommands } from './commands/exam-day';
 import { addFieldTestCommands } from './commands/field-test';
 import { addInit } from './commands/init';
 import { addDatabaseCommands } from './commands/log';
@@ -57,6 +58,7 @@ for (const add of [
   addServerCommands,
   addClientCommands,
   addProgramControlCommands,
+  addExamDayCommands,
   addResultCommands,
   addFieldTestCommands,
   addDif,

@@ -1,44 +1,21 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
-import { command, jsonOption, setOption, wholeNumber } from '../arguments';
-
+import { Option, type Command } from 'commander';
+import { command, setOption, wholeNumber } from '../arguments';
 import { addStagedFaultOptions } from '../staging';
-
-function httpUrl(text: string): string {
-  if (/^https?:\/\/./.test(text) && URL.canParse(text)) return text;
-  throw new InvalidArgumentError('It must start with http:// or https://.');
-}
-
-export function httpCommand(
-  parent: Command,
-  name: string,
-  description: string,
-  examples: string[],
-): Command {
-  return command(parent, name, description, examples)
-    .addOption(
-      new Option('--url <url>', "the system's address")
-        .env('UMBRA_URL')
-        .default('http://127.0.0.1:8080')
-        .argParser(httpUrl),
-    )
-    .addOption(
-      new Option(
-        '--key <key>',
-        'the API key; others on the machine can read it here, so prefer the variable (default: UMBRA_ADMIN_KEY)',
-      ).env('UMBRA_KEY'),
-    )
-    .addOption(jsonOption());
-}
+import { actionCommand, REASON } from './action';
+import { httpCommand } from './http-command';
 
 /** The commands that talk to a running system. */
 export function addClientCommands(umbra: Command): void {
-  const publish = httpCommand(umbra, 'publish', 'publish a folder as a new version of a program', [
-    'examples/literacy',
-    'spring-2027 --id spring --url https://umbra.example.org',
-  ])
-    .argument('<dir>', 'the program folder')
+  const publish = actionCommand(
+    umbra,
+    'publish',
+    'publish a folder as a new version of a program or of a battery',
+    ['examples/literacy', 'spring-2027 --id spring --url https://umbra.example.org'],
+  )
+    .argument('<dir>', 'the program folder, or a folder with a battery.yaml')
     .option('--id <id>', "the program's id (default: the folder's name)")
     .addOption(setOption())
+    .option(...REASON)
     .option('--if-changed', 'keep the latest version if it has the same files')
     .option('--no-current', 'leave the version on standby, until `umbra rollback` makes it current')
     .option('--no-wait', 'return before the version takes sessions');

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { referenceGroupOption } from '../arguments';
-import { httpCommand } from './client';
+import { httpCommand } from './http-command';
 
 export function addDif(umbra: Command): void {
   const dif = httpCommand(

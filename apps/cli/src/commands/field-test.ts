@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { command } from '../arguments';
-import { httpCommand } from './client';
+import { actionCommand, REASON } from './action';
+import { httpCommand } from './http-command';
 
 export function addFieldTestCommands(umbra: Command): void {
   const group = command(
@@ -9,15 +10,21 @@ export function addFieldTestCommands(umbra: Command): void {
     "follow, extend and use a running program's field test",
     ['status literacy', 'promote literacy'],
   );
-  const of = (name: string, description: string, examples: string[]): Command =>
-    httpCommand(group, name, description, examples).argument('<program>', "the program's id");
+  const of = (name: string, description: string, examples: string[], kind = httpCommand): Command =>
+    kind(group, name, description, examples).argument('<program>', "the program's id");
   const actions = (): Promise<typeof import('../live/field-test')> => import('../live/field-test');
   const NO_WAIT = ['--no-wait', 'return before the new version takes sessions'] as const;
 
   const status = of('status', "show each item's status and estimates", ['literacy']);
   status.action(async (id: string) => (await actions()).showStatus(id, status.opts()));
 
-  const add = of('add', 'add a batch of items, in a new version', ['literacy fieldtest_spring.csv'])
+  const add = of(
+    'add',
+    'add a batch of items, in a new version',
+    ['literacy fieldtest_spring.csv'],
+    actionCommand,
+  )
+    .option(...REASON)
     .argument(
       '<files...>',
       'a fieldtest file, and perhaps a fieldtest_constraints file to replace the old one',
@@ -27,10 +34,13 @@ export function addFieldTestCommands(umbra: Command): void {
     (await actions()).addBatch(id, paths, add.opts()),
   );
 
-  const promote = of('promote', 'move calibrated items into the pool, in a new version', [
-    'literacy',
-    'literacy F01 F02',
-  ])
+  const promote = of(
+    'promote',
+    'move calibrated items into the pool, in a new version',
+    ['literacy', 'literacy F01 F02'],
+    actionCommand,
+  )
+    .option(...REASON)
     .argument('[items...]', 'their ids (default: all that are calibrated)')
     .option(...NO_WAIT);
   promote.action(async (id: string, items: string[]) =>

@@ -2,7 +2,8 @@ import { parseNumber } from '@umbra/tables';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { wholeNumber } from '../arguments';
 import type { CorrectOptions } from '../live/corrections';
-import { httpCommand } from './client';
+import { actionCommand } from './action';
+import { httpCommand } from './http-command';
 
 const PROGRAM_HELP = "the program's id";
 const SESSION_HELP = "the session's id";
@@ -23,7 +24,7 @@ export function addResultCommands(umbra: Command): void {
   addCorrectionCommands(umbra);
   addSessionCommands(umbra);
 
-  const erase = httpCommand(
+  const erase = actionCommand(
     umbra,
     'erase',
     "erase an examinee's identifier in every program, which cannot be undone",
@@ -35,7 +36,7 @@ export function addResultCommands(umbra: Command): void {
 }
 
 function addCorrectionCommands(umbra: Command): void {
-  const correct = httpCommand(
+  const correct = actionCommand(
     umbra,
     'correct',
     'correct how an item is scored, in every test that has it',
@@ -71,7 +72,6 @@ function addCorrectionCommands(umbra: Command): void {
       '--started-before <time>',
       'spare the sessions that start from this time on, as 2027-03-01T09:00:00Z',
     )
-    .option('--dry-run', 'change nothing, and show who would move')
     .option('--limit <n>', 'the most tests that a dry run lists', wholeNumber(0, 200_000), 20)
     .option('--no-wait', 'return before the results are revised');
   correct.action(async (program: string, item: string) =>
@@ -90,7 +90,7 @@ function addCorrectionCommands(umbra: Command): void {
 }
 
 function addSessionCommands(umbra: Command): void {
-  const setScore = httpCommand(
+  const setScore = actionCommand(
     umbra,
     'set-score',
     'settle a pending score, or change a recorded one',
@@ -104,7 +104,7 @@ function addSessionCommands(umbra: Command): void {
     (await import('../live/revisions')).setScore({ id, position }, score, setScore.opts()),
   );
 
-  const invalidate = httpCommand(umbra, 'invalidate', "void a session's result", [
+  const invalidate = actionCommand(umbra, 'invalidate', "void a session's result", [
     'SESSION --reason "Used a phone."',
   ])
     .argument('<session>', SESSION_HELP)
@@ -113,7 +113,7 @@ function addSessionCommands(umbra: Command): void {
     (await import('../live/revisions')).invalidate(id, invalidate.opts()),
   );
 
-  const reinstate = httpCommand(umbra, 'reinstate', 'take an invalidation back', [
+  const reinstate = actionCommand(umbra, 'reinstate', 'take an invalidation back', [
     'SESSION --reason "The appeal was upheld."',
   ])
     .argument('<session>', SESSION_HELP)

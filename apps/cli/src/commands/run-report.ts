@@ -11,7 +11,7 @@ import { z } from 'zod';
 import { RESPONSE_LOG_HELP } from '../arguments';
 import { CommandInput } from '../input';
 import { printJson } from '../print';
-import { httpCommand } from './client';
+import { httpCommand } from './http-command';
 function jsonObject(text: string): Record<string, unknown> {
   try {
     return z.record(z.string(), z.unknown()).parse(JSON.parse(text));

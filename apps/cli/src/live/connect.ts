@@ -32,10 +32,12 @@ export async function withClient<T>(
 export function uploadForm(
   files: readonly SourceFile[],
   settings: readonly string[] = [],
+  reason?: string,
 ): FormData {
   const form = new FormData();
   for (const { name, bytes } of files) form.append('files', new Blob([Buffer.from(bytes)]), name);
   for (const setting of settings) form.append('set', setting);
+  if (reason !== undefined) form.append('reason', reason);
   return form;
 }
 

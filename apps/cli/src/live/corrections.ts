@@ -1,8 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
-import { ApiError, dataOf, type ApiClient, type Input, type Output, type routes } from '@umbra/api';
+import { ApiError, dataOf, routes, type ApiClient, type Input, type Output } from '@umbra/api';
 import { InputError } from '@umbra/tables';
 import { print, printJson, printTable } from '../print';
 import { withProgress } from '../progress';
+import { dryRunOf, printDryRun, sendAction, type ActionOptions } from './action';
 import { withClient, type ClientOptions } from './connect';
 import { scoreText, shortNumber } from './result-text';
 
@@ -11,9 +12,8 @@ type Correction = Output<typeof routes.getCorrection>;
 type Preview = NonNullable<Output<typeof routes.correctItem>['preview']>;
 
 export interface CorrectOptions
-  extends ClientOptions, Pick<Request, 'action' | 'reason' | 'scores' | 'startedBefore'> {
+  extends ActionOptions, Pick<Request, 'action' | 'reason' | 'scores' | 'startedBefore'> {
   readonly parameter?: Request['parameters'];
-  readonly dryRun?: boolean;
   readonly limit: number;
   readonly wait: boolean;
 }
@@ -22,21 +22,25 @@ const POLL_MS = 250;
 const ROWS_PER_TABLE = 1000;
 
 export function correct(program: string, itemId: string, options: CorrectOptions): Promise<void> {
-  const { action, reason, parameter: parameters, scores, startedBefore, dryRun = false } = options;
+  const { action, reason, parameter: parameters, scores, startedBefore } = options;
   return withClient(options, async (client) => {
-    const answer = await dataOf(
-      client.POST('/v1/programs/{id}/corrections', {
-        params: { path: { id: program }, query: { limit: options.limit } },
-        body: { itemId, action, reason, parameters, scores, startedBefore, dryRun },
-      }),
-    );
+    const request = {
+      params: { path: { id: program }, query: { limit: options.limit } },
+      body: { itemId, action, reason, parameters, scores, startedBefore },
+    };
+    if (options.dryRun)
+      return printForecast(await dryRunOf(client, routes.correctItem, request), options);
+    const answer = await sendAction(client, routes.correctItem, request, options);
+    if (!answer) return;
     const correction =
       answer.correction && options.wait
         ? await waitUntilDone(client, program, answer.correction)
         : answer.correction;
     if (options.json) printJson({ ...answer, correction });
-    else if (answer.preview) printPreview(answer.preview);
-    else if (correction) print(`Correction ${correction.number} is ${statusText(correction)}.`);
+    else if (correction)
+      print(
+        `${answer.repeated ? `Nothing new is recorded, since the same was asked at ${correction.at}. ` : ''}Correction ${correction.number} is ${statusText(correction)}.`,
+      );
   });
 }
 
@@ -85,6 +89,16 @@ async function waitUntilDone(
   return correction;
 }
 
+function printForecast(
+  forecast: Output<typeof routes.correctItemDryRun>,
+  { json }: ClientOptions,
+): void {
+  if (json) return printJson({ dryRun: true, correction: null, ...forecast });
+  printPreview(forecast.preview);
+  print('');
+  printDryRun(forecast);
+}
+
 function printPreview(preview: Preview): void {
   const { tests, running, moved, meanChange, largestChange, levelChanges, sessions } = preview;
   printTable([
@@ -114,7 +128,6 @@ function printPreview(preview: Preview): void {
     ]);
   }
   if (moved > rows.length) print(`... and ${moved - rows.length} more, which --limit lists.`);
-  print('', 'This was a dry run. Nothing has changed.');
 }
 
 function changeText(change: number | null): string {

@@ -1,15 +1,17 @@
-import { dataOf } from '@umbra/api';
+import { routes } from '@umbra/api';
 import { print, printJson } from '../print';
-import { withClient, type ClientOptions } from './connect';
+import { sendAction, type ActionOptions } from './action';
+import { withClient } from './connect';
 
 export async function erase(
   id: string,
-  options: ClientOptions & { reason?: string },
+  options: ActionOptions & { reason?: string },
 ): Promise<void> {
   const request = { params: { path: { id } }, body: { reason: options.reason } };
   const erased = await withClient(options, (client) =>
-    dataOf(client.DELETE('/v1/examinees/{id}', request)),
+    sendAction(client, routes.eraseExaminee, request, options),
   );
+  if (!erased) return;
   if (options.json) return printJson(erased);
   const { sessions, reasons } = erased;
   if (reasons)

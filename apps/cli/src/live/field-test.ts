@@ -1,14 +1,15 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { dataOf } from '@umbra/api';
+import { dataOf, routes } from '@umbra/api';
 import { InputError } from '@umbra/tables';
 import { readSourceFile } from '../files';
 import { writeOutput } from '../output-folder';
 import { print, printJson, printTable } from '../print';
+import { sendAction, type ActionOptions } from './action';
 import { uploadForm, withClient, type ClientOptions } from './connect';
 import { reportPublished } from './publish';
 
-type NewVersionOptions = ClientOptions & { readonly wait: boolean };
+type NewVersionOptions = ActionOptions & { readonly wait: boolean; readonly reason?: string };
 
 export async function showStatus(id: string, options: ClientOptions): Promise<void> {
   const result = await withClient(options, (client) =>
@@ -40,27 +41,22 @@ export function addBatch(
 ): Promise<void> {
   return withClient(options, async (client) => {
     const files = await Promise.all(paths.map((path) => readSourceFile(path, basename(path))));
-    await reportPublished(
-      client,
-      await dataOf(
-        client.POST('/v1/programs/{id}/field-test/items', {
-          params: { path: { id } },
-          body: uploadForm(files),
-        }),
-      ),
-      options,
-    );
+    const request = { params: { path: { id } }, body: uploadForm(files, [], options.reason) };
+    const published = await sendAction(client, routes.addFieldTestBatch, request, options);
+    if (published) await reportPublished(client, published, options);
   });
 }
 
 export function promote(id: string, items: string[], options: NewVersionOptions): Promise<void> {
   return withClient(options, async (client) => {
-    const published = await dataOf(
-      client.POST('/v1/programs/{id}/field-test/promotions', {
-        params: { path: { id } },
-        body: items.length > 0 ? { itemIds: items } : {},
-      }),
+    const body = { itemIds: items.length > 0 ? items : undefined, reason: options.reason };
+    const published = await sendAction(
+      client,
+      routes.promote,
+      { params: { path: { id } }, body },
+      options,
     );
+    if (!published) return;
     if (!options.json) print(`Promoted: ${published.itemIds.join(', ')}.`);
     await reportPublished(client, published, options);
   });

@@ -1,8 +1,9 @@
-import { dataOf } from '@umbra/api';
+import { dataOf, routes } from '@umbra/api';
 import { print, printJson } from '../print';
-import { withClient, type ClientOptions } from './connect';
+import { sendAction, type ActionOptions } from './action';
+import { withClient } from './connect';
 
-type Options<Own> = ClientOptions & { json?: boolean } & Own;
+type Options<Own> = ActionOptions & Own;
 
 export function setAvailability(
   id: string,
@@ -11,12 +12,13 @@ export function setAvailability(
 ): Promise<void> {
   return withClient(options, async (client) => {
     const { reason, opensAt, closesAt } = options;
-    const now = await dataOf(
-      client.PUT('/v1/programs/{id}/availability', {
-        params: { path: { id } },
-        body: { open, reason, opensAt, closesAt },
-      }),
+    const now = await sendAction(
+      client,
+      routes.setAvailability,
+      { params: { path: { id } }, body: { open, reason, opensAt, closesAt } },
+      options,
     );
+    if (!now) return;
     if (options.json) return printJson(now);
     print(`${id} is ${now.takesSessions ? 'open' : 'closed'} now.`);
     if (now.opensAt) print(`Its opening time is ${now.opensAt}.`);
@@ -30,9 +32,13 @@ export function setCurrentVersion(
 ): Promise<void> {
   return withClient(options, async (client) => {
     const body = { version: options.to, reason: options.reason };
-    const program = await dataOf(
-      client.PUT('/v1/programs/{id}/current-version', { params: { path: { id } }, body }),
+    const program = await sendAction(
+      client,
+      routes.setCurrentVersion,
+      { params: { path: { id } }, body },
+      options,
     );
+    if (!program) return;
     if (options.json) printJson(program);
     else print(`Version ${program.liveVersion} of ${id} is live.`);
   });
@@ -48,7 +54,8 @@ export function printDifferences(
       client.GET('/v1/programs/{id}/differences', { params: { path: { id }, query } }),
     );
     if (options.json) return printJson(differences);
-    const { settings, items, constraints, files } = differences;
+    // An older server sends no tables.
+    const { settings, items, constraints, tables = [], files } = differences;
     const changed = (
       subject: string,
       { from, to }: Record<'from' | 'to', string | null>,
@@ -59,6 +66,7 @@ export function printDifferences(
       ...items.added.map((itemId) => `Item ${itemId} added`),
       ...items.removed.map((itemId) => `Item ${itemId} removed`),
       ...items.changed.flatMap((item) => changed(`Item ${item.itemId}`, item)),
+      ...tables.flatMap((row) => changed(`${row.subject} ${row.id}`, row)),
       ...files.map(({ name, change }) => `File ${name} ${change}`),
     ];
     if (lines.length === 0) print('Nothing differs.');

@@ -1,39 +1,76 @@
 import { setTimeout } from 'node:timers/promises';
-import { dataOf, type ApiClient, type Output, type routes } from '@umbra/api';
+import { dataOf, routes, type ApiClient, type Input, type Output } from '@umbra/api';
 import { formatOverride } from '@umbra/program';
-import { InputError, type Problem } from '@umbra/tables';
+import { InputError, Problems, type Problem } from '@umbra/tables';
 import type { FolderOptions } from '../arguments';
+import { programOverrides, readBatteryFolder } from '../battery/battery-folder';
+import { isBatteryFolder } from '../battery/is-battery-folder';
 import { readProgramFolder } from '../files';
 import { print, printJson, printProblems } from '../print';
 import { printReading } from '../print-reading';
 import { withProgress } from '../progress';
-import { programIdOf, uploadForm, withClient, type ClientOptions } from './connect';
+import { sendAction, type ActionOptions } from './action';
+import { programIdOf, uploadForm, withClient } from './connect';
 
 type ProgramView = Output<typeof routes.getProgram>;
 
-export function publish(
-  folder: string,
-  options: ClientOptions &
-    FolderOptions & { id?: string; wait: boolean; ifChanged?: boolean; current?: boolean },
-): Promise<void> {
+interface PublishOptions extends ActionOptions, FolderOptions {
+  readonly id?: string;
+  readonly wait: boolean;
+  readonly ifChanged?: boolean;
+  readonly current?: boolean;
+  readonly reason?: string;
+}
+
+export function publish(folder: string, options: PublishOptions): Promise<void> {
   return withClient(options, async (client) => {
-    const params = { id: programIdOf(folder, options.id) };
-    const form = uploadForm(await readProgramFolder(folder), options.set?.map(formatOverride));
-    const published = await dataOf(
-      client.PUT('/v1/programs/{id}', {
-        params: {
-          path: params,
-          query: {
-            ifChanged: options.ifChanged,
-            current: options.current === false ? false : undefined,
-          },
-        },
-        body: form,
-      }),
+    const path = { id: programIdOf(folder, options.id) };
+    if (isBatteryFolder(folder)) return publishBattery(client, folder, path, options);
+    const body = uploadForm(
+      await readProgramFolder(folder),
+      options.set?.map(formatOverride),
+      options.reason,
     );
+    const query = {
+      ifChanged: options.ifChanged,
+      current: options.current === false ? false : undefined,
+    };
+    const published = await sendAction(
+      client,
+      routes.publish,
+      { params: { path, query }, body },
+      options,
+    );
+    if (!published) return;
     if (published.reading && !options.json) printReading(published.reading);
     await reportPublished(client, published, options);
   });
+}
+
+/** It publishes the battery alone, so that none of its programs is replaced unawares. */
+async function publishBattery(
+  client: ApiClient,
+  folder: string,
+  path: { id: string },
+  options: PublishOptions,
+): Promise<void> {
+  const { set = [], current, reason } = options;
+  if (current === false || programOverrides(set).length > 0)
+    throw InputError.at(
+      { file: folder },
+      'A battery has no standby, and --set takes only its own settings. Publish each of its programs by itself.',
+    );
+  const { definition } = await readBatteryFolder(folder, set, new Problems());
+  const body = { ...(definition as Input<typeof routes.publishBattery>['body']), reason };
+  const battery = await sendAction(
+    client,
+    routes.publishBattery,
+    { params: { path }, body },
+    options,
+  );
+  if (!battery) return;
+  if (options.json) printJson(battery);
+  else print(`Version ${battery.version} of the battery ${path.id} is live.`);
 }
 
 export async function reportPublished(

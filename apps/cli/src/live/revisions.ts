@@ -1,9 +1,10 @@
-import { dataOf, type Output, type routes } from '@umbra/api';
+import { routes, type Output } from '@umbra/api';
 import { printJson, printTable } from '../print';
-import { withClient, type ClientOptions } from './connect';
+import { sendAction, type ActionOptions } from './action';
+import { withClient } from './connect';
 import { outcomeText } from './result-text';
 
-type Options = ClientOptions & { readonly reason: string };
+type Options = ActionOptions & { readonly reason: string };
 
 export async function setScore(
   path: { id: string; position: number },
@@ -12,7 +13,7 @@ export async function setScore(
 ): Promise<void> {
   const request = { params: { path }, body: { score, reason: options.reason } };
   const session = await withClient(options, (client) =>
-    dataOf(client.PUT('/v1/sessions/{id}/responses/{position}/score', request)),
+    sendAction(client, routes.scoreResponse, request, options),
   );
   printSession(session, options);
 }
@@ -20,7 +21,7 @@ export async function setScore(
 export async function invalidate(id: string, options: Options): Promise<void> {
   const request = { params: { path: { id } }, body: { reason: options.reason } };
   const session = await withClient(options, (client) =>
-    dataOf(client.PUT('/v1/sessions/{id}/invalidation', request)),
+    sendAction(client, routes.invalidateSession, request, options),
   );
   printSession(session, options);
 }
@@ -28,12 +29,13 @@ export async function invalidate(id: string, options: Options): Promise<void> {
 export async function reinstate(id: string, options: Options): Promise<void> {
   const request = { params: { path: { id } }, body: { reason: options.reason } };
   const session = await withClient(options, (client) =>
-    dataOf(client.DELETE('/v1/sessions/{id}/invalidation', request)),
+    sendAction(client, routes.reinstateSession, request, options),
   );
   printSession(session, options);
 }
 
-function printSession(session: Output<typeof routes.getSession>, { json }: Options): void {
+function printSession(session: Output<typeof routes.getSession> | null, { json }: Options): void {
+  if (!session) return;
   if (json) return printJson(session);
   printTable([
     ['Session', session.id],

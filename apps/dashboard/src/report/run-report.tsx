@@ -149,7 +149,11 @@ export function RunReport({ report }: { report: Report }): ReactNode {
           </Panel>
         )}
         <Panel title="Exposure">
-          <ExposureChart items={items} maxRate={assembled ? maxRate : 1} />
+          <ExposureChart
+            items={items}
+            maxRate={assembled ? maxRate : 1}
+            chanceRate={report.chanceRate ?? maxRate}
+          />
         </Panel>
         <Panel title="By ability">
           <DataTable

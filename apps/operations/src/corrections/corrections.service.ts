@@ -78,18 +78,18 @@ export class CorrectionsService {
     request: CorrectionRequest,
     limit: number,
     idempotencyKey?: string,
-  ): Promise<Forecast & { preview: Preview | null }> {
+  ): Promise<Forecast & { preview: Preview }> {
     const correction = await this.check(program, request);
     const { all } = await readCorrections(this.database, this.versions, program);
     const basis = basisOf(all, correction);
     const repeated = findRepeated(all, await this.withScope(program, correction), idempotencyKey);
+    const preview = await this.preview(program, request, limit);
     if (repeated) {
       const consequences = [
         `Correction ${repeated.number} has done just this, since ${repeated.at.toISOString()}.`,
       ];
-      return { basis, changes: false, consequences, preview: null };
+      return { basis, changes: false, consequences, preview };
     }
-    const preview = await this.preview(program, request, limit);
     const { items } = await readQuarantine(this.database, program);
     const consequences = describeCorrection(correction, all, preview, items.has(correction.itemId));
     return { basis, changes: true, consequences, preview };

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { alertOf } from '@umbra/api';
+import { alertOf, describeQuarantineCost, type QuarantineCost } from '@umbra/api';
 import { Database, listAlertStreams, readQuarantine } from '@umbra/event-store';
 import { warning, type Forecast } from '@umbra/service';
 import { countRunningSessions } from '@umbra/sessions';
 import { counted } from '@umbra/tables';
 import { ProgramHistoryService } from '../programs/program-history.service';
+import { QuarantineCostService } from './quarantine-cost.service';
 import { basisOf, QuarantineService } from './quarantine.service';
 
 /** Says what a quarantine or a release would do. */
@@ -14,9 +15,13 @@ export class QuarantineForecastService {
     private readonly database: Database,
     private readonly history: ProgramHistoryService,
     private readonly quarantine: QuarantineService,
+    private readonly costs: QuarantineCostService,
   ) {}
 
-  async ofQuarantine(program: string, itemId: string): Promise<Forecast> {
+  async ofQuarantine(
+    program: string,
+    itemId: string,
+  ): Promise<Forecast & { cost?: QuarantineCost }> {
     await this.quarantine.requireItem(program, itemId);
     const before = await readQuarantine(this.database, program);
     const history = await this.history.read(program);
@@ -25,6 +30,7 @@ export class QuarantineForecastService {
     await this.quarantine.requireFeasibleWithout(program, history, itemId, [
       ...before.items.keys(),
     ]);
+    const cost = await this.costs.of(program, itemId);
     const running = await countRunningSessions(this.database, program);
     return {
       basis,
@@ -32,7 +38,9 @@ export class QuarantineForecastService {
       consequences: [
         `Item ${itemId} is taken out of new tests of ${program}${running > 0 ? `, and out of the ${counted(running, 'test')} under way` : ''}. Anyone who has it on screen can still answer.`,
         'No score changes. Answers that it has had still count, unless you correct the item.',
+        ...describeQuarantineCost(cost),
       ],
+      cost,
     };
   }
 

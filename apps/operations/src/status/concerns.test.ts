@@ -1,17 +1,10 @@
-import { concernsOf } from './concerns';
+import { concernsOf, serviceStateOf } from './concerns';
 
 const SERVICES = ['selection', 'exposure', 'calibration', 'security', 'operations'];
 
 /** The concerns of a healthy system after these changes. `services` has them by service name. */
-const concernsWith = ({ services = {}, ...changes }) =>
-  concernsOf({
-    services: SERVICES.map((name) => ({
-      name,
-      running: true,
-      problem: null,
-      lagSeconds: 0,
-      ...services[name],
-    })),
+function concernsWith({ services = {}, ...changes }) {
+  const status = {
     databaseProblem: null,
     warnings: [],
     rebuilds: [],
@@ -20,20 +13,33 @@ const concernsWith = ({ services = {}, ...changes }) =>
     programs: [program('math')],
     p99Ms: 20,
     ...changes,
+  };
+  const facts = SERVICES.map((name) => ({
+    name,
+    running: true,
+    problem: null,
+    lagSeconds: 0,
+    ...services[name],
+  }));
+  return concernsOf({
+    ...status,
+    services: facts.map((service) => ({ ...service, state: serviceStateOf(service, status) })),
   });
+}
 const program = (id, { item = 0, examinee = 0, ...changes } = {}) => ({
   id,
+  liveVersion: 1,
   failure: null,
   openAlerts: { item, examinee },
+  undecidedAlerts: { item, examinee },
+  flaggedItemsInUse: [],
+  shortAreas: [],
   ...changes,
 });
 const rebuild = (consumer, eventsRead, eventsTotal) => ({ consumer, eventsRead, eventsTotal });
 const urgent = (what, more = {}) => ({ urgent: true, what: expect.stringMatching(what), ...more });
 const warning = (what, more = {}) => ({ ...urgent(what, more), urgent: false });
-const linkTo = (address) => ({ link: [expect.any(String), address] });
 const DOWN = { running: false };
-
-afterEach(() => jest.useRealTimers());
 
 test('a healthy system has no concern, also before anything has been measured', () => {
   expect(concernsWith({})).toEqual([]);
@@ -81,7 +87,11 @@ describe('services', () => {
       rebuild('security', 999, 1000),
       rebuild('operations', 0, 0),
     ];
-    expect(SERVICES.map((name) => rebuildPercent(rebuilds, name))).toEqual([null, 25, null, 99, 0]);
+    expect(concernsWith({ rebuilds })).toMatchObject([
+      warning(/exposure .* 25% done/),
+      warning(/security .* 99% done/),
+      warning(/operations .* 0% done/),
+    ]);
   });
 
   test('services with the same problem share one concern, which is urgent if selection has it', () => {
@@ -121,16 +131,15 @@ describe('the database', () => {
     ).toMatchObject([urgent('No answers can be recorded. It is read-only.')]);
   });
 
-  test('a rollback is urgent, says when it was, and leads to what was lost', () => {
-    jest.useFakeTimers({ now: new Date(2026, 2, 5, 12) });
-    expect(concernsWith({ rolledBackAt: new Date(2026, 2, 5, 9, 30).toISOString() })).toMatchObject(
-      [urgent(/back in time at 09:30:00/, linkTo('#/rollbacks'))],
-    );
+  test('a rollback is urgent, and says when it was', () => {
+    expect(concernsWith({ rolledBackAt: '2026-03-05T09:30:00.000Z' })).toMatchObject([
+      urgent(/back in time at 2026-03-05T09:30:00.000Z/, { kind: 'rollback' }),
+    ]);
   });
 
   test('one parked event is enough for a warning', () => {
     expect(concernsWith({ parkedEvents: 1 })).toMatchObject([
-      warning(/^1 event could not be processed/, linkTo('#/parked')),
+      warning(/^1 event could not be processed/, { kind: 'parked-events' }),
     ]);
   });
 });
@@ -139,10 +148,58 @@ describe('programs', () => {
   test('an alert on an item is urgent, and one on a test taker is a warning', () => {
     const programs = [program('math', { item: 1, examinee: 2 }), program('art', { examinee: 1 })];
     expect(concernsWith({ programs })).toMatchObject([
-      urgent(/^1 item in math may have leaked/, linkTo('#/programs/math/alerts')),
-      warning(/^2 tests in math look unusual/, linkTo('#/programs/math/alerts')),
-      warning(/^1 test in art looks unusual/, linkTo('#/programs/art/alerts')),
+      urgent(/^1 alert in math says that an item may have leaked/, {
+        kind: 'item-alerts',
+        program: 'math',
+      }),
+      warning(/^2 alerts on unusual tests in math wait/, {
+        kind: 'examinee-alerts',
+        program: 'math',
+      }),
+      warning(/^1 alert on an unusual test in art waits/, { program: 'art' }),
     ]);
+  });
+
+  test.each([
+    [
+      'an acknowledged alert',
+      { undecidedAlerts: { item: 2, examinee: 0 } },
+      urgent(/2 are acknowledged, and not yet decided/),
+    ],
+    [
+      'a confirmed leak in use',
+      { flaggedItemsInUse: [{ itemId: 'A', alertId: 'a1', kind: 'compromise' }] },
+      urgent(/^Item A in math has a confirmed leak/, { alertId: 'a1' }),
+    ],
+    [
+      'six confirmed leaks in use',
+      { flaggedItemsInUse: [...'ABCDEF'].map((itemId) => ({ itemId, kind: 'compromise' })) },
+      urgent(/^6 items in math .*: A, B, C, D, E, F\./),
+    ],
+    [
+      'a confirmed drift in use',
+      { flaggedItemsInUse: [{ itemId: 'A', kind: 'drift' }] },
+      warning(/confirmed fault/),
+    ],
+    [
+      'a short area',
+      { shortAreas: [{ label: 'Poems', load: 9.33 }] },
+      warning(/"Poems", at 933% load/),
+    ],
+    [
+      'a warm-up',
+      { liveVersion: null, warmingUp: true },
+      warning(/No test of math can start: it is warming up/),
+    ],
+    [
+      'a first version that failed',
+      { liveVersion: null, failure: 'Infeasible.' },
+      urgent(/so no test can start/),
+    ],
+    ['a paused test', { paused: 1 }, warning(/^1 test in math is paused/)],
+    ['provisional results', { provisional: 2 }, warning(/^2 results in math are provisional/)],
+  ])('all is not well with %s', (_, facts, concern) => {
+    expect(concernsWith({ programs: [program('math', facts)] })).toMatchObject([concern]);
   });
 
   test('files that are now read otherwise, and a failed version, are warnings', () => {
@@ -151,8 +208,8 @@ describe('programs', () => {
       program('art', { failure: 'Infeasible.' }),
     ];
     expect(concernsWith({ programs })).toMatchObject([
-      warning(/files of math are read otherwise/, linkTo('#/programs')),
-      warning(/version of art could not be opened/, linkTo('#/programs')),
+      warning(/files of math are read otherwise/, { kind: 'reading' }),
+      warning(/version of art could not be opened/, { kind: 'failed-version' }),
     ]);
   });
 });
@@ -168,7 +225,7 @@ test("urgent concerns come first, and the system's come before the programs'", (
     }),
   ).toMatchObject([
     urgent(/over a second/),
-    urgent(/item in math/),
+    urgent(/alert in math/),
     warning(/Kafka/),
     warning(/exposure/),
     warning(/2 events/),

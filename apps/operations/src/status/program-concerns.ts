@@ -106,7 +106,7 @@ function onTests({ id, undecidedAlerts: { examinee }, paused, provisional }: Pro
     examinee > 0 && {
       kind: 'examinee-alerts',
       urgent: false,
-      what: `${counted(examinee, 'alert')} on an unusual test in ${id} ${examinee === 1 ? 'waits' : 'wait'} for a decision.`,
+      what: `${counted(examinee, 'alert on an unusual test', 'alerts on unusual tests')} in ${id} ${examinee === 1 ? 'waits' : 'wait'} for a decision.`,
       advice: 'Review when you can. No score is changed.',
     },
     provisional > 0 && {

@@ -3,6 +3,7 @@ import type { Output, routes } from '@umbra/api';
 import { Database, listProgramOverviews, readAvailability } from '@umbra/event-store';
 import { countWaitingSessions } from '@umbra/sessions';
 import { CountsService, type AlertCount } from '../counts/counts.service';
+import { ExposureService } from '../exposure/exposure.service';
 import { EditionWarningsService } from '../programs/edition-warnings.service';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { FlaggedItemsService } from './flagged-items.service';
@@ -18,6 +19,7 @@ export class ProgramStatusService {
     private readonly history: ProgramHistoryService,
     private readonly editionWarnings: EditionWarningsService,
     private readonly flaggedItems: FlaggedItemsService,
+    private readonly exposure: ExposureService,
   ) {}
 
   async all(): Promise<ProgramStatus[]> {
@@ -25,9 +27,10 @@ export class ProgramStatusService {
     const sessionCounts = await this.counts.sessionsOfAllPrograms();
     const alertCounts = await this.counts.alertsOfAllPrograms();
     const waiting = await countWaitingSessions(this.database);
+    // The first reading of a program's areas takes a while, so these go side by side.
+    const shortAreas = await Promise.all(overviews.map(({ id }) => this.exposure.shortAreas(id)));
     const programs: ProgramStatus[] = [];
-    // One after another, so that the status never takes many connections from the test takers.
-    for (const { id, liveVersion, failure, quarantined } of overviews) {
+    for (const [k, { id, liveVersion, failure, quarantined }] of overviews.entries()) {
       const isOwn = ({ program }: { program: string }): boolean => program === id;
       const { started = 0, completed = 0, abandoned = 0 } = sessionCounts.find(isOwn) ?? {};
       const { paused = 0, provisional = 0 } = waiting.find(isOwn) ?? {};
@@ -43,6 +46,7 @@ export class ProgramStatusService {
         paused,
         provisional,
         quarantined,
+        shortAreas: shortAreas[k],
         ...(await this.ofLiveVersion(id, liveVersion)),
       });
     }
@@ -52,17 +56,16 @@ export class ProgramStatusService {
   private async ofLiveVersion(
     id: string,
     liveVersion: number | null,
-  ): Promise<Pick<ProgramStatus, 'warmingUp' | 'warning' | 'flaggedItemsInUse' | 'shortAreas'>> {
+  ): Promise<Pick<ProgramStatus, 'warmingUp' | 'warning' | 'flaggedItemsInUse'>> {
     if (liveVersion === null) {
       const { versions } = await this.history.read(id);
       const warmingUp = versions.some(({ becomesCurrent }) => becomesCurrent);
-      return { warmingUp, flaggedItemsInUse: [], shortAreas: [] };
+      return { warmingUp, flaggedItemsInUse: [] };
     }
     return {
       warmingUp: false,
       warning: this.editionWarnings.warningIfKnown(id, liveVersion),
       flaggedItemsInUse: await this.flaggedItems.inUse(id, liveVersion),
-      shortAreas: [],
     };
   }
 }

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { SessionsModule } from '@umbra/sessions';
 import { CountsModule } from '../counts/counts.module';
+import { ExposureReportsModule } from '../exposure/exposure-reports.module';
 import { ProgramsModule } from '../programs/programs.module';
 import { ConcernMetrics } from './concern-metrics.service';
 import { FlaggedItemsService } from './flagged-items.service';
@@ -10,7 +11,7 @@ import { SystemStatusController } from './status.controller';
 import { StatusService } from './status.service';
 
 @Module({
-  imports: [ProgramsModule, CountsModule, SessionsModule],
+  imports: [ProgramsModule, CountsModule, SessionsModule, ExposureReportsModule],
   controllers: [SystemStatusController],
   providers: [
     StatusService,

@@ -8,6 +8,9 @@ export interface HttpRequest {
   readonly body?: Readonly<Record<string, unknown>>;
   readonly files?: Readonly<Record<string, string>>;
   readonly idempotencyKey?: string;
+  readonly ifMatch?: string;
+  /** The reason of an upload. */
+  readonly reason?: string;
 }
 
 export interface Reply<Body> {
@@ -17,12 +20,21 @@ export interface Reply<Body> {
 
 /** Plain `fetch`, with the admin key. */
 export class Client {
+  private paths?: Promise<{ paths: Record<string, Record<string, unknown> | undefined> }>;
+
   constructor(private readonly system: System) {}
+
+  /** Whether the OpenAPI document gives the route a dry run. */
+  async hasDryRun(route: string): Promise<boolean> {
+    const [method, path] = route.split(' ');
+    const { paths } = await (this.paths ??= this.get('/openapi.json'));
+    return Boolean(paths[`${path}/dry-run`]?.[method.toLowerCase()]);
+  }
 
   /** `route` is written as "POST /v1/sessions/{id}/end". */
   async request<Body>(
     route: string,
-    { params = [], query = '', body, files, idempotencyKey }: HttpRequest = {},
+    { params = [], query = '', body, files, idempotencyKey, ifMatch, reason }: HttpRequest = {},
   ): Promise<Reply<Body>> {
     const [method, template] = route.split(' ');
     const values = [...params];
@@ -33,8 +45,9 @@ export class Client {
         authorization: `Bearer ${this.system.adminKey}`,
         ...(body && { 'content-type': 'application/json' }),
         ...(idempotencyKey && { 'idempotency-key': idempotencyKey }),
+        ...(ifMatch && { 'if-match': ifMatch }),
       },
-      body: files ? formOf(files) : body && JSON.stringify(body),
+      body: files ? formOf(files, reason) : body && JSON.stringify(body),
     });
     const text = await response.text();
     const isJson = text && response.headers.get('content-type')?.includes('json');
@@ -67,8 +80,9 @@ export class Client {
   }
 }
 
-function formOf(files: Readonly<Record<string, string>>): FormData {
+function formOf(files: Readonly<Record<string, string>>, reason?: string): FormData {
   const form = new FormData();
   for (const [name, text] of Object.entries(files)) form.append(name, new Blob([text]), name);
+  if (reason) form.append('reason', reason);
   return form;
 }

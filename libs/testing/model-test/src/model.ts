@@ -85,6 +85,8 @@ export interface Test {
   readonly avoided: Set<string>;
   status: Status;
   isPaused: boolean;
+  /** Of its pause, while it is paused. */
+  pause?: { readonly reason: string; readonly withRoom: boolean };
   isInvalidated: boolean;
   /** By position. A score counts from 0, and is null while it is pending. */
   readonly answers: Map<number, { readonly itemId: string; score: number | null }>;
@@ -128,6 +130,14 @@ export class Model {
   reason(dice: Dice): string {
     const named = dice.recent(this.people.filter(({ isErased }) => !isErased));
     return named && dice.chance(0.6) ? `It concerns ${named.id}.` : 'As agreed.';
+  }
+
+  /** A reason as it reads after the erasures so far. */
+  asStored(reason: string): string {
+    return this.people.reduce(
+      (text, { id, isErased }) => (isErased ? text.replace(id, '[erased]') : text),
+      reason,
+    );
   }
 
   /** An erasure makes a person new again. */

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { checkAudit, checkErasures, checkReplayAndImport, checkStaffActions } from './checks/log';
 import { checkResults } from './checks/results';
+import { checkWaitingSessions } from './checks/waiting';
 import { Client } from './client';
 import { COMMANDS } from './commands';
 import { RESULT_WEBHOOK, setResultWebhook } from './commands/admin';
@@ -154,6 +155,7 @@ async function checkAll(run: Run, folder: string): Promise<void> {
   await system.settle();
   for (const program of model.programs) await checkResults(run, program, folder);
   for (const battery of model.batterySessions) await expectBattery(run, battery);
+  await checkWaitingSessions(run);
   await checkStaffActions(run);
   await checkAudit(run);
   const backupFile = join(folder, 'backup.jsonl');

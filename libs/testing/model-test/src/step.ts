@@ -40,6 +40,8 @@ interface Expectation extends HttpRequest {
   readonly records?: boolean;
   /** A repeat gets the same status, unless it is `refused`, or is a `new` request. */
   readonly repeatIs?: 'refused' | 'new';
+  /** How many staff actions it is listed as. The default is one. */
+  readonly actions?: number;
 }
 
 /** One command of a run. Its `send` makes the checks that hold for every request. */
@@ -68,15 +70,20 @@ export class Step {
     status: allowed,
     records,
     repeatIs,
+    actions = 1,
     ...request
   }: Expectation): Promise<Body | null> {
     const { client, totals, trail } = this.run;
     const { route, action } = this.command;
     const repetition = repeatIs === 'new' ? 'once' : this.repetition;
-    const sendOne = (): Promise<Reply<Body>> => client.request<Body>(route, request);
     trail.push(`${route} ${JSON.stringify({ ...request, files: undefined })}, ${repetition}`);
 
     const before = await this.countEvents();
+    const dryRun = await this.dryRun(request, before);
+    // A repeat that came with the tag would be refused, since the first request changes things.
+    const ifMatch = repetition === 'once' ? dryRun?.body.etag : undefined;
+    const sendOne = (): Promise<Reply<Body>> =>
+      client.request<Body>(route, { ...request, ifMatch });
     const replies = await Promise.all(
       Array.from({ length: repetition === 'at the same moment' ? 3 : 1 }, sendOne),
     );
@@ -93,6 +100,13 @@ export class Step {
         `It got ${status}, and recorded ${after - before} events.`,
       );
 
+    if (dryRun)
+      check(
+        isAccepted ? dryRun.body.changes === after > before : dryRun.status === status,
+        () =>
+          `It got ${status} and recorded ${after - before} events, after the dry run ${JSON.stringify(dryRun)}.`,
+      );
+
     if (repetition === 'twice') {
       replies.push(await sendOne());
       check((await this.countEvents()) === after, 'The repeat has recorded something.');
@@ -105,16 +119,40 @@ export class Step {
       );
     }
 
-    if (action && after > before)
-      this.model.staffActions.push({
-        action,
-        reason: (request.body?.reason ?? null) as string | null,
-      });
+    const reason = (request.body?.reason ?? request.reason ?? null) as string | null;
+    for (let k = 0; action && after > before && k < actions; k++)
+      this.model.staffActions.push({ action, reason });
     totals.requests += replies.length;
     totals.repeats += replies.length - 1;
     if (isAccepted) totals.accepted.set(route, (totals.accepted.get(route) ?? 0) + 1);
     else totals.refusals++;
     return isAccepted ? body : null;
+  }
+
+  /** Now and then a request is tried first. Neither that nor a wrong tag may record anything. */
+  private async dryRun(
+    request: HttpRequest,
+    events: number,
+  ): Promise<Reply<{ changes?: boolean; etag?: string }> | null> {
+    const { client } = this.run;
+    if (request.body?.dryRun || !(await client.hasDryRun(this.route)) || !this.dice.chance(0.4))
+      return null;
+    const dryRun = await client.request<{ changes?: boolean; etag?: string }>(
+      `${this.route}/dry-run`,
+      request,
+    );
+    if (dryRun.status === 200) {
+      const { status } = await client.request(this.route, {
+        ...request,
+        ifMatch: '"of another time"',
+      });
+      check(status === 412, `With a wrong tag, it got ${status}.`);
+    }
+    check(
+      (await this.countEvents()) === events,
+      'A dry run or a wrong tag has recorded something.',
+    );
+    return dryRun;
   }
 
   /** Nothing runs in the background between two steps, so any new event is the request's. */

@@ -47,8 +47,8 @@ export function correctionAction(
     danger: true,
     reasonHint: 'It is kept in the history of every test that it reaches, so name nobody.',
     request: actionRequest('post', PATH, { path: { id }, query: { limit: MOST_LISTED } }, body),
-    details: ({ preview }) =>
-      preview && <DryRun program={id} itemId={body.itemId} preview={preview} />,
+    details: ({ changes, preview }) =>
+      changes && <DryRun program={id} itemId={body.itemId} preview={preview} />,
     done({ correction }) {
       onOrdered(correction);
       return `Correction ${correction?.number} is recorded`;

@@ -199,7 +199,7 @@ export const revisions = {
         .describe('Present if nothing was recorded. `correction` is then the earlier one.'),
     }),
     dryRun: dryRun.extend({
-      preview: preview.nullable().describe('Null if nothing would be recorded.'),
+      preview,
     }),
     errors: {
       ...NO_PROGRAM,

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { alert, alertKind } from '../alert';
 import { dryRun } from '../dry-run';
 import { isLinkLocal } from '../link-local';
+import { quarantineCost } from '../quarantine-cost';
 import { text } from '../schemas';
 import { next, NO_PROGRAM, ofItem, ofProgram, order, page } from './common';
 
@@ -134,7 +135,9 @@ export const security = {
     body: z.strictObject({ reason, alertId: text(100).optional() }),
     status: 200,
     response: quarantined,
-    dryRun,
+    dryRun: dryRun.extend({
+      cost: quarantineCost.optional().describe('Absent if it is already in quarantine.'),
+    }),
     errors: {
       ...NO_ITEM,
       409: 'No test would meet the blueprint. `conflict` names the constraints.',

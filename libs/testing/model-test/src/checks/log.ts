@@ -7,10 +7,9 @@ import type { System } from '../system';
 
 /** The staff actions are the commands that staff have sent, in order, and name nobody who has been erased. */
 export async function checkStaffActions({ client, model }: Run): Promise<void> {
-  const erased = model.people.filter(({ isErased }) => isErased);
   const expected = model.staffActions.map(({ action, reason }) => ({
     action,
-    reason: reason && erased.reduce((text, { id }) => text.replace(id, '[erased]'), reason),
+    reason: reason && model.asStored(reason),
   }));
   const listed = await client.list<{ action: string; by: string | null; reason: string | null }>(
     '/v1/staff-actions',
@@ -80,6 +79,8 @@ async function answersOf(
   const ofProgram = [
     '',
     '/results.csv',
+    '/sessions?paused=true',
+    '/sessions?provisional=true',
     '/responses.csv',
     '/results?limit=1000',
     '/corrections',
@@ -91,6 +92,7 @@ async function answersOf(
   ];
   const paths = [
     '/v1/staff-actions.csv',
+    '/v1/staff-actions?limit=1000',
     ...programs.flatMap(({ id }) => ofProgram.map((rest) => `/v1/programs/${id}${rest}`)),
     ...tests.flatMap(({ id }) => [`/v1/sessions/${id}`, `/v1/sessions/${id}/history`]),
     ...batterySessions.map(({ id }) => `/v1/battery-sessions/${id}/record`),

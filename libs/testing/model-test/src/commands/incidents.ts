@@ -10,17 +10,15 @@ function pausing(route: string, action: string, weight: number, isPaused: boolea
     action,
     weight,
     async run(step) {
-      const test = step.model.test(step.dice, (one) => isActive(one) && one.isPaused !== isPaused);
+      // A test's own pause takes the place of its room's.
+      const changes = (one: Test): boolean =>
+        one.isPaused !== isPaused || (isPaused && one.pause?.withRoom === true);
+      const test = step.model.test(step.dice, (one) => isActive(one) && changes(one));
       if (!test) return;
       const request = { params: [test.id], body: { reason: step.reason() } };
-      if (
-        await step.send({
-          ...request,
-          status: isActive(test) ? 200 : 409,
-          records: test.isPaused !== isPaused,
-        })
-      )
-        test.isPaused = isPaused;
+      const records = changes(test);
+      if ((await step.send({ ...request, status: isActive(test) ? 200 : 409, records })) && records)
+        [test.isPaused, test.pause] = [isPaused, { reason: request.body.reason, withRoom: false }];
       await follow(step.run, test);
     },
   };

@@ -6,11 +6,13 @@ import { deliveryCommands } from './delivery';
 import { incidentCommands } from './incidents';
 import { programCommands } from './programs';
 import { resultCommands } from './results';
+import { roomCommands } from './rooms';
 
 /** Every command, by its route. A route that changes state must be here, or a test fails. */
 export const COMMANDS: readonly Command[] = [
   ...deliveryCommands,
   ...incidentCommands,
+  ...roomCommands,
   ...resultCommands,
   ...programCommands,
   ...batteryCommands,
@@ -28,4 +30,6 @@ export const ROUTES_LEFT_OUT = [
   'POST /v1/sign-ins/oidc',
   'POST /v1/sign-ins/oidc/finish',
   'POST /ims/cat/v1p0/token',
+  // This revokes only a key that one of those has made.
+  'POST /v1/sign-outs',
 ];

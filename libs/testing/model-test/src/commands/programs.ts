@@ -58,6 +58,7 @@ export const publishCommand: Command = {
       params: [program.id],
       query: `?ifChanged=true&current=${isCurrent}`,
       files,
+      reason: step.reason(),
       status: 202,
       records: true,
     });
@@ -95,6 +96,7 @@ export const programCommands: Command[] = [
       await step.send({
         params: [program.id],
         files,
+        reason: step.reason(),
         status: 202,
         records: true,
         repeatIs: 'refused',
@@ -115,7 +117,7 @@ export const programCommands: Command[] = [
       );
       const calibrated = items.find(({ status }) => status === 'calibrated');
       const itemId = calibrated?.itemId ?? FIELD_TEST_IDS[0];
-      const request = { params: [program.id], body: { itemIds: [itemId] } };
+      const request = { params: [program.id], body: { itemIds: [itemId], reason: step.reason() } };
       if (
         !(await step.send({
           ...request,
@@ -179,7 +181,12 @@ export const programCommands: Command[] = [
     async run(step) {
       const { id, quarantined } = step.dice.one(step.model.programs);
       const itemId = step.dice.one([...quarantined]) ?? 'I0';
-      await step.send({ params: [id, itemId], status: 200, records: quarantined.delete(itemId) });
+      await step.send({
+        params: [id, itemId],
+        body: { reason: step.reason() },
+        status: 200,
+        records: quarantined.delete(itemId),
+      });
       // Selection learns of a release a moment later.
       await step.run.system.settle();
     },

@@ -1,0 +1,86 @@
+import {
+  dataOf,
+  DRY_RUN_SUFFIX,
+  type ApiClient,
+  type ApiPaths,
+  type DryRun,
+  type Output,
+  type Route,
+} from '@umbra/api';
+import type { Problem } from '@umbra/tables';
+import type { z } from 'zod';
+import { print, printJson, printProblems } from '../print';
+import type { ClientOptions } from './connect';
+
+export interface ActionOptions extends ClientOptions {
+  readonly dryRun?: boolean;
+  readonly ifMatch?: string;
+}
+
+type ActionRoute = Route & Required<Pick<Route, 'dryRun'>>;
+
+type Request<R extends ActionRoute> = {
+  readonly params?: ApiPaths[R['path'] & keyof ApiPaths] extends Record<
+    Lowercase<R['method']>,
+    { parameters: infer Params }
+  >
+    ? Params
+    : never;
+  readonly body?: R['body'] extends z.ZodType ? z.input<R['body']> : FormData;
+};
+
+/** Sends an action, and gives its answer. With `--dry-run` it prints the dry run instead, and gives null. */
+export async function sendAction<R extends ActionRoute>(
+  client: ApiClient,
+  route: R,
+  request: Request<R>,
+  options: ActionOptions,
+): Promise<Output<R> | null> {
+  if (!options.dryRun) {
+    const headers = { 'if-match': options.ifMatch };
+    return send<Output<R>>(client, route, '', { ...request, headers });
+  }
+  const answer = await dryRunOf(client, route, request);
+  if (options.json) printJson(answer);
+  else printDryRun(answer as DryRun);
+  return null;
+}
+
+export function dryRunOf<R extends ActionRoute>(
+  client: ApiClient,
+  route: R,
+  request: Request<R>,
+): Promise<z.output<R['dryRun']>> {
+  return send(client, route, DRY_RUN_SUFFIX, request);
+}
+
+export function printDryRun({
+  changes,
+  consequences,
+  etag,
+  problems = [],
+}: DryRun & { problems?: Problem[] }): void {
+  printProblems(problems);
+  print(
+    ...consequences.map(({ text, warning }) => (warning ? `Warning: ${text}` : text)),
+    '',
+    changes
+      ? `This was a dry run. Nothing has changed. To do just this, send it with --if-match ${etag}`
+      : 'This was a dry run. Nothing has changed, and the request would change nothing.',
+  );
+}
+
+function send<Data>(
+  client: ApiClient,
+  { method, path }: Route,
+  suffix: string,
+  init: object,
+): Promise<Data> {
+  // The callers' signatures have checked the request. TypeScript cannot do so again for a generic route.
+  const request = client.request as (
+    method: string,
+    path: string,
+    init: object,
+  ) => Promise<{ data?: Data }>;
+  return dataOf(request(method, path + suffix, init));
+}

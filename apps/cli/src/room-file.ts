@@ -1,0 +1,26 @@
+import { columnKey, InputError, Problems, readSheet } from '@umbra/tables';
+import { readSourceFile } from './files';
+
+const ID_HEADERS = ['examinee_id', 'examineeId', 'id'];
+
+/** The ids in a room's list. With several columns, a header or `column` must say which has them. */
+export async function readRoomFile(path: string, column?: string): Promise<string[]> {
+  const problems = new Problems();
+  const sheet = await readSheet(await readSourceFile(path, path, 8), problems);
+  if (!sheet) throw new InputError(problems.all);
+  const rows = sheet.rows.map(({ cells }) => cells);
+  const filled = rows[0].flatMap((_, k) => (rows.some((cells) => cells[k]) ? k : []));
+  const number = /^[1-9]\d*$/.test(column ?? '') ? Number(column) - 1 : undefined;
+  const headers = (column === undefined || number !== undefined ? ID_HEADERS : [column]).map(
+    columnKey,
+  );
+  const named = rows[0].findIndex((cell) => headers.includes(columnKey(cell)));
+  const index =
+    number ?? (named >= 0 ? named : column === undefined && filled.length === 1 ? filled[0] : -1);
+  if (!filled.includes(index))
+    throw InputError.at(
+      { file: path, row: sheet.rows[0].row },
+      `${column === undefined ? 'It has several columns' : `It has no column "${column}"`}. Give --column the name or the number of the one with the ids. This row has: ${rows[0].join(', ')}.`,
+    );
+  return rows.slice(index === named ? 1 : 0).flatMap((cells) => cells[index] || []);
+}
