@@ -49,7 +49,7 @@ describe('the API', () => {
       keys[role] = (await platform.send('POST', '/v1/keys', { role })).body.key;
     const owner = (route) => {
       if (/^GET \/(healthz|readyz|openapi.json)$/.test(route)) return 'open';
-      if (route.includes('/v1/sign-ins/oidc')) return 'open';
+      if (/\/v1\/sign-(ins\/oidc|outs)/.test(route)) return 'open';
       if (/\/v1\/(keys|webhook|examinees)|result-webhook$/.test(route)) return 'admin';
       if (/invalidation$/.test(route)) return 'operations';
       return /^POST .*(sessions|end|replacements|pause|resume)$|^PUT \/v1\/(battery-)?sessions|^GET \/v1\/(battery-)?sessions\/\{id\}$/.test(
@@ -76,9 +76,12 @@ describe('the API', () => {
           expect(status).toBe(401);
           continue;
         }
-        const isShared = role === 'operations' && /\/(score|replacements|pause|resume)$/.test(path);
+        // A dry run is for the same roles as its request.
+        const [ownRoute, ownPath] = [route, path].map((text) => text.replace(/\/dry-run$/, ''));
+        const isShared =
+          role === 'operations' && /\/(score|replacements|pause|resume)$/.test(ownPath);
         const allowed =
-          owner(route) === 'open' || role === 'admin' || role === owner(route) || isShared;
+          owner(ownRoute) === 'open' || role === 'admin' || role === owner(ownRoute) || isShared;
         expect([route, role, [401, 403].includes(status) ? status : 'allowed']).toEqual([
           route,
           role,

@@ -1,4 +1,5 @@
-import { figureOf, labelOf, rarityOf } from './evidence-text';
+import { labelOf } from '../format';
+import { figureOf, rarityOf } from './evidence-text';
 
 test.each([
   [0.003, 'about once in 330 tests'],

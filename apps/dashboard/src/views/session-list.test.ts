@@ -1,19 +1,23 @@
-import { accommodationsOf, emptyTextOf, tagsOf, titleOf } from './session-list';
+import { accommodationsOf, emptyTextOf, sessionFilterIn, tagsOf, titleOf } from './session-list';
 
 test.each([
   [{}, 'All sessions', 'No one has started a test yet.'],
-  [{ status: 'active' }, 'The sessions that match', 'No session matches.'],
-  [{ version: 2 }, 'The sessions that match', 'No session matches.'],
+  [{ status: 'active' }, 'Sessions: under way', 'No session matches.'],
+  [{ version: 2 }, 'Sessions: version 2', 'No session matches.'],
   [{ examineeId: 'e-1' }, 'Sessions of e-1', 'No test taker has this id.'],
   // The test taker may well exist, with a session of another status.
-  [{ examineeId: 'e-1', status: 'active' }, 'Sessions of e-1', 'No session matches.'],
+  [{ examineeId: 'e-1', status: 'paused' }, 'Sessions of e-1: paused', 'No session matches.'],
 ])('the list filtered by %j is titled "%s", and says "%s" if empty', (filter, title, empty) => {
-  expect([titleOf(filter, false), emptyTextOf(filter)]).toEqual([title, empty]);
+  expect([titleOf(filter), emptyTextOf(filter)]).toEqual([title, empty]);
 });
 
-test('a list that is cut short says so, filtered or not', () => {
-  expect(titleOf({}, true)).toBe('The newest 200');
-  expect(titleOf({ status: 'completed' }, true)).toBe('The newest 200');
+test('an address gives the filter, and a value that means nothing is passed over', () => {
+  expect(sessionFilterIn({ examinee: 'e-1', status: 'paused', version: '2' })).toEqual({
+    examineeId: 'e-1',
+    status: 'paused',
+    version: 2,
+  });
+  expect(sessionFilterIn({ status: 'constructor', version: '1e99' })).toEqual({});
 });
 
 test('a session has one tag for its status, and a pause takes its place', () => {

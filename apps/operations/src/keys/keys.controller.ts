@@ -5,12 +5,10 @@ import {
   ApiRequest,
   bearerOf,
   Caller,
-  CallerKey,
   coversProgram,
   HttpError,
   Serves,
   SignInLink,
-  type ApiKey,
   type AuthenticatedRequest,
 } from '@umbra/service';
 
@@ -58,8 +56,11 @@ export class KeysController {
   }
 
   @Serves(routes.signOut)
-  async signOut(@CallerKey() key: ApiKey): Promise<Output<typeof routes.signOut>> {
-    return { revoked: await this.keys.signOut(key) };
+  async signOut(
+    @Headers('authorization') authorization?: string,
+  ): Promise<Output<typeof routes.signOut>> {
+    const key = await this.keys.authenticate(bearerOf(authorization));
+    return { revoked: key !== null && (await this.keys.signOut(key)) };
   }
 
   @Serves(routes.signIn)

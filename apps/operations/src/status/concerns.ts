@@ -38,26 +38,21 @@ function systemConcerns(status: StatusFacts): Concern[] {
   // Advice says "Tests go on" only while no other problem is stopping the tests.
   const goOn = isDelivering ? 'Tests go on. ' : '';
   const concerns: (Concern | false)[] = [
-    // Every service shares the database's problem, and cannot send its heartbeat.
-    ...(databaseProblem === null
-      ? [
-          ...readinessConcerns(services),
-          ...services.map((one) => serviceConcern(one, status, goOn)),
-        ]
-      : [
-          {
-            kind: 'database' as const,
-            urgent: true,
-            what: `No answers can be recorded. ${databaseProblem}`,
-            advice: `${CALL} now. Test takers wait, and none is counted as idle.`,
-          },
-        ]),
+    databaseProblem !== null && {
+      kind: 'database',
+      urgent: true,
+      what: `No answers can be recorded. ${databaseProblem}`,
+      advice: `${CALL} now. Test takers wait, and none is counted as idle.`,
+    },
+    // Every service shares the database's problem, which is said once.
+    ...(databaseProblem === null ? readinessConcerns(services) : []),
     ...warnings.map((what): Concern => ({
       kind: 'service',
       urgent: false,
       what,
       advice: `${goOn}${CALL}.`,
     })),
+    ...services.map((service) => serviceConcern(service, status, goOn)),
     Number(p99Ms) > SLOW_MS && {
       kind: 'slow',
       urgent: true,

@@ -1,3 +1,5 @@
+import { createElement } from 'react';
+import { controls, numbers, times } from './column';
 import { shownRows } from './shown-rows';
 
 const columns = [
@@ -13,7 +15,7 @@ const rows = Object.freeze([
   { id: 'A1', area: 'Geometry', b: -2 },
 ]);
 const shown = (filter, by, descending = false) =>
-  shownRows(rows, columns, filter, by && { by, descending }).map(({ id }) => id);
+  shownRows(rows, columns, { filter, sort: by && { by, descending } }).map(({ id }) => id);
 
 test('without a filter or a sort, all rows keep their order', () => {
   expect(shown('')).toEqual(['A10', 'A2', 'B1', 'A1']);
@@ -25,12 +27,33 @@ test('the filter finds part of any text column, whatever the case of the cell', 
   expect(shown('gebra')).toEqual(['B1']);
 });
 
-test('the filter matches no number and no empty cell, and is not a pattern', () => {
-  expect(['25', 'null', 'a.'].flatMap((filter) => shown(filter))).toEqual([]);
+test('the filter matches no empty cell, and is not a pattern', () => {
+  expect(['null', 'a.'].flatMap((filter) => shown(filter))).toEqual([]);
+});
+
+test('the filter matches what is shown, and no value behind it', () => {
+  const tag = (text) => createElement('span', { title: 'hidden' }, text);
+  const own = [
+    { name: 'Load', value: () => 0.8512, show: () => [tag('Thin, 85%'), tag('Forced')] },
+    numbers(
+      'Change',
+      () => -0.5,
+      () => '−0.50',
+    ),
+    times('When', () => new Date(2026, 2, 5, 9, 30).toISOString()),
+    controls('Undo', () => tag('Press')),
+  ];
+  const matches = (filter) => shownRows([{}], own, { filter }).length === 1;
+  expect(
+    ['THIN, 85%', '85% forced', ' -0.50 ', '5 Mar 2026, 09:30'].filter(
+      (filter) => !matches(filter),
+    ),
+  ).toEqual([]);
+  expect(['8512', '2026-03', 'hidden', 'press'].filter(matches)).toEqual([]);
 });
 
 test('a table of numbers alone shows its rows while the filter is empty', () => {
-  expect(shownRows(rows, columns.slice(2), '', undefined)).toEqual(rows);
+  expect(shownRows(rows, columns.slice(2), { filter: '' })).toEqual(rows);
 });
 
 test('text is sorted with its digits read as numbers', () => {

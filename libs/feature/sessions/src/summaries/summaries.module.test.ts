@@ -45,7 +45,28 @@ const SESSIONS = {
   ],
 };
 
+const report = (provisional) => ({ report: { result: { provisional } } });
+/** The events after a start, of sessions that are marked or once were. */
+const MARKED = {
+  provisional: [['SessionCompleted', report(true)]],
+  settled: [
+    ['SessionCompleted', report(true)],
+    ['ResultRevised', report(false)],
+  ],
+  reopened: [['SessionPaused'], ['SessionAbandoned', report(true)], ['SessionReopened']],
+  'ended in a pause': [['SessionPaused'], ['SessionAbandoned']],
+  invalidated: [['SessionInvalidated'], ['SessionCompleted', { invalidated: true }]],
+  reinstated: [['SessionInvalidated'], ['SessionReinstated']],
+};
+
 async function writeSessions(when) {
+  for (const [name, events] of Object.entries(MARKED))
+    for (const [type, data] of [['SessionStarted'], ...events])
+      await write('p', `session/${when} marked ${name}`, type, {
+        programVersion: 1,
+        idleSeconds: 1e6,
+        ...data,
+      });
   for (const [name, events] of Object.entries(SESSIONS))
     for (const [type, minutesAgo, idleMinutes = 0] of events) {
       const data = { examineeId: name, programVersion: 1, idleSeconds: 60 * idleMinutes };
@@ -108,6 +129,15 @@ test("an item's ended sessions leave out an ending that was undone", async () =>
 test('the migration has written what `summaryOf` gives', async () => {
   const rows = () => database.query('SELECT t::text FROM session_summaries t ORDER BY 1');
   const migrated = await rows();
+  const marked = (mark) =>
+    database.query(
+      `SELECT substr(stream, 16) AS id FROM session_summaries WHERE ${mark} AND stream LIKE 'session/before%'`,
+    );
+  expect(await Promise.all(['paused', 'provisional', 'invalidated'].map(marked))).toEqual([
+    [{ id: 'idle-in-pause' }],
+    [{ id: 'marked provisional' }],
+    [{ id: 'marked invalidated' }],
+  ]);
   await database.query('TRUNCATE session_summaries');
   await fillSummaries(database);
   expect(await rows()).toEqual(migrated);

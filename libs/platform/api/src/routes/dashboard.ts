@@ -34,10 +34,8 @@ export const dashboard = {
   signOut: {
     method: 'POST',
     path: '/v1/sign-outs',
-    access: 'operations',
-    alsoFor: 'auditor',
-    forLimitedKeys: true,
-    summary: "Revoke the caller's key, if a sign-in made it",
+    access: 'open',
+    summary: 'Revoke the key that is sent, if a sign-in made it',
     status: 200,
     response: z.object({ revoked: z.boolean() }),
   },

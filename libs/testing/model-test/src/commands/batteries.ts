@@ -67,6 +67,7 @@ export const publishBatteryCommand: Command = {
       programs: model.programs.map(({ id }) => id),
       correlation: dice.one([0.3, 0.7]),
       order: dice.one(['fixed', 'adaptive']),
+      reason: step.reason(),
     };
     await step.send({ params: [BATTERY], body, status: 200 });
   },
