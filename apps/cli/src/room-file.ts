@@ -1,7 +1,9 @@
-import { columnKey, InputError, Problems, readSheet } from '@umbra/tables';
+import { compactHeaderKey } from '@umbra/program';
+import { InputError, Problems, readSheet } from '@umbra/tables';
 import { readSourceFile } from './files';
 
-const ID_HEADERS = ['examinee_id', 'examineeId', 'id'];
+/** A column that is only called "id" may as well number the seats, so it is never guessed. */
+const ID_HEADER = 'examinee_id';
 
 /** The ids in a room's list. With several columns, a header or `column` must say which has them. */
 export async function readRoomFile(path: string, column?: string): Promise<string[]> {
@@ -9,12 +11,12 @@ export async function readRoomFile(path: string, column?: string): Promise<strin
   const sheet = await readSheet(await readSourceFile(path, path, 8), problems);
   if (!sheet) throw new InputError(problems.all);
   const rows = sheet.rows.map(({ cells }) => cells);
-  const filled = rows[0].flatMap((_, k) => (rows.some((cells) => cells[k]) ? k : []));
+  const filled = [...new Set(rows.flatMap((cells) => cells.flatMap((cell, k) => (cell ? k : []))))];
   const number = /^[1-9]\d*$/.test(column ?? '') ? Number(column) - 1 : undefined;
-  const headers = (column === undefined || number !== undefined ? ID_HEADERS : [column]).map(
-    columnKey,
+  const header = compactHeaderKey(
+    column === undefined || number !== undefined ? ID_HEADER : column,
   );
-  const named = rows[0].findIndex((cell) => headers.includes(columnKey(cell)));
+  const named = rows[0].findIndex((cell) => compactHeaderKey(cell) === header);
   const index =
     number ?? (named >= 0 ? named : column === undefined && filled.length === 1 ? filled[0] : -1);
   if (!filled.includes(index))

@@ -30,7 +30,7 @@ const formOf = (files, why = reason) => {
 
 /** A dry run, with its sentences as one text, and a way to send the request on its condition. */
 async function tryOut(method, path, body) {
-  const { status, body: answer } = await send(method, `${path}/dry-run`, body);
+  const { status, body: answer } = await send(method, path.replace(/\?|$/, '/dry-run$&'), body);
   expect([status, answer.detail]).toEqual([200, undefined]);
   const textOf = (warning) =>
     answer.consequences
@@ -143,6 +143,40 @@ test("a test taker's answers do not void a dry run, and of two colleagues at onc
   expect(answers.map(({ status }) => status).sort()).toEqual([200, 412, 412]);
 });
 
+test('a tag holds for its own request alone, whatever the reason', async () => {
+  await platform.publish('tagged', filesOf(FILES));
+  const other = {
+    ...FILES,
+    'constraints.csv': FILES['constraints.csv'].replace('KIND,3,5', 'KIND,0,8'),
+  };
+  expect((await tryOut('PUT', 'programs/tagged', formOf(other))).notes).toContain(
+    'These files differ: constraints.csv.',
+  );
+  for (const [method, tried, sent] of [
+    ['PUT', ['programs/tagged', formOf(FILES)], ['programs/tagged', formOf(other)]],
+    ['PUT', ['programs/tagged?current=false', formOf(FILES)], ['programs/tagged', formOf(FILES)]],
+    ['PUT', ['programs/tagged/quarantine/I40', {}], ['programs/tagged/quarantine/I41', {}]],
+    [
+      'PUT',
+      ['programs/tagged/availability', { open: true }],
+      ['programs/tagged/availability', { open: false }],
+    ],
+  ]) {
+    const { etag } = await tryOut(method, ...tried);
+    expect(await send(method, ...sent, { 'if-match': etag })).toMatchObject(
+      refusal(/this same request/),
+    );
+  }
+  const { etag } = await tryOut('PUT', 'programs/tagged/availability', {
+    open: false,
+    closesAt: null,
+  });
+  const body = { closesAt: null, open: false, reason: 'Another.' };
+  expect(
+    (await send('PUT', 'programs/tagged/availability', body, { 'if-match': etag })).status,
+  ).toBe(200);
+});
+
 test('a second marker cannot overwrite a score that is no longer pending', async () => {
   await platform.publish('marked', filesOf(THREE_ITEMS));
   let session = (await platform.start('marked', { examineeId: 'essayist' })).body;
@@ -230,7 +264,9 @@ test('a quarantine says what it costs, and a release that an alert stands', asyn
   expect(dryRun.cost).toMatchObject({ status: 'in-use', pools: [{ possible: true }] });
   expect(dryRun.notes).toMatch(/standard error/i);
   await dryRun.send();
+  const release = await tryOut('DELETE', 'programs/costly/quarantine/I40');
   await raiseAlert(system.database, 'costly', 'compromise', { itemId: 'I40' });
+  expect(await release.send()).toMatchObject(refusal(/An alert on item I40 is open/));
   expect((await tryOut('DELETE', 'programs/costly/quarantine/I40')).warnings).toContain(
     'An alert on it is open',
   );
@@ -329,10 +365,26 @@ describe('a room', () => {
     expect(await paused('annex')).toEqual(['s2']);
   });
 
+  test('is not held up by one test that has a break or ends, and keeps a test that is paused alone', async () => {
+    const examineeIds = ['u1', 'u2', 'u3', 'u4'];
+    const ids = await Promise.all(examineeIds.map((id) => start('annex', id)));
+    const pause = await tryOut('POST', 'rooms/pause', { examineeIds });
+    await send('POST', `sessions/${ids[0]}/pause`);
+    expect((await pause.send()).body.changed).toBe(3);
+    const resume = await tryOut('POST', 'rooms/resume', { examineeIds });
+    await platform.send('POST', `/v1/sessions/${ids[1]}/end`, {});
+    await send('POST', 'rooms/pause', { examineeIds: ['u3'], alone: true });
+    expect((await resume.send()).body.changed).toBe(1);
+    expect((await paused('annex')).filter((id) => examineeIds.includes(id)).sort()).toEqual([
+      'u1',
+      'u3',
+    ]);
+  });
+
   test('reaches only the programs of a limited key', async () => {
     await Promise.all([start('room', 't1'), start('annex', 't2')]);
     const { key } = (
-      await platform.send('POST', '/v1/keys', { role: 'delivery', programs: ['room'] })
+      await platform.send('POST', '/v1/keys', { role: 'operations', programs: ['room'] })
     ).body;
     const pause = (body) =>
       new DeliveryPlatform(system.url, key).send('POST', '/v1/rooms/pause', {

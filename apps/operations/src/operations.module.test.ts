@@ -51,7 +51,7 @@ describe('the API', () => {
       if (/^GET \/(healthz|readyz|openapi.json)$/.test(route)) return 'open';
       if (/\/v1\/sign-(ins\/oidc|outs)/.test(route)) return 'open';
       if (/\/v1\/(keys|webhook|examinees)|result-webhook$/.test(route)) return 'admin';
-      if (/invalidation$/.test(route)) return 'operations';
+      if (/(invalidation|dry-run)$|\/rooms\//.test(route)) return 'operations';
       return /^POST .*(sessions|end|replacements|pause|resume)$|^PUT \/v1\/(battery-)?sessions|^GET \/v1\/(battery-)?sessions\/\{id\}$/.test(
         route,
       )
@@ -76,12 +76,10 @@ describe('the API', () => {
           expect(status).toBe(401);
           continue;
         }
-        // A dry run is for the same roles as its request.
-        const [ownRoute, ownPath] = [route, path].map((text) => text.replace(/\/dry-run$/, ''));
-        const isShared =
-          role === 'operations' && /\/(score|replacements|pause|resume)$/.test(ownPath);
+
+        const isShared = role === 'operations' && /\/(score|replacements|pause|resume)$/.test(path);
         const allowed =
-          owner(ownRoute) === 'open' || role === 'admin' || role === owner(ownRoute) || isShared;
+          owner(route) === 'open' || role === 'admin' || role === owner(route) || isShared;
         expect([route, role, [401, 403].includes(status) ? status : 'allowed']).toEqual([
           route,
           role,

@@ -46,7 +46,10 @@ export function addExamDayCommands(umbra: Command): void {
       (await import('../live/rooms')).actOnRoom(kind, ids, room.opts()),
     );
   };
-  roomCommand('pause', "pause the tests of a room's people", 'Fire alarm.');
+  roomCommand('pause', "pause the tests of a room's people", 'Fire alarm.').option(
+    '--alone',
+    'pause each test by itself, so that it stays paused when its room is resumed',
+  );
   roomCommand('resume', "end a room's pause", 'All clear.').option(
     '--paused-for <reason>',
     "end the pauses that were made with this reason, in place of the room's",

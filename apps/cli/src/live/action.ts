@@ -7,7 +7,7 @@ import {
   type Output,
   type Route,
 } from '@umbra/api';
-import type { Problem } from '@umbra/tables';
+import { InputError, type Problem } from '@umbra/tables';
 import type { z } from 'zod';
 import { print, printJson, printProblems } from '../print';
 import type { ClientOptions } from './connect';
@@ -65,8 +65,9 @@ export function printDryRun({
     ...consequences.map(({ text, warning }) => (warning ? `Warning: ${text}` : text)),
     '',
     changes
-      ? `This was a dry run. Nothing has changed. To do just this, send it with --if-match ${etag}`
-      : 'This was a dry run. Nothing has changed, and the request would change nothing.',
+      ? `To do just this, send it with --if-match ${etag}`
+      : 'The request would change nothing.',
+    'This was a dry run. Nothing has changed.',
   );
 }
 
@@ -74,8 +75,12 @@ function send<Data>(
   client: ApiClient,
   { method, path }: Route,
   suffix: string,
-  init: object,
+  init: { params?: unknown; headers?: object },
 ): Promise<Data> {
+  // A URL drops such a segment, and the request would then be about something else.
+  const { path: values = {} } = (init.params ?? {}) as { path?: object };
+  if (Object.values(values).some((value) => value === '.' || value === '..'))
+    throw InputError.at({ file: null }, 'An id of "." or ".." cannot be sent in an address.');
   // The callers' signatures have checked the request. TypeScript cannot do so again for a generic route.
   const request = client.request as (
     method: string,

@@ -11,6 +11,7 @@ interface RoomOptions extends ActionOptions {
   readonly column?: string;
   readonly program?: string;
   readonly pausedFor?: string;
+  readonly alone?: boolean;
 }
 
 const UNCHANGED = {
@@ -24,7 +25,7 @@ export async function actOnRoom(
   ids: readonly string[],
   options: RoomOptions,
 ): Promise<void> {
-  const { file, column, program, reason, pausedFor } = options;
+  const { file, column, program, reason, pausedFor, alone } = options;
   const examineeIds = [...ids, ...(file === undefined ? [] : await readRoomFile(file, column))];
   if (examineeIds.length === 0)
     throw InputError.at(
@@ -34,12 +35,15 @@ export async function actOnRoom(
   const body = { examineeIds, program, reason };
   const answer = await withClient(options, (client) =>
     kind === 'pause'
-      ? sendAction(client, routes.pauseRoom, { body }, options)
+      ? sendAction(client, routes.pauseRoom, { body: { ...body, alone } }, options)
       : sendAction(client, routes.resumeRoom, { body: { ...body, pausedFor } }, options),
   );
   if (!answer) return;
   if (options.json) return printJson(answer);
-  print(`${counted(answer.changed, 'test is', 'tests are')} ${kind}d.`);
+  const ended = answer.tests.find(({ outcome }) => outcome === 'resumed')?.pausedFor;
+  print(
+    `${counted(answer.changed, 'test is', 'tests are')} ${kind}d.${ended ? ` The pause was for: ${ended}` : ''}`,
+  );
   for (const test of answer.tests)
     if (test.outcome !== 'paused' && test.outcome !== 'resumed')
       print(

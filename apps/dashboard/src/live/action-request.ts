@@ -33,6 +33,13 @@ export function actionRequest<M extends Method, Path extends ActionPath<M>>(
   params: Operation<Path, M> extends { parameters: infer Params } ? Params : never,
   body?: BodyOf<Operation<Path, M>>,
 ): ActionRequest<ResponseBody<Path, M>, ResponseBody<DryRunPath<Path>, M> & DryRun> {
+  // A URL drops such a segment, and the request would then be about something else.
+  const { path: values = {} } = params as { path?: object };
+  if (Object.values(values).some((value) => value === '.' || value === '..')) {
+    const refuse = (): Promise<never> =>
+      Promise.reject(new Error('An id of "." or ".." cannot be sent in an address.'));
+    return { dryRun: refuse, send: refuse };
+  }
   // The signature above has checked the request. TypeScript cannot do so again for a generic path.
   const request = api.request as <Data>(
     method: M,

@@ -64,7 +64,7 @@ export function Overview({ status, connection }: Feed): ReactNode {
   return (
     <Page title="Overview" note={`As of ${clock(status.at)}`}>
       {connection === 'live' ? (
-        <Verdict concerns={status.concerns} />
+        <Verdict {...status} />
       ) : (
         <Notice large tone="plain" title="Not known just now" />
       )}

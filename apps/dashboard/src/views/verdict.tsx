@@ -44,7 +44,7 @@ function linkOf({
 }
 
 /** The server's list of concerns, which is all that decides whether all is well. */
-export function Verdict({ concerns }: Pick<Status, 'concerns'>): ReactNode {
+export function Verdict({ concerns, limited }: Pick<Status, 'concerns' | 'limited'>): ReactNode {
   if (concerns.length === 0)
     return (
       <Notice large tone="good" title="All is well">
@@ -58,7 +58,7 @@ export function Verdict({ concerns }: Pick<Status, 'concerns'>): ReactNode {
     <>
       {urgent.length > 0 && (
         <Notice large tone="bad" title="Action needed">
-          <Concerns concerns={urgent} />
+          <Concerns concerns={urgent} limited={limited} />
         </Notice>
       )}
       {others.length > 0 && (
@@ -74,11 +74,11 @@ export function Verdict({ concerns }: Pick<Status, 'concerns'>): ReactNode {
   );
 }
 
-function Concerns({ concerns }: Pick<Status, 'concerns'>): ReactNode {
+function Concerns({ concerns, limited }: Pick<Status, 'concerns' | 'limited'>): ReactNode {
   return (
     <Stack gap={4} component="ul" p={0} m={0} aria-live="off">
       {concerns.map((concern, k) => {
-        const link = linkOf(concern);
+        const link = limited && !concern.program ? null : linkOf(concern);
         return (
           <Text component="li" key={k} display="block">
             <b>{withLocalTimes(concern.what)}</b> {concern.advice}{' '}

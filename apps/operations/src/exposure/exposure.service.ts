@@ -107,9 +107,9 @@ export class ExposureService {
 
   /**
    * The areas of the live version that cannot keep to the exposure target, in any pool, worst first.
-   * It may be a few seconds old, and is empty until the version's files have been read.
+   * It may be a few seconds old, and is null until the version's files have been read.
    */
-  shortAreas(program: string): Promise<ShortArea[]> {
+  shortAreas(program: string): Promise<ShortArea[] | null> {
     return this.keptShortAreas.of(program);
   }
 

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { unusableUnits, type Blueprint, type PoolUse } from '@umbra/blueprint';
 import { readQuarantine, type Quarantine, type Sql, type VersionItems } from '@umbra/event-store';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
-import { subPoolKey, type Counts } from '../counts/counts';
+import { recentCount, subPoolKey, type Counts } from '../counts/counts';
 import { CountsService } from '../counts/counts.service';
 import { ratio, requireSubPool } from './pool-exposure';
 
@@ -41,15 +41,20 @@ export class PoolUseService {
     const { blueprint, settings } = await this.analysis.details(program, version);
     const neverGiven = await this.analysis.neverGiven(program, version, pool);
     const quarantined = [...itemIds.keys()].filter((item) => quarantine.items.has(itemIds[item]));
-    const tests = counts.sessions.completed;
+    // Recent tests count, so that a shortage ends once a new version has mended it.
+    const { sessions } = counts;
+    const recentOf = (id: string): number => {
+      const item = counts.items.get(id);
+      return item ? recentCount(item, sessions) : 0;
+    };
     return {
       blueprint,
       use: {
         maxRate: settings.exposure.maxRate,
         unusable: unusableUnits(blueprint, [...neverGiven, ...quarantined]),
         forced: new Set((pool === undefined ? live : requireSubPool(live, pool)).forced),
-        tests,
-        rates: itemIds.map((id) => ratio(counts.items.get(id)?.administered ?? 0, tests)),
+        tests: sessions.recent,
+        rates: itemIds.map((id) => ratio(recentOf(id), sessions.recent)),
       },
     };
   }

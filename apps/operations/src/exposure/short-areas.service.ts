@@ -24,8 +24,8 @@ export interface ShortArea {
 interface Reading {
   /** The live version and the version of the quarantine stream, when it began. */
   readonly stamp: string;
-  /** Those of the reading before, until this one has finished. */
-  areas: ShortArea[];
+  /** Those of the reading before, until this one has finished. Null if there is none, or it failed. */
+  areas: ShortArea[] | null;
   staleAt: number;
   /** What a caller waits for. */
   ready?: Promise<unknown>;
@@ -55,7 +55,7 @@ export class ShortAreasService {
     this.readings = database.continuity.cache(() => new Map<string, Reading>());
   }
 
-  async of(program: string): Promise<ShortArea[]> {
+  async of(program: string): Promise<ShortArea[] | null> {
     const version = await findCurrentVersion(this.database, program);
     if (version === null) return [];
     const stamp = `${version} ${await streamVersion(this.database, streams.quarantine(program))}`;
@@ -67,11 +67,11 @@ export class ShortAreasService {
   }
 
   private beginReading(program: string, version: number, stamp: string, last?: Reading): Reading {
-    const reading: Reading = { stamp, areas: last?.areas ?? [], staleAt: Infinity };
+    const reading: Reading = { stamp, areas: last?.areas ?? null, staleAt: Infinity };
     const done = this.read(program, version).then(
       (areas) => Object.assign(reading, { areas, staleAt: Date.now() + FRESH_MS }),
       (error: unknown) => {
-        reading.staleAt = Date.now() + RETRY_MS;
+        Object.assign(reading, { areas: null, staleAt: Date.now() + RETRY_MS });
         this.logger.warn({ err: error, program }, 'The short content areas could not be read.');
       },
     );

@@ -9,6 +9,7 @@ import { HttpError, warning, type ActionOf } from '@umbra/service';
 import { abbreviatedList, counted, csvLines } from '@umbra/tables';
 import { classCWarnings } from '../dif/dif-warnings';
 import { DifService } from '../dif/dif.service';
+import { digestOf } from '../programs/digest';
 import { baseVersionOf } from '../programs/program-history';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { Publisher, type Publication } from '../programs/publisher.service';
@@ -65,7 +66,13 @@ export class FieldTestService {
     const base = await this.publisher.baseVersion(program);
     const { itemIds: operational, fieldTest = [] } = base.publication;
     const itemIds = [...operational, ...fieldTest.map(({ itemId }) => itemId)];
-    return this.publisher.change(program, base, { batch: files, itemIds }, { by, reason });
+    const publication = this.publisher.change(
+      program,
+      base,
+      { batch: files, itemIds },
+      { by, reason },
+    );
+    return { ...publication, uploadDigest: digestOf({ files, overrides }) };
   }
 
   /** Publishes a version in which these items, or all calibrated ones, are operational. It warns of class C DIF. */

@@ -33,7 +33,7 @@ export class FolderPublisher {
   }
 
   async publishIfChanged(id: string, folder: Upload): Promise<FolderPublication> {
-    const { digest } = await digestUpload(folder);
+    const digest = await digestUpload(folder);
     const { history, decisions } = await this.history.publicationContext(id);
     const { versions } = history;
     const lastServed = await this.lastServedVersion(id, versions);

@@ -76,11 +76,11 @@ export class Publisher {
     upload: Upload,
     { by, reason, ifChanged, keepMeaning, current = true }: PublishOptions,
   ): Promise<Publication> {
-    const { digest } = await digestUpload(upload);
+    const digest = await digestUpload(upload);
     const history = await this.history.read(id);
     const latest = ifChanged && latestWithDigest(history, digest, current);
     if (latest && (keepMeaning || (await this.readsTheSame(id, latest))))
-      return this.keeping(id, latest, basisOfVersions(history));
+      return { ...this.keeping(id, latest, basisOfVersions(history)), uploadDigest: digest };
 
     const task = { files: upload.files, overrides: upload.overrides };
     const origin = { digest, publishedBy: by, reason, ...(!current && { standby: true as const }) };
@@ -89,6 +89,7 @@ export class Publisher {
       return duplicate?.edition === EDITION ? duplicate : undefined;
     };
     return {
+      uploadDigest: digest,
       dryRun: () => this.forecast(id, task, origin),
       carryOut: (precondition) => this.addVersion(id, task, origin, precondition, findDuplicate),
     };

@@ -62,7 +62,7 @@ export class SectionPublisherService implements OnApplicationBootstrap {
 
   /** Another section with the same files must not undo what staff have published since the first. */
   private async wasPublished(program: string, upload: Upload): Promise<boolean> {
-    const { digest } = await digestUpload(upload);
+    const digest = await digestUpload(upload);
     const { versions } = await this.history.read(program);
     return versions.some((version) => version.digest === digest && version.status !== 'failed');
   }

@@ -7,7 +7,7 @@ import { withoutNoise } from './without-noise';
 
 export type VersionContent = Pick<
   EventData<'ProgramPublished'>,
-  'itemIds' | 'fieldTest' | 'items' | 'settings' | 'length'
+  'files' | 'itemIds' | 'fieldTest' | 'items' | 'settings' | 'length'
 >;
 
 /** The items that staff have worked on, whose loss they must hear of. */
@@ -48,6 +48,11 @@ export function describeVersionChanges(
       name in from.settings &&
       name in to.settings &&
       !isDeepStrictEqual(stored(from.settings[name]), stored(to.settings[name])),
+  );
+  const textOf = ({ files }: VersionContent, name: string): string | undefined =>
+    files.find((file) => file.name === name)?.base64;
+  const files = [...new Set([...from.files, ...to.files].map(({ name }) => name))].filter(
+    (name) => textOf(from, name) !== textOf(to, name),
   );
   const listed = (ids: string[], noun: string, text: string, isWarning = false): Sentence =>
     ids.length > 0 && {
@@ -92,6 +97,7 @@ export function describeVersionChanges(
     ),
     from.length !== to.length &&
       warning(`A test has up to ${to.length} items, in place of ${from.length}.`),
+    files.length > 0 && `These files differ: ${abbreviatedList(files)}.`,
     settings.length > 0 && `These settings differ: ${settings.join(', ')}.`,
   ];
 }

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { alertOf, describeQuarantineCost, type QuarantineCost } from '@umbra/api';
-import { Database, listAlertStreams, readQuarantine } from '@umbra/event-store';
+import { describeQuarantineCost, type QuarantineCost } from '@umbra/api';
+import { Database, readQuarantine } from '@umbra/event-store';
 import { warning, type Forecast } from '@umbra/service';
 import { countRunningSessions } from '@umbra/sessions';
 import { counted } from '@umbra/tables';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { QuarantineCostService } from './quarantine-cost.service';
-import { basisOf, QuarantineService } from './quarantine.service';
+import { basisOf, basisOfRelease, inQuarantine, QuarantineService } from './quarantine.service';
 
 /** Says what a quarantine or a release would do. */
 @Injectable()
@@ -47,25 +47,16 @@ export class QuarantineForecastService {
   async ofRelease(program: string, itemId: string): Promise<Forecast> {
     await this.quarantine.requireItem(program, itemId);
     const before = await readQuarantine(this.database, program);
-    const basis = basisOf(before, await this.history.read(program), itemId);
-    if (!before.items.has(itemId)) return { basis, changes: false, consequences: [basis.inWords] };
-    const { rows } = await listAlertStreams(this.database, program, {
-      subject: 'item',
-      subjectId: itemId,
-      statuses: ['open', 'acknowledged', 'confirmed'],
-      after: 0,
-      limit: 5,
-      order: 'newest',
-    });
+    const alerts = await this.quarantine.standingAlerts(program, itemId);
+    const [basis, entry] = [basisOfRelease(before, itemId, alerts), before.items.get(itemId)];
+    if (!entry) return { basis, changes: false, consequences: [basis.inWords] };
     return {
       basis,
       changes: true,
       consequences: [
         `New and running tests of ${program} can get item ${itemId} again, at once.`,
-        basis.inWords,
-        ...rows
-          .map(alertOf)
-          .map(({ status, message }) => warning(`An alert on it is ${status}: ${message}`)),
+        inQuarantine(entry),
+        ...alerts.map(({ status, message }) => warning(`An alert on it is ${status}: ${message}`)),
       ],
     };
   }

@@ -35,7 +35,7 @@ export class QuarantineController {
     @ApiRequest() { params: { id, itemId }, body }: Input<typeof routes.release>,
     @Caller() by: string,
   ): ActionOf<typeof routes.release> {
-    const request = { itemId, by, reason: body?.reason };
+    const request = { itemId, by, reason: body?.reason || undefined };
     return {
       dryRun: () => this.forecasts.ofRelease(id, itemId),
       carryOut: async (precondition) => ({

@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import { alertOf, type Alert } from '@umbra/api';
 import { constraintName } from '@umbra/blueprint';
 import {
   append,
   Database,
+  listAlertStreams,
   LogNotifications,
   programHasItem,
   readQuarantine,
@@ -73,7 +75,7 @@ export class QuarantineService {
     await this.requireItem(program, itemId);
     return retryOnConflict(async () => {
       const before = await readQuarantine(this.database, program);
-      precondition(basisOf(before, await this.history.read(program), itemId));
+      precondition(basisOfRelease(before, itemId, await this.standingAlerts(program, itemId)));
       const { version, items } = before;
       if (!items.has(itemId)) return false;
       const target = { program, stream: streams.quarantine(program), expected: version };
@@ -81,6 +83,19 @@ export class QuarantineService {
       this.notifications.announce();
       return true;
     });
+  }
+
+  /** The newest alerts on an item that have not been dismissed. */
+  async standingAlerts(program: string, itemId: string): Promise<Alert[]> {
+    const { rows } = await listAlertStreams(this.database, program, {
+      subject: 'item',
+      subjectId: itemId,
+      statuses: ['open', 'acknowledged', 'confirmed'],
+      after: 0,
+      limit: 5,
+      order: 'newest',
+    });
+    return rows.map(alertOf);
   }
 
   /** An item of any version will do, since a test under an old one may still be running. */
@@ -132,7 +147,24 @@ export function basisOf(
   return {
     state: [version, liveVersion],
     inWords: entry
-      ? `Item ${itemId} is in quarantine since ${entry.since.toISOString()}, for: ${entry.reason}`
+      ? inQuarantine(entry)
       : `Item ${itemId} is not in quarantine, and ${counted(items.size, 'other item is', 'other items are')}.${liveVersion ? ` New tests get version ${liveVersion}.` : ''}`,
   };
+}
+
+export function basisOfRelease(
+  { items }: Quarantine,
+  itemId: string,
+  alerts: readonly Alert[],
+): Basis {
+  const entry = items.get(itemId);
+  const onAlerts = alerts.map(({ status }) => `An alert on item ${itemId} is ${status}. `).join('');
+  return {
+    state: [entry?.since, alerts.map(({ id, status }) => [id, status])],
+    inWords: entry ? onAlerts + inQuarantine(entry) : `Item ${itemId} is not in quarantine.`,
+  };
+}
+
+export function inQuarantine({ itemId, since, reason }: QuarantinedItem): string {
+  return `Item ${itemId} is in quarantine since ${since.toISOString()}, for: ${reason}`;
 }

@@ -184,7 +184,7 @@ describe('programs', () => {
     [
       'a short area',
       { shortAreas: [{ label: 'Poems', load: 9.33 }] },
-      warning(/"Poems", at 933% load/),
+      warning(/“Poems”, at 933% load/),
     ],
     [
       'a warm-up',
@@ -196,10 +196,25 @@ describe('programs', () => {
       { liveVersion: null, failure: 'Infeasible.' },
       urgent(/so no test can start/),
     ],
+    ['areas that are not checked', { shortAreas: null }, warning(/not been checked/)],
     ['a paused test', { paused: 1 }, warning(/^1 test in math is paused/)],
     ['provisional results', { provisional: 2 }, warning(/^2 results in math are provisional/)],
   ])('all is not well with %s', (_, facts, concern) => {
     expect(concernsWith({ programs: [program('math', facts)] })).toMatchObject([concern]);
+  });
+
+  test('a short area matters only while tests are still to come', () => {
+    const concernsOfClosed = (times) =>
+      concernsWith({
+        programs: [
+          program('math', {
+            shortAreas: [{ label: 'Poems', load: 2 }],
+            availability: { takesSessions: false, ...times },
+          }),
+        ],
+      });
+    expect(concernsOfClosed({ open: false })).toEqual([]);
+    expect(concernsOfClosed({ open: true, opensAt: '2999-01-01T00:00:00Z' })).toHaveLength(1);
   });
 
   test('files that are now read otherwise, and a failed version, are warnings', () => {

@@ -18,20 +18,32 @@ export class FlaggedItemsService {
     private readonly versions: ProgramVersions,
   ) {}
 
-  /** Only a quarantine, or a version without the item, is a remedy for a leak. */
+  /**
+   * Only a quarantine, or a version without the item, is a remedy for a leak. For another fault, a
+   * correction or new parameters since the alert will do too.
+   */
   async inUse(program: string, liveVersion: number): Promise<FlaggedItem[]> {
     const confirmed = await this.confirmedAlerts(program);
     if (confirmed.length === 0) return [];
     const { items: quarantined } = await readQuarantine(this.database, program);
     const live = new Set((await this.history.itemIds(program, liveVersion)).operational);
     const inUse = confirmed.filter(({ itemId }) => live.has(itemId) && !quarantined.has(itemId));
+    const { all } = await readCorrections(this.database, this.versions, program, () => false);
+    // A correction that spares future tests leaves them with the fault.
+    const standing = all.filter((one) => !one.startedBefore && isInForce(one, all));
+    const { versions } = await this.history.read(program);
+    const isRescored = async ({ itemId, raisedAt }: ConfirmedAlert): Promise<boolean> => {
+      if (standing.some((one) => one.itemId === itemId && one.at > raisedAt)) return true;
+      if (versions[liveVersion - 1].publishedAt < raisedAt) return false;
+      const item = (await this.versions.itemVersions(program, itemId)).find(
+        ({ version }) => version === liveVersion,
+      );
+      return item !== undefined && versions[item.unchangedSince - 1].publishedAt > raisedAt;
+    };
     const flagged = new Map<string, FlaggedItem>();
     for (const alert of inUse) {
       const { itemId, alertId, kind } = alert;
-      if (
-        kind === 'compromise' ||
-        (!flagged.has(itemId) && !(await this.isRescored(program, liveVersion, alert)))
-      )
+      if (kind === 'compromise' || (!flagged.has(itemId) && !(await isRescored(alert))))
         flagged.set(itemId, { itemId, alertId, kind });
     }
     return [...flagged.values()];
@@ -45,21 +57,5 @@ export class FlaggedItemsService {
       [program],
     );
     return rows.map(({ stream, ...alert }) => ({ ...alert, alertId: streams.alertId(stream) }));
-  }
-
-  /** Whether the item has had a correction or new parameters since its alert was raised. */
-  private async isRescored(
-    program: string,
-    liveVersion: number,
-    { itemId, raisedAt }: ConfirmedAlert,
-  ): Promise<boolean> {
-    const { all } = await readCorrections(this.database, this.versions, program, () => false);
-    if (all.some((one) => one.itemId === itemId && one.at > raisedAt && isInForce(one, all)))
-      return true;
-    const { versions } = await this.history.read(program);
-    const item = (await this.versions.itemVersions(program, itemId)).find(
-      ({ version }) => version === liveVersion,
-    );
-    return item !== undefined && versions[item.unchangedSince - 1].publishedAt > raisedAt;
   }
 }

@@ -43,5 +43,7 @@ export function statusFor(key: KeyLimits, status: Status): Status {
     rolledBackAt: null,
     programs: status.programs.filter(({ id }) => coversProgram(key, id)),
   };
-  return { ...facts, concerns: concernsOf(facts) };
+  // These two hit every program, and say nothing of any other.
+  const shared = status.concerns.filter(({ kind }) => kind === 'rollback' || kind === 'slow');
+  return { ...facts, concerns: [...shared, ...concernsOf(facts)] };
 }

@@ -10,18 +10,15 @@ type Finding = Omit<Concern, 'program'> | false;
 const MOST_NAMED = 5;
 
 export function programConcerns(program: Program): Concern[] {
-  return [...onItems(program), ...onVersions(program), ...onTests(program)].flatMap((finding) =>
-    finding ? { ...finding, program: program.id } : [],
-  );
+  return [
+    ...onItems(program),
+    onAreas(program),
+    ...onVersions(program),
+    ...onTests(program),
+  ].flatMap((finding) => (finding ? { ...finding, program: program.id } : []));
 }
 
-function onItems({
-  id,
-  openAlerts,
-  undecidedAlerts,
-  flaggedItemsInUse,
-  shortAreas,
-}: Program): Finding[] {
+function onItems({ id, openAlerts, undecidedAlerts, flaggedItemsInUse }: Program): Finding[] {
   const leaked = flaggedItemsInUse.filter(({ kind }) => kind === 'compromise');
   const others = flaggedItemsInUse.filter(({ kind }) => kind !== 'compromise');
   const inUse = (items: typeof leaked, urgent: boolean, fault: string, advice: string): Finding[] =>
@@ -42,7 +39,6 @@ function onItems({
           advice,
         }));
   const acknowledged = undecidedAlerts.item - openAlerts.item;
-  const worst = shortAreas.at(0);
   return [
     ...inUse(leaked, true, 'a confirmed leak', 'Quarantine what has leaked.'),
     undecidedAlerts.item > 0 && {
@@ -57,15 +53,34 @@ function onItems({
       'a confirmed fault',
       'The remedy is a quarantine, a correction, or a version with new parameters.',
     ),
-    worst !== undefined && {
+  ];
+}
+
+function onAreas({ id, availability, shortAreas }: Program): Finding {
+  // A program whose window is over exposes no more items, and would otherwise be a concern for good.
+  const opensLater = availability?.open && Date.parse(availability.opensAt ?? '') > Date.now();
+  if (availability?.takesSessions === false && !opensLater) return false;
+  if (shortAreas === null)
+    return {
       kind: 'short-areas',
       urgent: false,
-      pool: worst.pool,
-      what: `${counted(shortAreas.length, 'content area')} in ${id} ${shortAreas.length === 1 ? 'has' : 'have'} too few items to keep to the exposure target. ${shortAreas.length === 1 ? 'It' : 'The worst'} is "${worst.label}"${worst.pool ? ` in the pool ${worst.pool}` : ''}, ${worst.load === null ? 'with no item left' : `at ${Math.round(100 * worst.load)}% load`}.`,
-      advice:
-        'Some items are seen too often. Its psychometrician can add items, or raise the target.',
-    },
-  ];
+      what: `The content areas of ${id} have not been checked yet.`,
+      advice: 'That takes a moment. Call whoever runs the servers if it lasts.',
+    };
+  if (shortAreas.length === 0) return false;
+  const [{ label, load, pool }] = shortAreas;
+  const worst = `“${label}”${pool ? ` in the pool ${pool}` : ''}, ${load === null ? 'with no item left' : `at ${Math.round(100 * load)}% load`}`;
+  return {
+    kind: 'short-areas',
+    urgent: false,
+    pool,
+    what:
+      shortAreas.length === 1
+        ? `A content area of ${id} has too few items for the exposure target: ${worst}.`
+        : `${shortAreas.length} content areas of ${id} have too few items for the exposure target. The worst is ${worst}.`,
+    advice:
+      'Some items are seen too often. Its psychometrician can add items, or raise the target.',
+  };
 }
 
 function onVersions({ id, liveVersion, warmingUp, failure, warning }: Program): Finding[] {

@@ -66,6 +66,12 @@ test('a confirmed drift has its remedy in a correction, or in new parameters', a
   const alert = await raiseAlert(system.database, 'drift', 'drift', { itemId: 'I40' });
   await send('PUT', `alerts/${alert}/status`, { status: 'confirmed' });
   expect(await concerns('drift')).toEqual(['flagged-item-in-use']);
+  await send('POST', 'programs/drift/corrections', {
+    itemId: 'I40',
+    action: 'drop',
+    startedBefore: '2020-01-01T00:00:00Z',
+  });
+  expect(await concerns('drift')).toEqual(['flagged-item-in-use']);
   await send('POST', 'programs/drift/corrections', { itemId: 'I40', action: 'drop' });
   expect(await concerns('drift')).toEqual([]);
   await send('POST', 'programs/drift/corrections', { itemId: 'I40', action: 'restore' });

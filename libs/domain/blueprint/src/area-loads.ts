@@ -49,11 +49,16 @@ export function areaLoads(blueprint: Blueprint, use: PoolUse): AreaLoad[] {
 
   return [...contentAreasOf(blueprint), ...wholePoolAreas(blueprint)]
     .filter(({ lower, weights }) => lower > 0 && weights.every((weight) => weight === 1))
-    .map(({ id, label, units, lower, ...area }) => {
+    .map(({ id, label, units, lower, upper, ...area }) => {
       const usable = units.filter(isUsable);
       const ofPassages = units[0] >= itemCount;
-      const given = sum(units.map(rateOf));
-      const taken = { needed: lower, given, givenByUsable: sum(usable.map(rateOf)) };
+      // Tests of an earlier version may have taken more than this blueprint allows.
+      const given = Math.min(upper, sum(units.map(rateOf)));
+      const taken = {
+        needed: lower,
+        given,
+        givenByUsable: Math.min(upper, sum(usable.map(rateOf))),
+      };
       return {
         id,
         label,

@@ -47,3 +47,4 @@ export { commentedSettings, settingsJsonSchema } from './settings-schema';
 export { BankFiles } from './split/bank-files';
 export { checkSameMeaning } from './split/same-meaning';
 export { PARAMETER_RULES } from './pool/rules';
+export { compactHeaderKey } from './rscat/recognise';

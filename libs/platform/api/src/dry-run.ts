@@ -23,7 +23,7 @@ export const preconditionHeaders = z.object({
     .string()
     .optional()
     .describe(
-      "The `etag` of this request's dry run. If what the dry run saw has changed since, nothing is done.",
+      "The `etag` of this request's dry run. If the request differs in more than its reason, or what the dry run saw has changed since, nothing is done.",
     ),
 });
 
@@ -41,27 +41,34 @@ type DryRunRoutes<Routes extends Record<string, Route>> = {
   ]: DryRunRoute<Routes[Name]>;
 };
 
+/** A dry run names people and quotes staff's reasons, so a delivery key may not call it. */
+export function dryRunRouteOf(route: Route, response: z.ZodObject): Route {
+  const { path, access, summary } = route;
+  return {
+    ...route,
+    path: path + DRY_RUN_SUFFIX,
+    access: access === 'admin' ? access : 'operations',
+    alsoFor: undefined,
+    summary: `Dry run: ${summary[0].toLowerCase()}${summary.slice(1)}`,
+    description: 'It changes nothing, and is refused where the request itself would be.',
+    status: 200,
+    otherStatuses: undefined,
+    response,
+    dryRun: undefined,
+  };
+}
+
 /** Adds the route of each action's dry run, which takes the same request. */
 export function withDryRuns<Routes extends Record<string, Route>>(
   routes: Routes,
 ): Routes & DryRunRoutes<Routes> {
   const entries = Object.entries(routes).flatMap(([name, route]): [string, Route][] => {
-    const { dryRun: response, path, summary } = route;
-    if (!response) return [[name, route]];
-    const twin = {
-      ...route,
-      path: path + DRY_RUN_SUFFIX,
-      summary: `Dry run: ${summary[0].toLowerCase()}${summary.slice(1)}`,
-      description: 'It changes nothing, and is refused where the request itself would be.',
-      status: 200,
-      otherStatuses: undefined,
-      response,
-      dryRun: undefined,
-    };
-    return [
-      [name, route],
-      [`${name}DryRun`, twin],
-    ];
+    return route.dryRun
+      ? [
+          [name, route],
+          [`${name}DryRun`, dryRunRouteOf(route, route.dryRun)],
+        ]
+      : [[name, route]];
   });
   return Object.fromEntries(entries) as Routes & DryRunRoutes<Routes>;
 }

@@ -36,8 +36,9 @@ export async function readRoomTests(
   return rows.map(({ stream, ...test }) => ({ ...test, sessionId: streams.sessionId(stream) }));
 }
 
-export function outcomeOfPausing({ pause }: RoomTest): RoomOutcome {
-  return pause ? 'already-paused' : 'paused';
+/** A test's own pause takes the place of its room's. */
+export function outcomeOfPausing({ pause }: RoomTest, alone = false): RoomOutcome {
+  return !pause || (alone && pause.room) ? 'paused' : 'already-paused';
 }
 
 /** Without `pausedFor`, the pauses that were made with a room end. */

@@ -18,7 +18,7 @@ import {
 } from './room';
 import { roomConsequences } from './room-consequences';
 
-type Request = Input<typeof routes.resumeRoom>['body'];
+type Request = Input<typeof routes.pauseRoom>['body'] & Input<typeof routes.resumeRoom>['body'];
 type PlannedTest = RoomTest & { readonly outcome: RoomOutcome };
 
 /** So many tests are changed at once, which lets them share commits and leaves room for answers. */
@@ -45,7 +45,11 @@ export class RoomsService {
         return {
           basis: basisOf(tests),
           changes: tests.some(isChanged),
-          consequences: [...roomConsequences(outcomes), await this.pauseLimit(tests)],
+          consequences: [
+            ...roomConsequences(outcomes),
+            request.alone && 'They stay paused when their room is resumed.',
+            await this.pauseLimit(tests),
+          ],
           ...outcomes,
         };
       },
@@ -65,7 +69,7 @@ export class RoomsService {
 
   private async plan(
     kind: 'pause' | 'resume',
-    { program, examineeIds, pausedFor }: Request,
+    { program, examineeIds, pausedFor, alone }: Request,
     key: ApiKey,
   ): Promise<PlannedTest[]> {
     const programs = (await programIds(this.database)).filter(
@@ -77,27 +81,29 @@ export class RoomsService {
     if (kind === 'resume' && pausedFor === undefined) requireOneRoomPause(tests);
     return tests.map((test) => ({
       ...test,
-      outcome: kind === 'pause' ? outcomeOfPausing(test) : outcomeOfResuming(test, pausedFor),
+      outcome:
+        kind === 'pause' ? outcomeOfPausing(test, alone) : outcomeOfResuming(test, pausedFor),
     }));
   }
 
   /** Gives the test with what really happened to it. Null if it has ended since it was read. */
   private async change(
     test: PlannedTest,
-    { reason }: Request,
+    { reason, alone }: Request,
     by: string,
   ): Promise<PlannedTest | null> {
     if (!isChanged(test)) return test;
-    const command: RequestedCommand = test.pause
-      ? { type: 'ResumeSession', by, reason, pausedAtVersion: test.pause.version }
-      : { type: 'PauseSession', by, reason, room: true };
+    const isPausing = test.outcome === 'paused';
+    const command: RequestedCommand = isPausing
+      ? { type: 'PauseSession', by, reason, ...(!alone && { room: true }) }
+      : { type: 'ResumeSession', by, reason, pausedAtVersion: test.pause?.version };
     let saved: PlannedTest | undefined;
     try {
       const { paused } = await this.sessions.execute(test.sessionId, command, {
         onSaved: () => (saved = test),
       });
       if (saved) return saved;
-      if (!test.pause) return { ...test, outcome: 'already-paused' };
+      if (isPausing) return { ...test, outcome: 'already-paused' };
       return { ...test, pause: null, outcome: paused ? 'left-paused' : 'not-paused' };
     } catch (error) {
       if (error instanceof HttpError && error.status === 409) return null;
@@ -121,14 +127,19 @@ function isChanged({ outcome }: PlannedTest): boolean {
   return outcome === 'paused' || outcome === 'resumed';
 }
 
-/** Only the pauses count. A test that starts or ends meanwhile must not hold up an evacuation. */
-function basisOf(tests: readonly RoomTest[]): Basis {
-  const pauses = tests.flatMap(({ sessionId, pause }) =>
-    pause ? [[sessionId, pause.version]] : [],
-  );
+/**
+ * Only the reasons of the pauses that would end count. A test that starts, ends or has a break
+ * meanwhile must not hold up a whole room.
+ */
+function basisOf(tests: readonly PlannedTest[]): Basis {
+  const ending = tests.filter(({ outcome }) => outcome === 'resumed');
+  const reasons = [...new Set(ending.map(({ pause }) => pause?.reason))];
   return {
-    state: pauses,
-    inWords: `Of the ${counted(tests.length, 'test')} under way, ${counted(pauses.length, 'is', 'are')} paused.`,
+    state: reasons,
+    inWords:
+      ending.length > 0
+        ? `It would now resume ${counted(ending.length, 'test')}, paused for: ${reasons.join(', ')}`
+        : 'None of these tests is in that pause any more.',
   };
 }
 

@@ -30,7 +30,6 @@ const onRoom = {
   ...ON_BOTH_SERVICES,
   method: 'POST',
   access: 'operations',
-  alsoFor: 'delivery',
   forLimitedKeys: true,
   status: 200,
   response: z.object({
@@ -47,7 +46,16 @@ export const rooms = {
     summary: 'Pause the tests of a list of people',
     description:
       'A test that is already paused keeps its own pause. After a failure, send the same request again.',
-    body: room.meta({ examples: [{ examineeIds: ['candidate-1'], reason: 'Fire alarm.' }] }),
+    body: room
+      .extend({
+        alone: z
+          .boolean()
+          .optional()
+          .describe(
+            'Pauses each test by itself, so that it stays paused when its room is resumed.',
+          ),
+      })
+      .meta({ examples: [{ examineeIds: ['candidate-1'], reason: 'Fire alarm.' }] }),
     errors: NO_PROGRAM,
   },
   resumeRoom: {

@@ -149,7 +149,7 @@ export const security = {
     access: 'operations',
     summary: 'Put an item back into use',
     params: ofItem,
-    body: z.object({ reason: reason.optional() }).optional(),
+    body: z.object({ reason: reason.or(z.literal('')).nullish() }).nullish(),
     status: 200,
     response: z.object({
       itemId: z.string(),

@@ -106,7 +106,10 @@ const status = z.object({
         .array(
           z.object({ label: z.string(), load: z.number().nullable(), pool: z.string().optional() }),
         )
-        .describe('The content areas that cannot keep to the exposure target, the worst first.'),
+        .nullable()
+        .describe(
+          'The content areas that cannot keep to the exposure target, the worst first. Null until they have been checked.',
+        ),
       paused: count,
       provisional: count.describe(
         'The results that wait for a pending score, and are not invalidated.',

@@ -11,7 +11,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { mergeMap, type Observable } from 'rxjs';
 import type { z } from 'zod';
 import { HttpError } from './http-error';
-import { Serves } from './serves';
+import { isDryRun, Serves } from './serves';
 
 /** What an action depends on, as it is at one moment. */
 export interface Basis {
@@ -44,6 +44,8 @@ export interface Forecast {
 
 /** A request of staff that can be tried without changing anything, or carried out. */
 export interface Action<Result, Details = unknown> {
+  /** Stands for the files of an upload, which are not in the request's parsed body. */
+  readonly uploadDigest?: string;
   dryRun(): Promise<Forecast & Details>;
   carryOut(precondition: Precondition): Promise<Result>;
 }
@@ -67,12 +69,15 @@ export function ServesAction(route: ActionRoute): MethodDecorator {
 const ACTION_INTERCEPTOR: NestInterceptor<Action<unknown>, unknown> = {
   intercept(context: ExecutionContext, next: CallHandler<Action<unknown>>): Observable<unknown> {
     const http = context.switchToHttp();
-    const { routeOptions, headers } = http.getRequest<FastifyRequest>();
+    const request = http.getRequest<FastifyRequest>();
     return next.handle().pipe(
       mergeMap(async (action) => {
-        if (!routeOptions.url?.endsWith(DRY_RUN_SUFFIX))
-          return action.carryOut(preconditionOf(headers['if-match']));
-        const answer = dryRunOf(await action.dryRun());
+        if (!isDryRun(request)) return action.carryOut(preconditionOf(request, action));
+        const forecast = await action.dryRun();
+        const answer = dryRunOf(
+          forecast,
+          `"${requestDigestOf(request, action)}-${digestOf(forecast.basis.state)}"`,
+        );
         http.getResponse<FastifyReply>().code(200);
         return answer;
       }),
@@ -80,31 +85,54 @@ const ACTION_INTERCEPTOR: NestInterceptor<Action<unknown>, unknown> = {
   },
 };
 
-function dryRunOf({ basis, consequences, ...rest }: Forecast): DryRun {
-  return {
-    consequences: consequences.flatMap((one) =>
-      !one ? [] : typeof one === 'string' ? { text: one, warning: false } : one,
-    ),
-    ...rest,
-    etag: `"${digestOf(basis)}"`,
-  };
+function dryRunOf(forecast: Forecast, etag: string): DryRun {
+  const consequences = forecast.consequences.flatMap((one) =>
+    !one ? [] : typeof one === 'string' ? { text: one, warning: false } : one,
+  );
+  return { ...forecast, ...{ basis: undefined }, consequences, etag };
 }
 
-function preconditionOf(ifMatch: string | undefined): Precondition {
+function preconditionOf(request: FastifyRequest, action: Action<unknown>): Precondition {
+  const ifMatch = request.headers['if-match'];
   if (ifMatch === undefined || ifMatch === '*') return NO_PRECONDITION;
-  return (basis) => {
-    // A shell easily strips the tag's quotation marks.
-    if (!ifMatch.includes(digestOf(basis)))
+  // A shell easily strips the tag's quotation marks.
+  const [ofRequest, ofBasis] = ifMatch.replaceAll('"', '').split('-');
+  if (ofRequest !== requestDigestOf(request, action))
+    throw new HttpError(
+      412,
+      'Nothing was done, because If-Match is not from a dry run of this same request.',
+    );
+  return ({ state, inWords }) => {
+    if (ofBasis !== digestOf(state))
       throw new HttpError(
         412,
-        `Nothing was done, because things have changed since the dry run. ${basis.inWords}`,
+        `Nothing was done, because things have changed since the dry run. ${inWords}`,
       );
   };
 }
 
-function digestOf({ state }: Basis): string {
+/** The reason may be written after the dry run, and `limit` only shortens its list. */
+function requestDigestOf(
+  { method, routeOptions, params, query, body }: FastifyRequest,
+  { uploadDigest }: Action<unknown>,
+): string {
+  return digestOf([
+    method,
+    routeOptions.url?.replace(DRY_RUN_SUFFIX, ''),
+    params,
+    { ...(query as object), limit: undefined },
+    uploadDigest ?? { ...(body as object), reason: undefined },
+  ]);
+}
+
+/** The order of an object's fields does not matter. */
+function digestOf(value: unknown): string {
+  const sorted = (_: string, part: unknown): unknown =>
+    part && typeof part === 'object' && !Array.isArray(part)
+      ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : part;
   return createHash('sha256')
-    .update(JSON.stringify([state]))
+    .update(JSON.stringify([value], sorted))
     .digest('hex')
-    .slice(0, 20);
+    .slice(0, 12);
 }

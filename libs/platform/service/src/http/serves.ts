@@ -7,7 +7,7 @@ import {
   SetMetadata,
   type ExecutionContext,
 } from '@nestjs/common';
-import { PARTS, type Route } from '@umbra/api';
+import { DRY_RUN_SUFFIX, dryRunRouteOf, PARTS, type Route } from '@umbra/api';
 import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import type { ApiKey } from '../auth/api-keys';
@@ -30,8 +30,15 @@ export function Serves(route: Route, paths = [route.path]): MethodDecorator {
   );
 }
 
+export function isDryRun({ routeOptions }: FastifyRequest): boolean {
+  return routeOptions.url?.endsWith(DRY_RUN_SUFFIX) ?? false;
+}
+
 export function routeOf(context: ExecutionContext): Route | undefined {
-  return Reflect.getMetadata(ROUTE, context.getHandler()) as Route | undefined;
+  const route = Reflect.getMetadata(ROUTE, context.getHandler()) as Route | undefined;
+  return route?.dryRun && isDryRun(context.switchToHttp().getRequest())
+    ? dryRunRouteOf(route, route.dryRun)
+    : route;
 }
 
 /** Injects the request's params, query, headers and body, validated against the route's schemas. */
