@@ -1,5 +1,4 @@
-import { compactHeaderKey } from '@umbra/program';
-import { InputError, Problems, readSheet } from '@umbra/tables';
+import { compactHeaderKey, InputError, Problems, readSheet } from '@umbra/tables';
 import { readSourceFile } from './files';
 
 /** A column that is only called "id" may as well number the seats, so it is never guessed. */

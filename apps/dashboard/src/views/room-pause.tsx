@@ -14,7 +14,7 @@ type RoomAnswer = ResponseBody<'/v1/rooms/pause', 'post'>;
 interface Room {
   readonly isOpen: boolean;
   readonly list: string;
-  /** The number of the column that has the ids, or "all". */
+  /** The number of the column that has the ids, or "all". It is never guessed: a seat's number may be someone's id. */
   readonly column: string;
   readonly kind: 'pause' | 'resume';
   readonly onlyThisProgram: boolean;
@@ -24,7 +24,7 @@ interface Room {
 const NO_ROOM: Room = {
   isOpen: false,
   list: '',
-  column: '0',
+  column: '',
   kind: 'pause',
   onlyThisProgram: false,
   pausedFor: '',
@@ -39,11 +39,18 @@ export function RoomPause({ id }: { id: string }): ReactNode {
   const change = (fields: Partial<Room>): void => setRoom({ ...room, ...fields });
   const columns = columnsIn(list);
   const examineeIds =
-    column === 'all' ? columns.flat() : (columns.at(Number(column)) ?? columns.at(0) ?? []);
+    column === 'all' || columns.length < 2
+      ? columns.flat()
+      : (column && columns.at(Number(column))) || [];
   const verb = kind === 'pause' ? 'Pause' : 'Resume';
 
   const action = (): StaffAction<RoomAnswer> => {
-    if (examineeIds.length === 0) throw new Error('Paste the test takers’ ids first.');
+    if (examineeIds.length === 0)
+      throw new Error(
+        columns.length > 1
+          ? 'Choose the column with the ids.'
+          : 'Paste the test takers’ ids first.',
+      );
     const body = { examineeIds, program: onlyThisProgram ? id : undefined };
     return {
       title: `${verb} the tests of this room?`,
@@ -90,6 +97,7 @@ export function RoomPause({ id }: { id: string }): ReactNode {
               label="The column with the ids"
               value={column}
               data={[
+                { value: '', label: 'Choose' },
                 ...columns.map((values, k) => ({
                   value: String(k),
                   label: `${k + 1}: ${values.slice(0, 2).join(', ')}…`,

@@ -1,6 +1,13 @@
-import { Problems, readSheet, TABLE_EXTENSIONS, type Sheet, type SourceFile } from '@umbra/tables';
+import {
+  compactHeaderKey,
+  Problems,
+  readSheet,
+  TABLE_EXTENSIONS,
+  type Sheet,
+  type SourceFile,
+} from '@umbra/tables';
 import { EDITION } from './edition';
-import { rscatRoleOf, compactHeaderKey, type RscatRole } from './rscat/recognise';
+import { rscatRoleOf, type RscatRole } from './rscat/recognise';
 import { translateRscat } from './rscat/translate';
 import type { Settings } from './settings';
 

@@ -47,4 +47,3 @@ export { commentedSettings, settingsJsonSchema } from './settings-schema';
 export { BankFiles } from './split/bank-files';
 export { checkSameMeaning } from './split/same-meaning';
 export { PARAMETER_RULES } from './pool/rules';
-export { compactHeaderKey } from './rscat/recognise';

@@ -11,7 +11,15 @@ export {
   type Problem,
 } from './problems';
 export { readSheet, TABLE_EXTENSIONS, type Row, type Sheet } from './sheet';
-export { columnKey, columnOf, rowsById, isMissing, tableOf, type Table } from './table';
+export {
+  columnKey,
+  columnOf,
+  compactHeaderKey,
+  rowsById,
+  isMissing,
+  tableOf,
+  type Table,
+} from './table';
 export { joinedCsvFile, plainTable, tableFrom, type PlainTable } from './plain-table';
 export { unzip } from './workbook';
 export { csvFileOf } from './sheet-file';

@@ -119,3 +119,8 @@ export function rowsById(table: Table, column: number, problems: Problems): Map<
     );
   return byId;
 }
+
+/** A header in capitals without separators, so that `Item ID` and `item_id` are both ITEMID. */
+export function compactHeaderKey(name: string): string {
+  return columnKey(name).replace(/[._]/g, '');
+}

@@ -1,6 +1,7 @@
 import {
   columnKey,
   columnOf,
+  compactHeaderKey,
   didYouMean,
   isMissing,
   parseNumber,
@@ -8,7 +9,6 @@ import {
   type Row,
   type Table,
 } from '@umbra/tables';
-import { compactHeaderKey } from './recognise';
 
 export const CONSTRAINT_HEADER = [
   'CONSTRAINT_ID',

@@ -1,4 +1,4 @@
-import { columnKey, Problems, readSheet, type SourceFile } from '@umbra/tables';
+import { compactHeaderKey, Problems, readSheet, type SourceFile } from '@umbra/tables';
 
 export type RscatRole = 'items' | 'passages' | 'constraints';
 
@@ -21,9 +21,4 @@ export async function rscatRoleOf(file: SourceFile): Promise<RscatRole | null> {
     if (has('PASSAGEID') && !has('ITEMID')) return 'passages';
   }
   return null;
-}
-
-/** A header in capitals without separators, so that `Item ID` and `item_id` are both ITEMID. */
-export function compactHeaderKey(name: string): string {
-  return columnKey(name).replace(/[._]/g, '');
 }

@@ -1,10 +1,11 @@
 import {
   columnOf,
-  rowsById,
+  compactHeaderKey,
   isMissing,
   numberProblem,
   parseNumber,
   readSheet,
+  rowsById,
   tableOf,
   type Problems,
   type Row,
@@ -13,7 +14,7 @@ import {
   type Table,
 } from '@umbra/tables';
 import { CONSTRAINT_HEADER, translateConstraints } from './constraints';
-import { compactHeaderKey, type RscatRole } from './recognise';
+import type { RscatRole } from './recognise';
 
 /** The Umbra tables that RSCAT's files translate to. */
 export type Translation = Partial<

@@ -56,8 +56,9 @@ export async function forecastOf(
 }
 
 export function pauseLimitOf(seconds: number): string {
-  const limit =
-    seconds < 120 ? counted(seconds, 'second') : counted(Math.floor(seconds / 60), 'minute');
+  const [unit, size] =
+    seconds % 3600 === 0 ? ['hour', 3600] : seconds >= 120 ? ['minute', 60] : ['second', 1];
+  const limit = counted(Math.floor(seconds / size), unit);
   return `A test that is not resumed within ${limit} ends unfinished.`;
 }
 
