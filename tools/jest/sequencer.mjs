@@ -4,11 +4,13 @@ import JestSequencer from '@jest/test-sequencer';
 const LONGEST = [
   'install.test',
   'cluster.test',
-  'dashboard.test',
   'embedded.test',
   'faults.test',
   'commands.test',
   'calibration.test',
+  'dashboard/pages.test',
+  'dashboard/actions.test',
+  'dashboard/frame.test',
   'model.module.test',
 ];
 

@@ -59,8 +59,10 @@ test('a battery session goes on after a restart from a backup, and passes the au
   await platform.take(view.subtests[0].session);
   const path = `/v1/battery-sessions/${view.id}`;
   ({ body: view } = await platform.send('PUT', `${path}/subtests/2`, {}));
-  const changed = { programs: ['algebra', 'geometry'], correlation: 0.5 };
-  await platform.send('PUT', '/v1/batteries/mathematics', changed);
+  const changed = ['examples/mathematics', '--set=correlation=0.5', `--url=${platform.url}`];
+  expect((await umbra(['publish', ...changed])).stdout).toBe(
+    'Version 2 of the battery mathematics is live.\n',
+  );
   await umbra(['export', join(folder, 'backup.jsonl'), first]);
   await server.stop();
 

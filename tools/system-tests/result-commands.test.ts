@@ -1,10 +1,16 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { rmSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { ADMIN_KEY, DeliveryPlatform, eventually, scratchFolder } from '@umbra/service-testing';
+import {
+  ADMIN_KEY,
+  DeliveryPlatform,
+  eventually,
+  scratchFolder,
+  smallProgram,
+} from '@umbra/service-testing';
 import { filesOf } from '@umbra/testing';
 import { addressOf, ENVIRONMENT, serve, umbra } from './support';
 
@@ -79,6 +85,41 @@ test('the commands revise a result, list its revisions, and erase its examinee',
   const afterErasure = await platform.get(`/v1/programs/exam/results?after=${next}`);
   expect(afterErasure.results).toHaveLength(4);
   expect(JSON.stringify(afterErasure)).not.toContain('candidate-1');
+});
+
+test('the exam-day commands pause a room, quarantine an item after its dry run, and list what waits', async () => {
+  await platform.publish('day', filesOf(smallProgram('exposure: { maxRate: 1 }')));
+  for (const examineeId of ['seat-1', 'seat-2', 'next door'])
+    await platform.start('day', { examineeId });
+  const list = join(folder, 'room.csv');
+  writeFileSync(list, 'Name,examinee_id\nA,seat-1\nB,seat-2\nC,absent\n');
+
+  const pause = ['pause', `--file=${list}`, '--reason=Fire alarm.'];
+  const [, etag] = /--if-match (\S+)/.exec(await run(...pause, '--dry-run'));
+  await run('pause', 'seat-2', '--alone', '--reason=Taken ill.');
+  // One person's pause does not void the room's dry run.
+  expect(await run(...pause, `--if-match=${etag}`)).toBe(
+    '1 test is paused.\nseat-2 was already paused, for: Taken ill.\nabsent has no test under way.\n',
+  );
+  expect(await run('status')).toContain('2 tests in day are paused.');
+  expect(await run('resume', `--file=${list}`, '--reason=All clear.')).toMatch(
+    /^1 test is resumed.*\nseat-2 stays paused/,
+  );
+  expect(JSON.parse(await run('sessions', 'day', '--paused', '--json')).sessions).toMatchObject([
+    { examineeId: 'seat-2' },
+  ]);
+
+  const item = ['day', 'I7', '--reason=On a forum.'];
+  const dryRun = JSON.parse(await run('quarantine', ...item, '--dry-run', '--json'));
+  expect(await platform.get('/v1/programs/day/quarantine')).toEqual({ items: [] });
+  expect(await run('quarantine', ...item, `--if-match=${dryRun.etag}`)).toMatch(
+    /^I7 is in quarantine/,
+  );
+  expect(await attempt('quarantine', ...item, `--if-match=${dryRun.etag}`)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('things have changed since the dry run'),
+  });
+  expect(await run('release', ...item)).toBe('I7 is back in use.\n');
 });
 
 test('the exported client sends the body of a DELETE', async () => {

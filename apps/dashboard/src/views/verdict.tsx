@@ -21,8 +21,9 @@ function linkOf({
       return ['See the events', href('parked')];
     case 'not-live':
     case 'failed-version':
-    case 'reading':
       return ['See the versions', href('programs')];
+    case 'reading':
+      return ['See what differs', href('programs')];
     case 'item-alerts':
     case 'examinee-alerts':
       return ['Open the alerts', href('programs', program, 'alerts')];

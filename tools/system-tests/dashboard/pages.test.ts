@@ -1,0 +1,242 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { eventually } from '@umbra/service-testing';
+import { filesOf } from '@umbra/testing';
+import { umbra } from '../support';
+import {
+  act,
+  chooseFiles,
+  confirm,
+  d,
+  dialog,
+  drive,
+  expectAccessible,
+  expectAccessibleInLightAndDark,
+  expectAllOnPhone,
+  exportOf,
+  figure,
+  inChromium,
+  MARKUP,
+  open,
+  press,
+  RECORD_FILES,
+  see,
+  signIn,
+} from './harness.mjs';
+
+inChromium(() => {
+  test('a leak is worked by keyboard alone, and all is not well until its item is out of use', async () => {
+    const { page } = d;
+    const tabTo = async (name) => {
+      const target = page
+        .getByRole('link', { name })
+        .or(page.getByRole('button', { name }))
+        .or(page.getByRole('textbox', { name }))
+        .first();
+      await target.and(page.locator(':enabled, a')).waitFor();
+      const keyTowards = (element) => {
+        const focused = element.ownerDocument.activeElement;
+        const isBefore =
+          focused.compareDocumentPosition(element) === element.DOCUMENT_POSITION_PRECEDING;
+        return focused === element ? null : isBefore ? 'Shift+Tab' : 'Tab';
+      };
+      for (let key, presses = 0; (key = await target.evaluate(keyTowards)); presses++) {
+        expect(presses).toBeLessThan(40);
+        await page.keyboard.press(key);
+      }
+    };
+    const enter = (name) => tabTo(name).then(() => page.keyboard.press('Enter'));
+    const decide = async (name, reason) => {
+      await enter(name);
+      await dialog().waitFor();
+      await tabTo('Reason');
+      await page.keyboard.type(reason);
+      await enter(/^Yes, /);
+      await dialog().waitFor({ state: 'detached' });
+    };
+    await signIn();
+    await drive(
+      '--examinees=90',
+      `--leak=${MARKUP}`,
+      '--leak-share=0.6',
+      '--rapid-share=0.1',
+      '--seed=2',
+    );
+    await see('Action needed');
+    await enter('Open the alerts');
+    await enter('Possible leak');
+    await page.getByRole('heading', { name: `Possible leak: ${MARKUP}` }).waitFor();
+    await decide('Acknowledge', 'Looking.');
+    await page.goBack();
+    await page.goBack();
+    await see('1 is acknowledged, and not yet decided');
+    await page.goForward();
+    await page.goForward();
+    await decide('Confirm', 'Seen there.');
+    await see('by UMBRA_ADMIN_KEY: Seen there.');
+
+    await enter('Overview');
+    await see(`Item ${MARKUP} in exam has a confirmed leak, and is still in use.`);
+    await enter('Open its alert');
+    await enter('Quarantine item');
+    await see('standard error');
+    await expectAccessibleInLightAndDark();
+    await page.keyboard.press('Escape');
+    await page.locator('button:focus', { hasText: 'Quarantine item' }).waitFor();
+    const reason = '<script>alert(1)</script> on a forum';
+    await decide('Quarantine item', reason);
+    await see(reason);
+    expect((await d.staff.get('/v1/programs/exam/quarantine')).items).toMatchObject([
+      { itemId: MARKUP, reason },
+    ]);
+    await page.getByRole('link', { name: 'Correct the scores' }).click();
+    expect(await page.getByLabel('Item id').inputValue()).toBe(MARKUP);
+    await open('');
+    await page.getByText('Action needed').waitFor({ state: 'detached' });
+    await see('Something to look at');
+  });
+
+  test('every view is accessible in light and dark, fits a phone, and has tables that find what they show', async () => {
+    await d.staff.publish('annex', filesOf(RECORD_FILES));
+    await signIn('batteries');
+    await chooseFiles({
+      'battery.yaml': 'programs: [exam, ../annex]\ncorrelation: [[1, 0.6], [0.6, 1]]',
+    });
+    await see('In the order in which you tick them: exam, annex');
+    await d.page.getByLabel('The battery’s id').fill('both');
+    await act('Publish battery');
+    expect((await d.staff.get('/v1/batteries')).batteries).toMatchObject([
+      {
+        id: 'both',
+        covariance: [
+          [1, 0.6],
+          [0.6, 1],
+        ],
+      },
+    ]);
+    const battery = (
+      await d.staff.send('POST', '/v1/batteries/both/sessions', { examineeId: 'b1' })
+    ).body;
+    await d.staff.send('POST', '/v1/programs/exam/corrections', {
+      itemId: 'I1',
+      action: 'drop',
+      reason: 'Unclear.',
+    });
+
+    const [{ sessions }, { alerts }] = [
+      await d.staff.get('/v1/programs/exam/sessions'),
+      await d.staff.get('/v1/programs/exam/alerts?subject=item'),
+    ];
+    const views = [
+      'exposure',
+      `items/${encodeURIComponent(MARKUP)}`,
+      'items/none',
+      'alerts?show=all',
+      `alerts/${alerts[0].id}`,
+      'field-test',
+      'field-test/F1',
+      'sessions',
+      'corrections',
+      'control',
+      `sessions/${sessions[0].id}`,
+    ];
+    let tables = 0;
+    for (const address of [
+      '',
+      'programs',
+      'parked',
+      'staff-actions',
+      'rollbacks',
+      'batteries',
+      'batteries/both',
+      `batteries/both/sessions/${battery.id}`,
+      ...views.map((view) => `programs/exam/${view}`),
+    ]) {
+      await open(address);
+      await expectAccessibleInLightAndDark();
+      for (const table of await d.page.locator('table.data-table').all()) {
+        const shown = (
+          await table.locator('tbody tr').first().locator('td:not([data-controls])').allInnerTexts()
+        )
+          .join(' ')
+          .replace(/\s+/g, ' ');
+        const filter = d.page.getByLabel(`Filter ${await table.getAttribute('aria-label')}`, {
+          exact: true,
+        });
+        await filter.fill(shown);
+        const count = filter.locator('xpath=../../../p');
+        await eventually(async () =>
+          expect([shown, await count.innerText()]).toEqual([
+            shown,
+            expect.stringMatching(/^[1-9]\d* of/),
+          ]),
+        );
+        tables++;
+      }
+      await expectAllOnPhone();
+    }
+    expect(tables).toBeGreaterThan(12);
+
+    await open('programs/exam/exposure');
+    const scroller = figure('Content areas, scrollable');
+    expect(
+      await scroller.evaluate(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth),
+    ).toBe(0);
+  });
+
+  test('a promotion and a rollback say what they do to the pool', async () => {
+    await drive('--examinees=25', '--seed=3');
+    await signIn('programs/exam/field-test');
+    await press('Promote');
+    await see(/The pool gains . items?: F/);
+    await confirm();
+    await see('promoted, in version 2');
+    await open('programs/exam/control');
+    await press('Make version 1 current');
+    await see(/The pool loses . promoted items?: F/);
+    expect((await d.staff.get('/v1/staff-actions?order=newest')).actions[0].description).toMatch(
+      /^Promoted F.* in version 2$/,
+    );
+  });
+
+  test('the DIF page plots labelled tests, shows labels as text, and takes another reference group', async () => {
+    await d.staff.publish('labelled', filesOf(RECORD_FILES));
+    for (let k = 0; k < 54; k++) {
+      const groups = { site: k < 26 ? MARKUP : 'plain' };
+      let session = (await d.staff.start('labelled', { examineeId: `g${k}`, groups })).body;
+      while (session.next)
+        session = (await d.staff.answer(session, 1 + ((k >> session.answered) & 1))).body;
+    }
+    await signIn('programs/labelled/dif');
+    await d.page.getByRole('img', { name: /DIF effect sizes of 3 items/ }).waitFor();
+    await d.page.getByRole('cell', { name: MARKUP }).first().waitFor();
+    await expectAccessibleInLightAndDark();
+    await d.page.getByLabel('Reference group').selectOption(MARKUP);
+    await see(`Every group against “${MARKUP}”`);
+    expect((await exportOf('DIF')).rows[0]).toMatchObject({
+      Program: 'labelled',
+      Variable: 'site',
+      'Reference group': `'${MARKUP}`,
+    });
+  });
+
+  test('report.html needs nothing else, and shows markup as text', async () => {
+    const out = join(d.folder, 'report');
+    await umbra([
+      'simulate',
+      d.program,
+      '--examinees=80',
+      '--workers=1',
+      `--leak=${MARKUP}`,
+      '--leak-share=0.7',
+      `--set=scores.subscores=[{ name: '<b>x</b>', items: 'KIND == "x"' }]`,
+      '--out',
+      out,
+    ]);
+    await d.page.goto(pathToFileURL(join(out, 'report.html')).href);
+    await d.page.getByRole('cell', { name: MARKUP }).waitFor();
+    await d.page.getByRole('table', { name: 'Subscores' }).getByText('<b>x</b>').waitFor();
+    expect(await d.page.locator('canvas').count()).toBe(6);
+    await expectAccessible();
+  });
+});
