@@ -15,7 +15,9 @@ export async function readRoomFile(path: string, column?: string): Promise<strin
   const header = compactHeaderKey(
     column === undefined || number !== undefined ? ID_HEADER : column,
   );
-  const named = rows[0].findIndex((cell) => compactHeaderKey(cell) === header);
+  const isHeader = (cell: string): boolean => compactHeaderKey(cell) === header;
+  // Titles may stand above the header.
+  const named = rows.find((cells) => cells.some(isHeader))?.findIndex(isHeader) ?? -1;
   const index =
     number ?? (named >= 0 ? named : column === undefined && filled.length === 1 ? filled[0] : -1);
   if (!filled.includes(index))
@@ -23,5 +25,13 @@ export async function readRoomFile(path: string, column?: string): Promise<strin
       { file: path, row: sheet.rows[0].row },
       `${column === undefined ? 'It has several columns' : `It has no column "${column}"`}. Give --column the name or the number of the one with the ids. This row has: ${rows[0].join(', ')}.`,
     );
-  return rows.slice(index === named ? 1 : 0).flatMap((cells) => cells[index] || []);
+  return sheet.rows.flatMap(({ row, cells: { [index]: id } }) => {
+    if (!id || isHeader(id)) return [];
+    if (/\p{Cc}/u.test(id))
+      throw InputError.at(
+        { file: path, row },
+        'The id holds a line break, a tab or another control character. Put one id in each row.',
+      );
+    return id;
+  });
 }

@@ -46,7 +46,7 @@ async function tryOut(method, path, body) {
 }
 const refusal = (detail) => ({ status: 412, body: { detail: expect.stringMatching(detail) } });
 const actions = async (program) =>
-  (await platform.get('/v1/staff-actions?limit=1000')).actions.filter(
+  (await platform.get('/v1/staff-actions?limit=1000&withExaminees=true')).actions.filter(
     (one) => one.program === program,
   );
 

@@ -13,7 +13,7 @@ type Action = ResponseBody<'/v1/staff-actions'>['actions'][number];
 const SOURCE: RowSource<Action> = {
   key: ['staff actions'],
   async read(page, signal) {
-    const params = { query: { order: 'newest' as const, ...page } };
+    const params = { query: { order: 'newest' as const, withExaminees: true, ...page } };
     const { actions, next } = await dataOf(api.GET('/v1/staff-actions', { params, signal }));
     return [actions, next];
   },

@@ -207,6 +207,7 @@ test('staff actions are listed and exported with who and why, and without any se
     ]),
   );
   const csv = await platform.get('/v1/staff-actions.csv');
+  expect(csv + JSON.stringify(actions)).not.toContain('own-person');
   expect(parse(csv, { columns: true }).map(({ action }) => action)).toEqual(
     actions.map(({ action }) => action),
   );

@@ -24,12 +24,15 @@ export class StaffActionsService {
     private readonly keys: ApiKeys,
   ) {}
 
-  async page({ programs }: KeyLimits, request: PageRequest): Promise<Page> {
+  async page(
+    { programs }: KeyLimits,
+    { withExaminees, ...request }: PageRequest & { withExaminees?: boolean },
+  ): Promise<Page> {
     const { rows, next } = await listStaffActions(this.background, programs, request);
     const names = new Map((await this.keys.list()).map(({ id, name }) => [id, name]));
     const examinees = await readExamineeIds(
       this.background,
-      rows.flatMap((row) => sessionIdOf(row) ?? []),
+      withExaminees ? rows.flatMap((row) => sessionIdOf(row) ?? []) : [],
     );
     const actions = rows.map(
       ({ position, at, type, description, program, stream, by, reason, details }) => ({

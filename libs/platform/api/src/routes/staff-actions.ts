@@ -18,7 +18,7 @@ const staffAction = z.object({
   examineeId: z
     .string()
     .optional()
-    .describe('For an action on a session, or on an alert about one.'),
+    .describe('Only with `withExaminees`, for an action on a session or on an alert about one.'),
   by: z.string().nullable().describe('The id of the key. Null for Umbra itself.'),
   byName: z.string().nullable().describe("The key's name, which after a sign-in is the person's."),
   reason: z.string().nullable(),
@@ -30,7 +30,14 @@ export const staffActions = {
     ...forStaff,
     path: '/v1/staff-actions',
     summary: 'List what staff have done',
-    query: z.strictObject({ ...page, order }),
+    query: z.strictObject({
+      ...page,
+      order,
+      withExaminees: z
+        .stringbool()
+        .optional()
+        .describe('Adds `examineeId`. Without it, the list identifies no examinee.'),
+    }),
     response: z.object({ actions: z.array(staffAction), next }),
   },
   exportStaffActions: {

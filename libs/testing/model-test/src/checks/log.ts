@@ -92,6 +92,7 @@ async function answersOf(
   ];
   const paths = [
     '/v1/staff-actions.csv',
+    '/v1/staff-actions?withExaminees=true&limit=1000',
     ...programs.flatMap(({ id }) => ofProgram.map((rest) => `/v1/programs/${id}${rest}`)),
     ...tests.flatMap(({ id }) => [`/v1/sessions/${id}`, `/v1/sessions/${id}/history`]),
     ...batterySessions.map(({ id }) => `/v1/battery-sessions/${id}/record`),
