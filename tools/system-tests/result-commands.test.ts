@@ -70,6 +70,11 @@ test('the commands revise a result, list its revisions, and erase its examinee',
   expect(await run('invalidate', id, '--reason=Used a phone.')).toMatch(/\(invalidated\)/);
   expect(await run('reinstate', id, '--reason=Appeal upheld.')).not.toMatch(/invalidated/);
 
+  // Later revisions do not change what the correction did.
+  expect(await run('corrections', 'exam', '--changes=1')).toMatch(
+    /Results that changed +1\n[^]*candidate-1 +4[\d.]+ Fail +5[\d.]+ Pass/,
+  );
+
   await waitForEntries(5);
   const listed = await run('results', 'exam', `--after=${next}`);
   expect(
@@ -99,9 +104,10 @@ test('the exam-day commands pause a room, quarantine an item after its dry run, 
   await run('pause', 'seat-2', '--alone', '--reason=Taken ill.');
   // One person's pause does not void the room's dry run.
   expect(await run(...pause, `--if-match=${etag}`)).toBe(
-    '1 test is paused.\nseat-2 was already paused, for: Taken ill.\nabsent has no test under way.\n',
+    '1 test is paused.\nseat-2 was already paused, for: Taken ill.\nNo test is found for absent: check the id.\n',
   );
-  expect(await run('status')).toContain('2 tests in day are paused.');
+  await run('close', 'day', '--reason=Fire alarm.');
+  expect(await run('status')).toMatch(/2 tests in day are paused[^]*day is closed/);
   expect(await run('resume', `--file=${list}`, '--reason=All clear.')).toMatch(
     /^1 test is resumed.*\nseat-2 stays paused/,
   );

@@ -20,6 +20,8 @@ export const useEncodedLocation: BaseLocationHook = () => {
 
 /** The program that the address names, and which of its sections. */
 export function useProgramRoute(): { id?: string; section?: string } {
-  const [, params] = useRoute<{ id: string; section?: string }>('/programs/:id/:section?/:detail?');
+  const [, params] = useRoute<{ id: string; section?: string }>(
+    '/programs/:id/:section?/:detail?/:part?',
+  );
   return params ? decodeParams(params) : {};
 }

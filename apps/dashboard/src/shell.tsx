@@ -27,15 +27,17 @@ import {
 import { useEffect, useLayoutEffect, useMemo, useState, type ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import { dropValuesOfEarlierSignIn } from './address-values';
-import { clock, whole } from './format';
+import { clock, counted, whole } from './format';
 import { SchemeSwitch } from './frame';
 import { IsLive, useFeed, type Feed } from './live/feed';
+import { useGet } from './live/queries';
 import { signOut } from './live/sign-out';
 import logo from './logo.svg';
 import { Actions } from './parts/action/actions';
 import { Notice, Tag } from './parts/layout';
 import { ExportSubject } from './parts/table/export';
 import { href, navigateTo, useProgramRoute } from './router';
+import { useScrollPlace } from './scroll-place';
 import { CurrentView } from './views';
 
 const SECTIONS: [path: string, label: string, LucideIcon][] = [
@@ -57,8 +59,8 @@ export function Shell(): ReactNode {
   useEffect(() => {
     setOpened(false);
     if (inProgram) setChosen(inProgram);
-    scrollTo(0, 0);
   }, [location, inProgram]);
+  useScrollPlace(location);
 
   useLayoutEffect(() => {
     dropValuesOfEarlierSignIn();
@@ -69,6 +71,10 @@ export function Shell(): ReactNode {
 
   const { programs = [], concerns = [] } = feed.status ?? {};
   const program = programs.find(({ id }) => id === (inProgram ?? chosen)) ?? programs.at(0);
+  const staff = useGet('/v1/staff', {}, 'action').data;
+  const concernCount = concerns.length > 0 && (
+    <Tag tone={concerns[0].urgent ? 'bad' : 'warn'}>{whole(concerns.length)}</Tag>
+  );
   const { item = 0, examinee = 0 } = program?.undecidedAlerts ?? {};
   const link = (
     to: string[],
@@ -117,7 +123,23 @@ export function Shell(): ReactNode {
             aria-label="Menu"
             aria-expanded={opened}
           />
-          <img src={logo} width={28} height={28} alt="" />
+          {concernCount && (
+            <Anchor
+              href={href()}
+              hiddenFrom="md"
+              aria-label={`${counted(concerns.length, 'concern')}: see the overview`}
+            >
+              {concernCount}
+            </Anchor>
+          )}
+          <Box
+            component="img"
+            src={logo}
+            w={28}
+            h={28}
+            alt=""
+            visibleFrom={concernCount ? 'xs' : undefined}
+          />
           <Text fw={700} size="lg" visibleFrom="xs">
             Umbra
           </Text>
@@ -141,15 +163,7 @@ export function Shell(): ReactNode {
         aria-label="Views"
         className={opened ? undefined : 'closed'}
       >
-        {link(
-          [],
-          'Overview',
-          Activity,
-          location === '/',
-          concerns.length > 0 && (
-            <Tag tone={concerns[0].urgent ? 'bad' : 'warn'}>{whole(concerns.length)}</Tag>
-          ),
-        )}
+        {link([], 'Overview', Activity, location === '/', concernCount)}
         {link(['programs'], 'Programs', FolderUp, /^\/(programs\/?$|simulations\/)/.test(location))}
         {link(['batteries'], 'Batteries', Layers, location.startsWith('/batteries'))}
         {link(['staff-actions'], 'Staff actions', ScrollText, location === '/staff-actions')}
@@ -160,6 +174,7 @@ export function Shell(): ReactNode {
               mb="xs"
               size="sm"
               label="Program"
+              data-keeps-focus
               value={program.id}
               data={programs.map(({ id }) => id)}
               onChange={({ target: { value } }) =>
@@ -184,6 +199,12 @@ export function Shell(): ReactNode {
               ),
             )}
           </>
+        )}
+        {staff && (
+          <Text size="xs" c="dimmed" mt="auto" pt="md">
+            Signed in as {staff.ownName} ({staff.ownRole})
+            {feed.status?.limited && `, for ${programs.map(({ id }) => id).join(', ')} only`}
+          </Text>
         )}
       </AppShell.Navbar>
       <AppShell.Main className={stale ? 'stale' : undefined}>

@@ -213,7 +213,7 @@ test('a publication and a rollback say beforehand which items they drop, and eac
     const { warnings, notes } = await tryOut(...request);
     expect(warnings).toContain('The field test loses 2 items: F2, F3.');
     expect(notes).toContain('1 test under way keeps its own version.');
-    expect(notes).not.toMatch(/other parameters|settings differ/);
+    expect(notes + warnings).not.toMatch(/other parameters|setting/);
   }
   await send('PUT', 'programs/dropping?current=false', formOf(files, 'For later.'));
   expect(await actions('dropping')).toMatchObject([
@@ -331,14 +331,22 @@ describe('a room', () => {
       await start('room', 'r3'),
     ];
     await Promise.all([start('annex', 'r4'), start('room', 'next door')]);
-    const examineeIds = ['r1', 'r2', 'r3', 'r4', 'r4', 'absent'];
+    await send('POST', `sessions/${await start('room', 'gone')}/end`, { reason: undefined });
+    const examineeIds = ['r1', 'r2', 'r3', 'r4', 'r4', 'absent', 'gone'];
     expect((await send('POST', 'rooms/resume', { examineeIds })).body.changed).toBe(0);
     await send('POST', `sessions/${before}/pause`, { reason: 'A phone.' });
     expect(
       (await send('POST', 'rooms/pause', { examineeIds, reason: 'Fire.' })).body,
-    ).toMatchObject({ changed: 3, withoutTest: ['absent'] });
+    ).toMatchObject({ changed: 3, withoutTest: ['absent', 'gone'], unknown: ['absent'] });
     await send('POST', `sessions/${during}/pause`, { reason: 'Notes.' });
     expect([await paused('room'), await paused('annex')]).toEqual([['r1', 'r2', 'r3'], ['r4']]);
+    const { sessions } = await platform.get('/v1/programs/room/sessions?paused=true');
+    expect(
+      sessions.map(({ pause }) => [
+        pause.reason,
+        Date.parse(pause.limitAt) - Date.parse(pause.since),
+      ]),
+    ).toEqual(['Fire.', 'A phone.', 'Notes.'].map((why) => [why, 24 * 3600_000]));
 
     const resume = await tryOut('POST', 'rooms/resume', { examineeIds });
     expect(resume.warnings).toMatch(
@@ -386,13 +394,21 @@ describe('a room', () => {
     const { key } = (
       await platform.send('POST', '/v1/keys', { role: 'operations', programs: ['room'] })
     ).body;
-    const pause = (body) =>
-      new DeliveryPlatform(system.url, key).send('POST', '/v1/rooms/pause', {
+    const pause = (body, suffix = '') =>
+      new DeliveryPlatform(system.url, key).send('POST', `/v1/rooms/pause${suffix}`, {
         examineeIds: ['t1', 't2'],
         reason,
         ...body,
       });
     expect((await pause({ program: 'annex' })).status).toBe(404);
-    expect((await pause()).body).toMatchObject({ changed: 1, withoutTest: ['t2'] });
+    expect((await pause({}, '/dry-run')).body.consequences).toContainEqual({
+      text: expect.stringContaining('Your key reaches only room.'),
+      warning: true,
+    });
+    expect((await pause()).body).toMatchObject({
+      changed: 1,
+      withoutTest: ['t2'],
+      unknown: ['t2'],
+    });
   });
 });

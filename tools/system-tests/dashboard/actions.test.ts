@@ -99,6 +99,13 @@ inChromium(() => {
     await see('The test was reinstated');
 
     await page.getByRole('link', { name: 'Correction 1' }).click();
+    await see('Falls below Pass (500)');
+    await expectAccessible();
+    await expectAllOnPhone();
+    expect((await exportOf('Who moved')).rows).toMatchObject([
+      { 'Test taker': 'one/of many', Item: 'A', Correction: expect.stringContaining('rescored') },
+    ]);
+    await page.getByRole('link', { name: 'All corrections' }).click();
     await act('Undo the correction of item A');
     await see('Correction 2 is done');
     const { history } = await staff.get(`/v1/sessions/${session.id}/history`);
@@ -251,7 +258,7 @@ inChromium(() => {
     await page.getByLabel('The column with the ids').selectOption('1');
     await act('Pause these tests', 'Fire alarm.');
     await see('2 tests are paused');
-    await see('No test is under way for: absent.');
+    await see('No test is found for: absent.');
     expect(await paused()).toEqual([true, false, true]);
     await page.getByLabel('Resume', { exact: true }).check();
     await act('Resume these tests');

@@ -63,6 +63,7 @@ inChromium(() => {
     await tab.getByLabel('Key', { exact: true }).waitFor();
     for (const page of [d.page, tab]) expect(await page.evaluate('sessionStorage.length')).toBe(0);
     await signIn(null, key);
+    await see('(operations), for exam only');
     await see('As of');
     await d.page.goBack();
     await d.page.getByRole('link', { name: 'private person' }).waitFor();
@@ -136,6 +137,35 @@ inChromium(() => {
     await open('');
     await d.page.getByRole('link', { name: 'See who is paused' }).click();
     await eventually(async () => expect(await people()).toEqual(['the oldest']));
+  });
+
+  test('Back returns to the place on the page, and the keyboard keeps its place while a view changes', async () => {
+    const { page } = d;
+    await d.staff.publish('next', filesOf(RECORD_FILES));
+    await signIn('programs/exam/exposure');
+    const item = page.getByRole('table', { name: 'Items' }).getByRole('link').first();
+    await item.scrollIntoViewIfNeeded();
+    const top = await page.evaluate('scrollY');
+    expect(top).toBeGreaterThan(0);
+    await item.click();
+    await see('Scores on this item');
+    expect(await page.evaluate('scrollY')).toBe(0);
+    await page.goBack();
+    await eventually(async () => expect(await page.evaluate('scrollY')).toBe(top));
+
+    await open('programs/exam/alerts');
+    await see('No alert is waiting in exam.');
+    await page.getByLabel('Program', { exact: true }).focus();
+    await page.keyboard.press('n');
+    await see('No alert is waiting in next.');
+    expect(await page.locator('nav select:focus').count()).toBe(1);
+
+    await open('programs');
+    await press('Use as a draft: version 1 of next');
+    await page.getByLabel('Settings to change').fill('exposure.maxRate=4');
+    await button('Check').press('Enter');
+    await see('The changed settings have 1 error');
+    expect(await page.locator(':focus').innerText()).toBe('Check');
   });
 
   test('a lost connection is plain to see, keeps what was typed, and the page recovers by itself', async () => {

@@ -78,6 +78,11 @@ inChromium(() => {
     await enter('Overview');
     await see(`Item ${MARKUP} in exam has a confirmed leak, and is still in use.`);
     await enter('Open its alert');
+    // A phone hides the menu, so its header must show that something is wrong.
+    const size = page.viewportSize();
+    await page.setViewportSize({ width: 360, height: 740 });
+    await page.getByRole('link', { name: /concerns: see the overview/ }).waitFor();
+    await page.setViewportSize(size);
     await enter('Quarantine item');
     await see('standard error');
     await expectAccessibleInLightAndDark();

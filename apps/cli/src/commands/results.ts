@@ -82,8 +82,14 @@ function addCorrectionCommands(umbra: Command): void {
     umbra,
     'corrections',
     "list a program's corrections, with their progress",
-    ['literacy'],
-  ).argument('<program>', PROGRAM_HELP);
+    ['literacy', 'literacy --changes 1'],
+  )
+    .argument('<program>', PROGRAM_HELP)
+    .option(
+      '--changes <number>',
+      'list the results that this correction has changed',
+      wholeNumber(1, 1e6),
+    );
   list.action(async (program: string) =>
     (await import('../live/corrections')).listCorrections(program, list.opts()),
   );

@@ -9,7 +9,7 @@ import { scoreText, shortNumber } from './result-text';
 
 type Request = Input<typeof routes.correctItem>['body'];
 type Correction = Output<typeof routes.getCorrection>;
-type Preview = NonNullable<Output<typeof routes.correctItem>['preview']>;
+type Changes = Output<typeof routes.getCorrectionChanges>;
 
 export interface CorrectOptions
   extends ActionOptions, Pick<Request, 'action' | 'reason' | 'scores' | 'startedBefore'> {
@@ -20,6 +20,7 @@ export interface CorrectOptions
 
 const POLL_MS = 250;
 const ROWS_PER_TABLE = 1000;
+const MOST_CHANGES = 200_000;
 
 export function correct(program: string, itemId: string, options: CorrectOptions): Promise<void> {
   const { action, reason, parameter: parameters, scores, startedBefore } = options;
@@ -44,7 +45,11 @@ export function correct(program: string, itemId: string, options: CorrectOptions
   });
 }
 
-export async function listCorrections(program: string, options: ClientOptions): Promise<void> {
+export async function listCorrections(
+  program: string,
+  options: ClientOptions & { changes?: number },
+): Promise<void> {
+  if (options.changes !== undefined) return listChanges(program, options.changes, options);
   const { corrections } = await withClient(options, (client) =>
     dataOf(client.GET('/v1/programs/{id}/corrections', { params: { path: { id: program } } })),
   );
@@ -62,6 +67,15 @@ export async function listCorrections(program: string, options: ClientOptions): 
       one.reason,
     ]),
   ]);
+}
+
+async function listChanges(id: string, number: number, options: ClientOptions): Promise<void> {
+  const params = { path: { id, number }, query: { limit: MOST_CHANGES } };
+  const changes = await withClient(options, (client) =>
+    dataOf(client.GET('/v1/programs/{id}/corrections/{number}/changes', { params })),
+  );
+  if (options.json) printJson(changes);
+  else printChanges([['Results that changed', changes.moved]], changes);
 }
 
 async function waitUntilDone(
@@ -94,17 +108,27 @@ function printForecast(
   { json }: ClientOptions,
 ): void {
   if (json) return printJson({ dryRun: true, correction: null, ...forecast });
-  printPreview(forecast.preview);
+  const { tests, running, moved, sessions } = forecast.preview;
+  printChanges(
+    [
+      ['Ended tests with the item', tests],
+      ['Running tests with the item', running],
+      ['Results that would change', moved],
+    ],
+    forecast.preview,
+  );
+  if (moved > sessions.length)
+    print(`... and ${moved - sessions.length} more, which --limit lists.`);
   print('');
   printDryRun(forecast);
 }
 
-function printPreview(preview: Preview): void {
-  const { tests, running, moved, meanChange, largestChange, levelChanges, sessions } = preview;
+function printChanges(
+  totals: [string, number][],
+  { meanChange, largestChange, levelChanges, sessions }: Changes,
+): void {
   printTable([
-    ['Ended tests with the item', tests],
-    ['Running tests with the item', running],
-    ['Results that would change', moved],
+    ...totals,
     ...(meanChange === null ? [] : [['Mean change in theta', changeText(meanChange)]]),
     ...(largestChange === null ? [] : [['Largest change in theta', shortNumber(largestChange)]]),
     ...levelChanges.map((change) => [
@@ -127,7 +151,6 @@ function printPreview(preview: Preview): void {
       ...rows.slice(first, first + ROWS_PER_TABLE),
     ]);
   }
-  if (moved > rows.length) print(`... and ${moved - rows.length} more, which --limit lists.`);
 }
 
 function changeText(change: number | null): string {

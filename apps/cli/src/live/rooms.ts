@@ -49,5 +49,10 @@ export async function actOnRoom(
       print(
         `${test.examineeId} ${UNCHANGED[test.outcome]}${test.pausedFor ? `, for: ${test.pausedFor}` : '.'}`,
       );
-  for (const id of answer.withoutTest) print(`${id} has no test under way.`);
+  for (const id of answer.withoutTest)
+    print(
+      answer.unknown.includes(id)
+        ? `No test is found for ${id}: check the id.`
+        : `The test of ${id} has already ended.`,
+    );
 }

@@ -37,7 +37,9 @@ export function listSessions(
             one.id,
             one.examineeId,
             one.startedAt,
-            one.paused ? 'paused' : one.status,
+            one.pause
+              ? `paused until ${one.pause.limitAt} at most${one.pause.reason ? `, for: ${one.pause.reason}` : ''}`
+              : one.status,
             one.answered,
             outcomeText(one),
           ]),

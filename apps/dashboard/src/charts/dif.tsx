@@ -52,7 +52,10 @@ function optionFor(points: readonly Point[], colours: Colours): EChartsOption {
   const cut = cutEnds(points, limit);
   return {
     legend: {
-      data: [...CLASSES.map(({ name }) => `Class ${name}`), ...(cut.length > 0 ? [GOES_ON] : [])],
+      data: [
+        ...CLASSES.map(({ name }) => `Class ${name}`),
+        ...(cut.length > 0 ? [{ name: GOES_ON, icon: 'path://M0 -5L5 5L0 2L-5 5Z' }] : []),
+      ],
     },
     tooltip: {
       trigger: 'item',

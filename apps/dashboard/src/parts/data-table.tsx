@@ -2,6 +2,7 @@ import { ActionIcon, Button, Group, Text, TextInput } from '@mantine/core';
 import { ChevronLeft, ChevronRight, Download, Search } from 'lucide-react';
 import { use, useDeferredValue, useMemo, type ReactNode } from 'react';
 import { counted, whole } from '../format';
+import { BusyButton } from './busy-button';
 import { downloadCsv } from './download';
 import { Empty } from './layout';
 import type { Column } from './table/column';
@@ -103,17 +104,17 @@ export function DataTable<Row>({
             onPage={(next) => change({ page: next })}
           />
         )}
-        <Button
+        <BusyButton
           size="xs"
           variant="default"
           flex="none"
           leftSection={<Download size={14} />}
           aria-label={`Export ${name}`}
-          loading={rest?.isExporting}
+          busy={rest?.isExporting}
           onClick={() => (rest ? rest.readAll(save) : save())}
         >
           Export
-        </Button>
+        </BusyButton>
       </Group>
       <div
         key={page}

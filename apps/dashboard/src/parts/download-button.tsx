@@ -1,7 +1,7 @@
-import { Button } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { dataOf } from '../live/api';
+import { BusyButton } from './busy-button';
 import { download } from './download';
 import { Refused } from './loaded';
 
@@ -20,14 +20,14 @@ export function DownloadButton({
   });
   return (
     <div>
-      <Button
+      <BusyButton
         size="xs"
         variant="default"
-        loading={isPending}
+        busy={isPending}
         onClick={() => mutate(undefined, { onSuccess: (content) => download(file, content) })}
       >
         {children}
-      </Button>
+      </BusyButton>
       <Refused error={error} />
     </div>
   );

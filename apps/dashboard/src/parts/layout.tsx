@@ -73,7 +73,10 @@ export function Page({
   const heading = useRef<HTMLHeadingElement>(null);
   // Focusing the heading makes a screen reader announce the new view, and the Tab key start from
   // its top.
-  useEffect(() => heading.current?.focus({ preventScroll: true }), []);
+  useEffect(() => {
+    if (!document.activeElement?.matches('[data-keeps-focus]'))
+      heading.current?.focus({ preventScroll: true });
+  }, []);
   useEffect(() => void (document.title = `${title} · Umbra`), [title]);
   const outer = use(ExportSubject);
   const subject = useMemo(() => ({ ...outer, Page: title }), [outer, title]);
@@ -81,6 +84,11 @@ export function Page({
     <Stack gap="md">
       <Group justify="space-between" align="flex-end">
         <div style={{ minWidth: 0 }}>
+          {outer.Program && (
+            <Text size="sm" fw={600} c="dimmed">
+              {outer.Program}
+            </Text>
+          )}
           <Title order={1} size="h2" ref={heading} tabIndex={-1}>
             {title}
           </Title>

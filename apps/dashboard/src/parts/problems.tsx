@@ -12,7 +12,7 @@ const COLUMNS: Column<Problem>[] = [
     show: ({ severity }) =>
       severity === 'error' ? <Tag tone="bad">Error</Tag> : <Tag tone="warn">Warning</Tag>,
   },
-  { name: 'File', value: ({ file }) => file },
+  { name: 'File', value: ({ file }) => (file === '--set' ? 'Settings to change' : file) },
   numbers('Row', ({ row }) => row),
   { name: 'Column', value: ({ column }) => column },
   { name: 'Problem', value: ({ message }) => message, width: 280 },

@@ -25,7 +25,7 @@ export function AffectedSessions({ id, program }: Alert): ReactNode {
       times('Ended', ({ endedAt }) => endedAt),
       { name: 'Status', value: ({ status }) => SESSION_STATUSES[status][1] },
       numbers('On the item', ({ score }) => score),
-      numbers('Score', ({ original }) => original?.theta ?? null, fixed),
+      numbers('Ability', ({ original }) => original?.theta ?? null, fixed),
       numbers('Without the item', ({ withoutItem }) => withoutItem?.theta ?? null, fixed),
       numbers('Without all flagged', ({ withoutAll }) => withoutAll?.theta ?? null, fixed),
     ],

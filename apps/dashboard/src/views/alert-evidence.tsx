@@ -14,7 +14,7 @@ export function AlertEvidence({
   threshold,
 }: Alert): ReactNode {
   return (
-    <Panel title="Evidence">
+    <Panel title="Evidence" note="As it stood when the alert was raised.">
       <Stack gap="md">
         {review && <Comparisons {...review} />}
         {review && <Text size="sm">{rarityOf(subject, review)}</Text>}

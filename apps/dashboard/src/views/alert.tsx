@@ -27,7 +27,7 @@ export function AlertView({ id }: { id: string }): ReactNode {
       <Loaded query={query}>
         {(alert) => (
           <>
-            <Notice tone="warn" title="What was seen">
+            <Notice tone="warn" title="What was seen when it was raised">
               {alert.message}{' '}
               <Link
                 to={
@@ -104,7 +104,7 @@ function Decision({ id, status, history, subject, subjectId }: Alert): ReactNode
   return (
     <Panel
       title="Decision"
-      note={`Acknowledge it while you look. ${subject === 'item' ? 'Confirming does not quarantine the item.' : 'Unless it is dismissed, this test does not help to calibrate new items.'}`}
+      note={`${status === 'open' ? 'Acknowledge it while you look. ' : ''}${subject === 'item' ? 'Confirming does not quarantine the item.' : 'Confirming changes no result: to void it, open the session. Unless it is dismissed, this test does not help to calibrate new items.'}`}
     >
       <Stack gap="sm">
         <Group gap="sm">

@@ -92,7 +92,7 @@ function Queue({
         source={source}
         columnsFor={columnsFor}
         keyOf={(alert) => alert.id}
-        empty={shown === 'undecided' ? 'No alert is waiting.' : 'There is none.'}
+        empty={shown === 'undecided' ? `No alert is waiting in ${id}.` : 'There is none.'}
       />
     </Panel>
   );

@@ -1,9 +1,9 @@
-import { Button } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { setViewValues, useAddressValues } from '../address-values';
 import { counted, moment } from '../format';
 import { api, dataOf } from '../live/api';
+import { BusyButton } from '../parts/busy-button';
 import { DifPanels } from '../parts/dif-panels';
 import { Empty, Page } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
@@ -35,9 +35,9 @@ export function DifView({ id }: { id: string }): ReactNode {
         `Items of ${id} that are harder for one group than for another of equal ability · ${data.truncated ? 'the newest ' : ''}${counted(data.tests, 'test')}, as of ${moment(data.asOf)}`
       }
       aside={
-        <Button variant="default" loading={query.isFetching} onClick={() => void query.refetch()}>
+        <BusyButton variant="default" busy={query.isFetching} onClick={() => void query.refetch()}>
           Refresh
-        </Button>
+        </BusyButton>
       }
     >
       <Loaded query={query}>

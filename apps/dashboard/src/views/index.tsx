@@ -9,6 +9,7 @@ import { BatteriesView } from './batteries/batteries';
 import { BatterySessionView } from './batteries/battery-session';
 import { BatterySessionsView } from './batteries/battery-sessions';
 import { ControlView } from './control/control';
+import { CorrectionChangesView } from './corrections/correction-changes';
 import { CorrectionsView } from './corrections/corrections';
 import { DifView } from './dif';
 import { ExposureView } from './exposure';
@@ -87,6 +88,9 @@ export function CurrentView({ feed }: { feed: Feed }): ReactNode {
       ))}
       {route('/programs/:id/sessions/:sessionId', ({ sessionId }) => (
         <SessionView id={sessionId} />
+      ))}
+      {route('/programs/:id/corrections/:number/changes', ({ id, number }) => (
+        <CorrectionChangesView id={id} number={Number(number)} />
       ))}
       {route('/programs/:id/corrections/:itemId?', ({ id, itemId }) => (
         <CorrectionsView id={id} itemId={itemId} />

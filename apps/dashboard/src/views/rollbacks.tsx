@@ -48,7 +48,7 @@ export function RollbacksView(): ReactNode {
   return (
     <Page
       title="Rollbacks"
-      note="The database went back in time, as after a failover to a standby that was behind. Tests go on from what it holds. The list has what the running services remembered, so it may be incomplete."
+      note="A database can go back in time, as after a failover to a standby that was behind. Tests then go on from what it holds. The list has what the running services remembered, so it may be incomplete."
     >
       <Loaded query={query}>
         {({ rollbacks }) => (

@@ -135,7 +135,7 @@ export function RoomPause({ id }: { id: string }): ReactNode {
           )}
           <Checkbox
             label={`Only their tests of ${id}`}
-            description="Otherwise their tests of every program, such as the subtests of a battery."
+            description="Otherwise their tests of every program that your key reaches, such as the subtests of a battery."
             checked={onlyThisProgram}
             onChange={({ target }) => change({ onlyThisProgram: target.checked })}
           />
@@ -145,17 +145,22 @@ export function RoomPause({ id }: { id: string }): ReactNode {
   );
 }
 
-function outcomeOf(kind: Room['kind'], { changed, tests, withoutTest }: RoomAnswer): Outcome {
+function outcomeOf(
+  kind: Room['kind'],
+  { changed, tests, withoutTest, unknown }: RoomAnswer,
+): Outcome {
   const left = tests
     .filter(({ outcome }) => outcome === 'left-paused')
     .map(({ examineeId }) => examineeId);
+  const ended = withoutTest.filter((id) => !unknown.includes(id));
   const lines = [
     left.length > 0 && `Still paused, for another reason: ${left.join(', ')}.`,
-    withoutTest.length > 0 && `No test is under way for: ${withoutTest.join(', ')}.`,
+    unknown.length > 0 && `No test is found for: ${unknown.join(', ')}.`,
+    ended.length > 0 && `Already ended: ${ended.join(', ')}.`,
   ].filter(Boolean);
   return {
     title: `${counted(changed, 'test is', 'tests are')} ${kind}d`,
-    tone: lines.length > 0 ? 'warn' : 'good',
+    tone: left.length + unknown.length > 0 ? 'warn' : 'good',
     text: lines.join(' '),
   };
 }

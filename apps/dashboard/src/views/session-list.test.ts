@@ -4,11 +4,15 @@ test.each([
   [{}, 'All sessions', 'No one has started a test yet.'],
   [{ status: 'active' }, 'Sessions: under way', 'No session matches.'],
   [{ version: 2 }, 'Sessions: version 2', 'No session matches.'],
-  [{ examineeId: 'e-1' }, 'Sessions of e-1', 'No test taker has this id.'],
+  [
+    { examineeId: 'e-1' },
+    'Sessions of e-1',
+    'No test taker of math has this id. Check the id, or choose another program.',
+  ],
   // The test taker may well exist, with a session of another status.
   [{ examineeId: 'e-1', status: 'paused' }, 'Sessions of e-1: paused', 'No session matches.'],
 ])('the list filtered by %j is titled "%s", and says "%s" if empty', (filter, title, empty) => {
-  expect([titleOf(filter), emptyTextOf(filter)]).toEqual([title, empty]);
+  expect([titleOf(filter), emptyTextOf('math', filter)]).toEqual([title, empty]);
 });
 
 test('an address gives the filter, and a value that means nothing is passed over', () => {

@@ -76,7 +76,9 @@ export function titleOf({ examineeId, status, version }: SessionFilter): string 
   return narrowed ? `${whose}: ${narrowed}` : whose;
 }
 
-export function emptyTextOf(filter: SessionFilter): string {
+export function emptyTextOf(program: string, filter: SessionFilter): string {
   if (isNarrowed(filter)) return 'No session matches.';
-  return filter.examineeId ? 'No test taker has this id.' : 'No one has started a test yet.';
+  return filter.examineeId
+    ? `No test taker of ${program} has this id. Check the id, or choose another program.`
+    : 'No one has started a test yet.';
 }

@@ -35,6 +35,11 @@ const ACCOMMODATIONS: Column<Session> = {
   show: Accommodations,
 };
 
+const PAUSE: Column<Session>[] = [
+  { name: 'Paused for', value: ({ pause }) => pause?.reason ?? null, width: 140 },
+  times('Resume by', ({ pause }) => pause?.limitAt ?? null),
+];
+
 /** The column, struck through for a session that is invalidated. */
 function ofResult(column: Column<Session>): Column<Session> {
   const { value, show = value } = column;
@@ -65,6 +70,7 @@ function columnsOf(id: string, sessions: readonly Session[]): Column<Session>[] 
       show: SessionStatus,
     },
     ...(sessions.some(ACCOMMODATIONS.value) ? [ACCOMMODATIONS] : []),
+    ...(sessions.some(({ pause }) => pause) ? PAUSE : []),
     times('Started', ({ startedAt }) => startedAt),
     numbers('Answers', ({ answered }) => answered),
     ...(results.some((result) => result.scaled !== undefined)
@@ -125,7 +131,7 @@ export function SessionsView({ id }: { id: string }): ReactNode {
           source={source}
           columnsFor={columnsFor}
           keyOf={(session) => session.id}
-          empty={emptyTextOf(filter)}
+          empty={emptyTextOf(id, filter)}
         />
       </Panel>
     </Page>

@@ -6,6 +6,7 @@ import { percent } from '../format';
 import { api, dataOf } from '../live/api';
 import { Link, Notice, Page, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
+import { ExportSubject } from '../parts/table/export';
 import { RunReport } from '../report/run-report';
 import { href } from '../router';
 
@@ -25,7 +26,12 @@ export const SimulationView = memo(function SimulationView({ id }: { id: string 
     >
       <Loaded query={query}>
         {({ status, progress, failure, report }) => {
-          if (report) return <RunReport report={report as unknown as Report} />;
+          if (report)
+            return (
+              <ExportSubject value={{ Simulation: id }}>
+                <RunReport report={report as unknown as Report} />
+              </ExportSubject>
+            );
           if (failure)
             return (
               <Notice tone="bad" title="The simulation failed">

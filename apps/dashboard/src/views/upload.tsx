@@ -1,4 +1,4 @@
-import { Button, Checkbox, Group, NumberInput, Textarea, TextInput } from '@mantine/core';
+import { Checkbox, Group, NumberInput, Textarea, TextInput } from '@mantine/core';
 import { useMutation, useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { counted, whole } from '../format';
@@ -6,6 +6,7 @@ import { actionRequest } from '../live/action-request';
 import { api, ApiError, dataOf, type ResponseBody } from '../live/api';
 import { ActionButton } from '../parts/action-form';
 import type { StaffAction } from '../parts/action/staff-action';
+import { BusyButton } from '../parts/busy-button';
 import { Link, Notice, Panel } from '../parts/layout';
 import { Refused } from '../parts/loaded';
 import { Problems } from '../parts/problems';
@@ -72,13 +73,13 @@ export function Upload({
                 onChange={({ target }) => change({ settings: target.value, check: null })}
               />
               <Group align="flex-end" gap="md">
-                <Button
+                <BusyButton
                   variant="default"
-                  loading={check.isFetching}
+                  busy={check.isFetching}
                   onClick={() => onChange(withFiles(draft, draft.files))}
                 >
                   Check
-                </Button>
+                </BusyButton>
                 <Group align="flex-end" gap="xs">
                   <NumberInput
                     label="Simulated test takers"
@@ -90,10 +91,10 @@ export function Upload({
                     value={draft.examinees}
                     onChange={(examinees) => change({ examinees })}
                   />
-                  <Button
+                  <BusyButton
                     variant="default"
                     disabled={isFaulty}
-                    loading={simulate.isPending}
+                    busy={simulate.isPending}
                     onClick={() =>
                       simulate.mutate(draft, {
                         onSuccess: (job) => navigateTo('simulations', job.id),
@@ -101,7 +102,7 @@ export function Upload({
                     }
                   >
                     Simulate
-                  </Button>
+                  </BusyButton>
                 </Group>
                 <Group align="flex-end" gap="xs">
                   <TextInput
@@ -175,7 +176,8 @@ function publication(
 }
 
 function Findings({ ok, problems, minLength, length, items, battery }: Check): ReactNode {
-  const errors = problems.filter(({ severity }) => severity === 'error').length;
+  const errors = problems.filter(({ severity }) => severity === 'error');
+  const isInSettings = errors.every(({ file }) => file === '--set');
   return (
     <>
       {battery && (
@@ -186,11 +188,17 @@ function Findings({ ok, problems, minLength, length, items, battery }: Check): R
       )}
       <Notice
         tone={ok ? 'good' : 'bad'}
-        title={ok ? 'The files are ready' : `The files have ${counted(errors, 'error')}`}
+        title={
+          ok
+            ? 'The files are ready'
+            : `The ${isInSettings ? 'changed settings' : 'files'} have ${counted(errors.length, 'error')}`
+        }
       >
         {ok
           ? `A test has ${[...new Set([minLength, length])].map(whole).join(' to ')} of the pool's ${whole(items)} items.`
-          : 'Mend them, and choose the changed files again.'}
+          : isInSettings
+            ? 'Mend what you typed, and check again.'
+            : 'Mend them, and choose the changed files again.'}
       </Notice>
     </>
   );

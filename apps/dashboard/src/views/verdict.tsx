@@ -45,11 +45,12 @@ function linkOf({
 }
 
 /** The server's list of concerns, which is all that decides whether all is well. */
-export function Verdict({ concerns, limited }: Pick<Status, 'concerns' | 'limited'>): ReactNode {
+export function Verdict({ concerns, limited, programs }: Status): ReactNode {
   if (concerns.length === 0)
     return (
       <Notice large tone="good" title="All is well">
         Every service is running, and nothing waits for a decision or a remedy.
+        {limited && ` Your key sees only ${programs.map(({ id }) => id).join(', ')}.`}
       </Notice>
     );
   const [urgent, others] = [true, false].map((wanted) =>

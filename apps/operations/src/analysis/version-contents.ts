@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { filesOf, type Program, type ProgramSource } from '@umbra/program';
 import { columnOf, isMissing, Problems, readSheet, tableOf, type SourceFile } from '@umbra/tables';
-import { withoutNoise } from '../programs/without-noise';
+import { leavesOf } from '../programs/leaves';
 import { tablesOf, type VersionTables } from './version-tables';
 
 /**
@@ -30,16 +30,6 @@ export async function contentsOf(
       files.map(({ name, bytes }) => [name, createHash('sha256').update(bytes).digest('hex')]),
     ),
   };
-}
-
-/** Each value in nested objects, as JSON under its dotted name. A list is one value. */
-function leavesOf(object: object, prefix = ''): [string, string][] {
-  return Object.entries(object).flatMap(([key, value]: [string, unknown]): [string, string][] => {
-    if (value === undefined) return [];
-    return typeof value === 'object' && value !== null && !Array.isArray(value)
-      ? leavesOf(value, `${prefix}${key}.`)
-      : [[prefix + key, JSON.stringify(value, withoutNoise)]];
-  });
 }
 
 /** The filled cells of each row, by the row's id. */

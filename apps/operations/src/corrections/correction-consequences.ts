@@ -54,7 +54,7 @@ export function describeCorrection(
   const levels = levelChanges.reduce((sum, change) => sum + change.tests, 0);
   const unfinished = all.find(({ finished }) => !finished);
   return [
-    `Item ${itemId} ${EFFECTS[action]}, in ${startedBefore ? `the tests that started before ${startedBefore}` : 'ended, running and future tests'}.`,
+    `Item ${itemId} ${EFFECTS[action]}, in ${startedBefore ? `the tests that started before ${startedBefore}` : 'every test that has it, however early: ended, running and future ones'}.`,
     `So far ${counted(tests, 'ended test')} and ${counted(running, 'running one')} have it. ${counted(moved, 'result changes', 'results change')}.`,
     levels > 0 &&
       warning(`${counted(levels, 'test taker gets', 'test takers get')} another level.`),

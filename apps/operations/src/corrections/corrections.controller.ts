@@ -39,12 +39,29 @@ export class CorrectionsController {
   }
 
   @Serves(routes.getCorrection)
-  async get(
+  get(
     @ApiRequest() { params }: Input<typeof routes.getCorrection>,
   ): Promise<Output<typeof routes.getCorrection>> {
+    return this.find(params);
+  }
+
+  @Serves(routes.getCorrectionChanges)
+  async changes(
+    @ApiRequest() { params, query }: Input<typeof routes.getCorrectionChanges>,
+  ): Promise<Output<typeof routes.getCorrectionChanges>> {
+    return this.corrections.changesBy(params.id, await this.find(params), query.limit);
+  }
+
+  private async find({
+    id,
+    number,
+  }: {
+    id: string;
+    number: number;
+  }): Promise<Output<typeof routes.getCorrection>> {
     return (
-      (await this.corrections.list(params.id)).at(params.number - 1) ??
-      HttpError.throw(404, `The program has no correction ${params.number}.`)
+      (await this.corrections.list(id)).at(number - 1) ??
+      HttpError.throw(404, `The program has no correction ${number}.`)
     );
   }
 }

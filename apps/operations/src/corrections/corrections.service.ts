@@ -101,7 +101,24 @@ export class CorrectionsService {
     const preview = new CorrectionPreview(limit);
     for await (const { ids } of this.reached.batches(program, correction.itemId))
       for (const session of await this.reached.among(ids, correction)) preview.add(session);
+    return this.withExaminees(preview);
+  }
 
+  /** What a correction has done so far, read from the revisions that it made. */
+  async changesBy(
+    program: string,
+    { itemId, number }: CorrectionView,
+    limit: number,
+  ): Promise<Output<typeof routes.getCorrectionChanges>> {
+    const changes = new CorrectionPreview(limit);
+    for await (const { ids } of this.reached.batches(program, itemId))
+      for (const session of await this.reached.revisedAmong(ids, number)) changes.add(session);
+    const { moved, meanChange, largestChange, levelChanges, sessions } =
+      await this.withExaminees(changes);
+    return { moved, meanChange, largestChange, levelChanges, sessions };
+  }
+
+  private async withExaminees(preview: CorrectionPreview): Promise<Preview> {
     const { sessions, ...totals } = preview.summary();
     const examinees = await readExamineeIds(
       this.database,

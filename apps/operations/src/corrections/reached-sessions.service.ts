@@ -13,6 +13,7 @@ import {
   countSessions,
   findSessionsShown,
   ProgramVersions,
+  readCorrectedRecords,
   readSessionRecords,
 } from '@umbra/sessions';
 
@@ -72,5 +73,17 @@ export class ReachedSessionsService {
         });
     }
     return reached;
+  }
+
+  /** Those whose result a correction has revised, as they were just before. */
+  async revisedAmong(ids: readonly string[], correction: number): Promise<ReachedSession[]> {
+    const records = await readCorrectedRecords(this.background, ids, correction);
+    return Promise.all(
+      records.map(async ({ state, events }) => ({
+        state,
+        events,
+        version: await this.versions.version(state.program, state.start.programVersion),
+      })),
+    );
   }
 }

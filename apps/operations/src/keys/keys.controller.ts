@@ -52,7 +52,11 @@ export class KeysController {
       ({ role, programs }) =>
         role !== 'delivery' && (programs?.some((id) => coversProgram(caller, id)) ?? true),
     );
-    return { staff: staffKeys.map(({ id, name }) => ({ id, name })), ownRole: caller.role };
+    return {
+      staff: staffKeys.map(({ id, name }) => ({ id, name })),
+      ownName: caller.name,
+      ownRole: caller.role,
+    };
   }
 
   @Serves(routes.signOut)

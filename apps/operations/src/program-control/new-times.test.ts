@@ -23,3 +23,15 @@ test('planning an opening warns that an open program closes until then', () => {
 test('a closing time that is still to come needs no warning', () => {
   expect(warningsOf({}, { closesAt: LATER })).toEqual([]);
 });
+
+test('a closing time in the past is named as the cause', () => {
+  const earlier = '2027-05-03T05:00:00.000Z';
+  expect(warningsOf({}, { closesAt: earlier })).toContain(
+    `The closing time, ${earlier}, has already passed.`,
+  );
+});
+
+test('a closure calls a planned closing off only if it drops that time', () => {
+  expect(warningsOf({ closesAt: LATER }, { open: false, closesAt: LATER })).toHaveLength(1);
+  expect(warningsOf({ closesAt: LATER }, { open: false })).toHaveLength(2);
+});

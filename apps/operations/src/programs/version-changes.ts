@@ -1,8 +1,8 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { EventData } from '@umbra/events';
 import { warning, type Basis, type Sentence } from '@umbra/service';
 import { abbreviatedList, counted } from '@umbra/tables';
 import { baseVersionOf, type ProgramHistory } from './program-history';
+import { describeSettingChanges } from './setting-changes';
 import { withoutNoise } from './without-noise';
 
 export type VersionContent = Pick<
@@ -43,12 +43,6 @@ export function describeVersionChanges(
     const [old, next] = [before.pool.get(id), after.pool.get(id)];
     return old && next && old !== next;
   });
-  const settings = Object.keys({ ...from.settings, ...to.settings }).filter(
-    (name) =>
-      name in from.settings &&
-      name in to.settings &&
-      !isDeepStrictEqual(stored(from.settings[name]), stored(to.settings[name])),
-  );
   const textOf = ({ files }: VersionContent, name: string): string | undefined =>
     files.find((file) => file.name === name)?.base64;
   const files = [...new Set([...from.files, ...to.files].map(({ name }) => name))].filter(
@@ -97,8 +91,8 @@ export function describeVersionChanges(
     ),
     from.length !== to.length &&
       warning(`A test has up to ${to.length} items, in place of ${from.length}.`),
+    ...describeSettingChanges(from.settings, to.settings),
     files.length > 0 && `These files differ: ${abbreviatedList(files)}.`,
-    settings.length > 0 && `These settings differ: ${settings.join(', ')}.`,
   ];
 }
 
@@ -118,9 +112,4 @@ function itemsOf({ itemIds, items, fieldTest = [] }: VersionContent): {
     pool: new Map(itemIds.map((id, k) => [id, items && textOf(items[k])])),
     fieldTest: new Set(fieldTest.map(({ itemId }) => itemId)),
   };
-}
-
-/** A value as the log would give it back. */
-function stored(value: unknown): unknown {
-  return JSON.parse(JSON.stringify(value ?? null));
 }

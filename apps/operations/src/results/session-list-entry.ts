@@ -8,7 +8,7 @@ export async function listEntryOf(
   versions: ProgramVersions,
   session: ListedSession,
 ): Promise<SessionListEntry> {
-  const { id, start, paused, startedAt, endedAt } = session;
+  const { id, start, paused, pause, idle, startedAt, endedAt } = session;
   const { program } = await versions.version(session.program, start.programVersion);
   return {
     id,
@@ -17,6 +17,13 @@ export async function listEntryOf(
     ...accommodationsOf(start),
     ...outcomeOf(session, program),
     ...(paused && { paused }),
+    ...(pause && {
+      pause: {
+        reason: pause.reason,
+        since: pause.since.toISOString(),
+        limitAt: new Date(pause.since.getTime() + 1000 * idle.seconds).toISOString(),
+      },
+    }),
     startedAt: startedAt.toISOString(),
     endedAt: endedAt?.toISOString() ?? null,
   };

@@ -9,7 +9,12 @@ export * from './reading/examinee-sessions';
 export * from './reading/group-variables';
 export * from './reading/result-feed';
 export * from './reading/session-lists';
-export { readSession, readSessionRecords, type SessionRecord } from './reading/session-records';
+export {
+  readCorrectedRecords,
+  readSession,
+  readSessionRecords,
+  type SessionRecord,
+} from './reading/session-records';
 export * from './reading/sessions-with-item';
 export { itemsSeenBy } from './reading/shown-items';
 export { readTakenTests } from './reading/taken-tests';

@@ -125,6 +125,16 @@ export const sessionRecord = z
     programVersion: count,
     ...accommodations,
     ...outcome,
+    pause: z
+      .object({
+        reason: z.string().nullable(),
+        since: time,
+        limitAt: time.describe(
+          'When it ends unfinished, if it is not resumed. An outage puts that off.',
+        ),
+      })
+      .optional()
+      .describe('In a list of sessions, present for one that is paused.'),
     startedAt: time,
     endedAt: time.nullable(),
   })

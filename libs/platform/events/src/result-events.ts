@@ -82,7 +82,7 @@ export const resultEvents = {
     }),
     {
       fields: ['position', 'itemId'],
-      describe: ({ itemId }) => `Scored ${itemId}`,
+      describe: ({ itemId }) => `Scored an answer to item ${itemId}`,
       history: 'score',
     },
   ),

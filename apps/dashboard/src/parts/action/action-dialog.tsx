@@ -104,7 +104,6 @@ export function ActionDialog({
           )}
         </Stack>
         <Problems name="Problems of the dry run" problems={problemsOf(refusal)} />
-        {forecast && action.details?.(forecast)}
         {(reason !== '' || (!refusal && forecast?.changes !== false)) && (
           <Textarea
             label="Reason"
@@ -129,6 +128,7 @@ export function ActionDialog({
             {action.confirm}
           </Button>
         </Group>
+        {forecast && action.details?.(forecast)}
       </Stack>
     </Modal>
   );

@@ -1,4 +1,4 @@
-import { Table, UnstyledButton } from '@mantine/core';
+import { Group, Table, UnstyledButton } from '@mantine/core';
 import { ArrowDown, ArrowUp, ChevronsUpDown } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Column } from './column';
@@ -46,7 +46,15 @@ export function Rows<Row>({
                       onSort({ by, descending: order ? order === 'ascending' : Boolean(number) })
                     }
                   >
-                    {by} <Arrow size={12} opacity={order ? 1 : 0.5} aria-hidden />
+                    <Group component="span" gap={4} wrap="nowrap">
+                      {by}
+                      <Arrow
+                        size={12}
+                        opacity={order ? 1 : 0.5}
+                        style={{ flex: 'none' }}
+                        aria-hidden
+                      />
+                    </Group>
                   </UnstyledButton>
                 )}
               </Table.Th>

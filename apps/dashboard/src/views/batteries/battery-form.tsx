@@ -124,6 +124,7 @@ export function BatteryForm(): ReactNode {
             label="Correlation of every pair"
             placeholder={fromFile ? 'The file’s matrix' : 'As 0.7'}
             hideControls
+            allowedDecimalSeparators={['.', ',']}
             value={correlation}
             onChange={(typed) =>
               change({ correlation: typed, fromFile: typed === '' ? fromFile : null })

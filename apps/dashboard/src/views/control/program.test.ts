@@ -20,6 +20,11 @@ test.each([
   ['before its times', 'Closed until 14:00:00', { opensAt: at(14), closesAt: at(16) }],
   ['before its opening time', 'Closed until 14:00:00', { opensAt: at(14) }],
   ['at its closing time', 'Closed since 12:00:00', { opensAt: at(9), closesAt: at(12) }],
+  [
+    'whose closing time was saved late',
+    'Closed since 11:00:00',
+    { closesAt: at(5), since: at(11) },
+  ],
   ["closed by a server's clock that is ahead", 'Closed since 13:00:00', { closesAt: at(13) }],
 ])('a program %s reads "%s"', (_, brief, changes) => {
   const availability = {

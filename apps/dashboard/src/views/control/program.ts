@@ -13,12 +13,13 @@ export function isClosed(availability: Availability): boolean {
 /** Whether tests can start, in a few words, as "Open until 16:00:00". */
 export function availabilityInBrief(availability: Availability): string {
   if (!availability) return 'Open';
-  const { open, takesSessions, opensAt, closesAt } = availability;
+  const { open, takesSessions, opensAt, closesAt, since } = availability;
   if (takesSessions) return closesAt ? `Open until ${moment(closesAt)}` : 'Open';
   if (!open) return 'Closed';
-  return closesAt && (!opensAt || Date.parse(closesAt) <= Date.now())
-    ? `Closed since ${moment(closesAt)}`
-    : `Closed until ${moment(opensAt)}`;
+  if (!closesAt || (opensAt && Date.parse(closesAt) > Date.now()))
+    return `Closed until ${moment(opensAt)}`;
+  // A time that had passed when it was saved closed the program only then.
+  return `Closed since ${moment(Date.parse(since ?? '') > Date.parse(closesAt) ? since : closesAt)}`;
 }
 
 /** Whether new tests can start. An open program still takes none until a version is live. */

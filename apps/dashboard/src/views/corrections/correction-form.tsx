@@ -6,10 +6,10 @@ import { useKept } from '../../live/user-scope';
 import { ActionForm } from '../../parts/action-form';
 import type { StaffAction } from '../../parts/action/staff-action';
 import { Panel } from '../../parts/layout';
-import type { Correction } from './correction';
-import { DryRun, MOST_LISTED } from './dry-run';
+import { effectOf, type Correction } from './correction';
 import { RescoreFields } from './rescore-fields';
 import { NO_RESCORING, rescoringOf, type Rescoring } from './rescoring';
+import { MOST_LISTED, ResultChanges } from './result-changes';
 
 type Action = Correction['action'];
 
@@ -48,7 +48,13 @@ export function correctionAction(
     reasonHint: 'It is kept in the history of every test that it reaches, so name nobody.',
     request: actionRequest('post', PATH, { path: { id }, query: { limit: MOST_LISTED } }, body),
     details: ({ changes, preview }) =>
-      changes && <DryRun program={id} itemId={body.itemId} preview={preview} />,
+      changes && (
+        <ResultChanges
+          program={id}
+          about={{ Item: body.itemId, Correction: effectOf(body) }}
+          changes={preview}
+        />
+      ),
     done({ correction }) {
       onOrdered(correction);
       return `Correction ${correction?.number} is recorded`;

@@ -1,6 +1,6 @@
 import { Progress, Text } from '@mantine/core';
 import { useState, type ReactNode } from 'react';
-import { counted, labelOf, moment, percent, whole } from '../../format';
+import { counted, labelOf, moment, percent } from '../../format';
 import { useGet, useStaff } from '../../live/queries';
 import { ActionButton } from '../../parts/action-form';
 import { controls, DataTable, numbers, times, type Column } from '../../parts/data-table';
@@ -38,8 +38,15 @@ export function CorrectionsView({ id, itemId = '' }: { id: string; itemId?: stri
   );
 }
 
-function revisedOf({ revised, tests }: Correction): string {
-  return `${whole(revised)} of ${counted(tests ?? 0, 'test')} revised`;
+/** A running test has the item too, but no result to revise, so no total is given. */
+function revisedOf(program: string, { number, revised }: Correction): ReactNode {
+  return revised ? (
+    <Link to={href('programs', program, 'corrections', String(number), 'changes')}>
+      {counted(revised, 'result')} revised
+    </Link>
+  ) : (
+    'No result revised'
+  );
 }
 
 function Ordered({ program, correction }: { program: string; correction: Correction }): ReactNode {
@@ -52,14 +59,16 @@ function Ordered({ program, correction }: { program: string; correction: Correct
     >
       <Link to={href('programs', program, 'items', itemId)}>Item {itemId}</Link>:{' '}
       {effectOf(correction)}.{' '}
-      {isDone
-        ? `${revisedOf(correction)}.`
-        : `${percent(progress)} so far. It goes on if you leave this page.`}
+      {isDone ? (
+        <>{revisedOf(program, correction)}.</>
+      ) : (
+        `${percent(progress)} so far. It goes on if you leave this page.`
+      )}
     </Notice>
   );
 }
 
-function CorrectionProgress(correction: Correction): ReactNode {
+function progressOf(program: string, correction: Correction): ReactNode {
   const { number, status, progress } = correction;
   if (status === 'waiting') return <Tag tone="plain">Waiting its turn</Tag>;
   if (status === 'running')
@@ -73,7 +82,7 @@ function CorrectionProgress(correction: Correction): ReactNode {
     <>
       <Tag tone="good">Done</Tag>
       <Text size="xs" c="dimmed">
-        {revisedOf(correction)}
+        {revisedOf(program, correction)}
       </Text>
     </>
   );
@@ -117,7 +126,7 @@ function CorrectionsTable({
     {
       name: 'Progress',
       value: ({ status }) => labelOf(status),
-      show: CorrectionProgress,
+      show: (correction) => progressOf(program, correction),
       width: 120,
     },
     {

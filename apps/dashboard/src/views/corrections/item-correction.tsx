@@ -13,22 +13,26 @@ interface OfItem {
 }
 
 /** The corrections that hold for an item. */
-export function StandingCorrections({ id, itemId }: OfItem): ReactNode {
-  const all = useGet('/v1/programs/{id}/corrections', { path: { id } }).data?.corrections ?? [];
+export function StandingCorrections({
+  id,
+  itemId,
+  none,
+}: OfItem & { none?: ReactNode }): ReactNode {
+  const all = useGet('/v1/programs/{id}/corrections', { path: { id } }).data?.corrections;
   const nameOf = useStaff();
-  return all
-    .filter((correction) => correction.itemId === itemId && correction.inForce)
-    .map(({ number, at, by, reason, startedBefore, ...correction }) => (
-      <Notice key={number} tone="info" title={`Corrected: ${effectOf(correction)}`}>
-        <div>
-          Since {moment(at)}
-          {startedBefore && `, in tests started before ${moment(startedBefore)}`}, by {nameOf(by)}:{' '}
-          {reason}
-        </div>
-        {correction.action === 'drop' && <StillGiven id={id} itemId={itemId} />}
-        <Link to={href('programs', id, 'corrections', itemId)}>See the corrections</Link>
-      </Notice>
-    ));
+  const standing = all?.filter((correction) => correction.itemId === itemId && correction.inForce);
+  if (standing?.length === 0) return none;
+  return standing?.map(({ number, at, by, reason, startedBefore, ...correction }) => (
+    <Notice key={number} tone="info" title={`Corrected: ${effectOf(correction)}`}>
+      <div>
+        Since {moment(at)}
+        {startedBefore && `, in tests started before ${moment(startedBefore)}`}, by {nameOf(by)}:{' '}
+        {reason}
+      </div>
+      {correction.action === 'drop' && <StillGiven id={id} itemId={itemId} />}
+      <Link to={href('programs', id, 'corrections', itemId)}>See the corrections</Link>
+    </Notice>
+  ));
 }
 
 function StillGiven({ id, itemId }: OfItem): ReactNode {
@@ -46,10 +50,16 @@ export function ItemCorrectionPanel({
   return (
     <Panel
       title="Scores on this item"
-      note="A quarantine changes no score. A correction drops the item, gives everyone full marks, or rescores it. You see who would move before anything changes."
+      note="A quarantine changes no score. A correction drops the item, gives everyone full marks, or rescores it. It also reaches the tests from before a leak. You see who would move before anything changes."
     >
       <Stack gap="sm">
-        {!withoutStanding && <StandingCorrections id={id} itemId={itemId} />}
+        {!withoutStanding && (
+          <StandingCorrections
+            id={id}
+            itemId={itemId}
+            none={<Notice tone="info" title="Its answers still count in every score" />}
+          />
+        )}
         <IfMayChange>
           <div>
             <Button

@@ -72,8 +72,10 @@ function whatHappened(
   if (correction)
     return (
       <>
-        <Link to={href('programs', program, 'corrections')}>Correction {correction.number}</Link>,
-        of item {correction.itemId}: {effectOf(correction)}.
+        <Link to={href('programs', program, 'corrections', String(correction.number), 'changes')}>
+          Correction {correction.number}
+        </Link>
+        , of item {correction.itemId}: {effectOf(correction)}.
       </>
     );
   if (type === 'end') return `Ended. ${outcome?.endReason ? END_REASONS[outcome.endReason] : ''}`;

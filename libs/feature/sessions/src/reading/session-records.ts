@@ -11,7 +11,8 @@ import {
 } from '@umbra/session-record';
 
 /** A session as readers get it: without its selections, and with its times. */
-export type SessionRecord = ResultState & SessionTimes;
+export type SessionRecord = ResultState &
+  SessionTimes & { readonly pause?: { readonly reason: string | null; readonly since: Date } };
 
 /** A row of the log, without the large fields of a start, a selection and an ending. */
 export type RecordRow = NewEvent & {
@@ -33,6 +34,27 @@ export async function readSessionRecords(
   sql: Sql,
   ids: readonly string[],
 ): Promise<SessionRecord[]> {
+  return (await readRecordRows(sql, ids)).map(recordOf);
+}
+
+/** Each session as it was when a correction revised its result, with the two events that did so. Others are passed over. */
+export async function readCorrectedRecords(
+  sql: Sql,
+  ids: readonly string[],
+  correction: number,
+): Promise<{ state: SessionRecord; events: NewEvent[] }[]> {
+  return (await readRecordRows(sql, ids)).flatMap((rows) => {
+    const at = rows.findIndex(
+      (row) => row.type === 'ResultRevised' && row.data.correction === correction,
+    );
+    // A revision follows its cause in the same append.
+    return at < 0
+      ? []
+      : { state: recordOf(rows.slice(0, at - 1)), events: rows.slice(at - 1, at + 1) };
+  });
+}
+
+async function readRecordRows(sql: Sql, ids: readonly string[]): Promise<RecordRow[][]> {
   const names = ids.map(streams.session);
   const rows = await sql.continuity.guard((known) =>
     sql.query<RecordRow>(
@@ -41,7 +63,7 @@ export async function readSessionRecords(
     ),
   );
   const byStream = groupedBy(rows, ({ stream }) => stream);
-  return names.flatMap((name) => (byStream.has(name) ? recordOf(byStream.get(name) ?? []) : []));
+  return names.map((name) => byStream.get(name)).filter((own) => own !== undefined);
 }
 
 /** `Map.groupBy`, which Node 20 lacks. */
@@ -74,8 +96,10 @@ export function recordOf([start, ...rows]: readonly RecordRow[]): SessionRecord 
     if (event.type === 'ResponseRecorded' || event.type === 'AnswerSaved')
       answeredAt.set(event.data.position, row.recordedAt);
   }
+  const pause = state.paused && rows.findLast((row) => row.type === 'SessionPaused');
   return {
     ...state,
+    ...(pause && { pause: { reason: pause.data.reason, since: pause.recordedAt } }),
     version: (rows.at(-1) ?? start).lastVersion,
     startedAt: start.recordedAt,
     endedAt: rows.find(({ version }) => version === state.endingVersion)?.recordedAt ?? null,

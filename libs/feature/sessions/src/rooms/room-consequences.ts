@@ -13,8 +13,9 @@ const SENTENCES: Record<RoomOutcome, (tests: string, pause: string, who: string)
     warning(`It does not resume ${tests}, paused ${pause}: ${who}.`),
 };
 
-/** A sentence for each group of tests that fare alike, and one for the people without a test. */
-export function roomConsequences({ tests, withoutTest }: RoomOutcomes): Sentence[] {
+/** A sentence for each group of tests that fare alike, and for the people without a test. */
+export function roomConsequences({ tests, withoutTest, unknown }: RoomOutcomes): Sentence[] {
+  const ended = withoutTest.filter((id) => !unknown.includes(id));
   const groups = groupedBy(tests, ({ outcome, program, pausedFor }) =>
     JSON.stringify([outcome, program, pausedFor]),
   );
@@ -30,9 +31,11 @@ export function roomConsequences({ tests, withoutTest }: RoomOutcomes): Sentence
         ),
       );
     }),
-    withoutTest.length > 0 &&
+    ended.length > 0 &&
+      `The test has already ended for ${counted(ended.length, 'id')}: ${abbreviatedList(ended, 40)}.`,
+    unknown.length > 0 &&
       warning(
-        `No test is under way for ${counted(withoutTest.length, 'id')}: ${abbreviatedList(withoutTest, 40)}.`,
+        `No test is found for ${counted(unknown.length, 'id')}, so check the spelling and the capitals: ${abbreviatedList(unknown, 40)}.`,
       ),
   ];
 }

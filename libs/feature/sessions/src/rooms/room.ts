@@ -58,3 +58,19 @@ export function requireOneRoomPause(tests: readonly RoomTest[]): void {
       { conflict: reasons },
     );
 }
+
+/** Those of the ids that have never started a test of these programs. */
+export async function findUnknownIds(
+  sql: Sql,
+  programs: readonly string[],
+  examineeIds: readonly string[],
+): Promise<string[]> {
+  if (examineeIds.length === 0) return [];
+  const rows = await sql.query<{ id: string }>(
+    `SELECT DISTINCT data ->> 'examineeId' AS id FROM events
+     WHERE type = 'SessionStarted' AND program = ANY ($1) AND data ->> 'examineeId' = ANY ($2)`,
+    [programs, examineeIds],
+  );
+  const known = new Set(rows.map(({ id }) => id));
+  return examineeIds.filter((id) => !known.has(id));
+}

@@ -8,6 +8,7 @@ import { SessionCommandHandler } from '../commands/session-command.handler';
 import { pauseLimitOf } from '../commands/session-forecast';
 import { ProgramVersions } from '../versions/program-versions';
 import {
+  findUnknownIds,
   outcomeOfPausing,
   outcomeOfResuming,
   readRoomTests,
@@ -40,13 +41,19 @@ export class RoomsService {
   ): ActionOf<typeof routes.pauseRoom> {
     return {
       dryRun: async () => {
-        const tests = await this.plan(kind, request, key);
-        const outcomes = outcomesOf(request, tests);
+        const programs = await this.programsOf(request, key);
+        const tests = await this.plan(kind, request, programs);
+        const outcomes = await this.outcomesOf(request, programs, tests);
+        const isNarrowed = request.program !== undefined || key.programs !== undefined;
         return {
           basis: basisOf(tests),
           changes: tests.some(isChanged),
           consequences: [
             ...roomConsequences(outcomes),
+            isNarrowed && {
+              text: `${request.program === undefined ? 'Your key' : 'It'} reaches only ${programs.join(', ')}. Any tests that these people have in other programs stay as they are.`,
+              warning: outcomes.withoutTest.length > 0,
+            },
             request.alone && 'They stay paused when their room is resumed.',
             await this.pauseLimit(tests),
           ],
@@ -54,7 +61,8 @@ export class RoomsService {
         };
       },
       carryOut: async (precondition): Promise<Output<typeof routes.pauseRoom>> => {
-        const planned = await this.plan(kind, request, key);
+        const programs = await this.programsOf(request, key);
+        const planned = await this.plan(kind, request, programs);
         precondition(basisOf(planned));
         const done: PlannedTest[] = [];
         for (let at = 0; at < planned.length; at += TESTS_PER_BATCH) {
@@ -62,21 +70,28 @@ export class RoomsService {
           const after = await Promise.all(batch.map((test) => this.change(test, request, key.id)));
           done.push(...after.filter((test) => test !== null));
         }
-        return { changed: done.filter(isChanged).length, ...outcomesOf(request, done) };
+        return {
+          changed: done.filter(isChanged).length,
+          ...(await this.outcomesOf(request, programs, done)),
+        };
       },
     };
   }
 
-  private async plan(
-    kind: 'pause' | 'resume',
-    { program, examineeIds, pausedFor, alone }: Request,
-    key: ApiKey,
-  ): Promise<PlannedTest[]> {
+  private async programsOf({ program }: Request, key: ApiKey): Promise<string[]> {
     const programs = (await programIds(this.database)).filter(
       (id) => coversProgram(key, id) && id === (program ?? id),
     );
     if (program !== undefined && programs.length === 0)
       throw new HttpError(404, `There is no program "${program}".`);
+    return programs;
+  }
+
+  private async plan(
+    kind: 'pause' | 'resume',
+    { examineeIds, pausedFor, alone }: Request,
+    programs: readonly string[],
+  ): Promise<PlannedTest[]> {
     const tests = await readRoomTests(this.database, programs, examineeIds);
     if (kind === 'resume' && pausedFor === undefined) requireOneRoomPause(tests);
     return tests.map((test) => ({
@@ -111,6 +126,26 @@ export class RoomsService {
     }
   }
 
+  private async outcomesOf(
+    { examineeIds }: Request,
+    programs: readonly string[],
+    tests: readonly PlannedTest[],
+  ): Promise<RoomOutcomes> {
+    const found = new Set(tests.map(({ examineeId }) => examineeId));
+    const withoutTest = [...new Set(examineeIds)].filter((id) => !found.has(id));
+    return {
+      tests: tests.map(({ examineeId, sessionId, program, outcome, pause }) => ({
+        examineeId,
+        sessionId,
+        program,
+        outcome,
+        pausedFor: pause?.reason ?? undefined,
+      })),
+      withoutTest,
+      unknown: await findUnknownIds(this.database, programs, withoutTest),
+    };
+  }
+
   /** The shortest limit among the tests that would be paused. */
   private async pauseLimit(tests: readonly PlannedTest[]): Promise<string | null> {
     let seconds = Infinity;
@@ -140,19 +175,5 @@ function basisOf(tests: readonly PlannedTest[]): Basis {
       ending.length > 0
         ? `It would now resume ${counted(ending.length, 'test')}, paused for: ${reasons.join(', ')}`
         : 'None of these tests is in that pause any more.',
-  };
-}
-
-function outcomesOf({ examineeIds }: Request, tests: readonly PlannedTest[]): RoomOutcomes {
-  const found = new Set(tests.map(({ examineeId }) => examineeId));
-  return {
-    tests: tests.map(({ examineeId, sessionId, program, outcome, pause }) => ({
-      examineeId,
-      sessionId,
-      program,
-      outcome,
-      pausedFor: pause?.reason ?? undefined,
-    })),
-    withoutTest: [...new Set(examineeIds)].filter((id) => !found.has(id)),
   };
 }

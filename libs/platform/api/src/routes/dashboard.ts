@@ -19,6 +19,7 @@ export const dashboard = {
     status: 200,
     response: z.object({
       staff: z.array(z.object({ id: z.string(), name: z.string() })),
+      ownName: z.string().describe('The name of the key that asks.'),
       ownRole: z.enum(ROLES).describe('The role of the key that asks.'),
     }),
   },

@@ -117,6 +117,14 @@ const preview = z.object({
     ),
 });
 
+const mostListed = z.coerce
+  .number()
+  .int()
+  .min(0)
+  .max(200_000)
+  .default(1000)
+  .describe('The most sessions that are listed.');
+
 const invalidation = {
   ...ON_BOTH_SERVICES,
   path: '/v1/sessions/{id}/invalidation',
@@ -177,13 +185,7 @@ export const revisions = {
       "A job revises the results. A request that repeats the item's newest correction, or an Idempotency-Key, records nothing.",
     params: ofProgram,
     query: z.strictObject({
-      limit: z.coerce
-        .number()
-        .int()
-        .min(0)
-        .max(200_000)
-        .default(1000)
-        .describe('The most sessions that a dry run lists.'),
+      limit: mostListed,
     }),
     headers: z.object({ 'idempotency-key': text(255).optional() }),
     body: correctionRequest,
@@ -216,6 +218,19 @@ export const revisions = {
     status: 200,
     response: z.object({ corrections: z.array(correction) }),
     errors: NO_PROGRAM,
+  },
+  getCorrectionChanges: {
+    method: 'GET',
+    path: '/v1/programs/{id}/corrections/{number}/changes',
+    access: 'operations',
+    summary: 'List the results that a correction has changed',
+    description:
+      'In the form of its dry run, with each result as it was just before and after. A test that was still running had no result to change.',
+    params: ofProgram.extend({ number: ordinal }),
+    query: z.strictObject({ limit: mostListed }),
+    status: 200,
+    response: preview.omit({ tests: true, running: true }),
+    errors: { 404: 'There is no such program or correction.' },
   },
   getCorrection: {
     method: 'GET',

@@ -24,6 +24,9 @@ const outcomes = {
     }),
   ),
   withoutTest: z.array(z.string()).describe('The ids that have no test under way.'),
+  unknown: z
+    .array(z.string())
+    .describe('Those of them that have never started a test, in the programs that were searched.'),
 };
 
 const onRoom = {

@@ -3,6 +3,7 @@ import { useMemo, type ReactNode } from 'react';
 import { counted, scaled, signed, whole } from '../../format';
 import { DataTable, numbers, type Column } from '../../parts/data-table';
 import { Figure, Link, Tag } from '../../parts/layout';
+import type { Subject } from '../../parts/table/export';
 import { MOST_ROWS } from '../../parts/table/read-rows';
 import { href } from '../../router';
 import { resultInBrief } from '../session/outcome';
@@ -18,7 +19,30 @@ function cutsOf({ cutsCrossed, change }: Movement): string | null {
   return `${Number(change) > 0 ? 'Reaches' : 'Falls below'} ${cuts}`;
 }
 
-function columnsOf(program: string, sessions: readonly Movement[]): Column<Movement>[] {
+const WORDS = {
+  dryRun: {
+    table: 'Who would move',
+    before: 'Now',
+    after: 'Would be',
+    results: 'Results that would change',
+    levels: 'Would change level',
+    none: 'No result would change.',
+  },
+  done: {
+    table: 'Who moved',
+    before: 'Before',
+    after: 'After',
+    results: 'Results that changed',
+    levels: 'Changed level',
+    none: 'No result has changed.',
+  },
+};
+
+function columnsOf(
+  program: string,
+  sessions: readonly Movement[],
+  words: typeof WORDS.done,
+): Column<Movement>[] {
   const columns: (Column<Movement> | false)[] = [
     {
       name: 'Test taker',
@@ -33,8 +57,8 @@ function columnsOf(program: string, sessions: readonly Movement[]): Column<Movem
       ),
       width: 160,
     },
-    { name: 'Now', value: ({ before }) => resultInBrief(before) },
-    { name: 'Would be', value: ({ after }) => resultInBrief(after) },
+    { name: words.before, value: ({ before }) => resultInBrief(before) },
+    { name: words.after, value: ({ after }) => resultInBrief(after) },
     sessions.some(({ scaledChange }) => scaledChange !== null) &&
       numbers(
         'Scaled change',
@@ -54,17 +78,18 @@ function columnsOf(program: string, sessions: readonly Movement[]): Column<Movem
   return columns.filter((column) => column !== false);
 }
 
-/** Whose results a correction would move. */
-export function DryRun({
+/** Whose results a correction would move, or has moved. Only a dry run counts the tests that have the item. */
+export function ResultChanges({
   program,
-  preview: { tests, running, moved, meanChange, largestChange, levelChanges, sessions },
-  itemId,
+  changes: { tests, running, moved, meanChange, largestChange, levelChanges, sessions },
+  about,
 }: {
   program: string;
-  preview: Preview;
-  itemId: string;
+  changes: Omit<Preview, 'tests' | 'running'> & Partial<Preview>;
+  about: Subject;
 }): ReactNode {
-  const columns = useMemo(() => columnsOf(program, sessions), [program, sessions]);
+  const words = WORDS[tests === undefined ? 'done' : 'dryRun'];
+  const columns = useMemo(() => columnsOf(program, sessions, words), [program, sessions, words]);
   return (
     <Stack gap="sm">
       {sessions.length < moved && (
@@ -75,12 +100,12 @@ export function DryRun({
       )}
       <div className="figures">
         <Figure
-          label="Results that would change"
+          label={words.results}
           value={whole(moved)}
-          note={`of ${counted(tests, 'ended test')} with the item`}
+          note={tests !== undefined && `of ${counted(tests, 'ended test')} with the item`}
         />
         <Figure
-          label="Would change level"
+          label={words.levels}
           value={whole(levelChanges.reduce((sum, change) => sum + change.tests, 0))}
           note={levelChanges.map(({ from, to, tests: count }, k) => (
             <div key={k}>
@@ -93,17 +118,19 @@ export function DryRun({
           value={signed(meanChange)}
           note={largestChange !== null && `The largest is ${signed(largestChange)}`}
         />
-        <Figure
-          label="Running with the item"
-          value={whole(running)}
-          note="They are corrected too"
-        />
+        {running !== undefined && (
+          <Figure
+            label="Running with the item"
+            value={whole(running)}
+            note="They are corrected too"
+          />
+        )}
       </div>
       <div>
         <DataTable
-          name="Who would move"
+          name={words.table}
           about={{
-            Item: itemId,
+            ...about,
             Incomplete:
               sessions.length < moved ? `${sessions.length} of ${moved} tests` : undefined,
           }}
@@ -111,7 +138,7 @@ export function DryRun({
           rows={sessions}
           columns={columns}
           keyOf={({ id }) => id}
-          empty="No result would change."
+          empty={words.none}
         />
       </div>
     </Stack>
