@@ -74,6 +74,7 @@ inChromium(() => {
     await page.goForward();
     await decide('Confirm', 'Seen there.');
     await see('by UMBRA_ADMIN_KEY: Seen there.');
+    await see('The leak is confirmed, and the item is not in quarantine');
 
     await enter('Overview');
     await see(`Item ${MARKUP} in exam has a confirmed leak, and is still in use.`);

@@ -51,7 +51,12 @@ export function AlertView({ id }: { id: string }): ReactNode {
             )}
             <div className="panels">
               {alert.subject === 'item' && (
-                <QuarantinePanel id={alert.program} itemId={alert.subjectId} alertId={id} />
+                <QuarantinePanel
+                  id={alert.program}
+                  itemId={alert.subjectId}
+                  alertId={id}
+                  hasLeaked={alert.kind === 'compromise' && alert.status === 'confirmed'}
+                />
               )}
               <Decision {...alert} />
               {alert.subject === 'item' && <Monitor {...alert} />}

@@ -11,10 +11,12 @@ export function QuarantinePanel({
   id,
   itemId,
   alertId,
+  hasLeaked,
 }: {
   id: string;
   itemId: string;
   alertId?: string;
+  hasLeaked?: boolean;
 }): ReactNode {
   const [query, nameOf] = [useGet('/v1/programs/{id}/quarantine', { path: { id } }), useStaff()];
   const [path, params] = [
@@ -51,7 +53,14 @@ export function QuarantinePanel({
             </Stack>
           ) : (
             <Stack gap="sm" align="flex-start">
-              <Text size="sm">The item is not in quarantine.</Text>
+              {hasLeaked ? (
+                <Notice
+                  tone="bad"
+                  title="The leak is confirmed, and the item is not in quarantine"
+                />
+              ) : (
+                <Text size="sm">The item is not in quarantine.</Text>
+              )}
               <ActionButton
                 variant="filled"
                 color="red.9"

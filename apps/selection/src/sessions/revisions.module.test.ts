@@ -312,6 +312,13 @@ test('a dry run reports what the correction then does', async () => {
     expect((await platform.get(`/v1/sessions/${id}`)).result).toEqual(after);
     expect(change).toBe(after.theta - before.theta);
   }
+  // What it did can still be read after it has been undone.
+  await correct('dry', { itemId, action: 'restore' });
+  expect(await platform.get('/v1/programs/dry/corrections/1/changes')).toEqual({
+    ...preview,
+    tests: undefined,
+    running: undefined,
+  });
 });
 
 test('a correction holds in later versions until one changes the item, and can spare later starts', async () => {

@@ -85,7 +85,7 @@ function highestRate(
     return warn(
       `The most used item or passage would be seen by at least ${after} of test takers, up from ${before}, against a target of ${target}.`,
     );
-  const stays = `Over many tests, the most used item or passage would be seen by about ${after} of test takers, as before`;
+  const stays = `Over many tests, the most used item or passage would still be seen by about ${after} of test takers`;
   if (raisedRate && percent(raisedRate.before) !== percent(raisedRate.after))
     return warn(
       `${stays}, and some others by at least ${percent(raisedRate.after)}, up from ${percent(raisedRate.before)}, against a target of ${target}.`,

@@ -15,7 +15,8 @@ const SENTENCES: Record<RoomOutcome, (tests: string, pause: string, who: string)
 
 /** A sentence for each group of tests that fare alike, and for the people without a test. */
 export function roomConsequences({ tests, withoutTest, unknown }: RoomOutcomes): Sentence[] {
-  const ended = withoutTest.filter((id) => !unknown.includes(id));
+  const unknownIds = new Set(unknown);
+  const ended = withoutTest.filter((id) => !unknownIds.has(id));
   const groups = groupedBy(tests, ({ outcome, program, pausedFor }) =>
     JSON.stringify([outcome, program, pausedFor]),
   );

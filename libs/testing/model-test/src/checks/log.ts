@@ -94,6 +94,9 @@ async function answersOf(
     '/v1/staff-actions.csv',
     '/v1/staff-actions?withExaminees=true&limit=1000',
     ...programs.flatMap(({ id }) => ofProgram.map((rest) => `/v1/programs/${id}${rest}`)),
+    ...programs.flatMap(({ id, corrections }) =>
+      corrections.length > 0 ? `/v1/programs/${id}/corrections/1/changes` : [],
+    ),
     ...tests.flatMap(({ id }) => [`/v1/sessions/${id}`, `/v1/sessions/${id}/history`]),
     ...batterySessions.map(({ id }) => `/v1/battery-sessions/${id}/record`),
   ];
