@@ -1,4 +1,4 @@
-import { ActionIcon, Button, Group, Text, TextInput } from '@mantine/core';
+import { ActionIcon, Group, Text, TextInput } from '@mantine/core';
 import { ChevronLeft, ChevronRight, Download, Search } from 'lucide-react';
 import { use, useDeferredValue, useMemo, type ReactNode } from 'react';
 import { counted, whole } from '../format';

@@ -28,6 +28,9 @@ export async function checkErasures({ system, model }: Run, backupFile: string):
   );
   const dumps = new Map([['the backup', readFileSync(backupFile, 'utf8')]]);
   for (const [path, answer] of await answersOf(system, model)) dumps.set(path, answer);
+  // This list is not among `answersOf`, because an import gives its actions new ids.
+  const actions = await new Client(system).get('/v1/staff-actions?withExaminees=true&limit=1000');
+  dumps.set('the staff actions', JSON.stringify(actions));
   for (const { name } of tables)
     dumps.set(name, JSON.stringify(await system.query(`SELECT t::text FROM ${name} t`)));
   for (const person of model.people) {
@@ -92,7 +95,6 @@ async function answersOf(
   ];
   const paths = [
     '/v1/staff-actions.csv',
-    '/v1/staff-actions?withExaminees=true&limit=1000',
     ...programs.flatMap(({ id }) => ofProgram.map((rest) => `/v1/programs/${id}${rest}`)),
     ...programs.flatMap(({ id, corrections }) =>
       corrections.length > 0 ? `/v1/programs/${id}/corrections/1/changes` : [],
