@@ -43,9 +43,8 @@ function textOf(node: ReactNode): string {
   if (Array.isArray(node))
     return (node as ReactNode[])
       .map(
-        (child, k) =>
-          (k > 0 && isValidElement(child) && isValidElement(node[k - 1]) ? ' ' : '') +
-          textOf(child),
+        (child, k, all) =>
+          (k > 0 && isValidElement(child) && isValidElement(all[k - 1]) ? ' ' : '') + textOf(child),
       )
       .join('');
   return isValidElement<{ children?: ReactNode }>(node) ? textOf(node.props.children) : '';
