@@ -3,10 +3,10 @@ import { startTestServer } from '@umbra/service-testing';
 import { startSystem } from '../model-test/system';
 import { detail, report } from './report';
 
-const SESSIONS = 5000;
+const SESSIONS = Number(process.env.UMBRA_MODEL_SESSIONS ?? 5000);
 const DECKS = 3;
 
-/** The model-based test at length. UMBRA_MODEL_SEED starts it at another seed, such as one that failed. */
+/** The model-based test at length. UMBRA_MODEL_SEED starts it at another seed, such as one that failed, and UMBRA_MODEL_SESSIONS sets its length. */
 export async function model(): Promise<void> {
   const server = await startTestServer();
   // The services' harness expects what Jest gives a worker.

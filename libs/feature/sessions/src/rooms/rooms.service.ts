@@ -28,6 +28,8 @@ const TESTS_PER_BATCH = 25;
 /** Pauses and resumes the tests of a list of people, as when a fire alarm empties their room. */
 @Injectable()
 export class RoomsService {
+  private lastBatch: Promise<unknown> = Promise.resolve();
+
   constructor(
     private readonly database: Database,
     private readonly sessions: SessionCommandHandler,
@@ -67,7 +69,7 @@ export class RoomsService {
         const done: PlannedTest[] = [];
         for (let at = 0; at < planned.length; at += TESTS_PER_BATCH) {
           const batch = planned.slice(at, at + TESTS_PER_BATCH);
-          const after = await Promise.all(batch.map((test) => this.change(test, request, key.id)));
+          const after = await this.changeBatch(batch, request, key.id);
           done.push(...after.filter((test) => test !== null));
         }
         return {
@@ -99,6 +101,22 @@ export class RoomsService {
       outcome:
         kind === 'pause' ? outcomeOfPausing(test, alone) : outcomeOfResuming(test, pausedFor),
     }));
+  }
+
+  /**
+   * Batches take turns. A request that is sent twice at once would otherwise race itself, and
+   * commit its tests in another order than the staff actions list them.
+   */
+  private changeBatch(
+    batch: readonly PlannedTest[],
+    request: Request,
+    by: string,
+  ): Promise<(PlannedTest | null)[]> {
+    const changed = this.lastBatch.then(() =>
+      Promise.all(batch.map((test) => this.change(test, request, by))),
+    );
+    this.lastBatch = changed.catch(() => undefined);
+    return changed;
   }
 
   /** Gives the test with what really happened to it. Null if it has ended since it was read. */
