@@ -1,6 +1,7 @@
 import {
   dataOf,
   DRY_RUN_SUFFIX,
+  type ActionRoute,
   type ApiClient,
   type ApiPaths,
   type DryRun,
@@ -16,8 +17,6 @@ export interface ActionOptions extends ClientOptions {
   readonly dryRun?: boolean;
   readonly ifMatch?: string;
 }
-
-type ActionRoute = Route & Required<Pick<Route, 'dryRun'>>;
 
 type Request<R extends ActionRoute> = {
   readonly params?: ApiPaths[R['path'] & keyof ApiPaths] extends Record<

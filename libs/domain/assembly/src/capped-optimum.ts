@@ -1,6 +1,7 @@
 import type { Blueprint } from '@umbra/blueprint';
 import type { Solver } from './highs';
 import { ConstraintMatrix } from './matrix';
+import { passRatesModel } from './rates-model';
 
 /**
  * For each list of item values, the highest mean value of tests in which no unit's exposure rate is
@@ -13,20 +14,8 @@ export function cappedOptima(
   caps: Float64Array,
   valueLists: readonly (readonly number[])[],
 ): number[] | null {
-  const { model, byColumn, rowLower, rowUpper } = ConstraintMatrix.of(blueprint);
-  const [numCols, numRows] = [model.columns, model.rows.length];
   return solver.withModel((highs) => {
-    highs.options.set({ output_flag: false, solver: 'simplex' });
-    highs.passModel({
-      numCols,
-      numRows,
-      colCost: new Float64Array(numCols),
-      colLower: new Float64Array(numCols),
-      colUpper: caps,
-      rowLower,
-      rowUpper,
-      matrix: { format: 'csc', numCols, numRows, ...byColumn },
-    });
+    passRatesModel(highs, ConstraintMatrix.of(blueprint), caps);
     const optima: number[] = [];
     for (const values of valueLists) {
       // The solver minimises.

@@ -2,6 +2,7 @@ import type { Blueprint, Constraint } from '@umbra/blueprint';
 import type { Model } from 'highs';
 import type { Solver } from './highs';
 import { ConstraintMatrix } from './matrix';
+import { passRatesModel } from './rates-model';
 import type { ImpliedRow } from './set-cuts';
 
 /** Items and stimuli of which the blueprint asks more than the exposure target allows. */
@@ -69,24 +70,9 @@ export function minimaxExposureRates(
 }
 
 /** The blueprint's rows, then one for each unit, which holds it under a last column. That is minimised. */
-function passCapped(
-  highs: Model,
-  { model, byColumn, rowLower, rowUpper }: ConstraintMatrix,
-  least: number,
-): void {
-  const { columns: numCols } = model;
-  const numRows = model.rows.length;
-  highs.options.set({ output_flag: false, solver: 'simplex' });
-  highs.passModel({
-    numCols,
-    numRows,
-    colCost: new Float64Array(numCols),
-    colLower: new Float64Array(numCols),
-    colUpper: new Float64Array(numCols).fill(1),
-    rowLower,
-    rowUpper,
-    matrix: { format: 'csc', numCols, numRows, ...byColumn },
-  });
+function passCapped(highs: Model, matrix: ConstraintMatrix, least: number): void {
+  const { columns: numCols } = matrix.model;
+  passRatesModel(highs, matrix, new Float64Array(numCols).fill(1));
   highs.addCol(1, least, 1, { indices: [], values: [] });
   const pairs = { length: 2 * numCols };
   highs.addRows({

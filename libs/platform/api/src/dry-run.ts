@@ -18,6 +18,9 @@ export const dryRun = z.object({
 
 export type DryRun = z.infer<typeof dryRun>;
 
+/** A route that has a dry run. */
+export type ActionRoute = Route & Required<Pick<Route, 'dryRun'>>;
+
 export const preconditionHeaders = z.object({
   'if-match': z
     .string()

@@ -1,5 +1,5 @@
 export { ApiError, createApiClient, dataOf, type ApiClient } from './client';
-export { DRY_RUN_SUFFIX, dryRunRouteOf, type DryRun } from './dry-run';
+export { DRY_RUN_SUFFIX, dryRunRouteOf, type ActionRoute, type DryRun } from './dry-run';
 export type { ApiPaths } from './paths';
 export { openApiDocument } from './openapi';
 export { PARTS, type Input, type Output, type Route } from './route';

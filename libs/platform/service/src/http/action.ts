@@ -6,7 +6,7 @@ import {
   type ExecutionContext,
   type NestInterceptor,
 } from '@nestjs/common';
-import { DRY_RUN_SUFFIX, type DryRun, type Output, type Route } from '@umbra/api';
+import { DRY_RUN_SUFFIX, type ActionRoute, type DryRun, type Output } from '@umbra/api';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { mergeMap, type Observable } from 'rxjs';
 import type { z } from 'zod';
@@ -49,8 +49,6 @@ export interface Action<Result, Details = unknown> {
   dryRun(): Promise<Forecast & Details>;
   carryOut(precondition: Precondition): Promise<Result>;
 }
-
-type ActionRoute = Route & Required<Pick<Route, 'dryRun'>>;
 
 /** What the handler of a route with a dry run returns. */
 export type ActionOf<R extends ActionRoute> = Action<
