@@ -5,6 +5,7 @@ export {
   locationOf,
   mapParameters,
   MODELS,
+  parameterNames,
   parameterValues,
   responseModel,
   scoreProblem,
@@ -35,6 +36,7 @@ export {
 export { posteriorOf, type Posterior } from './posterior';
 export { quadratureOf, type Quadrature } from './quadrature';
 export type { Prior, Response } from './response';
+export { ResponseMatrixBuilder, type ResponseMatrix } from './response-matrix';
 export {
   curveErrorOf,
   variationOf,

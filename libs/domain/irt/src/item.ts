@@ -87,6 +87,13 @@ export function parameterValues(item: ItemParameters): number[] {
   return [...(MODEL_PARAMETERS[item.model].a ? [item.a] : []), ...item.b, ...asymptotes];
 }
 
+/** The names of `parameterValues`, such as a, b, c or a, b1, b2. */
+export function parameterNames({ model, b }: ItemParameters): string[] {
+  const { a, polytomous } = MODEL_PARAMETERS[model];
+  const steps = polytomous ? b.map((_, step) => `b${step + 1}`) : ['b'];
+  return [...(a ? ['a'] : []), ...steps, ...asymptotesOf(model)];
+}
+
 /** A copy of the item with `change` applied to each parameter value. */
 export function mapParameters(
   { model, b, ...scalars }: ItemParameters,

@@ -1,4 +1,4 @@
-import { parameterValues, MODEL_PARAMETERS } from '@umbra/irt';
+import { parameterNames, parameterValues } from '@umbra/irt';
 import type { Pool } from './pool/pool';
 
 /** How the pool file was interpreted, so that its owner can confirm it. */
@@ -19,10 +19,8 @@ export function readingOf({ file, columns, ids, rows, parameters }: Pool): PoolR
   const examples = new Map<string, PoolReading['examples'][number]>();
   parameters.forEach((item, k) => {
     if (!item || examples.has(item.model)) return;
-    const { model, b } = item;
-    const shape = MODEL_PARAMETERS[model];
-    const steps = b.map((_, step) => `b${step + 1}`).join(', ');
-    const names = shape.text.replace('b1, b2, ...', steps).split(', ');
+    const { model } = item;
+    const names = parameterNames(item);
     examples.set(model, {
       id: ids[k],
       row: rows[k],

@@ -10,7 +10,9 @@ import {
   curveErrorOf,
   PoolGrid,
   responseModel,
+  variationOf,
   type CurveError,
+  type ItemParameters,
   type Prior,
   type ResponseModel,
   type ScoringMethod,
@@ -44,6 +46,10 @@ export interface Program {
   readonly settings: Settings;
   readonly itemIds: readonly string[];
   readonly items: readonly ResponseModel[];
+  /** The items as the pool states them: with their models, and without the scaling constant. */
+  readonly parameters: readonly ItemParameters[];
+  /** The pool's entries that are families of items, by index. */
+  readonly families: readonly number[];
   readonly reading: PoolReading;
   /** Empty unless some setting is `bayes`. */
   readonly uncertainty: readonly ParameterUncertainty[];
@@ -132,9 +138,8 @@ export async function loadProgram(
     pool && settings ? await readUncertainty(folder, pool, settings, edition, problems) : [];
 
   if (problems.errors > errors || !settings || !pool || !blueprint || !items) return null;
-  const models = pool.parameters.flatMap((item) =>
-    item ? [responseModel(item, settings.scaling)] : [],
-  );
+  const parameters = pool.parameters.filter((item) => item !== null);
+  const models = parameters.map((item) => responseModel(item, settings.scaling));
   const designed = readDesign(
     { settings, blueprint, items: models, attributes: items, times },
     problems,
@@ -146,6 +151,8 @@ export async function loadProgram(
         reading: readingOf(pool),
         itemIds: pool.ids,
         items: models,
+        parameters,
+        families: uncertainty.flatMap((stated, item) => (variationOf(stated) ? item : [])),
         uncertainty: usesBayes(settings) ? uncertainty : [],
         errors: uncertainty.some(Boolean)
           ? models.map((model, item) => curveErrorOf(model, uncertainty[item]))
