@@ -1,3 +1,5 @@
+export { calibrateBank, MAX_ITERATIONS, type CalibrationOptions } from './calibrate';
+export { runPass, type PassTask } from './fit/passes';
 export { bankItemsOf, type BankItem, type CalibrationRequest } from './request';
 export {
   CalibrationError,

@@ -148,6 +148,13 @@ export function parametersOf(prior: ItemPrior, vector: readonly number[]): ItemP
   return parameters;
 }
 
+/** The inverse of `parametersOf`. */
+export function vectorOf(item: ItemParameters): number[] {
+  const vector = MODEL_PARAMETERS[item.model].a ? [Math.log(item.a), ...item.b] : [...item.b];
+  for (const name of asymptotesOf(item.model)) vector.push(logit(item[name] ?? 1));
+  return vector;
+}
+
 export function modelOf(prior: ItemPrior, vector: readonly number[]): ResponseModel {
   return responseModel(parametersOf(prior, vector), prior.scaling);
 }

@@ -1,11 +1,14 @@
 export { Calibration } from './calibration';
+export { cholesky } from './cholesky';
 export {
   calibrationDefinitionOf,
   parseStoredDefinition,
   drawFromPrior,
   parametersOf,
   stepsOf,
+  vectorOf,
   withoutStartingValues,
+  type ItemPrior,
 } from './definition';
 export { abilityWeights, expectedPrecisionGain } from './design-criterion';
 export { byParameter, type ByParameter, type MarginalPosterior } from './estimates';

@@ -57,7 +57,7 @@ export function tabulateProbabilities(
   const family = familyOf(item);
   const nodes = curves.length / (b.length + 1);
   const couldOverflow =
-    a * b.reduce((sum, value) => sum + Math.abs(from - value) + nodes * step, 0) > 600;
+    Math.abs(a) * b.reduce((sum, value) => sum + Math.abs(from - value) + nodes * step, 0) > 600;
   if (family.tabulate && !couldOverflow) return family.tabulate(item, from, step, curves);
   for (let cell = 0; cell < curves.length; cell++)
     curves[cell] = family.probability(item, Math.floor(cell / nodes), from + (cell % nodes) * step);

@@ -45,6 +45,7 @@ export type { FieldTestItem } from './field-test-items';
 export { withFieldTestBatch } from './add-batch';
 export { poolRows } from './pool-rows';
 export { withPromotedItems, type CalibratedItem } from './promotion';
+export { withUpdatedItems, type UpdatedItem } from './updated-items';
 export { commentedSettings, settingsJsonSchema } from './settings-schema';
 export { BankFiles } from './split/bank-files';
 export { checkSameMeaning } from './split/same-meaning';

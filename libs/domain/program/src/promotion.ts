@@ -1,35 +1,24 @@
-import type { ItemParameters } from '@umbra/irt';
 import {
   columnKey,
   abbreviatedList,
   plainTable,
   Problems,
-  readSheet,
   tableFrom,
   type PlainTable,
   type SourceFile,
   type Table,
 } from '@umbra/tables';
-import type { TimeParameters } from '@umbra/timing';
 import { EDITION } from './edition';
 import type { FieldTest } from './field-test';
 import { isModelColumn } from './field-test-items';
-import { poolOptions, type PoolOptions } from './pool/pool';
-import { readPool } from './pool/read-pool';
-import { poolRows } from './pool-rows';
+import { poolOptions } from './pool/pool';
 import { loadProgram, type Program } from './program';
 import type { SettingOverride } from './read-settings';
 import { ProgramRevision } from './revision';
-import { readDraws, readStandardErrors } from './uncertainty';
+import { writeEstimates, type UpdatedItem } from './updated-items';
 
 /** A field-test item that is ready for use. */
-export interface CalibratedItem {
-  readonly id: string;
-  readonly parameters: ItemParameters;
-  readonly errors: ItemParameters;
-  readonly draws: readonly ItemParameters[];
-  readonly time: TimeParameters | null;
-}
+export type CalibratedItem = Required<UpdatedItem>;
 
 /**
  * Returns the program's files with these items moved from the field test into the pool, with their
@@ -48,72 +37,16 @@ export async function withPromotedItems(
   if (!program?.fieldTest || !batch) return files;
   const ids = new Set(items.map(({ id }) => id));
 
-  await extendPool(revision, items, poolOptions(program.settings, edition), problems.errorsOnly());
+  await writeEstimates(
+    revision,
+    items,
+    poolOptions(program.settings, edition),
+    problems.errorsOnly(),
+  );
   await moveAttributes(revision, program, edition, batch, ids, problems);
   await moveEnemies(revision, program, program.fieldTest, ids);
-  const stated = await revision.table('itemtime');
-  const times = stated ? plainTable(stated) : tableFrom([['ID']]);
-  const timed = items.flatMap(({ id, time }) => (time ? [[id, time.alpha, time.beta]] : []));
-  if (timed.length > 0) {
-    const rows = times.rows.filter((row) => !timed.some(([id]) => id === row.get('ID')));
-    revision.write('itemtime', { ...times, rows }, tableFrom([['ID', 'ALPHA', 'BETA'], ...timed]));
-  }
   await dropObsoleteConstraints(revision, overrides, edition, problems);
   return revision.files;
-}
-
-/**
- * Adds the items to the pool, its standard errors and its draws. All three tables are rewritten in
- * Umbra's layout, since the old ones may have any layout.
- */
-async function extendPool(
-  revision: ProgramRevision,
-  items: readonly CalibratedItem[],
-  options: PoolOptions,
-  problems: Problems,
-): Promise<void> {
-  const [poolSheet, errorSheet, drawSheet] = await Promise.all(
-    (['itempool', 'itempool_se', 'itemdraws'] as const).map(async (role) => {
-      const file = revision.file(role);
-      return file && readSheet(file, problems);
-    }),
-  );
-  const pool = poolSheet && readPool(poolSheet, options, problems);
-  if (!pool) return;
-  const tableOf = (
-    old: readonly (ItemParameters | null)[][],
-    added: (item: CalibratedItem) => readonly ItemParameters[],
-  ): PlainTable =>
-    tableFrom(
-      poolRows(
-        [
-          ...old.flatMap((rows, item) =>
-            rows.flatMap((row) => (row ? [[pool.ids[item], row] as const] : [])),
-          ),
-          ...items.flatMap((item) => added(item).map((row) => [item.id, row] as const)),
-        ],
-        options.edition < 3 ? [] : Object.keys(options.columns),
-      ),
-    );
-  const errors = errorSheet ? readStandardErrors(errorSheet, pool, options, problems) : [];
-  revision.write(
-    'itempool',
-    tableOf(
-      pool.parameters.map((row) => [row]),
-      ({ parameters }) => [parameters],
-    ),
-  );
-  revision.write(
-    'itempool_se',
-    tableOf(
-      errors.map((row) => [row]),
-      (item) => [item.errors],
-    ),
-  );
-  revision.write(
-    'itemdraws',
-    tableOf(drawSheet ? readDraws(drawSheet, pool, options, problems) : [], ({ draws }) => draws),
-  );
 }
 
 async function moveAttributes(

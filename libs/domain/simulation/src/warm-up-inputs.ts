@@ -20,6 +20,9 @@ function warmUpInputsOf(program: Program): object {
     ...program,
     reading: null,
     errors: null,
+    // `items` and `uncertainty` hold the same, as the formulas take it.
+    parameters: null,
+    families: null,
     // Under time control, `design.times` has them.
     times: null,
     // Simulees of the warm-up get no field-test items.

@@ -1,8 +1,10 @@
 export {
+  CLIP_SDS,
   clippedSeconds,
   emptyTimeParameters,
   learnTimeParameters,
   programTimeParametersSchema,
+  RESPONSES_TO_USE,
   setStatedTimeParameters,
   currentTimeParameters,
   type ProgramTimeParameters,

@@ -51,12 +51,12 @@ export interface TimedResponse {
 /** After this many timed responses an item's parameters are fixed, so that a later leak cannot change them. */
 const RESPONSES_TO_FIX = 150;
 /** With fewer timed responses, the first few examinees' speeds would decide the origin of the scale. */
-const RESPONSES_TO_USE = 15;
+export const RESPONSES_TO_USE = 15;
 const TESTS_TO_FIX_SPEED_VARIANCE = 1000;
 /** The starting value of the speeds' variance counts as this many tests. */
 const SPEED_PRIOR_WEIGHT = 10;
 /** Log times are clipped at this many SDs, so that a pause or a blind guess has little influence. */
-const CLIP_SDS = 3.5;
+export const CLIP_SDS = 3.5;
 
 export function emptyTimeParameters(): ProgramTimeParameters {
   return { fixed: new Map(), learning: new Map(), tests: 0, speedVariance: SPEED_SD ** 2 };

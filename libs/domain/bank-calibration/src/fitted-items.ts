@@ -1,0 +1,68 @@
+import { calibrationDefinitionOf, parametersOf, type ItemPrior } from '@umbra/calibration';
+import { logit, MODEL_PARAMETERS, type ItemParameters } from '@umbra/irt';
+import type { Settings } from '@umbra/program';
+import type { BankItem, CalibrationRequest } from './request';
+
+/** An item that takes part in the fit. */
+export interface FittedItem extends BankItem {
+  /** Its place in the request. */
+  readonly index: number;
+  /** How many responses have each score. */
+  readonly counts: readonly number[];
+  readonly n: number;
+  /**
+   * The category of each score in the fit. A new item's unused scores have none, so that its
+   * responses still count towards ability.
+   */
+  readonly categories: readonly number[];
+  /** Null without priors. */
+  readonly prior: ItemPrior | null;
+  readonly start: ItemParameters;
+}
+
+/** How many responses have each score of each item. */
+export function scoreCountsOf({ items, responses }: CalibrationRequest): number[][] {
+  const counts = items.map(({ steps }) => new Array<number>(steps + 1).fill(0));
+  const { items: answered, scores } = responses;
+  for (let k = 0; k < answered.length; k++) counts[answered[k]][scores[k]]++;
+  return counts;
+}
+
+/** The items whose responses say something about ability. */
+export function fittedItemsOf(
+  { items, settings, priors }: CalibrationRequest,
+  scoreCounts: readonly (readonly number[])[],
+): FittedItem[] {
+  return items.flatMap((item, index) => {
+    const { known, id, model } = item;
+    const counts = scoreCounts[index];
+    const used = counts.filter((count) => count > 0);
+    if (used.length < (known ? 1 : 2)) return [];
+
+    // As in a field test, a value that is already known is the centre of its prior.
+    const stated = known?.parameters ?? { a: null, b: used.slice(1).map(() => null), c: null };
+    const { prior } = calibrationDefinitionOf({ ...stated, id, model, stimulusId: null }, settings);
+    return {
+      ...item,
+      index,
+      counts,
+      n: used.reduce((sum, count) => sum + count),
+      categories: counts.map((_, score) =>
+        known ? score : counts.slice(0, score).filter((count) => count > 0).length,
+      ),
+      prior: priors ? prior : null,
+      start: known?.parameters ?? startOf(prior, used, settings),
+    };
+  });
+}
+
+/** Thresholds from the shares of the scores, and the priors' centres for the rest. */
+function startOf(prior: ItemPrior, counts: readonly number[], settings: Settings): ItemParameters {
+  const { mean, sd } = settings.prior;
+  const { scaling } = settings;
+  const a = MODEL_PARAMETERS[prior.model].a ? 1 / (scaling * sd) : 1;
+  const n = counts.reduce((sum, count) => sum + count);
+  let below = 0;
+  const b = counts.slice(0, -1).map((count) => mean + logit((below += count) / n) / (a * scaling));
+  return { ...parametersOf(prior, prior.mean), a, b };
+}

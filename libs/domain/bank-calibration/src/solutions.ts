@@ -1,0 +1,125 @@
+import { MODEL_PARAMETERS, type ItemParameters } from '@umbra/irt';
+import { counted } from '@umbra/tables';
+import type { BankModel, Fit } from './bank-model';
+import { driftOf, type Drift } from './drift';
+import { estimatesOf, type Estimate } from './estimates';
+import { fallingItemsOf } from './falling-items';
+import type { Limits } from './fit/maximise';
+import { fixedItem, freeItem, shiftedItem, type ItemBlock } from './item-blocks';
+import type { Progress } from './progress';
+
+/** What the fits of a calibration found. Items go by their index in the model. */
+export interface Solution {
+  readonly logLikelihood: number;
+  readonly converged: boolean;
+  readonly estimates: ReadonlyMap<number, Estimate>;
+  readonly falling: ReadonlySet<number>;
+  /** Only for a link. */
+  readonly link?: Drift & { readonly anchors: number };
+  readonly warnings: readonly string[];
+}
+
+const TOLERANCE = 1e-7;
+/** For a fit that only leads to another. */
+const ROUGH = { iterations: 25, tolerance: 0.05 };
+const MOST_ROUNDS = 6;
+const FEW_ANCHORS = 5;
+
+/** Calibrates on a new scale, on which the reference group has the mean and SD of the program's prior. */
+export async function solveFreely(
+  model: BankModel,
+  iterations: number,
+  progress: Progress,
+): Promise<Solution> {
+  const { items, settings } = model;
+  // An item without a slope fixes the unit, so the variance is estimated.
+  const moments = { mean: false, sd: items.some((item) => !MODEL_PARAMETERS[item.model].a) };
+  const free = (item: number, current: ItemParameters): ItemBlock =>
+    freeItem(current, settings, items[item].prior);
+
+  // In an adaptive log every item is right about half the time. Slopes that were free from the
+  // start could turn parts of the scale round, so the items find their places first.
+  progress.until(0.15);
+  await model.fit((_, current) => shiftedItem(current, settings), moments, ROUGH);
+  progress.until(0.35);
+  await model.fit(free, moments, { ...ROUGH, iterations: Math.min(ROUGH.iterations, iterations) });
+  progress.until(0.7);
+  const fit = await model.fit(free, moments, { iterations, tolerance: TOLERANCE });
+  progress.until(0.95);
+  return {
+    logLikelihood: fit.point.logLikelihood,
+    converged: fit.converged,
+    estimates: await estimatesOf(fit),
+    falling: await fallingItemsOf(model),
+    warnings: [],
+  };
+}
+
+/**
+ * Calibrates on the pool's scale. The anchors keep the pool's values, while the population, the new
+ * items and the drifted ones are estimated (Kim 2006). Each anchor is then estimated by itself.
+ */
+export async function solveLinked(
+  model: BankModel,
+  iterations: number,
+  progress: Progress,
+): Promise<Solution> {
+  const { items, settings } = model;
+  const known = items.flatMap((item, k) => (item.known ? k : []));
+  const isEstimable = (item: number): boolean =>
+    !items[item].known || (!items[item].known.isFamily && !items[item].counts.includes(0));
+  const fitWithout = (drifted: ReadonlySet<number>, limits: Limits): Promise<Fit> =>
+    model.fit(
+      (item, current) => {
+        const { start, prior } = items[item];
+        if (items[item].known && !drifted.has(item)) return fixedItem(start, settings);
+        if (isEstimable(item)) return freeItem(current, settings, prior);
+        return shiftedItem(start, settings, [(current.b[0] - start.b[0]) / settings.prior.sd]);
+      },
+      { mean: true, sd: true },
+      limits,
+    );
+
+  progress.until(0.1);
+  let drifted: ReadonlySet<number> = new Set();
+  await fitWithout(drifted, ROUGH);
+  const falling = await fallingItemsOf(model);
+  let drift: Drift | undefined;
+  for (let round = 1; ; round++) {
+    progress.until(0.65 - 0.55 * 0.6 ** round);
+    drift = await driftOf(model, drift);
+    const found = new Set([...drift.drifted, ...known.filter((item) => falling.has(item))]);
+    const isSettled = found.size === drifted.size && [...found].every((item) => drifted.has(item));
+    if (isSettled || found.size === known.length) break;
+    drifted = found;
+    if (round === MOST_ROUNDS) break;
+    await fitWithout(drifted, { ...ROUGH, tolerance: 1e-3 });
+  }
+
+  progress.until(0.75);
+  const limits = { iterations, tolerance: TOLERANCE };
+  const fit = await fitWithout(drifted, limits);
+  const ofFree = await estimatesOf(fit);
+  progress.until(0.95);
+  const separately = await model.fitSeparately(
+    (item) =>
+      items[item].known && !drifted.has(item) && isEstimable(item)
+        ? freeItem(items[item].start, settings, items[item].prior)
+        : null,
+    limits,
+  );
+  const anchors = known.length - drifted.size;
+  return {
+    logLikelihood: fit.point.logLikelihood,
+    converged: fit.converged && separately.converged,
+    estimates: new Map([...ofFree, ...(await estimatesOf(separately))]),
+    falling,
+    link: { displacements: drift.displacements, drifted, anchors },
+    warnings:
+      anchors < FEW_ANCHORS
+        ? [
+            `The link rests on ${counted(anchors, 'item')} of the pool. With so few, drift is hard to tell from a change in the population.`,
+          ]
+        : [],
+  };
+}
