@@ -1,11 +1,12 @@
-import { information, responseModel, type ItemParameters, type Prior } from '@umbra/irt';
+import { information, responseModel, type ItemParameters } from '@umbra/irt';
 import type { Settings } from '@umbra/program';
+import { distributionBlock, type Distribution, type FreeMoments } from './distribution';
 import type { Block } from './fit/block';
 import { Likelihood, type LikelihoodPoint } from './fit/likelihood';
 import { maximise, type Limits, type Maximum } from './fit/maximise';
 import { Sample, sharedInt32Array, type Grid, type PassRunner } from './fit/sample';
 import type { FittedItem } from './fitted-items';
-import { groupBlock, type Groups } from './groups';
+import type { Groups } from './groups';
 import { fixedItem, type ItemBlock } from './item-blocks';
 import type { CalibrationRequest } from './request';
 
@@ -15,9 +16,6 @@ export interface Fit extends Maximum<LikelihoodPoint> {
   /** Each item's parameters at the maximum. */
   readonly parameters: readonly ItemParameters[];
 }
-
-/** Which moments of the first group's distribution a fit estimates. The other groups have both. */
-export type FreeMoments = Parameters<typeof groupBlock>[2];
 
 /** The grid covers each group to this many SDs. */
 const GRID_SDS = 6;
@@ -37,7 +35,7 @@ export class BankModel {
   /** The item of each row of the tables. The groups' rows follow those. */
   readonly itemOfRow: readonly number[];
   parameters: readonly ItemParameters[];
-  populations: readonly Prior[];
+  populations: readonly Distribution[];
   iterations = 0;
 
   constructor(
@@ -49,7 +47,7 @@ export class BankModel {
   ) {
     this.settings = settings;
     this.parameters = items.map(({ start }) => start);
-    this.populations = groups.labels.map(() => settings.prior);
+    this.populations = groups.labels.map(() => ({ ...settings.prior, shape: [] }));
 
     const itemOfRow: number[] = [];
     const rowsOfScores = all.map((): readonly number[] => []);
@@ -73,7 +71,7 @@ export class BankModel {
     this.sample.setGrid(this.gridFor(() => settings.prior.mean));
   }
 
-  /** Estimates the items and the groups together, and keeps the estimates. */
+  /** Estimates the items and the groups together, and keeps the estimates. Every group but the first is free. */
   async fit(
     blockOf: (item: number, current: ItemParameters) => ItemBlock,
     ofFirstGroup: FreeMoments,
@@ -84,13 +82,13 @@ export class BankModel {
     for (let grids = 1; ; grids++) {
       const items = this.parameters.map((current, item) => blockOf(item, current));
       const groups = this.populations.map((current, group) =>
-        groupBlock(current, settings.prior, group === 0 ? ofFirstGroup : { mean: true, sd: true }),
+        distributionBlock(current, settings.prior, group === 0 ? ofFirstGroup : { mean: true, sd: true }),
       );
       const likelihood = new Likelihood(sample, [...items, ...groups]);
       const maximum = await maximise(likelihood, { ...limits, iterations });
       const values = valuesOf(likelihood, maximum.point.vector);
       this.parameters = values.slice(0, items.length) as ItemParameters[];
-      this.populations = values.slice(items.length) as Prior[];
+      this.populations = values.slice(items.length) as Distribution[];
       this.iterations += maximum.iterations;
       iterations -= maximum.iterations;
 
@@ -126,7 +124,7 @@ export class BankModel {
     const { settings } = this;
     return [
       ...this.parameters.map((current, item) => blockOf(item) ?? fixedItem(current, settings)),
-      ...this.populations.map((current) => groupBlock(current, settings.prior, FIXED)),
+      ...this.populations.map((current) => distributionBlock(current, settings.prior, FIXED)),
     ];
   }
 

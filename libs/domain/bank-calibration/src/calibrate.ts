@@ -2,6 +2,7 @@ import { asymptotesOf, mapParameters, type ItemParameters } from '@umbra/irt';
 import { abbreviatedList, counted } from '@umbra/tables';
 import { BankModel } from './bank-model';
 import { checkBooklets } from './booklets';
+import { momentsOf } from './distribution';
 import type { PassRunner } from './fit/sample';
 import { fittedItemsOf, scoreCountsOf } from './fitted-items';
 import { groupsOf, pooled } from './groups';
@@ -47,11 +48,10 @@ export async function calibrateBank(
   const ofBooklets = checkBooklets(model);
   const solution = await (isLinked ? solveLinked : solveFreely)(model, maxIterations, progress);
   const estimates = itemEstimatesOf(request, counts, model, solution);
-  const populations = model.populations.map(({ mean, sd }, group) => ({
+  const populations = model.populations.map((distribution, group) => ({
     label: groups.labels[group],
     n: groups.sizes[group],
-    mean,
-    sd,
+    ...momentsOf(distribution),
   }));
   onProgress?.(1);
   return {

@@ -1,6 +1,4 @@
-import type { Prior } from '@umbra/irt';
 import { abbreviatedList, counted } from '@umbra/tables';
-import { beyond, type Block } from './fit/block';
 import type { CalibrationRequest } from './request';
 import { CalibrationError, type PopulationEstimate } from './result';
 
@@ -15,8 +13,6 @@ export interface Groups {
 
 /** A smaller group's variance cannot be estimated. */
 const LEAST_GROUP = 20;
-/** How far a group may lie from the prior: its mean in SDs, and the log of its SD's ratio. */
-const MOST_DISTANCE = { mean: 10, logSd: 2.3 };
 
 export function groupsOf({ groups = [], referenceGroup, responses }: CalibrationRequest): Groups {
   const tests = responses.starts.length - 1;
@@ -46,36 +42,6 @@ export function groupsOf({ groups = [], referenceGroup, responses }: Calibration
   const joined = labels[ofRest] === null ? 'as one group' : `with the group "${labels[0]}"`;
   const warning = `A group needs ${LEAST_GROUP} tests for a mean and variance of its own. These have fewer, and count ${joined}: ${abbreviatedList(small)}.`;
   return { labels, sizes, ofTest, warnings: small.length > 0 ? [warning] : [] };
-}
-
-/** A group's normal distribution of ability. Its one row holds the weights of the nodes. */
-export function groupBlock(
-  current: Prior,
-  scale: Prior,
-  free: { readonly mean: boolean; readonly sd: boolean },
-): Block<Prior> {
-  const standardised = ({ mean, sd }: Prior): [mean: number, logSd: number] => [
-    (mean - scale.mean) / scale.sd,
-    Math.log(sd / scale.sd),
-  ];
-  return {
-    rows: 1,
-    start: standardised(current).filter((_, k) => (k === 0 ? free.mean : free.sd)),
-    valueOf: (vector) => ({
-      mean: free.mean ? scale.mean + scale.sd * vector[0] : current.mean,
-      sd: free.sd ? scale.sd * Math.exp(vector[vector.length - 1]) : current.sd,
-    }),
-    tabulate({ mean, sd }, { from, step }, weights) {
-      let sum = Number.MIN_VALUE;
-      for (let node = 0; node < weights.length; node++)
-        sum += weights[node] = Math.exp(-(((from + node * step - mean) / sd) ** 2) / 2);
-      for (let node = 0; node < weights.length; node++) weights[node] /= sum;
-    },
-    residuals(_, value) {
-      const [mean, logSd] = standardised(value);
-      return [beyond(MOST_DISTANCE.mean, mean), beyond(MOST_DISTANCE.logSd, logSd)];
-    },
-  };
 }
 
 /** The mean and SD of all groups together. */

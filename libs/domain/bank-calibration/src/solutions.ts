@@ -1,6 +1,7 @@
 import { MODEL_PARAMETERS, type ItemParameters } from '@umbra/irt';
 import { counted } from '@umbra/tables';
 import type { BankModel, Fit } from './bank-model';
+import { withShape } from './distribution';
 import { driftOf, type Drift } from './drift';
 import { estimatesOf, type Estimate } from './estimates';
 import { fallingItemsOf } from './falling-items';
@@ -22,6 +23,9 @@ export interface Solution {
 const TOLERANCE = 1e-7;
 /** For a fit that only leads to another. */
 const ROUGH = { iterations: 25, tolerance: 0.05 };
+const BETWEEN_ROUNDS = { ...ROUGH, tolerance: 1e-3 };
+/** A shape must add this much to the log likelihood, for each group. Chance does so under 1 time in 100. */
+const LEAST_GAIN_OF_SHAPE = 9;
 const MOST_ROUNDS = 6;
 const FEW_ANCHORS = 5;
 
@@ -82,7 +86,7 @@ export async function solveLinked(
 
   progress.until(0.1);
   let drifted: ReadonlySet<number> = new Set();
-  await fitWithout(drifted, ROUGH);
+  await fitPopulations(model, () => fitWithout(drifted, BETWEEN_ROUNDS));
   const falling = await fallingItemsOf(model);
   let drift: Drift | undefined;
   for (let round = 1; ; round++) {
@@ -93,7 +97,7 @@ export async function solveLinked(
     if (isSettled || found.size === known.length) break;
     drifted = found;
     if (round === MOST_ROUNDS) break;
-    await fitWithout(drifted, { ...ROUGH, tolerance: 1e-3 });
+    await fitWithout(drifted, BETWEEN_ROUNDS);
   }
 
   progress.until(0.75);
@@ -122,4 +126,18 @@ export async function solveLinked(
           ]
         : [],
   };
+}
+
+/**
+ * Fits normal populations, and gives them a free shape where the responses call for one. A wrong
+ * shape would bias the items at the ends of the scale, and the anchors can show the right one.
+ */
+async function fitPopulations(model: BankModel, fit: () => Promise<Fit>): Promise<void> {
+  const normal = await fit();
+  const { populations } = model;
+  model.populations = populations.map(withShape);
+  const gain = (await fit()).point.logLikelihood - normal.point.logLikelihood;
+  if (gain > LEAST_GAIN_OF_SHAPE * populations.length) return;
+  model.populations = populations;
+  model.parameters = normal.parameters;
 }

@@ -3,3 +3,13 @@ export { DATA, filesOf, hasData, POOLS, readFolder, reference, type Files } from
 export { plainMip } from './plain-mip';
 export { plainEap, type PlainItem } from './plain-scorer';
 export { randomProgram, subsets, uniforms } from './random-program';
+export {
+  plainAdaptiveTests,
+  plainBank,
+  plainLogLikelihood,
+  plainNormal,
+  plainProbabilities,
+  plainScore,
+  type PlainTest,
+  type TrueItem,
+} from './plain-responses';
