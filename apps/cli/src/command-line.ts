@@ -12,6 +12,7 @@ import { addFieldTestCommands } from './commands/field-test';
 import { addInit } from './commands/init';
 import { addDatabaseCommands } from './commands/log';
 import { addProgramControlCommands } from './commands/program-control';
+import { addRecalibrate } from './commands/recalibrate';
 import { addResultCommands } from './commands/results';
 import { addRunReport } from './commands/run-report';
 import { addScore } from './commands/score';
@@ -61,6 +62,7 @@ for (const add of [
   addExamDayCommands,
   addResultCommands,
   addFieldTestCommands,
+  addRecalibrate,
   addDif,
   addRunReport,
   addDatabaseCommands,

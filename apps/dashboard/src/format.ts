@@ -54,6 +54,11 @@ export function counted(count: number, one: string, many = `${one}s`): string {
   return `${whole(count)} ${count === 1 ? one : many}`;
 }
 
+/** A few items by their ids, and more by their number. */
+export function itemsInBrief(ids: readonly string[]): string {
+  return ids.length > 0 && ids.length <= 5 ? ids.join(', ') : counted(ids.length, 'item');
+}
+
 export function segmentNames(cuts: readonly number[]): string[] {
   if (cuts.length === 0) return ['All'];
   const names = cuts.map((cut) => String(cut).replace('-', '−'));

@@ -6,6 +6,7 @@ import type { Job } from 'bullmq';
 // Simulations and reports are jobs that someone starts, follows, and reads the result of later.
 
 const MAX_WAITING = 5;
+const JOBS_PER_PAGE = 5;
 /** The newest 50 finished jobs of a queue are kept, for a day. */
 const RETENTION = { age: 86_400, count: 50 };
 
@@ -36,7 +37,24 @@ export async function addJob<Data, Result>(
   return jobId;
 }
 
-type JobState = Omit<Output<typeof routes.getSimulation>, 'report'>;
+/** A queue's jobs, a few at a time, since parsing many large results at once would hold the thread. */
+export async function* keptJobs<Data, Result>(
+  queue: JobQueue<Data, Result>,
+): AsyncGenerator<Job<Data, Result>> {
+  // A job may move on to a later state while the list is read, and is then met twice.
+  const seen = new Set<string | undefined>();
+  for (const state of ['waiting', 'active', 'completed', 'failed'] as const)
+    for (let start = 0; ; start += JOBS_PER_PAGE) {
+      const jobs = await queue.getJobs(state, start, start + JOBS_PER_PAGE - 1);
+      for (const job of jobs.filter(Boolean)) {
+        if (!seen.has(job.id)) yield job;
+        seen.add(job.id);
+      }
+      if (jobs.length < JOBS_PER_PAGE) break;
+    }
+}
+
+export type JobState = Omit<Output<typeof routes.getSimulation>, 'report'>;
 
 export function jobStateOf(
   job: Pick<Job, 'returnvalue' | 'failedReason' | 'processedOn' | 'progress'>,

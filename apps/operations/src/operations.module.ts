@@ -14,6 +14,7 @@ import { KeysModule } from './keys/keys.module';
 import { ProgramControlModule } from './program-control/program-control.module';
 import { ProgramsModule } from './programs/programs.module';
 import { QuarantineModule } from './quarantine/quarantine.module';
+import { RecalibrationsModule } from './recalibrations/recalibrations.module';
 import { ReportsModule } from './reports/reports.module';
 import { ResultFeedModule } from './result-feed/result-feed.module';
 import { ResultsModule } from './results/results.module';
@@ -56,6 +57,8 @@ import { WebhookModule } from './webhook/webhook.module';
     ReportsModule,
     // Serves differential item functioning between groups.
     DifModule,
+    // Serves recalibrations of a program's pool, and publishes their estimates.
+    RecalibrationsModule,
     // Serves alerts and the sessions that they affect.
     AlertsModule,
     // Serves the quarantine.

@@ -2,7 +2,7 @@ import {
   ReportOptionError,
   REPORTS,
   runReport,
-  type Report,
+  type NamedReport,
   type ReportName,
 } from '@umbra/reports';
 import { InputError } from '@umbra/tables';
@@ -58,7 +58,7 @@ async function reportOnFile(
   stated: object,
   overrides: FolderOptions,
 ): Promise<object> {
-  const report: Report = REPORTS[name];
+  const report: NamedReport = REPORTS[name];
   const { data: options, error } = report.options.safeParse(stated);
   if (error) throw InputError.at({ file: null }, `--options: ${z.prettifyError(error)}`);
   const input = new CommandInput();

@@ -61,13 +61,17 @@ export function printDryRun({
 }: DryRun & { problems?: Problem[] }): void {
   printProblems(problems);
   print(
-    ...consequences.map(({ text, warning }) => (warning ? `Warning: ${text}` : text)),
+    ...consequenceLines({ consequences }),
     '',
     changes
       ? `To do just this, send it with --if-match ${etag}`
       : 'The request would change nothing.',
     'This was a dry run. Nothing has changed.',
   );
+}
+
+export function consequenceLines({ consequences }: Pick<DryRun, 'consequences'>): string[] {
+  return consequences.map(({ text, warning }) => (warning ? `Warning: ${text}` : text));
 }
 
 function send<Data>(

@@ -87,10 +87,14 @@ export async function reportPublished(
       )
     : published;
   if (json) printJson({ ...published, ...version });
-  else
-    print(
-      `Version ${version.version} of ${params.id} is ${version.status === 'standby' ? 'on standby' : version.status.replace('-', ' ')}.`,
-    );
+  else print(standingOf(params.id, version));
+}
+
+export function standingOf(
+  id: string,
+  { version, status }: Pick<ProgramView['versions'][number], 'version' | 'status'>,
+): string {
+  return `Version ${version} of ${id} is ${status === 'standby' ? 'on standby' : status.replace('-', ' ')}.`;
 }
 
 /** A published version's warning, in the same form as the problems in a file. */

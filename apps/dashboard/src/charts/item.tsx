@@ -6,6 +6,24 @@ import { PERCENT_AXIS, segmentAxis, segmentRate } from './exposure';
 
 type Item = ResponseBody<'/v1/programs/{id}/items/{itemId}'>;
 
+const ABILITY_AXIS = {
+  type: 'value',
+  name: 'Ability',
+  // Answers can come from beyond the curves, and must not fall off the chart.
+  min: 'dataMin',
+  max: 'dataMax',
+  splitLine: { show: false },
+  axisLabel: { showMinLabel: false, showMaxLabel: false },
+} as const;
+
+/** Points of ability and expected score. */
+function expectedScores(curves: Item['curves'], lowestScore: number): number[][] {
+  return curves.map(({ theta, chances }) => [
+    theta,
+    chances.reduce((sum, chance, score) => sum + chance * score, lowestScore),
+  ]);
+}
+
 export function CurveChart({ curves, observed, lowestScore = 0 }: Item): ReactNode {
   const most = curves[0].chances.length - 1;
   const largest = Math.max(1, ...observed.map(({ n }) => n));
@@ -14,15 +32,7 @@ export function CurveChart({ curves, observed, lowestScore = 0 }: Item): ReactNo
       label={`The item's expected score by ability, with the mean of ${whole(observed.reduce((sum, { n }) => sum + n, 0))} observed answers in ${observed.length} bands.`}
       option={(colours) => ({
         legend: {},
-        xAxis: {
-          type: 'value',
-          name: 'Ability',
-          // Answers can come from beyond the curves, and must not fall off the chart.
-          min: 'dataMin',
-          max: 'dataMax',
-          splitLine: { show: false },
-          axisLabel: { showMinLabel: false, showMaxLabel: false },
-        },
+        xAxis: ABILITY_AXIS,
         yAxis: [
           { type: 'value', name: 'Score', min: lowestScore, max: lowestScore + most },
           { type: 'value', name: 'Information', splitLine: { show: false } },
@@ -33,10 +43,7 @@ export function CurveChart({ curves, observed, lowestScore = 0 }: Item): ReactNo
             name: 'Expected',
             ...seriesStyle(0, colours),
             showSymbol: false,
-            data: curves.map(({ theta, chances }) => [
-              theta,
-              chances.reduce((sum, chance, score) => sum + chance * score, lowestScore),
-            ]),
+            data: expectedScores(curves, lowestScore),
           },
           {
             type: 'scatter',
@@ -56,6 +63,36 @@ export function CurveChart({ curves, observed, lowestScore = 0 }: Item): ReactNo
             data: curves.map(({ theta, information }) => [theta, information]),
           },
         ],
+      })}
+    />
+  );
+}
+
+export function RecalibratedCurveChart({
+  previous,
+  recalibrated,
+  lowestScore,
+}: ResponseBody<'/v1/programs/{id}/recalibrations/{job}/curves/{itemId}'>): ReactNode {
+  const curves = Object.entries({ Old: previous, ...(recalibrated && { New: recalibrated }) });
+  return (
+    <Chart
+      label={`The item's expected score by ability, with its old parameters${recalibrated ? ' and its new ones' : ''}.`}
+      option={(colours) => ({
+        legend: {},
+        xAxis: ABILITY_AXIS,
+        yAxis: {
+          type: 'value',
+          name: 'Expected score',
+          min: lowestScore,
+          max: lowestScore + previous[0].chances.length - 1,
+        },
+        series: curves.map(([name, curve], k) => ({
+          type: 'line',
+          name,
+          ...seriesStyle(k, colours),
+          showSymbol: false,
+          data: expectedScores(curve, lowestScore),
+        })),
       })}
     />
   );

@@ -14,6 +14,7 @@ import { AlertEvidence } from './alert-evidence';
 import { AlertStatus } from './alert-notices';
 import { ItemCorrectionPanel } from './corrections/item-correction';
 import { QuarantinePanel } from './quarantine';
+import { RecalibrationOffer } from './recalibrations/offer';
 
 export function AlertView({ id }: { id: string }): ReactNode {
   const query = useGet('/v1/alerts/{id}', { path: { id } });
@@ -49,6 +50,7 @@ export function AlertView({ id }: { id: string }): ReactNode {
                 {alert.webhook.failure}
               </Notice>
             )}
+            {['drift', 'misfit'].includes(alert.kind) && <RecalibrationOffer {...alert} />}
             <div className="panels">
               {alert.subject === 'item' && (
                 <QuarantinePanel

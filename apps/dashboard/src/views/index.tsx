@@ -19,6 +19,8 @@ import { ItemView } from './item';
 import { Overview } from './overview';
 import { ParkedView } from './parked';
 import { ProgramsView } from './programs';
+import { RecalibrationView } from './recalibrations/recalibration';
+import { RecalibrationsView } from './recalibrations/recalibrations';
 import { RollbacksView } from './rollbacks';
 import { SessionView } from './session/session';
 import { SessionsView } from './sessions';
@@ -73,6 +75,12 @@ export function CurrentView({ feed }: { feed: Feed }): ReactNode {
       ))}
       {route('/programs/:id/field-test/:itemId', ({ id, itemId }) => (
         <FieldTestItemView id={id} itemId={itemId} />
+      ))}
+      {route('/programs/:id/recalibrations', ({ id }) => (
+        <RecalibrationsView key={id} id={id} />
+      ))}
+      {route('/programs/:id/recalibrations/:job', ({ id, job }) => (
+        <RecalibrationView key={job} id={id} job={job} />
       ))}
       {route('/programs/:id/dif', ({ id }) => (
         <DifView key={id} id={id} />

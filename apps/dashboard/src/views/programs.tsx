@@ -1,7 +1,7 @@
 import { Button } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { memo, type ReactNode } from 'react';
-import { percent } from '../format';
+import { itemsInBrief, percent } from '../format';
 import { api, dataOf, type ResponseBody } from '../live/api';
 import { useGet } from '../live/queries';
 import { useKept } from '../live/user-scope';
@@ -51,13 +51,14 @@ export const ProgramsView = memo(function ProgramsView(): ReactNode {
     {
       name: 'Status',
       value: ({ status }) => VERSION_STATUSES[status][1],
-      show: ({ status, progress, failure, warning }) => (
+      show: ({ status, progress, failure, warning, recalibrated }) => (
         <>
           <Tag tone={VERSION_STATUSES[status][0]}>
             {VERSION_STATUSES[status][1]}
             {progress !== null && `, ${percent(progress)}`}
           </Tag>{' '}
           {failure}
+          {recalibrated && `Recalibrated ${itemsInBrief(recalibrated)} `}
           {warning && (
             <span title={warning}>
               <Tag tone="warn">Read otherwise today</Tag>

@@ -1,10 +1,9 @@
-import { Progress } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { Report } from '@umbra/simulation';
 import { memo, type ReactNode } from 'react';
-import { percent } from '../format';
 import { api, dataOf } from '../live/api';
-import { Link, Notice, Page, Panel } from '../parts/layout';
+import { isUnderWay, JobProgress } from '../parts/job-progress';
+import { Link, Page } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
 import { ExportSubject } from '../parts/table/export';
 import { RunReport } from '../report/run-report';
@@ -14,8 +13,7 @@ export const SimulationView = memo(function SimulationView({ id }: { id: string 
   const query = useQuery({
     queryKey: ['simulation', id],
     queryFn: () => dataOf(api.GET('/v1/simulations/{id}', { params: { path: { id } } })),
-    refetchInterval: ({ state: { data } }) =>
-      (data?.status === 'waiting' || data?.status === 'running') && 500,
+    refetchInterval: ({ state: { data } }) => data && isUnderWay(data) && 500,
     meta: { refresh: 'action' },
   });
   return (
@@ -25,30 +23,15 @@ export const SimulationView = memo(function SimulationView({ id }: { id: string 
       aside={<Link to={href('programs')}>Back to the draft</Link>}
     >
       <Loaded query={query}>
-        {({ status, progress, failure, report }) => {
-          if (report)
-            return (
-              <ExportSubject value={{ Simulation: id }}>
-                <RunReport report={report as unknown as Report} />
-              </ExportSubject>
-            );
-          if (failure)
-            return (
-              <Notice tone="bad" title="The simulation failed">
-                {failure}
-              </Notice>
-            );
-          return (
-            <Panel
-              title={
-                status === 'waiting' ? 'Waiting for its turn' : `Running, ${percent(progress)} done`
-              }
-              note="You can leave this page, and come back to its address."
-            >
-              <Progress size="xl" aria-label="Progress of the simulation" value={100 * progress} />
-            </Panel>
-          );
-        }}
+        {({ report, ...job }) =>
+          report ? (
+            <ExportSubject value={{ Simulation: id }}>
+              <RunReport report={report as unknown as Report} />
+            </ExportSubject>
+          ) : (
+            <JobProgress name="simulation" job={job} />
+          )
+        }
       </Loaded>
     </Page>
   );

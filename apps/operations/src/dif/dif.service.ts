@@ -13,7 +13,11 @@ export class DifService {
     program: string,
     referenceGroups: readonly string[] = [],
   ): Promise<Output<typeof routes.getDif>> {
-    return this.reports.resultOf(program, 'dif', { referenceGroup: referenceGroups });
+    return this.reports.resultOf({
+      program,
+      name: 'dif',
+      options: { referenceGroup: referenceGroups },
+    });
   }
 
   /** The comparisons of class C that these items had in their field test. */

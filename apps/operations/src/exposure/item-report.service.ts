@@ -2,9 +2,9 @@ import { Injectable } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { BackgroundDatabase } from '@umbra/event-store';
 import { alarmThresholdOf, itemHistoryView } from '@umbra/forensics';
-import { information, probabilities, type ResponseModel, type Prior } from '@umbra/irt';
 import { readItemStatistics } from '@umbra/read-models';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
+import { curvesOf } from '../item-curves';
 import { ExposureService } from './exposure.service';
 import { segmentsOf } from './pool-exposure';
 
@@ -50,12 +50,4 @@ export class ItemReportService {
       },
     };
   }
-}
-
-/** The category probabilities and the information, within 3.5 standard deviations of the prior's mean. */
-function curvesOf(item: ResponseModel, prior: Prior): Output<typeof routes.getItem>['curves'] {
-  return Array.from({ length: 57 }, (_, k) => {
-    const theta = prior.mean + prior.sd * (k / 8 - 3.5);
-    return { theta, chances: probabilities(item, theta), information: information(item, theta) };
-  });
 }

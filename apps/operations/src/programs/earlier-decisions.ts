@@ -5,6 +5,7 @@ import type { EventData } from '@umbra/events';
 import type { Program } from '@umbra/program';
 import { conflictInAnyPool } from '@umbra/session';
 import { abbreviatedList, type Problems } from '@umbra/tables';
+import { parametersAsText } from './without-noise';
 
 type FieldTestDefinitions = NonNullable<EventData<'ProgramPublished'>['fieldTest']>;
 
@@ -16,6 +17,8 @@ export interface EarlierDecisions {
   /** The items that promotions and batches have added since a whole folder was last published. */
   readonly promoted: readonly string[];
   readonly addedInBatches: readonly string[];
+  /** The items that have been recalibrated since then, with the parameters that the folder gave them. */
+  readonly recalibrated: readonly { readonly itemId: string; readonly previous: string }[];
 }
 
 /** Reports each earlier decision that a program would undo. */
@@ -79,19 +82,29 @@ function checkFieldTestModels(
   }
 }
 
-/** Sentences on the promotions and batches that a program with these items would undo. */
+/** Sentences on the promotions, batches and recalibrations that a program with these items would undo. */
 export function describeDroppedItems(
-  { itemIds, fieldTestIds }: Pick<Program, 'itemIds' | 'fieldTestIds'>,
-  { promoted, addedInBatches }: EarlierDecisions,
+  {
+    itemIds,
+    fieldTestIds,
+    items = [],
+  }: Pick<Program, 'itemIds' | 'fieldTestIds'> & { readonly items?: readonly object[] },
+  { promoted, addedInBatches, recalibrated }: EarlierDecisions,
 ): string[] {
   const [operational, fieldTest] = [new Set(itemIds), new Set(fieldTestIds)];
   const demoted = promoted.filter((id) => !operational.has(id));
   const dropped = addedInBatches.filter((id) => !operational.has(id) && !fieldTest.has(id));
+  const reverted = recalibrated.flatMap(({ itemId, previous }) => {
+    const item = operational.has(itemId) && items[itemIds.indexOf(itemId)];
+    return item && parametersAsText(item) === previous ? itemId : [];
+  });
   const advice = "To keep them, start from the earlier version's source, and publish again.";
   return [
     demoted.length > 0 &&
       `This undoes a promotion: the pool no longer has ${abbreviatedList(demoted, 30)}. ${advice}`,
     dropped.length > 0 &&
       `This undoes a field-test batch: the program no longer has ${abbreviatedList(dropped, 30)}. ${advice}`,
+    reverted.length > 0 &&
+      `This undoes a recalibration: the pool no longer has the new parameters of ${abbreviatedList(reverted, 30)}. ${advice}`,
   ].filter((sentence) => sentence !== false);
 }

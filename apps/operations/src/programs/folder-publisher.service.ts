@@ -11,7 +11,7 @@ import type { Upload } from './upload';
 export interface FolderPublication extends PublishResult {
   /** The current version, if it was published in another way since the folder last was. */
   readonly laterVersion: number | null;
-  /** Sentences on the promotions and batches that this publication has undone. */
+  /** Sentences on the promotions, batches and recalibrations that this publication has undone. */
   readonly undone: readonly string[];
 }
 
@@ -47,9 +47,13 @@ export class FolderPublisher {
     if (same.length === 0 || usable.length === 0) {
       const options = { by: null, ifChanged: true, keepMeaning: true };
       const published = await this.publisher.publish(id, folder, options);
-      const { itemIds, fieldTest = [] } = await this.history.publication(id, published.version);
+      const {
+        itemIds,
+        items,
+        fieldTest = [],
+      } = await this.history.publication(id, published.version);
       const fieldTestIds = fieldTest.map(({ itemId }) => itemId);
-      const undone = describeDroppedItems({ itemIds, fieldTestIds }, decisions);
+      const undone = describeDroppedItems({ itemIds, items, fieldTestIds }, decisions);
       return { ...published, laterVersion: currentAfter(lastServed), undone };
     }
     const { version } = same.find(({ status }) => status !== 'failed') ?? same[0];

@@ -26,6 +26,7 @@ import { appendIfUnchanged } from './append-if-unchanged';
 import type { EarlierDecisions } from './earlier-decisions';
 import { baseVersionOf, programHistoryOf, type ProgramHistory } from './program-history';
 import { ProgramStreamCache } from './program-stream-cache';
+import { parametersAsText } from './without-noise';
 
 /** All that a new version is checked against. */
 export interface PublicationContext {
@@ -109,7 +110,7 @@ export class ProgramHistoryService {
     const decisions = {
       quarantined: [...quarantine.items.keys()],
       fieldTested: await readFieldTestDefinitions(this.database, program),
-      ...(await this.itemsAddedByChanges(program, history)),
+      ...(await this.itemsOfChanges(program, history)),
     };
     return { history, quarantineVersion: quarantine.version, decisions };
   }
@@ -127,22 +128,28 @@ export class ProgramHistoryService {
     this.notifications.announce();
   }
 
-  /** A batch or a promotion keeps its base's digest, so the first version with that digest came from a folder. */
-  private async itemsAddedByChanges(
+  /** A change keeps its base's digest, so the first version with that digest came from a folder. */
+  private async itemsOfChanges(
     program: string,
     history: ProgramHistory,
-  ): Promise<Pick<EarlierDecisions, 'promoted' | 'addedInBatches'>> {
+  ): Promise<Pick<EarlierDecisions, 'promoted' | 'addedInBatches' | 'recalibrated'>> {
     const current = baseVersionOf(history);
     const run = history.versions
       .slice(0, current?.version)
       .filter(({ status, digest }) => status !== 'failed' && digest === current?.digest);
-    if (run.length < 2) return { promoted: [], addedInBatches: [] };
+    if (run.length < 2) return { promoted: [], addedInBatches: [], recalibrated: [] };
     const first = await this.publication(program, run[0].version);
     const last = await this.publication(program, run[run.length - 1].version);
     const batchOf = ({ fieldTest = [] }: typeof first): string[] =>
       fieldTest.map(({ itemId }) => itemId);
     const [pool, batch] = [new Set(first.itemIds), new Set(batchOf(first))];
+    const parametersIn = ({ itemIds, items }: typeof first, id: string): string =>
+      parametersAsText(items?.[itemIds.indexOf(id)] ?? {});
+    const updated = new Set(run.flatMap(({ recalibration }) => recalibration?.itemIds ?? []));
     return {
+      recalibrated: [...updated]
+        .map((itemId) => ({ itemId, previous: parametersIn(first, itemId) }))
+        .filter(({ itemId, previous }) => previous !== parametersIn(last, itemId)),
       promoted: last.itemIds.filter((id) => !pool.has(id)),
       addedInBatches: batchOf(last).filter((id) => !batch.has(id)),
     };

@@ -16,13 +16,14 @@ export function basisOfPublication(history: ProgramHistory, { change }: Validati
   };
 }
 
-/** The items that a batch or a promotion is about, for the list of staff actions. */
+/** The items that a change is about, for the list of staff actions. */
 export function itemsOfChange(
   { change }: ValidationTask,
   { fieldTest = [] }: VersionContent,
-): Pick<EventData<'ProgramPublished'>, 'batch' | 'promoted'> {
+): Pick<EventData<'ProgramPublished'>, 'batch' | 'promoted' | 'recalibration'> {
   if (!change) return {};
   if ('promoted' in change) return { promoted: change.promoted.map(({ id }) => id) };
+  if ('updated' in change) return { recalibration: change.recalibration };
   const earlier = new Set(change.itemIds);
   return { batch: fieldTest.map(({ itemId }) => itemId).filter((id) => !earlier.has(id)) };
 }

@@ -49,7 +49,7 @@ export type Publication = ActionOf<typeof routes.publish>;
 /** What a version stores beside its content. */
 type Origin = Pick<EventData<'ProgramPublished'>, 'digest' | 'publishedBy' | 'standby' | 'reason'>;
 
-/** The version that a field-test batch or a promotion starts from. */
+/** The version that a field-test batch, a promotion or a recalibration starts from. */
 export interface BaseVersion {
   readonly publication: EventData<'ProgramPublished'>;
   /** How many versions the program had. One more means that someone else has published since. */
@@ -117,7 +117,7 @@ export class Publisher {
     id: string,
     { publication, versionCount }: BaseVersion,
     change: ProgramChange,
-    { by, reason }: Pick<PublishOptions, 'by' | 'reason'>,
+    { by, reason, current = true }: Pick<PublishOptions, 'by' | 'reason' | 'current'>,
   ): Publication {
     const task = {
       files: filesOf(publication),
@@ -125,7 +125,12 @@ export class Publisher {
       change,
       edition: derivedEdition(publication),
     };
-    const origin = { digest: publication.digest, publishedBy: by, reason };
+    const origin = {
+      digest: publication.digest,
+      publishedBy: by,
+      reason,
+      ...(!current && { standby: true as const }),
+    };
     const requireSameBase = (history: ProgramHistory): undefined => {
       if (history.versions.length !== versionCount)
         throw new HttpError(
@@ -180,7 +185,8 @@ export class Publisher {
     return edition >= EDITION || (await this.editionWarnings.warning(id, version)) === undefined;
   }
 
-  private keeping(id: string, version: VersionStatus, basis: Basis): Publication {
+  /** A publication that makes no new version, because this one is the same. */
+  keeping(id: string, version: VersionStatus, basis: Basis): Publication {
     const consequences = [`Version ${version.version} already has these files.`];
     return {
       dryRun: () => Promise.resolve({ basis, changes: false, consequences, problems: [] }),
@@ -198,7 +204,10 @@ export class Publisher {
   ): ReturnType<Publication['dryRun']> {
     const { history, decisions } = await this.history.publicationContext(id);
     const { content, problems } = await this.validation.requireValid({ ...task, decisions });
-    const changes = await this.changes.ofSwitch(id, history, content);
+    const changes = await this.changes.ofSwitch(id, history, {
+      ...content,
+      ...itemsOfChange(task, content),
+    });
     return {
       basis: basisOfPublication(history, task),
       changes: true,
@@ -249,7 +258,17 @@ export class Publisher {
 
   private async describeVersion(
     program: string,
-    { version, status, failure, items, length, publishedAt, needsWarmUp, edition }: VersionStatus,
+    {
+      version,
+      status,
+      failure,
+      items,
+      length,
+      publishedAt,
+      needsWarmUp,
+      edition,
+      recalibration,
+    }: VersionStatus,
   ): Promise<ProgramView['versions'][number]> {
     let progress: number | null = null;
     if (status === 'warming-up')
@@ -265,21 +284,24 @@ export class Publisher {
       length,
       publishedAt: publishedAt.toISOString(),
       warning,
+      recalibrated: recalibration?.itemIds,
     };
   }
 }
 
 /**
  * The latest version, if it has this digest and has not failed. If the caller wants a `current`
- * version, one that is on standby, or will be after its warm-up, does not count.
+ * version, one that is on standby, or will be after its warm-up, does not count. A recalibration
+ * has its base's digest, and is passed over until staff have made it current.
  */
 function latestWithDigest(
   { versions }: ProgramHistory,
   digest: string,
   current: boolean,
 ): VersionStatus | undefined {
-  const latest = versions.at(-1);
-  if (current && latest?.standby && ['warming-up', 'standby'].includes(latest.status))
-    return undefined;
+  const waits = ({ standby, status }: VersionStatus): boolean =>
+    standby && ['warming-up', 'standby'].includes(status);
+  const latest = versions.findLast((version) => !version.recalibration || !waits(version));
+  if (current && latest && waits(latest)) return undefined;
   return latest?.digest === digest && latest.status !== 'failed' ? latest : undefined;
 }

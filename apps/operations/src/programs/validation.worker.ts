@@ -8,8 +8,10 @@ import {
   sourceOf,
   withFieldTestBatch,
   withPromotedItems,
+  withUpdatedItems,
   type CalibratedItem,
   type PoolReading,
+  type UpdatedItem,
 } from '@umbra/program';
 import { diagnoseSubPools, withRouteShadowTests } from '@umbra/session';
 import { Problems, type Problem, type SourceFile } from '@umbra/tables';
@@ -17,12 +19,17 @@ import { checkEarlierDecisions, type EarlierDecisions } from './earlier-decision
 import type { Upload } from './upload';
 
 /**
- * A change to make to the files before they are validated: a new field-test batch, or a promotion.
+ * A change to make to the files before they are validated: a new field-test batch, a promotion,
+ * or new estimates for pool items.
  * `itemIds` are the program's operational and field-test items, whose ids a batch may not use.
  */
 export type ProgramChange =
   | { readonly batch: readonly SourceFile[]; readonly itemIds: readonly string[] }
-  | { readonly promoted: readonly CalibratedItem[] };
+  | { readonly promoted: readonly CalibratedItem[] }
+  | {
+      readonly updated: readonly UpdatedItem[];
+      readonly recalibration: NonNullable<EventData<'ProgramPublished'>['recalibration']>;
+    };
 
 export interface ValidationTask extends Upload {
   readonly change?: ProgramChange;
@@ -67,20 +74,17 @@ export default async function validate({
       { file: BATTERY_FILE },
       'It describes a battery, and is no part of a program. Publish each of its programs, and then the battery.',
     );
-  const promotion = change && 'promoted' in change;
-  const files = !change
-    ? sent
-    : promotion
-      ? await withPromotedItems(sent, overrides, change.promoted, problems, edition)
-      : await withFieldTestBatch(sent, overrides, change.batch, change.itemIds, problems, edition);
+  const files = await changedFiles({ files: sent, overrides, change, edition }, problems);
   const program =
     problems.errors === 0 ? await loadProgram(files, overrides, problems, edition) : null;
   if (program) {
     const usage = { maxRate: program.settings.exposure.maxRate, unusable: false };
-    // The field-test items that remain after a promotion need not meet their blueprint.
-    diagnose(solver, promotion ? { ...program, fieldTest: null } : program, usage, problems);
+    // The field-test items that remain after a promotion need not meet their blueprint, then or
+    // at a later recalibration.
+    const keepsFieldTest = change && !('batch' in change);
+    diagnose(solver, keepsFieldTest ? { ...program, fieldTest: null } : program, usage, problems);
     diagnoseSubPools(solver, program, problems);
-    const rest = promotion && program.fieldTest?.blueprint;
+    const rest = change && 'promoted' in change && program.fieldTest?.blueprint;
     const conflict = rest ? findConflict(solver, rest, new Problems()) : [];
     if (rest && conflict.length > 0)
       problems.warning(
@@ -110,4 +114,16 @@ export default async function validate({
     times: [...times],
   };
   return { ...found, problems: problems.all, minLength: blueprint.minLength, content };
+}
+
+async function changedFiles(
+  { files, overrides, change, edition }: ValidationTask,
+  problems: Problems,
+): Promise<readonly SourceFile[]> {
+  if (!change) return files;
+  if ('promoted' in change)
+    return withPromotedItems(files, overrides, change.promoted, problems, edition);
+  if ('updated' in change)
+    return withUpdatedItems(files, overrides, change.updated, problems, edition);
+  return withFieldTestBatch(files, overrides, change.batch, change.itemIds, problems, edition);
 }

@@ -3,11 +3,11 @@ import { warning, type Basis, type Sentence } from '@umbra/service';
 import { abbreviatedList, counted } from '@umbra/tables';
 import { baseVersionOf, type ProgramHistory } from './program-history';
 import { describeSettingChanges } from './setting-changes';
-import { withoutNoise } from './without-noise';
+import { parametersAsText } from './without-noise';
 
 export type VersionContent = Pick<
   EventData<'ProgramPublished'>,
-  'files' | 'itemIds' | 'fieldTest' | 'items' | 'settings' | 'length'
+  'files' | 'itemIds' | 'fieldTest' | 'items' | 'settings' | 'length' | 'recalibration'
 >;
 
 /** The items that staff have worked on, whose loss they must hear of. */
@@ -84,7 +84,7 @@ export function describeVersionChanges(
     ),
     listed(changed, 'item', 'There are other parameters for'),
     listed(
-      changed.filter((id) => corrected.has(id)),
+      changed.filter((id) => corrected.has(id) && !to.recalibration?.itemIds.includes(id)),
       'corrected item',
       'A correction need not hold under other parameters. Check',
       true,
@@ -101,15 +101,8 @@ function itemsOf({ itemIds, items, fieldTest = [] }: VersionContent): {
   pool: Map<string, string | undefined>;
   fieldTest: Set<string>;
 } {
-  const textOf = (item: object): string =>
-    JSON.stringify(
-      Object.entries(item)
-        .filter(([, value]) => value !== undefined)
-        .sort(),
-      withoutNoise,
-    );
   return {
-    pool: new Map(itemIds.map((id, k) => [id, items && textOf(items[k])])),
+    pool: new Map(itemIds.map((id, k) => [id, items && parametersAsText(items[k])])),
     fieldTest: new Set(fieldTest.map(({ itemId }) => itemId)),
   };
 }

@@ -4,3 +4,9 @@ export function withoutNoise(_: string, value: unknown): unknown {
     ? Number(value.toPrecision(12))
     : value;
 }
+
+/** Equal for items with the same parameters, however they were computed or stored. */
+export function parametersAsText(item: object): string {
+  const stated = Object.entries(item).filter(([, value]) => value !== undefined);
+  return JSON.stringify(stated.sort(), withoutNoise);
+}

@@ -1,60 +1,93 @@
-import type { Sql } from '@umbra/event-store';
+import { findCurrentVersion, type Sql } from '@umbra/event-store';
 import {
   ReportOptionError,
-  REPORTS,
+  REPORT_JOBS,
   runReport,
   type Report,
-  type ReportName,
+  type ReportJobName,
+  type TestSelection,
 } from '@umbra/reports';
 import type { TakenTest } from '@umbra/scoring';
 import { countSessions, readTakenTests, type ProgramVersions } from '@umbra/sessions';
 
+const NO_LIMITS = { sessions: Infinity, seconds: Infinity };
+
 export interface ReportRequest {
   readonly program: string;
-  readonly name: ReportName;
+  readonly name: ReportJobName;
+  /** The version that the report is about. The default is the current one. */
+  readonly version?: number;
   readonly options: unknown;
 }
 
 /** A result, or the option that does not fit the tests. */
-export type ReportOutcome = {
+export type ReportOutcome<Result = unknown> = {
   readonly asOf: string;
-  /** How many sessions were read, and whether the report's limits left older ones out. */
+  /** How many sessions were read, and whether the report's limits or its sample left some out. */
   readonly sessions: number;
   readonly truncated: boolean;
 } & (
-  | { readonly result: unknown; readonly refusal?: undefined }
+  | { readonly result: Result; readonly refusal?: undefined }
   | { readonly result?: undefined; readonly refusal: { option: string; message: string } }
 );
 
-/** Runs a report on a program's tests, newest first. `onProgress` is told the share that has been read. */
+export function selectionOf({ name, options }: ReportRequest): TestSelection {
+  const report: Report = REPORT_JOBS[name];
+  return report.selection(options);
+}
+
+/** Runs a report on a program's tests, newest first. `onProgress` is told the share that is done. */
 export async function reportOnLog(
   sql: Sql,
   versions: ProgramVersions,
-  { program, name, options }: ReportRequest,
+  { program, name, version: number, options }: ReportRequest,
   onProgress?: (share: number) => void,
 ): Promise<ReportOutcome> {
-  const report: Report = REPORTS[name];
-  const { labelled, limits = { sessions: Infinity, seconds: Infinity } } = report.selection;
-  const expected = Math.min(await countSessions(sql, program, { labelled }), limits.sessions);
+  const report: Report = REPORT_JOBS[name];
+  const { readingShare = 1 } = report;
+  const {
+    labelled,
+    period,
+    unflagged,
+    sample = Infinity,
+    limits = NO_LIMITS,
+  } = report.selection(options);
+  // It is compared with the times of events, so it comes from the same clock.
+  const [{ asOf }] = await sql.query<{ asOf: Date }>('SELECT clock_timestamp() AS "asOf"');
+  const sessions = await countSessions(sql, program, { labelled, period });
+  const expected = Math.min(sessions, sample, limits.sessions);
   const deadline = performance.now() + 1000 * limits.seconds;
-  const reading = { asOf: new Date().toISOString(), sessions: 0, truncated: false };
+  const reading = { asOf: asOf.toISOString(), sessions: 0, truncated: sessions > sample };
 
   async function* tests(): AsyncGenerator<TakenTest> {
     for await (const test of readTakenTests(sql, versions, program, {
       labelled,
+      period,
+      share: Math.min(1, sample / sessions),
+      withFlags: unflagged,
       order: 'newest',
     })) {
-      reading.truncated = reading.sessions >= limits.sessions || performance.now() > deadline;
-      if (reading.truncated) return;
+      if (reading.sessions >= limits.sessions || performance.now() > deadline) {
+        reading.truncated = true;
+        return;
+      }
       reading.sessions++;
-      onProgress?.(reading.sessions / Math.max(expected, reading.sessions + 1));
+      onProgress?.((readingShare * reading.sessions) / Math.max(expected, reading.sessions + 1));
       yield test;
     }
   }
 
-  const version = (await versions.current(program)) ?? (await versions.version(program, 1));
+  const version = await versions.version(
+    program,
+    number ?? (await findCurrentVersion(sql, program)) ?? 1,
+  );
+  const context = {
+    program: version.program,
+    asOf,
+    onProgress: (share: number) => onProgress?.(readingShare + (1 - readingShare) * share),
+  };
   try {
-    const result = await runReport(report, tests(), version, options);
+    const result = await runReport(report, tests(), context, options);
     return { ...reading, result };
   } catch (error) {
     if (!(error instanceof ReportOptionError)) throw error;

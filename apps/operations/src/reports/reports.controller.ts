@@ -11,13 +11,13 @@ export class ReportsController {
   async start(
     @ApiRequest() { params, body }: Input<typeof routes.startReport>,
   ): Promise<Output<typeof routes.startReport>> {
-    return { id: await this.reports.start(params.id, params.name, body) };
+    return { id: await this.reports.startNamed(params.id, params.name, body) };
   }
 
   @Serves(routes.getReport)
   get(
     @ApiRequest() { params }: Input<typeof routes.getReport>,
   ): Promise<Output<typeof routes.getReport>> {
-    return this.reports.get(params.id, params.name, params.job);
+    return this.reports.getNamed(params.id, params.name, params.job);
   }
 }

@@ -2,7 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { BackgroundDatabase, streamVersion, type LogCache } from '@umbra/event-store';
 import { streams } from '@umbra/events';
-import { isReportName, REPORTS, type ReportName } from '@umbra/reports';
+import { isReportName, REPORTS, type ReportJobName, type ReportName } from '@umbra/reports';
 import { Scheduler } from '@umbra/scheduler';
 import {
   HttpError,
@@ -16,15 +16,17 @@ import { countSessions, ProgramVersions } from '@umbra/sessions';
 import type { Job } from 'bullmq';
 import { LRUCache } from 'lru-cache';
 import { withJobProgress } from '../job-progress';
-import { addJob, addKeptJob, jobStateOf } from '../kept-jobs';
+import { addJob, addKeptJob, keptJobs } from '../kept-jobs';
 import { ProgramHistoryService } from '../programs/program-history.service';
-import { reportOnLog, type ReportOutcome, type ReportRequest } from './report-on-log';
+import {
+  reportJobOf,
+  type ReportJob,
+  type RequestOf,
+  type ResultOf,
+  type StoredOutcome,
+} from './report-job';
+import { reportOnLog, selectionOf, type ReportOutcome, type ReportRequest } from './report-on-log';
 import type { ReportTask } from './report.worker';
-
-type ResultOf<Name extends ReportName> = Awaited<ReturnType<(typeof REPORTS)[Name]['run']>>;
-type OptionsOf<Name extends ReportName> = Parameters<(typeof REPORTS)[Name]['run']>[2];
-/** `erasures` counts the erasures that had been done when the report ran. */
-type StoredOutcome = ReportOutcome & { readonly erasures: number };
 
 /** An awaited result is read at once, so it is kept only briefly. */
 const AWAITED_RETENTION = { age: 60, count: 50 };
@@ -34,7 +36,7 @@ const LONGEST_WAIT_MS = 120_000;
 const SHARED_FROM_SESSIONS = 1000;
 const SHARED_FOR_MS = 60_000;
 
-/** Runs the reports of `REPORTS` on live programs, as jobs on a worker thread. */
+/** Runs the reports of `REPORT_JOBS` on live programs, as jobs on a worker thread. */
 @Injectable()
 export class ReportsService implements OnApplicationBootstrap {
   private readonly threads: ThreadPool<ReportTask, ReportOutcome>;
@@ -60,46 +62,64 @@ export class ReportsService implements OnApplicationBootstrap {
     this.queues = { followed: await queue('reports'), awaited: await queue('awaited-reports') };
   }
 
-  /** Queues a report, and gives its job's id. */
-  async start(program: string, name: string, stated: object = {}): Promise<string> {
+  /** Queues a report that a user has named, and gives its job's id. */
+  async startNamed(program: string, name: string, stated: object = {}): Promise<string> {
     await this.history.requireProgram(program);
-    if (!isReportName(name))
-      throw new HttpError(
-        404,
-        `There is no report "${name}". The reports are: ${Object.keys(REPORTS).join(', ')}.`,
-      );
-    const { data: options, error } = REPORTS[name].options.safeParse(stated);
+    const known = reportNamed(name);
+    const { data: options, error } = REPORTS[known].options.safeParse(stated);
     if (error) throw invalidPart('body', error);
-    return addKeptJob(this.queues.followed, 'reports', { program, name, options });
+    return this.start({ program, name: known, options });
   }
 
-  async get(program: string, name: string, id: string): Promise<Output<typeof routes.getReport>> {
-    const job = await this.queues.followed.getJob(id);
-    const outcome = job?.returnvalue;
-    const isErased = outcome && outcome.erasures !== (await this.erasures());
-    if (job?.data.program !== program || job.data.name !== name || isErased)
-      throw new HttpError(
-        404,
-        `There is no job "${id}". One is kept for a day, or until an erasure.`,
-      );
+  async getNamed(
+    program: string,
+    name: string,
+    id: string,
+  ): Promise<Output<typeof routes.getReport>> {
+    const { state, outcome } = await this.get(program, reportNamed(name), id);
     const refusal = outcome?.refusal;
     return {
-      ...jobStateOf(job),
-      ...(refusal && { status: 'failed', failure: `${refusal.option}: ${refusal.message}` }),
+      ...state,
+      ...(refusal && { failure: `${refusal.option}: ${refusal.message}` }),
       asOf: outcome?.asOf ?? null,
       truncated: outcome?.truncated ?? null,
       result: (outcome?.result ?? null) as Record<string, unknown> | null,
     };
   }
 
-  /** Runs a report for a request that waits for it. Equal requests share one run. */
-  async resultOf<Name extends ReportName>(
+  /** Queues a report, and gives its job's id. */
+  start<Name extends ReportJobName>(request: RequestOf<Name>): Promise<string> {
+    return addKeptJob<ReportRequest, StoredOutcome>(this.queues.followed, 'reports', request);
+  }
+
+  async get<Name extends ReportJobName>(
     program: string,
     name: Name,
-    options: OptionsOf<Name>,
+    id: string,
+  ): Promise<ReportJob<Name>> {
+    const job = await this.queues.followed.getJob(id);
+    return (
+      (job && reportJobOf(job, program, name, await this.erasures())) ??
+      HttpError.throw(404, `There is no job "${id}". One is kept for a day, or until an erasure.`)
+    );
+  }
+
+  /** The kept jobs of one report, newest first. */
+  async list<Name extends ReportJobName>(program: string, name: Name): Promise<ReportJob<Name>[]> {
+    const erasures = await this.erasures();
+    const found: ReportJob<Name>[] = [];
+    for await (const job of keptJobs(this.queues.followed)) {
+      const own = reportJobOf(job, program, name, erasures);
+      if (own) found.push(own);
+    }
+    return found.sort((a, b) => b.requestedAt.getTime() - a.requestedAt.getTime());
+  }
+
+  /** Runs a report for a request that waits for it. Equal requests share one run. */
+  async resultOf<Name extends ReportJobName>(
+    request: RequestOf<Name>,
   ): Promise<ResultOf<Name> & Pick<ReportOutcome, 'asOf' | 'truncated'>> {
-    await this.history.requireProgram(program);
-    const request = { program, name, options };
+    await this.history.requireProgram(request.program);
     const [shared, key] = [this.shared.current, JSON.stringify([await this.erasures(), request])];
     let running = shared.get(key);
     if (!running) {
@@ -129,7 +149,7 @@ export class ReportsService implements OnApplicationBootstrap {
   private async outcomeOf(request: ReportRequest): Promise<ReportOutcome> {
     const { program, name } = request;
     // With nothing to read, a job would only add delay.
-    if ((await countSessions(this.background, program, REPORTS[name].selection)) === 0)
+    if ((await countSessions(this.background, program, selectionOf(request))) === 0)
       return reportOnLog(this.background, this.versions, request);
 
     const { awaited } = this.queues;
@@ -143,7 +163,9 @@ export class ReportsService implements OnApplicationBootstrap {
       if (performance.now() > deadline)
         throw new HttpError(
           503,
-          `The report is taking too long. POST /v1/programs/${program}/reports/${name} runs it without waiting.`,
+          isReportName(name)
+            ? `The report is taking too long. POST /v1/programs/${program}/reports/${name} runs it without waiting.`
+            : 'This is taking too long. Try again when the system is less busy.',
         );
       // An erasure has deleted its result.
       if (!job) id = await add();
@@ -164,4 +186,12 @@ export class ReportsService implements OnApplicationBootstrap {
   private erasures(): Promise<number> {
     return streamVersion(this.background, streams.erasures);
   }
+}
+
+function reportNamed(name: string): ReportName {
+  if (isReportName(name)) return name;
+  throw new HttpError(
+    404,
+    `There is no report "${name}". The reports are: ${Object.keys(REPORTS).join(', ')}.`,
+  );
 }

@@ -23,6 +23,7 @@ export {
   sourceOf,
   type ProgramSource,
 } from './source';
+export { withItemParameters } from './with-item-parameters';
 export { storedSheets } from './stored-sheets';
 export { selfContainedFiles } from './self-contained-files';
 export {

@@ -10,7 +10,7 @@ export const difReport = defineReport({
     referenceGroup: z.array(z.string().max(300)).max(100).readonly().default([]),
   }),
   // The answer to `GET /dif` must come well before a proxy or the client gives up.
-  selection: { labelled: true, limits: { sessions: 50_000, seconds: 60 } },
+  selection: () => ({ labelled: true, limits: { sessions: 50_000, seconds: 60 } }),
 
   async run(tests, { program }, { referenceGroup }): Promise<DifReport> {
     const analysis = new DifAnalysis(program.settings.prior);

@@ -1,27 +1,31 @@
 import type { Program } from '@umbra/program';
 import type { TakenTest } from '@umbra/scoring';
 import type { z } from 'zod';
+import { selectedTests, type LeftOut, type TestSelection } from './selection';
 
 export type Tests = Iterable<TakenTest> | AsyncIterable<TakenTest>;
 
-/** Which of a program's tests a report is about. It never gets one that is running or invalidated. */
-export interface TestSelection {
-  /** Only those with group labels. */
-  readonly labelled?: boolean;
-  /** Of a live program, only so many of the newest sessions are read, for at most so long. */
-  readonly limits?: { readonly sessions: number; readonly seconds: number };
+export interface ReportContext {
+  /** The version that the report is about, by default the current one. Each test has its own. */
+  readonly program: Program;
+  /** It is complete once the last test has been read. */
+  readonly leftOut: Readonly<LeftOut>;
+  /** Is told the share that is done of the work that follows the last test. */
+  readonly onProgress?: (share: number) => void;
 }
 
-/** A report is a pure function of tests. Listed in `REPORTS`, it runs as a job on a live program, and on a file. */
+/** A report is a pure function of tests. It runs as a job on a live program, and on a file. */
 export interface Report<Options = unknown, Result = unknown> {
+  selection(options: Options): TestSelection;
+  /** The share of its time that goes into reading the tests, for its progress. The default is 1. */
+  readonly readingShare?: number;
+  /** The result must be plain JSON. */
+  run(tests: AsyncIterable<TakenTest>, context: ReportContext, options: Options): Promise<Result>;
+}
+
+/** A report that users ask for by its name, with options that it checks itself. */
+export interface NamedReport<Options = unknown, Result = unknown> extends Report<Options, Result> {
   readonly options: z.ZodType<Options>;
-  readonly selection: TestSelection;
-  /** `program` is the current version. Each test has its own. The result must be plain JSON. */
-  run(
-    tests: AsyncIterable<TakenTest>,
-    context: { program: Program },
-    options: Options,
-  ): Promise<Result>;
 }
 
 /** An option that does not fit the tests. */
@@ -35,21 +39,19 @@ export class ReportOptionError extends Error {
 }
 
 export function defineReport<Options, Result>(
-  report: Report<Options, Result>,
-): Report<Options, Result> {
+  report: NamedReport<Options, Result>,
+): NamedReport<Options, Result> {
   return report;
 }
 
+/** `asOf` is when the reading began. A selection may name an earlier time. */
 export function runReport<Options, Result>(
   report: Report<Options, Result>,
   tests: Tests,
-  context: { program: Program },
+  { asOf, ...context }: Omit<ReportContext, 'leftOut'> & Pick<TestSelection, 'asOf'>,
   options: Options,
 ): Promise<Result> {
-  return report.run(selected(tests, report.selection), context, options);
-}
-
-async function* selected(tests: Tests, { labelled }: TestSelection): AsyncGenerator<TakenTest> {
-  for await (const test of tests)
-    if (test.status !== 'active' && !test.invalidated && (!labelled || test.groups)) yield test;
+  const leftOut = { running: 0, invalidated: 0, flagged: 0 };
+  const selected = selectedTests(tests, { asOf, ...report.selection(options) }, leftOut);
+  return report.run(selected, { ...context, leftOut }, options);
 }

@@ -38,6 +38,8 @@ export interface TakenTest {
   /** The newest revision of its result. */
   readonly revision?: number;
   readonly invalidated?: boolean;
+  /** It has an alert that staff have not dismissed. Only a reader that was asked to says so. */
+  readonly flagged?: boolean;
   /** The examinee's label for each grouping variable. Absent without any. */
   readonly groups?: Readonly<Record<string, string>>;
   /** The program's, unless the session had its own. */

@@ -9,6 +9,8 @@ export interface ItemVersion {
   readonly parameterKey: string;
   /** The oldest version from which the item has come down to this one without a change of its parameters. */
   readonly unchangedSince: number;
+  /** The item as it was before each of the recalibrations that led to these parameters. */
+  readonly recalibratedFrom?: readonly Pick<ItemVersion, 'parameterKey' | 'unchangedSince'>[];
 }
 
 /** A correction, with what decides which sessions it holds for. */
@@ -35,13 +37,18 @@ export function parameterKeyOf({ family, a, b, c, d = 1 }: ResponseModel): strin
 
 /**
  * Whether the correction holds in a version. A later version keeps it unless it changes the item's
- * parameters, so that a rollback, a promotion or an unrelated fix cannot undo it.
+ * parameters, so that a rollback, a promotion or an unrelated fix cannot undo it. A
+ * recalibration estimates an item from its corrected scores, so it ends only a correction that has
+ * parameters of its own.
  */
 export function holdsIn(correction: CorrectionScope, item: Omit<ItemVersion, 'version'>): boolean {
+  const earlier = correction.parameters ? [] : (item.recalibratedFrom ?? []);
   return (
     correction.action === 'restore' ||
-    item.unchangedSince <= correction.throughVersion ||
-    item.parameterKey === correction.parameterKey
+    [item, ...earlier].some(
+      ({ unchangedSince, parameterKey }) =>
+        unchangedSince <= correction.throughVersion || parameterKey === correction.parameterKey,
+    )
   );
 }
 
@@ -56,10 +63,10 @@ export function reaches(
   if (found?.role !== 'operational') return false;
   if (startedBefore && startedAt >= new Date(startedBefore)) return false;
   const item = version.program.items[found.item];
-  const { unchangedSince = version.number } =
+  const { unchangedSince = version.number, recalibratedFrom } =
     itemVersions.find((one) => one.version === version.number) ?? {};
   return (
-    holdsIn(correction, { unchangedSince, parameterKey: parameterKeyOf(item) }) &&
+    holdsIn(correction, { unchangedSince, recalibratedFrom, parameterKey: parameterKeyOf(item) }) &&
     (action === 'restore' || !correctionProblem(item, correction))
   );
 }

@@ -24,6 +24,10 @@ export const programVersion = schemas.programVersion
     status: z
       .enum([...schemas.programVersion.shape.status.options, 'standby'])
       .describe('A version on standby is warmed up, and waits for staff to make it current.'),
+    recalibrated: z
+      .array(z.string())
+      .optional()
+      .describe('The items that a recalibration updated, if the version came from one.'),
   })
   .meta({ title: 'ProgramVersion' });
 

@@ -46,6 +46,19 @@ export const programEvents = {
       batch: z.array(plainText).optional(),
       /** The items that a promotion moved into the pool, if the version came from one. */
       promoted: z.array(plainText).optional(),
+      /** Present if the version came from a recalibration. */
+      recalibration: z
+        .object({
+          job: plainText,
+          /** The version that it linked to, from which this one differs only in these items. */
+          baseVersion: version,
+          itemIds: z.array(plainText),
+          /** The period, as staff gave it, and how many of its tests were used. */
+          from: plainText,
+          to: plainText.optional(),
+          tests: z.int(),
+        })
+        .optional(),
       /** The rules by which the files are read. Without an edition, the version has no field test, no times and no standard errors, whatever its files. */
       edition: z.int().optional(),
       /** What the consumers need of the files, so that they never parse them. */
@@ -72,8 +85,10 @@ export const programEvents = {
         .optional(),
     }),
     {
-      fields: ['version', 'standby', 'batch', 'promoted'],
-      describe({ version, standby, batch, promoted }) {
+      fields: ['version', 'standby', 'batch', 'promoted', 'recalibration'],
+      describe({ version, standby, batch, promoted, recalibration }) {
+        if (recalibration)
+          return `Recalibrated ${inBrief(recalibration.itemIds)} in version ${version}`;
         if (batch) return `Added a field-test batch in version ${version}: ${inBrief(batch)}`;
         if (promoted) return `Promoted ${inBrief(promoted)} in version ${version}`;
         return `Published version ${version}${standby ? ', without making it current' : ''}`;

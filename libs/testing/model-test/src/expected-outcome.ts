@@ -1,6 +1,13 @@
 import { plainEap, type PlainItem } from '@umbra/testing';
 import { isClose } from './compare';
-import { isActive, operationalAnswers, type Correction, type Outcome, type Test } from './model';
+import {
+  isActive,
+  operationalAnswers,
+  type Correction,
+  type Outcome,
+  type Test,
+  type Version,
+} from './model';
 
 /** The outcome that docs/results.md gives the test, with an EAP by numerical integration. */
 export function expectedOutcome(test: Test): Outcome {
@@ -60,33 +67,46 @@ function countedAnswer(
 }
 
 /** An analysis leaves out pending scores, and items whose parameters no longer hold after a correction. */
-export function hasAnswerForAnalysis(test: Test): boolean {
-  return operationalAnswers(test).some(({ itemId, score }) => {
-    const correction = correctionFor(test, itemId);
-    return (
-      score !== null &&
-      (!correction || correction.action === 'restore' || correction.exchangesScores)
-    );
-  });
+export function answersForAnalysis(test: Test): { itemId: string }[] {
+  return operationalAnswers(test).filter(
+    ({ itemId, score }) => score !== null && parametersHold(test, itemId),
+  );
 }
 
-function correctionFor(test: Test, itemId: string): Correction | undefined {
+/** A test of the model, or one that is yet to start. */
+type AnyTest = Pick<Test, 'program' | 'version'>;
+
+export function parametersHold(test: AnyTest, itemId: string): boolean {
+  const correction = correctionFor(test, itemId);
+  return !correction || correction.action === 'restore' || correction.exchangesScores;
+}
+
+function correctionFor(test: AnyTest, itemId: string): Correction | undefined {
   for (const one of test.program.corrections.toReversed()) {
     if (one.itemId !== itemId) continue;
-    if (holdsFor(one, test)) return one;
+    const reachesTest = !one.onlyFor || one.onlyFor.some((other) => other === test);
+    if (reachesTest && holdsIn(one, test.version)) return one;
     // It replaced the older ones for every test, so none of those returns in a later version.
     if (!one.onlyFor) break;
   }
   return undefined;
 }
 
-/** A correction holds in the versions that existed, and in later ones until the item changes. */
-function holdsFor({ itemId, action, versions, item, onlyFor }: Correction, test: Test): boolean {
-  if (onlyFor && !onlyFor.includes(test)) return false;
+/**
+ * A correction holds in the versions that existed, and in later ones until the item changes. One
+ * without parameters also outlasts a recalibration.
+ */
+function holdsIn(correction: Correction, version: Version): boolean {
+  const { itemId, action, versions, item, parameters } = correction;
   const isAsTested = (other?: PlainItem): boolean =>
-    JSON.stringify(other) === JSON.stringify(test.version.items[itemId]);
-  const unchanged = new Set([test.version]);
+    JSON.stringify(other) === JSON.stringify(version.items[itemId]);
+  const unchanged = new Set([version]);
   for (const { follows } of unchanged)
     for (const earlier of follows) if (isAsTested(earlier.items[itemId])) unchanged.add(earlier);
-  return action === 'restore' || isAsTested(item) || versions.some((one) => unchanged.has(one));
+  if (action === 'restore' || isAsTested(item) || versions.some((one) => unchanged.has(one)))
+    return true;
+  return (
+    !parameters &&
+    [...unchanged].some(({ recalibratedFrom: base }) => base && holdsIn(correction, base))
+  );
 }

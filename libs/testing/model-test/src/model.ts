@@ -3,7 +3,7 @@ import type { Design } from './designs';
 import type { Dice } from './dice';
 
 // What the manual says that Umbra knows. Only the choice of items and the parameters of promoted
-// items are taken from Umbra's answers.
+// and recalibrated items are taken from Umbra's answers.
 
 export type Status = 'active' | 'completed' | 'abandoned';
 
@@ -13,6 +13,8 @@ export interface Version {
   readonly items: Readonly<Record<string, PlainItem>>;
   /** The newest version and the current one, when it was published. */
   readonly follows: readonly Version[];
+  /** The version that a recalibration made it from. */
+  readonly recalibratedFrom?: Version;
 }
 
 export interface Correction {
@@ -121,7 +123,10 @@ export class Model {
   /** Someone new, or now and then someone who has been here before. */
   person(dice: Dice): Person {
     const known = dice.recent(this.people.filter(({ isErased }) => !isErased));
-    if (known && dice.chance(0.3)) return known;
+    return known && dice.chance(0.3) ? known : this.newPerson();
+  }
+
+  newPerson(): Person {
     this.people.push({ id: `person-${1000 + this.people.length}`, isErased: false });
     return this.people[this.people.length - 1];
   }

@@ -1,7 +1,7 @@
 import { Group, NativeSelect, Stack } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { setViewValues, useAddressValues } from '../../address-values';
-import { moment } from '../../format';
+import { itemsInBrief, moment } from '../../format';
 import { actionRequest } from '../../live/action-request';
 import { useStaff } from '../../live/queries';
 import { ActionButton } from '../../parts/action-form';
@@ -43,9 +43,9 @@ export function VersionsPanel({ id, versions, liveVersion }: Program): ReactNode
       label={label}
       maw="100%"
       value={{ from, to }[field]}
-      data={newestFirst.map(({ version, status, publishedAt }) => ({
+      data={newestFirst.map(({ version, status, publishedAt, recalibrated }) => ({
         value: String(version),
-        label: `${version}: ${VERSION_STATUSES[status][1]}, published ${moment(publishedAt)}`,
+        label: `${version}: ${VERSION_STATUSES[status][1]}, published ${moment(publishedAt)}${recalibrated ? `, recalibrated ${itemsInBrief(recalibrated)}` : ''}`,
       }))}
       onChange={({ target }) =>
         setViewValues({ from: String(from), to: String(to), [field]: target.value })

@@ -24,6 +24,21 @@ export interface SessionFilter extends Partial<Pick<SessionSummary, (typeof MARK
   readonly examineeId?: string;
   /** Only those with group labels. */
   readonly labelled?: boolean;
+  /** The first and the last time at which it may have started. */
+  readonly period?: { readonly from?: Date; readonly to?: Date };
+}
+
+/** The conditions that a filter puts on the row of a session's start, in SQL. */
+function startConditions({ labelled, period }: SessionFilter): string {
+  // The log's times are finer than a Date's milliseconds.
+  const timeOf = (milliseconds: number): string => `to_timestamp(${milliseconds} / 1000.0)`;
+  return [
+    labelled && `AND data ? 'groups'`,
+    period?.from && `AND recorded_at >= ${timeOf(period.from.getTime())}`,
+    period?.to && `AND recorded_at < ${timeOf(period.to.getTime() + 1)}`,
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 type ListRequest = SessionFilter & PageRequest;
@@ -36,17 +51,18 @@ export type ListedSession = Omit<SessionRecord, 'answeredAt'>;
  * from reading all of a program's sessions in order, in the hope of filling the page early.
  */
 function pageQuery(program: string, request: ListRequest): [text: string, values: unknown[]] {
-  const { status, version, examineeId, labelled, after, limit } = request;
+  const { status, version, examineeId, after, limit } = request;
+  const ofStart = startConditions(request);
   const { beyond, direction } = orderingOf(request);
   const starts = `SELECT stream, position FROM events WHERE type = 'SessionStarted' AND program = $1
-    AND ($5::text IS NULL OR data ->> 'examineeId' = $5) ${labelled ? `AND data ? 'groups'` : ''}
+    AND ($5::text IS NULL OR data ->> 'examineeId' = $5) ${ofStart}
     ${examineeId === undefined ? '' : 'OFFSET 0'}`;
   // These are written out, so that PostgreSQL can use the index of the few marked sessions.
   const marks = MARKS.flatMap((mark) =>
     request[mark] === undefined ? [] : `AND ${request[mark] ? '' : 'NOT '}${mark}`,
   );
   const goesBySummary =
-    examineeId === undefined && !labelled && (status ?? version ?? marks.at(0)) !== undefined;
+    examineeId === undefined && !ofStart && (status ?? version ?? marks.at(0)) !== undefined;
   const candidates = goesBySummary
     ? 'SELECT * FROM session_summaries WHERE program = $1 AND $5::text IS NULL'
     : `SELECT start.*, summary.* FROM (${starts}) start, LATERAL (
@@ -99,10 +115,10 @@ export async function listSessionIds(
 export async function countSessions(
   sql: Sql,
   program: string,
-  { labelled }: Pick<SessionFilter, 'labelled'> = {},
+  filter: Pick<SessionFilter, 'labelled' | 'period'> = {},
 ): Promise<number> {
   const [{ count }] = await sql.query<{ count: number }>(
-    `SELECT count(*) FROM events WHERE type = 'SessionStarted' AND program = $1 ${labelled ? `AND data ? 'groups'` : ''}`,
+    `SELECT count(*) FROM events WHERE type = 'SessionStarted' AND program = $1 ${startConditions(filter)}`,
     [program],
   );
   return count;

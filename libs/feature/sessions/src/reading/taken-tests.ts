@@ -1,4 +1,4 @@
-import { allPages, type PageRequest, type Sql } from '@umbra/event-store';
+import { allPages, listFlaggedSessionIds, type PageRequest, type Sql } from '@umbra/event-store';
 import type { TakenTest } from '@umbra/scoring';
 import { takenTestOf } from '@umbra/session-record';
 import type { ProgramVersions } from '../versions/program-versions';
@@ -8,6 +8,13 @@ import { readSessionRecords } from './session-records';
 /** Parsing a page holds its thread, which may also answer test takers, so a page is small. */
 const SESSIONS_PER_PAGE = 100;
 
+interface ReadingOptions extends SessionFilter, Pick<PageRequest, 'order'> {
+  /** Only this share of the sessions is read, evenly spread. */
+  readonly share?: number;
+  /** Whether each test says if it is `flagged`. */
+  readonly withFlags?: boolean;
+}
+
 /**
  * Streams a program's tests from the log itself, so late scores, corrections, invalidations and
  * erasures all count. Each test comes from one read of its session, and so belongs to one revision.
@@ -16,12 +23,20 @@ export async function* readTakenTests(
   sql: Sql,
   versions: ProgramVersions,
   program: string,
-  filter: SessionFilter & Pick<PageRequest, 'order'> = {},
+  { share = 1, withFlags, ...filter }: ReadingOptions = {},
 ): AsyncGenerator<TakenTest> {
+  const flagged = withFlags && new Set(await listFlaggedSessionIds(sql, program));
   const pages = allPages((after) =>
-    listSessionIds(sql, program, { ...filter, after, limit: SESSIONS_PER_PAGE }),
+    listSessionIds(sql, program, { ...filter, after, limit: Math.ceil(SESSIONS_PER_PAGE / share) }),
   );
+  let listed = 0;
+  const isSampled = (): boolean => Math.floor(listed * share) < Math.floor(++listed * share);
   for await (const ids of pages)
-    for (const record of await readSessionRecords(sql, ids))
-      yield takenTestOf(record, await versions.version(program, record.start.programVersion));
+    for (const record of await readSessionRecords(sql, ids.filter(isSampled))) {
+      const version = await versions.version(program, record.start.programVersion);
+      yield {
+        ...takenTestOf(record, version),
+        ...(flagged && { flagged: flagged.has(record.id) }),
+      };
+    }
 }

@@ -22,12 +22,20 @@ export function itemVersionsOf(
     if (parameterKey !== undefined) {
       const inherited = [version - 1, ...chosen.slice(-1)].flatMap((number) => {
         const earlier = found.get(number);
-        return earlier?.parameterKey === parameterKey ? earlier.unchangedSince : [];
+        return earlier?.parameterKey === parameterKey ? earlier : [];
       });
+      const base = event.recalibration && found.get(event.recalibration.baseVersion);
+      const recalibratedFrom = new Set([
+        ...inherited.flatMap((earlier) => earlier.recalibratedFrom ?? []),
+        ...(base && base.parameterKey !== parameterKey
+          ? [base, ...(base.recalibratedFrom ?? [])]
+          : []),
+      ]);
       found.set(version, {
         version,
         parameterKey,
-        unchangedSince: Math.min(version, ...inherited),
+        unchangedSince: Math.min(version, ...inherited.map((earlier) => earlier.unchangedSince)),
+        recalibratedFrom: [...recalibratedFrom],
       });
     }
     if (!event.standby) chosen.push(version);

@@ -66,6 +66,26 @@ export const moment = z.iso
     'must lie within the years 0 to 9999 in UTC',
   );
 
+const dayOrMoment = z
+  .string()
+  .refine(
+    (value) => z.iso.date().or(moment).safeParse(value).success,
+    'must be a date, as 2027-03-01, or a time with its offset, as 2027-03-01T08:00:00Z',
+  );
+
+/** The period in which tests started. */
+export const period = {
+  from: dayOrMoment.describe('Tests that started from this time on. A date begins at 00:00 UTC.'),
+  to: dayOrMoment
+    .optional()
+    .describe('And up to this time. A date includes all of that day, in UTC.'),
+};
+
+/** An item's chance of each score, and its information, by ability. */
+export const itemCurves = z.array(
+  z.object({ theta: z.number(), chances: z.array(z.number()), information: z.number() }),
+);
+
 /** What every job says of itself. */
 export const jobState = {
   status: z.enum(['waiting', 'running', 'done', 'failed']),

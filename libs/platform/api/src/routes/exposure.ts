@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { poolNames, poolQuery } from '../program-schemas';
 import { text } from '../schemas';
-import { NO_POOL, ofItem, ofProgram } from './common';
+import { NO_POOL, ofItem, ofProgram, itemCurves } from './common';
 
 const count = z.int().nonnegative();
 const numbers = z.array(z.number());
@@ -107,7 +107,7 @@ export const exposure = {
       }),
       lowestScore: count.optional().describe('What its scores count from.'),
       stimulusId: z.string().nullable(),
-      curves: z.array(z.object({ theta: z.number(), chances: numbers, information: z.number() })),
+      curves: itemCurves,
       observed: z.array(
         z.object({ n: count, theta: z.number(), meanScore: z.number(), expectedScore: z.number() }),
       ),

@@ -13,6 +13,7 @@ import { incidents } from './incidents';
 import { open } from './open';
 import { operations } from './operations';
 import { programControl } from './program-control';
+import { recalibrations } from './recalibrations';
 import { reports } from './reports';
 import { resultFeed } from './result-feed';
 import { revisions } from './revisions';
@@ -36,6 +37,7 @@ export const routes = withDryRuns({
   ...fieldTest,
   ...dif,
   ...reports,
+  ...recalibrations,
   ...security,
   ...systemStatus,
   ...exposure,

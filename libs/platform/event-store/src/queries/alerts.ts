@@ -91,11 +91,26 @@ async function withExamineeIds(sql: Sql, alerts: StoredEvent[][]): Promise<Store
   );
 }
 
-/** The items that have an alert which staff have not dismissed. */
-export async function listFlaggedItemIds(sql: Sql, program: string): Promise<string[]> {
+/** The sessions that have an alert which staff have not dismissed. */
+export async function listFlaggedSessionIds(sql: Sql, program: string): Promise<string[]> {
   const rows = await sql.query<{ id: string }>(
-    `SELECT item_id AS id FROM alert_statuses WHERE program = $1 AND subject = 'item' AND status <> 'dismissed'`,
+    `SELECT (SELECT data ->> 'sessionId' FROM events WHERE stream = alert.stream AND version = 1) AS id
+     FROM alert_statuses alert WHERE program = $1 AND subject = 'examinee' AND status <> 'dismissed'`,
     [program],
+  );
+  return rows.map(({ id }) => id);
+}
+
+/** The items that have an alert which staff have not dismissed, of this kind or of any. */
+export async function listFlaggedItemIds(
+  sql: Sql,
+  program: string,
+  kind?: string,
+): Promise<string[]> {
+  const rows = await sql.query<{ id: string }>(
+    `SELECT item_id AS id FROM alert_statuses WHERE program = $1 AND subject = 'item' AND status <> 'dismissed'
+       AND ($2::text IS NULL OR kind = $2)`,
+    [program, kind],
   );
   return rows.map(({ id }) => id);
 }

@@ -47,6 +47,7 @@ export interface PublicationSummary {
   readonly lowestScore: number;
   /** It was published without becoming current. */
   readonly standby: boolean;
+  readonly recalibration?: EventData<'ProgramPublished'>['recalibration'];
 }
 
 export interface WarmUpSummary {
@@ -73,7 +74,10 @@ export async function readProgramEventSummaries(
     type: ProgramEventSummary['type'];
     recordedAt: Date;
     lowestScore: number | null;
-    summary: Pick<PublicationSummary, 'version' | 'digest' | 'publishedBy' | 'length' | 'items'> & {
+    summary: Pick<
+      PublicationSummary,
+      'version' | 'digest' | 'publishedBy' | 'length' | 'items' | 'recalibration'
+    > & {
       edition?: number;
       reason?: string;
       standby?: true;
@@ -89,7 +93,7 @@ export async function readProgramEventSummaries(
   );
   return rows.map(({ type, recordedAt, lowestScore, summary }) => {
     const { version, digest, publishedBy, edition = 1, length, items, reason = null } = summary;
-    const { by, newestVersion, standby = false } = summary;
+    const { by, newestVersion, recalibration, standby = false } = summary;
     if (type === 'CurrentVersionSet')
       return { type, version, newestVersion, by, reason: reason ?? '', at: recordedAt };
     if (type !== 'ProgramPublished') return { type, version, failure: reason, standby };
@@ -104,6 +108,7 @@ export async function readProgramEventSummaries(
       items,
       lowestScore: lowestScore ?? 0,
       standby,
+      ...(recalibration && { recalibration }),
     };
   });
 }

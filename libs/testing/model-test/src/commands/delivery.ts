@@ -1,7 +1,10 @@
 import { check, expectClose } from '../compare';
 import { addTest, follow, startStatuses, testToResume } from '../follow-session';
-import { highestScore, isActive, type Test } from '../model';
-import type { Command, Run, Step } from '../step';
+import { highestScore, isActive, type Program, type Test } from '../model';
+import { Step, type Command, type Run } from '../step';
+
+const START = { route: 'POST /v1/programs/{id}/sessions' };
+const ANSWER = { route: 'PUT /v1/sessions/{id}/responses/{position}' };
 
 /** Sends an earlier start again. Whatever has happened since, it gets the same session. */
 export async function repeatStart(step: Step): Promise<void> {
@@ -13,7 +16,7 @@ export async function repeatStart(step: Step): Promise<void> {
 
 export const deliveryCommands: Command[] = [
   {
-    route: 'POST /v1/programs/{id}/sessions',
+    ...START,
     weight: 24,
     async run(step) {
       const { model, dice, run } = step;
@@ -41,7 +44,7 @@ export const deliveryCommands: Command[] = [
     },
   },
   {
-    route: 'PUT /v1/sessions/{id}/responses/{position}',
+    ...ANSWER,
     weight: 130,
     async run(step) {
       const { model, dice } = step;
@@ -100,6 +103,28 @@ export const deliveryCommands: Command[] = [
     },
   },
 ];
+
+/** Someone new takes a whole test of an open program, and nothing comes in between. */
+export async function takeWholeTest({ run, model, dice }: Step, program: Program): Promise<void> {
+  const person = model.newPerson();
+  const start = new Step(run, START, dice);
+  const session = await start.send({
+    params: [program.id],
+    body: { examineeId: person.id },
+    status: 201,
+  });
+  const test = await addTest(start, String(session?.id), { program, person });
+  const ability = dice.one([0.15, 0.5, 0.85]);
+  while (isActive(test)) {
+    const [{ position, itemId }] = test.open;
+    const steps = Array.from({ length: highestScore(test, itemId) }, () => dice.chance(ability));
+    const score = steps.filter(Boolean).length;
+    const body = { itemId, score: score + program.design.lowestScore };
+    await new Step(run, ANSWER, dice).send({ params: [test.id, position], body, status: 200 });
+    test.answers.set(position, { itemId, score });
+    await follow(run, test, ['completed']);
+  }
+}
 
 /** Saved answers count at an end, and may complete the test. */
 export async function followEnd(run: Run, test: Test): Promise<void> {

@@ -5,6 +5,7 @@ import { catCommands } from './cat';
 import { deliveryCommands } from './delivery';
 import { incidentCommands } from './incidents';
 import { programCommands } from './programs';
+import { recalibrationCommands } from './recalibrations';
 import { resultCommands } from './results';
 import { roomCommands } from './rooms';
 
@@ -15,6 +16,7 @@ export const COMMANDS: readonly Command[] = [
   ...roomCommands,
   ...resultCommands,
   ...programCommands,
+  ...recalibrationCommands,
   ...batteryCommands,
   ...catCommands,
   ...adminCommands,

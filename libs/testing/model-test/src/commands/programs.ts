@@ -1,8 +1,9 @@
+import type { PlainItem } from '@umbra/testing';
 import { rowsIn } from '../answers';
 import { expectClose } from '../compare';
 import { FIELD_TEST_IDS, fieldTestFile, folderOf } from '../designs';
 import type { Program, Version } from '../model';
-import type { Command, Run } from '../step';
+import type { Command, Run, Step } from '../step';
 
 /** With no more in quarantine, every blueprint can still be met. */
 const MOST_QUARANTINED = 2;
@@ -12,10 +13,13 @@ export async function addVersion(
   run: Run,
   program: Program,
   items: Version['items'],
-  isCurrent = true,
+  {
+    isCurrent = true,
+    recalibratedFrom,
+  }: { isCurrent?: boolean } & Pick<Version, 'recalibratedFrom'> = {},
 ): Promise<void> {
   const follows = [...program.versions.slice(-1), program.current];
-  const version = { number: program.versions.length + 1, items, follows };
+  const version = { number: program.versions.length + 1, items, follows, recalibratedFrom };
   program.versions.push(version);
   if (isCurrent) program.current = version;
   await run.system.drain();
@@ -62,30 +66,45 @@ export const publishCommand: Command = {
       status: 202,
       records: true,
     });
-    await addVersion(run, program, items, isCurrent);
+    await addVersion(run, program, items, { isCurrent });
   },
 };
 
+export const currentVersionCommand: Command = {
+  route: 'PUT /v1/programs/{id}/current-version',
+  action: 'CurrentVersionSet',
+  weight: 4,
+  run(step) {
+    const program = step.dice.one(step.model.programs);
+    return makeCurrent(step, program, step.dice.one(program.versions));
+  },
+};
+
+export async function makeCurrent(step: Step, program: Program, version: Version): Promise<void> {
+  await step.send({
+    params: [program.id],
+    body: { version: version.number, reason: step.reason() },
+    status: 200,
+    records: version !== program.current,
+  });
+  program.current = version;
+  await expectVersions(step.run, program);
+}
+
+/** An item as the program's newest publication has it, which the model is yet to hear of. */
+export async function publishedItem(
+  { client }: Run,
+  program: Program,
+  itemId: string,
+): Promise<PlainItem> {
+  const files = await client.source(program.id, program.versions.length + 1);
+  const row = rowsIn(files['itempool.csv']).find(({ ID }) => ID === itemId);
+  return { a: Number(row?.PAR1), b: [row?.PAR2, row?.PAR3].filter(Boolean).map(Number) };
+}
+
 export const programCommands: Command[] = [
   publishCommand,
-  {
-    route: 'PUT /v1/programs/{id}/current-version',
-    action: 'CurrentVersionSet',
-    weight: 4,
-    async run(step) {
-      const program = step.dice.one(step.model.programs);
-      const version = step.dice.one(program.versions);
-      const body = { version: version.number, reason: step.reason() };
-      await step.send({
-        params: [program.id],
-        body,
-        status: 200,
-        records: version !== program.current,
-      });
-      program.current = version;
-      await expectVersions(step.run, program);
-    },
-  },
+  currentVersionCommand,
   {
     route: 'POST /v1/programs/{id}/field-test/items',
     action: 'ProgramPublished',
@@ -128,11 +147,7 @@ export const programCommands: Command[] = [
       )
         return;
 
-      const pool = rowsIn(
-        (await client.source(program.id, program.versions.length + 1))['itempool.csv'],
-      );
-      const row = pool.find(({ ID }) => ID === itemId);
-      const promoted = { a: Number(row?.PAR1), b: [Number(row?.PAR2)] };
+      const promoted = await publishedItem(step.run, program, itemId);
       await addVersion(step.run, program, { ...program.current.items, [itemId]: promoted });
     },
   },

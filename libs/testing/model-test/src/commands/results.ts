@@ -1,5 +1,5 @@
 import { expectClose } from '../compare';
-import { hasAnswerForAnalysis, noteRevision } from '../expected-outcome';
+import { answersForAnalysis, noteRevision } from '../expected-outcome';
 import { follow } from '../follow-session';
 import { highestScore, isActive, type Correction, type Test } from '../model';
 import type { Command, Step } from '../step';
@@ -143,7 +143,7 @@ export const resultCommands: Command[] = [
           !test.person.isErased &&
           !isActive(test) &&
           !test.isInvalidated &&
-          hasAnswerForAnalysis(test),
+          answersForAnalysis(test).length > 0,
       );
       const report = await run.client.get(`/v1/programs/${program.id}/reports/dif/${job?.id}`);
       expectClose('The DIF report', { status: 'done', result: { tests } }, report);

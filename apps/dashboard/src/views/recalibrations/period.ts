@@ -1,0 +1,7 @@
+import { moment } from '../../format';
+
+/** A date, which the command line may have given, stands as it is. */
+export function periodInWords({ from, to }: { from: string; to?: string }): string {
+  const inWords = (end: string): string => (end.includes('T') ? moment(end) : `${end} (UTC)`);
+  return `from ${inWords(from)} ${to ? `to ${inWords(to)}` : 'on'}`;
+}
