@@ -21,6 +21,7 @@ import { model } from './model';
 import { morning } from './morning';
 import { poolAssembly } from './pool-assembly';
 import { suspects } from './real-exam';
+import { recalibration } from './recalibration';
 import { replicas } from './replicas';
 import { leaks } from './security';
 import { exposure, memory, precision } from './simulations';
@@ -49,6 +50,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   soak,
   faults,
   corrections,
+  recalibration,
   'field-test': fieldTest,
   assignment,
   pilot: pilotItems,
@@ -71,7 +73,10 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.filter((name) => !Object.hasOwn(BENCHMARKS, name));
 const lacksData =
-  !hasData && names.some((name) => !['faults', 'corrections', 'growth', 'model'].includes(name));
+  !hasData &&
+  names.some(
+    (name) => !['faults', 'corrections', 'recalibration', 'growth', 'model'].includes(name),
+  );
 if (unknown.length > 0 || lacksData) {
   console.error(
     unknown.length > 0

@@ -2,17 +2,19 @@ import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import type { Output, routes } from '@umbra/api';
-import { runningDatabaseUrl } from '@umbra/embedded-database';
-import { Database, readStream } from '@umbra/event-store';
+import { readStream, type Database } from '@umbra/event-store';
 import { streams } from '@umbra/events';
-import { DeliveryPlatform, scratchFolder, writeFolder, type Session } from '@umbra/service-testing';
-import type { Child } from '../../cluster/child';
-import { addressOf, serve } from '../../system-tests/support';
-import { inLanes } from '../examinees';
+import {
+  scratchFolder,
+  writeFolder,
+  type DeliveryPlatform,
+  type Session,
+} from '@umbra/service-testing';
 import { detail, quantile, report } from '../report';
 import { copySessions } from './copies';
-import { LiveTests, REQUESTS_PER_SECOND, Seat } from './live-tests';
+import { describeLatencies, LiveTests, REQUESTS_PER_SECOND } from './live-tests';
 import { CORRECTION, expectedEstimates, LENGTH, PROGRAM, programFiles } from './program';
+import { takeTests, withSystem, type System } from './system';
 
 const REAL_TESTS = 50;
 const RESULTS = Number(process.env.UMBRA_BENCH_RESULTS ?? 100_000);
@@ -23,12 +25,6 @@ const PATIENCE_SECONDS = 1800;
 const PATH = `/v1/programs/${PROGRAM}/corrections`;
 
 type Correction = Output<typeof routes.getCorrection>;
-
-interface System {
-  readonly server: Child;
-  readonly platform: DeliveryPlatform;
-  readonly database: Database;
-}
 
 /**
  * A correction of many results while tests go on, and one that is killed.
@@ -41,7 +37,7 @@ export async function corrections(): Promise<void> {
   const program = writeFolder(join(folder, PROGRAM), programFiles());
   const [large, small] = ['large', 'small'].map((name) => join(folder, name));
   try {
-    await withSystem(program, large, takeTests);
+    await withSystem(program, large, (system) => takeTests(system, REAL_TESTS));
     cpSync(large, small, { recursive: true });
     const started = performance.now();
     const events = await copySessions(large, RESULTS);
@@ -56,36 +52,6 @@ export async function corrections(): Promise<void> {
   } finally {
     rmSync(folder, { recursive: true });
   }
-}
-
-async function withSystem<T>(
-  program: string,
-  data: string,
-  work: (system: System) => Promise<T>,
-): Promise<T> {
-  const server = await serve([program, '--data-dir', data]);
-  let database: Database | undefined;
-  try {
-    database = await Database.open(String(await runningDatabaseUrl(data)), {
-      connections: 1,
-      timeoutMs: 0,
-    });
-    return await work({
-      server,
-      database,
-      platform: new DeliveryPlatform(await addressOf(server)),
-    });
-  } finally {
-    await database?.close();
-    await server.stop();
-  }
-}
-
-async function takeTests({ platform }: System): Promise<void> {
-  await inLanes(REAL_TESTS, 16, async (k) => {
-    const seat = new Seat(platform, `real ${k}`);
-    for (let isComplete = false; !isComplete;) isComplete = await seat.step();
-  });
 }
 
 async function correctUnderLoad(system: System): Promise<void> {
@@ -112,10 +78,12 @@ async function correctUnderLoad(system: System): Promise<void> {
   detail(
     `its dry run moved ${dryRun.result.preview?.moved} results, and took ${pace(dryRun.seconds)}`,
   );
-  detail(`${REQUESTS_PER_SECOND} live requests a second alone: ${describe(alone.latenciesMs)}`);
-  detail(`during the dry run: ${describe(dryRun.latenciesMs, alone.latenciesMs)}`);
+  detail(
+    `${REQUESTS_PER_SECOND} live requests a second alone: ${describeLatencies(alone.latenciesMs)}`,
+  );
+  detail(`during the dry run: ${describeLatencies(dryRun.latenciesMs, alone.latenciesMs)}`);
   report(
-    `during the correction: ${describe(job.latenciesMs, alone.latenciesMs)}`,
+    `during the correction: ${describeLatencies(job.latenciesMs, alone.latenciesMs)}`,
     'no request waits a second',
     quantile(job.latenciesMs, 1) < 1000,
   );
@@ -213,16 +181,6 @@ async function sessionIds(database: Database): Promise<string[]> {
     [PROGRAM],
   );
   return rows.map(({ stream }) => streams.sessionId(stream));
-}
-
-function describe(latenciesMs: readonly number[], baseline?: readonly number[]): string {
-  return Object.entries({ median: 0.5, p99: 0.99, worst: 1 })
-    .map(([name, share]) => {
-      const value = quantile(latenciesMs, share);
-      const ratio = baseline ? ` (${(value / quantile(baseline, share)).toFixed(1)} times)` : '';
-      return `${name} ${value.toFixed(1)} ms${ratio}`;
-    })
-    .join(', ');
 }
 
 function secondsSince(started: number): number {

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { seededRandom, standardNormal } from '@umbra/random';
 import type { Answer, DeliveryPlatform, Session } from '@umbra/service-testing';
+import { quantile } from '../report';
 import { probabilityOfRight, PROGRAM } from './program';
 
 const LANES = 25;
@@ -78,4 +79,17 @@ export class LiveTests {
     ]);
     return { result, seconds: (ended - started) / 1000, latenciesMs };
   }
+}
+
+export function describeLatencies(
+  latenciesMs: readonly number[],
+  baseline?: readonly number[],
+): string {
+  return Object.entries({ median: 0.5, p99: 0.99, worst: 1 })
+    .map(([name, share]) => {
+      const value = quantile(latenciesMs, share);
+      const ratio = baseline ? ` (${(value / quantile(baseline, share)).toFixed(1)} times)` : '';
+      return `${name} ${value.toFixed(1)} ms${ratio}`;
+    })
+    .join(', ');
 }
