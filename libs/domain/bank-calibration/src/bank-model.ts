@@ -82,7 +82,11 @@ export class BankModel {
     for (let grids = 1; ; grids++) {
       const items = this.parameters.map((current, item) => blockOf(item, current));
       const groups = this.populations.map((current, group) =>
-        distributionBlock(current, settings.prior, group === 0 ? ofFirstGroup : { mean: true, sd: true }),
+        distributionBlock(
+          current,
+          settings.prior,
+          group === 0 ? ofFirstGroup : { mean: true, sd: true },
+        ),
       );
       const likelihood = new Likelihood(sample, [...items, ...groups]);
       const maximum = await maximise(likelihood, { ...limits, iterations });

@@ -85,7 +85,7 @@ function itemEstimatesOf(
     const ofScores = problemOfScores(stated, counts[index], settings);
     const estimate = ofScores ? undefined : estimates.get(item);
     const problem = estimate
-      ? problemOfEstimate(stated, estimate, falling.has(item), settings)
+      ? problemOfEstimate(stated, estimate, falling.has(item), request)
       : ofScores;
     const shown = problem && problem.kind !== 'negative-slope' ? undefined : estimate;
     return {

@@ -24,7 +24,11 @@ export function withShape({ mean, sd }: Prior): Distribution {
 }
 
 /** The block's one row holds the weights of the nodes. */
-export function distributionBlock(current: Distribution, scale: Prior, free: FreeMoments): Block<Distribution> {
+export function distributionBlock(
+  current: Distribution,
+  scale: Prior,
+  free: FreeMoments,
+): Block<Distribution> {
   const standardised = ({ mean, sd }: Prior): [mean: number, logSd: number] => [
     (mean - scale.mean) / scale.sd,
     Math.log(sd / scale.sd),
@@ -50,7 +54,11 @@ export function distributionBlock(current: Distribution, scale: Prior, free: Fre
   };
 }
 
-function tabulateWeights({ mean, sd, shape }: Distribution, { from, step }: Grid, weights: Float64Array): void {
+function tabulateWeights(
+  { mean, sd, shape }: Distribution,
+  { from, step }: Grid,
+  weights: Float64Array,
+): void {
   let sum = Number.MIN_VALUE;
   for (let node = 0; node < weights.length; node++) {
     const z = (from + node * step - mean) / sd;

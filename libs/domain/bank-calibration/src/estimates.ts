@@ -7,15 +7,13 @@ import { covariancesOf } from './fit/information';
 export interface Estimate {
   readonly parameters: ItemParameters;
   readonly errors: ItemParameters;
-  /** Whether the responses leave its slope or its location open. */
-  readonly isUndetermined: boolean;
+  /** The largest standard error among its slope and intercepts, in logits. */
+  readonly logitError: number;
   /** Whether the search was stopped while the item still moved. */
   readonly isMoving: boolean;
 }
 
 const STEP = 1e-7;
-/** A larger standard error of a slope or an intercept, in logits, says that there is no estimate. */
-const MOST_ERROR = 25;
 /** In standard errors. */
 const MOST_MOVEMENT = 0.02;
 
@@ -33,9 +31,7 @@ export async function estimatesOf(fit: Fit): Promise<Map<number, Estimate>> {
     estimates.set(place.index, {
       parameters: item,
       errors: errorsOf(place.block as Block<ItemParameters>, vector, covariance),
-      isUndetermined: errors
-        .slice(0, place.size - asymptotesOf(item.model).length)
-        .some((error) => !(error < MOST_ERROR)),
+      logitError: Math.max(...errors.slice(0, place.size - asymptotesOf(item.model).length)),
       isMoving:
         !converged &&
         likelihood

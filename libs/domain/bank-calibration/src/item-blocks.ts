@@ -1,7 +1,6 @@
 import { vectorOf, type ItemPrior } from '@umbra/calibration';
 import {
   asymptotesOf,
-  locationOf,
   logistic,
   logit,
   MODEL_PARAMETERS,
@@ -18,8 +17,8 @@ import { beyond, type Block } from './fit/block';
 export type ItemBlock = Block<ItemParameters>;
 type Scale = Pick<Settings, 'scaling' | 'prior'>;
 
-/** An estimate beyond one of these is on its way to infinity. The slope is per SD of the prior. */
-export const LIMITS = { slope: 12, intercept: 50, logit: 12 };
+/** Without priors, these stop an estimate that is on its way to infinity. The slope is per SD of the prior. */
+const LIMITS = { slope: 14, intercept: 60, logit: 20 };
 /** The SD of a shift's prior. It only keeps the shift finite where everyone has the same score. */
 const SHIFT_SD = 5;
 const LEAST_GAP = 1e-3;
@@ -110,11 +109,7 @@ export function freeItem(item: ItemParameters, scale: Scale, prior: ItemPrior | 
   });
 }
 
-/** Whether the estimate has run off, so that only a limit stopped it. */
-export function isUnbounded(item: ItemParameters, { scaling, prior }: Scale): boolean {
-  const slope = Math.abs(item.a * scaling);
-  return (
-    (MODEL_PARAMETERS[item.model].a && slope * prior.sd > 0.9 * LIMITS.slope) ||
-    slope * Math.abs(locationOf(item) - prior.mean) > 0.9 * LIMITS.intercept
-  );
+/** Whether the slope has run off, so that only its limit stopped it. */
+export function isUnbounded({ model, a }: ItemParameters, { scaling, prior }: Scale): boolean {
+  return MODEL_PARAMETERS[model].a && Math.abs(a * scaling * prior.sd) > 0.75 * LIMITS.slope;
 }

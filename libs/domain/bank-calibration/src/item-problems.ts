@@ -3,8 +3,11 @@ import type { Settings } from '@umbra/program';
 import { counted } from '@umbra/tables';
 import type { Estimate } from './estimates';
 import { isUnbounded } from './item-blocks';
-import type { BankItem } from './request';
+import type { BankItem, CalibrationRequest } from './request';
 import type { ItemProblem } from './result';
+
+/** A larger standard error of a slope or an intercept says that the responses leave it open. */
+const MOST_LOGIT_ERROR = { withPriors: 50, without: 5 };
 
 /** Why the item's scores allow no estimate. Null if they do. */
 export function problemOfScores(
@@ -39,9 +42,9 @@ export function problemOfScores(
 /** Why a pool may not take the estimate. Null if it may. */
 export function problemOfEstimate(
   { id }: BankItem,
-  { parameters, isUndetermined, isMoving }: Estimate,
+  { parameters, logitError, isMoving }: Estimate,
   isFalling: boolean,
-  settings: Settings,
+  { settings, priors }: CalibrationRequest,
 ): ItemProblem | null {
   if (isMoving)
     return {
@@ -53,7 +56,10 @@ export function problemOfEstimate(
       kind: 'negative-slope',
       message: `Item "${id}" has a negative slope: abler people score lower on it. Check its key, and whether its scores run the other way.`,
     };
-  if (isUndetermined || isUnbounded(parameters, settings))
+  if (
+    !(logitError < MOST_LOGIT_ERROR[priors ? 'withPriors' : 'without']) ||
+    isUnbounded(parameters, settings)
+  )
     return {
       kind: 'no-finite-estimate',
       message: `Item "${id}" has no finite estimate: its responses do not determine its parameters. Use priors, a simpler model or more responses, and check that no other item repeats it.`,

@@ -29,11 +29,17 @@ export function plainNormal(uniform: () => number): number {
 
 export function plainScore(item: TrueItem, theta: number, uniform: () => number): number {
   let rest = uniform();
-  return plainProbabilities(item, theta).findIndex((p, score) => (rest -= p) < 0 || score === item.b.length);
+  return plainProbabilities(item, theta).findIndex(
+    (p, score) => (rest -= p) < 0 || score === item.b.length,
+  );
 }
 
 /** Items of these models in turn. A polytomous one has four scores. */
-export function plainBank(count: number, models: readonly string[], uniform: () => number): TrueItem[] {
+export function plainBank(
+  count: number,
+  models: readonly string[],
+  uniform: () => number,
+): TrueItem[] {
   return Array.from({ length: count }, (_, k) => {
     const model = models[k % models.length];
     const centre = 1.1 * plainNormal(uniform);

@@ -16,9 +16,9 @@ export interface Block<Value = unknown> {
   residuals(vector: readonly number[], value: Value): number[];
 }
 
-/** A residual that is 0 within the limit, so it stops an estimate that runs off and biases no other. */
+/** A residual that is nearly 0 up to half the limit, so it stops an estimate that runs off and biases no other. */
 export function beyond(limit: number, value: number): number {
-  return 3 * Math.max(Math.abs(value) - limit, 0);
+  return (value / limit) ** 8;
 }
 
 /** It keeps one response that the curves rule out from deciding the fit. */

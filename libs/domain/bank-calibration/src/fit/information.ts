@@ -107,7 +107,9 @@ export function inverseOf(matrix: Matrix): Matrix {
 
 /** The search ends when this many directions in a row add under `SMALL_GAIN` to every variance. */
 const QUIET_DIRECTIONS = 4;
-const SMALL_GAIN = 0.004;
+const SMALL_GAIN = 0.01;
+/** A parameter with a larger variance is too vague for the search to wait for. */
+const VAGUE = 1;
 const MOST_DIRECTIONS = 150;
 
 /**
@@ -163,7 +165,8 @@ export async function covariancesOf(
     let gain = 0;
     free.forEach(({ offset, size }, k) => {
       for (let i = 0; i < size; i++) {
-        gain = Math.max(gain, next[offset + i] ** 2 / covariances[k][i][i]);
+        if (covariances[k][i][i] < VAGUE)
+          gain = Math.max(gain, next[offset + i] ** 2 / covariances[k][i][i]);
         for (let j = 0; j < size; j++) covariances[k][i][j] += next[offset + i] * next[offset + j];
       }
     });

@@ -20,6 +20,7 @@ export interface LikelihoodPoint extends Point {
 
 /** It keeps the step finite for an item with fewer responses than parameters. */
 const RIDGE = 1e-6;
+const LONGEST_STEP = 1.5;
 
 /**
  * The marginal log likelihood plus the log priors, as a function of all blocks' parameters. With
@@ -62,6 +63,15 @@ export class Likelihood implements Objective<LikelihoodPoint> {
     const part: number[] = [];
     for (let k = 0; k < size; k++) part.push(vector[offset + k]);
     return part;
+  }
+
+  limit(step: Float64Array): Float64Array {
+    for (const { offset, size } of this.free) {
+      let longest = LONGEST_STEP;
+      for (let k = offset; k < offset + size; k++) longest = Math.max(longest, Math.abs(step[k]));
+      for (let k = offset; k < offset + size; k++) step[k] *= LONGEST_STEP / longest;
+    }
+    return step;
   }
 
   /** The E step. It gives the table of expected counts, and each free block's residuals. */

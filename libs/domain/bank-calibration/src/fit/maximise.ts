@@ -10,6 +10,8 @@ export interface Point {
 
 export interface Objective<P extends Point> {
   readonly start: Float64Array;
+  /** Shortens the parts of a step that are too long to trust, in place. */
+  limit(step: Float64Array): Float64Array;
   evaluate(vector: Float64Array): Promise<P>;
 }
 
@@ -31,7 +33,6 @@ export interface Limits {
 type Secant = readonly [step: Float64Array, fall: Float64Array, product: number];
 
 const SECANTS = 40;
-const LONGEST_STEP = 1.5;
 const HALVINGS = 12;
 /** The posteriors' tails are cut off, so the log likelihood has about this relative noise. */
 const NOISE = 1e-10;
@@ -53,7 +54,12 @@ export async function maximise<P extends Point>(
     if (converged || iterations >= limits.iterations)
       return { point, iterations, converged, nextStep };
 
-    const next = await climb(objective, point, nextStep, secants.length > 0 ? 3 : HALVINGS);
+    const next = await climb(
+      objective,
+      point,
+      objective.limit(nextStep),
+      secants.length > 0 ? 3 : HALVINGS,
+    );
     if (!next && secants.length === 0) return { point, iterations, converged, nextStep };
     if (!next) {
       secants = [];
@@ -90,8 +96,7 @@ async function climb<P extends Point>(
   step: Float64Array,
   tries: number,
 ): Promise<P | null> {
-  const longest = step.reduce((most, part) => Math.max(most, Math.abs(part)), 0);
-  for (let k = 0, share = Math.min(1, LONGEST_STEP / longest); k < tries; k++, share /= 3) {
+  for (let k = 0, share = 1; k < tries; k++, share /= 3) {
     const next = await objective.evaluate(addScaled(vector.slice(), share, step));
     if (next.value > value - NOISE * Math.abs(value)) return next;
   }
