@@ -12,6 +12,13 @@ export {
   type SourceLocation,
   type Problem,
 } from './problems';
+export { detached, Rows } from './rows';
+export {
+  streamSheet,
+  streamedTableOf,
+  type StreamedSheet,
+  type StreamedTable,
+} from './streamed-sheet';
 export { readSheet, TABLE_EXTENSIONS, type Row, type Sheet } from './sheet';
 export {
   columnKey,

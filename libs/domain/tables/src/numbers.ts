@@ -14,7 +14,9 @@ function withPlainMinus(cell: string): string {
  * Detects a file's decimal mark. It is a comma only if some cell clearly has a decimal comma, and
  * no cell clearly has a decimal point.
  */
-export function decimalMarkOf(rows: readonly { cells: readonly string[] }[]): DecimalMark {
+export function decimalMarkOf(rows: {
+  some(test: (row: { cells: readonly string[] }) => boolean): boolean;
+}): DecimalMark {
   const shows = (mark: DecimalMark, form: RegExp): boolean =>
     rows.some(({ cells }) =>
       cells.some(

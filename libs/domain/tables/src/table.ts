@@ -1,13 +1,18 @@
 import type { Problems } from './problems';
 import type { Row, Sheet } from './sheet';
 
-/** A sheet with a header. Every row has as many cells as the header. */
-export interface Table extends Sheet {
+export interface TableHeader {
   readonly headerRow: number;
   readonly header: readonly string[];
   /** The header as `columnKey` writes it. */
   readonly keys: readonly string[];
 }
+
+/** A sheet with a header. Every row has as many cells as the header. */
+export interface Table extends Sheet, TableHeader {}
+
+/** When two columns are duplicates. */
+export type NameRule = 'by-key' | 'exact' | 'repeatable' | ((name: string) => 'by-key' | 'exact');
 
 /** A header as a condition names it: `Word Count` is WORD.COUNT, and `2nd` is X2ND. */
 export function columnKey(name: string): string {
@@ -19,7 +24,7 @@ export function columnKey(name: string): string {
 }
 
 /** Finds a column however its words are joined: `item_id`, `Item ID` or `ItemId`. -1 if it is absent. */
-export function columnOf({ keys }: Table, key: string): number {
+export function columnOf({ keys }: TableHeader, key: string): number {
   const withoutSeparators = (text: string): string => text.replace(/[._]/g, '');
   return keys.findIndex((other) => withoutSeparators(other) === withoutSeparators(key));
 }
@@ -28,12 +33,12 @@ export function isMissing(cell: string): boolean {
   return cell === '' || cell === 'NA';
 }
 
-const TITLE_ROWS = 10;
+export const TITLE_ROWS = 10;
 /**
  * Short rows are padded to the header's width, so without a limit a small file could exhaust
  * memory.
  */
-const MAX_CELLS = 50_000_000;
+export const MAX_CELLS = 50_000_000;
 
 /**
  * Splits a sheet into its header and rows. The header is the first row that holds one of
@@ -45,10 +50,23 @@ export function tableOf(
   sheet: Sheet,
   headerKeys: readonly string[],
   problems: Problems,
-  names: 'by-key' | 'exact' | 'repeatable' | ((name: string) => 'by-key' | 'exact') = 'by-key',
+  names: NameRule = 'by-key',
 ): Table {
   const { file } = sheet;
-  const top = sheet.rows.slice(0, TITLE_ROWS);
+  const start = headerIndexOf(file, sheet.rows.slice(0, TITLE_ROWS), headerKeys, problems);
+  const labels = sheet.rows[start];
+  const below = sheet.rows.slice(start + 1);
+  const body = checkSize(file, labels, below.length, MAX_CELLS, problems) ? below : [];
+  const { used, ...header } = columnsUnder(file, labels, body, problems, names);
+  return { ...sheet, ...header, rows: body.map((row) => withColumns(row, used)) };
+}
+
+export function headerIndexOf(
+  file: string,
+  top: readonly Row[],
+  headerKeys: readonly string[],
+  problems: Problems,
+): number {
   let start = top.findIndex(({ cells }) => cells.some((c) => headerKeys.includes(columnKey(c))));
   if (start < 0)
     start = Math.max(
@@ -58,30 +76,47 @@ export function tableOf(
   for (const { row } of top.slice(0, start)) {
     problems.warning({ file, row }, 'This row stands above the header, and is taken as a title.');
   }
+  return start;
+}
 
-  const { row: headerRow, cells: labels } = sheet.rows[start];
-  const body = sheet.rows.slice(start + 1);
-  if (labels.length * body.length > MAX_CELLS) {
-    problems.error(
-      { file, row: headerRow },
-      `With ${labels.length} columns and ${body.length} rows, the table has over ${MAX_CELLS.toLocaleString('en')} cells.`,
-    );
-    body.length = 0;
-  }
-  const width = labels.findLastIndex(Boolean) + 1;
-  for (const { row, cells } of body) {
-    const extra = cells.findIndex((cell, column) => column >= width && cell !== '');
-    if (extra >= 0) {
-      problems.error(
-        { file, row, column: `column ${extra + 1}` },
-        `The row has more cells than the header's ${width}. Put a cell that holds the separator in quotation marks.`,
-      );
-    }
-  }
-
-  const used = [...Array(width).keys()].filter(
-    (column) => labels[column] !== '' || body.some(({ cells }) => cells[column]),
+export function checkSize(
+  file: string,
+  { row, cells }: Row,
+  rows: number,
+  mostCells: number,
+  problems: Problems,
+): boolean {
+  if (cells.length * rows <= mostCells) return true;
+  problems.error(
+    { file, row },
+    `With ${cells.length} columns and ${rows} rows, the table has over ${mostCells.toLocaleString('en')} cells.`,
   );
+  return false;
+}
+
+/** Checks the rows against the header. `used` has the columns with a header or a value. */
+export function columnsUnder(
+  file: string,
+  { row: headerRow, cells: labels }: Row,
+  body: { forEach(visit: (row: Row) => void): void },
+  problems: Problems,
+  names: NameRule,
+): TableHeader & { used: number[] } {
+  const width = labels.findLastIndex(Boolean) + 1;
+  const isUsed = labels.slice(0, width).map(Boolean);
+  body.forEach(({ row, cells }) => {
+    for (let column = 0; column < cells.length; column++) {
+      if (cells[column] === '') continue;
+      if (column >= width)
+        return problems.error(
+          { file, row, column: `column ${column + 1}` },
+          `The row has more cells than the header's ${width}. Put a cell that holds the separator in quotation marks.`,
+        );
+      isUsed[column] = true;
+    }
+  });
+
+  const used = [...isUsed.keys()].filter((column) => isUsed[column]);
   const header = used.map((column) => labels[column] || `column ${column + 1}`);
   const keys = header.map(columnKey);
   const seen = new Set<string>();
@@ -96,8 +131,11 @@ export function tableOf(
     }
     seen.add(key);
   });
-  const rows = body.map(({ row, cells }): Row => ({ row, cells: used.map((c) => cells[c] ?? '') }));
-  return { ...sheet, headerRow, header, keys, rows };
+  return { headerRow, header, keys, used };
+}
+
+export function withColumns({ row, cells }: Row, used: readonly number[]): Row {
+  return { row, cells: used.map((column) => cells[column] ?? '') };
 }
 
 /** The rows by their id, in file order. A blank or repeated id is an error, and is left out. */
