@@ -9,6 +9,7 @@ import {
   type Problems,
   type Row,
   type Sheet,
+  type SourceLocation,
   type Table,
 } from '@umbra/tables';
 import { EDITION } from './edition';
@@ -43,7 +44,7 @@ export interface FieldTestBatch {
   readonly items: readonly FieldTestItem[];
 }
 
-const MAX_CATEGORIES = 20;
+export const MAX_CATEGORIES = 20;
 
 function isCategoryCount(key: string, edition: number): boolean {
   return edition < 3 ? ['CATEGORIES', 'NCAT'].includes(key) : meaningOf(key).kind === 'categories';
@@ -56,6 +57,22 @@ export function isModelColumn(key: string, edition: number): boolean {
 
 function isParameter(key: string): boolean {
   return /^(PAR[1-9]\d?|[ABC]|B[1-9]\d?)$/.test(key);
+}
+
+/** The steps of an item with this many categories. Null, with an error, if the model allows no such item. */
+export function stepsOfCategories(
+  categories: number,
+  model: ModelName,
+  place: SourceLocation,
+  problems: Problems,
+): number | null {
+  const most = MODEL_PARAMETERS[model].polytomous ? MAX_CATEGORIES : 2;
+  if (Number.isInteger(categories) && categories >= 2 && categories <= most) return categories - 1;
+  problems.error(
+    place,
+    `A ${model} item has ${most > 2 ? `2 to ${most}` : 2} categories, not ${categories}.`,
+  );
+  return null;
 }
 
 /** Reads the field-test file. The result is valid only if no error was added to `problems`. */
@@ -136,13 +153,7 @@ function modelIn(
     if (value === null)
       return problems.error(at(column), numberProblem(cells[column], decimalMark));
     if (isCategoryCount(key, edition)) {
-      const most = shape.polytomous ? MAX_CATEGORIES : 2;
-      if (Number.isInteger(value) && value >= 2 && value <= most) stated.steps = value - 1;
-      else
-        problems.error(
-          at(column),
-          `A ${model} item has ${most > 2 ? `2 to ${most}` : 2} categories, not ${value}.`,
-        );
+      stated.steps = stepsOfCategories(value, model, at(column), problems) ?? stated.steps;
       return;
     }
     const role = roleOf(key, model);

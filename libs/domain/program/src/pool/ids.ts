@@ -7,7 +7,7 @@ const MAX_ID_LENGTH = 1000;
  */
 export function checkIds(
   { file, ids, rows }: { file: string; ids: readonly string[]; rows: readonly number[] },
-  column: string,
+  column: string | null,
   problems: Problems,
 ): void {
   ids.forEach((id, k) => {
