@@ -1,15 +1,22 @@
-import { columnKey, didYouMean, type Problems, type Row } from '@umbra/tables';
+import { columnKey, detached, didYouMean, type Problems, type Row } from '@umbra/tables';
 import { isBlank } from './cells/blanks';
 import type { LogTable } from './headers/log-table';
 import type { ColumnMeanings } from './log-reading';
 
 const GROUP_HEADER = /^group(?:[_. ](.+))?$/i;
 
+interface FirstLabel {
+  readonly label: string;
+  readonly row: number;
+}
+
 interface GroupColumn {
   readonly column: number;
   readonly variable: string;
   /** The user asked for it, so a fault in it is an error. */
   readonly isNamed: boolean;
+  /** By the test's number, the first label among its rows. */
+  readonly labels: Map<number, FirstLabel>;
 }
 
 /** Whether a column of this name is a group column by itself: `group`, or `group_<variable>`. */
@@ -26,8 +33,6 @@ export class GroupColumns {
   private readonly columns: GroupColumn[] = [];
   /** The columns that turned out to hold something else than a label for each test. */
   private readonly ignored = new Set<number>();
-  /** For each test, the first row that has a label in each column. */
-  private readonly labelRows = new Map<string, Map<number, Row>>();
 
   /** `names` are the columns that the user asked for. `isTaken` marks those with another meaning. */
   constructor(
@@ -46,33 +51,43 @@ export class GroupColumns {
     return this.ignored.has(column) || this.columns.some((one) => one.column === column);
   }
 
-  /** Takes the labels of one row. `test` is the same for all rows of a test. */
-  read(test: string, row: Row): void {
-    if (this.columns.length === 0) return;
-    const labelRows = this.labelRows.get(test) ?? new Map<number, Row>();
-    this.labelRows.set(test, labelRows);
+  /** Takes the labels of one row of the test with this number. */
+  read(test: number, row: Row): void {
     for (const group of this.columns) {
-      const { column } = group;
-      if (this.ignored.has(column) || isBlank(row.cells[column])) continue;
-      const first = labelRows.get(column);
-      if (!first) labelRows.set(column, row);
-      else if (first.cells[column] !== row.cells[column]) this.disagree(group, first, row);
+      const label = row.cells[group.column];
+      if (this.ignored.has(group.column) || isBlank(label)) continue;
+      const first = group.labels.get(test);
+      if (!first) group.labels.set(test, { label: detached(label), row: row.row });
+      else if (first.label !== label) this.disagree(group, first, row);
     }
   }
 
   /** A test's labels, once every row has been read. Undefined if it has none. */
-  labelsOf(test: string): Record<string, string> | undefined {
-    const labels = this.columns.flatMap(({ column, variable }) => {
-      const row = this.labelRows.get(test)?.get(column);
-      return row && !this.ignored.has(column) ? [[variable, row.cells[column]] as const] : [];
+  labelsOf(test: number): Record<string, string> | undefined {
+    const labels = this.kept().flatMap(({ variable, labels }) => {
+      const first = labels.get(test);
+      return first ? [[variable, first.label] as const] : [];
     });
     return labels.length > 0 ? Object.fromEntries(labels) : undefined;
   }
 
+  /** For each variable, the labels of these tests. */
+  byVariable(tests: readonly number[]): Map<string, (string | null)[]> {
+    return new Map(
+      this.kept().map(({ variable, labels }) => [
+        variable,
+        tests.map((test) => labels.get(test)?.label ?? null),
+      ]),
+    );
+  }
+
+  private kept(): GroupColumn[] {
+    return this.columns.filter(({ column }) => !this.ignored.has(column));
+  }
+
   describe(meanings: ColumnMeanings): void {
-    for (const { column: at, variable } of this.columns)
-      if (!this.ignored.has(at))
-        meanings.set({ at }, variable === 'group' ? variable : `group ${variable}`);
+    for (const { column: at, variable } of this.kept())
+      meanings.set({ at }, variable === 'group' ? variable : `group ${variable}`);
   }
 
   private addNamed(name: string, isTaken: (column: number) => boolean): void {
@@ -102,7 +117,7 @@ export class GroupColumns {
     const { file, header, headerRow } = this.table;
     const variable = variableOf(this.table.columns[column].name || header[column]);
     const other = this.columns.find((one) => one.variable === variable);
-    if (!other) return void this.columns.push({ column, variable, isNamed });
+    if (!other) return void this.columns.push({ column, variable, isNamed, labels: new Map() });
     this.ignored.add(column);
     this.problems.warning(
       { file, row: headerRow, column: header[column] },
@@ -111,10 +126,10 @@ export class GroupColumns {
   }
 
   /** A log from elsewhere may have a column `group` for a purpose of its own, such as a group of items. */
-  private disagree({ column, isNamed }: GroupColumn, first: Row, { row, cells }: Row): void {
+  private disagree({ column, isNamed }: GroupColumn, first: FirstLabel, { row, cells }: Row): void {
     const { file, header } = this.table;
     const place = { file, row, column: header[column] };
-    const fault = `This test has "${cells[column]}" here, and "${first.cells[column]}" in row ${first.row}.`;
+    const fault = `This test has "${cells[column]}" here, and "${first.label}" in row ${first.row}.`;
     if (isNamed) return this.problems.error(place, `${fault} A test's rows must agree.`);
     this.ignored.add(column);
     this.problems.warning(place, `${fault} So the column is not read as examinees' groups.`);

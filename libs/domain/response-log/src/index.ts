@@ -1,3 +1,9 @@
+export {
+  readCalibrationLog,
+  type CalibrationLog,
+  type CalibrationLogOptions,
+} from './calibration/read-calibration-log';
+export { readModelFile } from '@umbra/program';
 export type { LogOptions } from './log-reader';
 export { formatCorrectedParameters, type ResponseRole } from './optional-columns';
 export { isPlainReading, LEFT_OUT, type LogReading } from './log-reading';

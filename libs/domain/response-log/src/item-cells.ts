@@ -17,14 +17,14 @@ export class ItemCells {
    * it may have been promoted since.
    */
   read(cell: string, role: ResponseRole | undefined, place: SourceLocation): number {
-    const { positions, program, problems } = this.reader;
+    const { positions, poolSize, problems } = this.reader;
     if (cell === '') {
       problems.error(place, 'The item id is missing.');
       return -1;
     }
-    if (role === undefined) return this.find(cell, place);
+    if (role === undefined || poolSize === null) return this.find(cell, place);
     const item = positions.get(cell) ?? -1;
-    const isInPool = item >= 0 && item < program.items.length;
+    const isInPool = item >= 0 && item < poolSize;
     if (role === 'field-test') return isInPool ? -1 : item;
     if (isInPool) return item;
     problems.error(
@@ -47,7 +47,7 @@ export class ItemCells {
   }
 
   report(problems: Problems): void {
-    const { program, expected, table } = this.reader;
+    const { expected, table } = this.reader;
     const respelled = [...this.respelled].flatMap(([cell, id]) =>
       id ? `"${cell}" as "${id}"` : [],
     );
@@ -64,7 +64,7 @@ export class ItemCells {
       total > 1 &&
         `In all, ${counted(total, 'row')} name an item that it lacks: ${abbreviatedList(values.map((one) => `"${one.value}"`))}.`,
       this.known === 0 &&
-        `No row names one of its items, which are ${abbreviatedList(program.itemIds, 3)}. The log may be another program's, or another column may hold the item ids: name that in log.columns.`,
+        `No row names one of its items, which are ${abbreviatedList(expected.itemOrder, 3)}. The log may be another program's, or another column may hold the item ids: name that in log.columns.`,
     ];
     problems.error(place, sentences.filter(Boolean).join(' '));
   }

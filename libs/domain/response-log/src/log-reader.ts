@@ -1,17 +1,17 @@
-import type { Program } from '@umbra/program';
-import { scoredVersionOf, type ScoredVersion } from '@umbra/scoring';
-import type { Row, Sheet } from '@umbra/tables';
+import type { ResponseModel } from '@umbra/irt';
+import type { Program, Settings } from '@umbra/program';
+import type { Row, StreamedSheet } from '@umbra/tables';
 import { MissingCodes } from './cells/missing-codes';
-import { ScoreCells } from './cells/score-cells';
+import { couldBeScore, ScoreCells, type ScoredItem } from './cells/score-cells';
 import { TimeCells } from './cells/time-cells';
 import { GroupColumns } from './group-columns';
 import type { Candidate } from './headers/column-choice';
 import { ColumnSetting } from './headers/column-setting';
 import { ItemNames } from './headers/item-names';
-import { logTableOf, type Expected, type LogColumn, type LogTable } from './headers/log-table';
+import type { Expected, LogColumn, LogTable } from './headers/log-table';
+import type { Entry, LogContent } from './log-content';
 import type { LogProblems } from './log-problems';
-import { ColumnMeanings, LEFT_OUT } from './log-reading';
-import type { Entry, LoggedTest } from './logged-test';
+import { ColumnMeanings, LEFT_OUT, type LogReading } from './log-reading';
 import { doubtOfTimes } from './time-checks';
 
 export interface LogOptions {
@@ -27,17 +27,31 @@ export interface ResponseColumns {
   readonly time?: Candidate;
 }
 
-/** What both shapes of log share: the program's items, and the reading of scores, times and groups. */
-export interface LogReader {
+export interface LogItem extends ScoredItem {
+  /** Its parameters, if it has any yet. */
+  readonly model?: ResponseModel;
+  /** From `itemtime`. */
+  readonly medianSeconds?: number;
+}
+
+/** What a log is read against. */
+export interface LogContext {
+  readonly settings: Settings;
+  /** The items whose responses are read. */
+  readonly items: readonly LogItem[];
+  /** Further ids that the log may name, and what their columns are then read as. */
+  readonly skipped: { readonly ids: readonly string[]; readonly meaning: string };
+  /** How many of `items`, from the first, are operational. Null if a response's role does not matter. */
+  readonly poolSize: number | null;
+  readonly groups?: readonly string[];
+  readonly onProgress?: (share: number) => void;
+}
+
+/** What both shapes of log share: the items, and the reading of scores, times and groups. */
+export interface LogReader extends LogContext {
   readonly table: LogTable;
-  readonly program: Program;
-  readonly version: ScoredVersion;
-  readonly options: LogOptions;
   readonly problems: LogProblems;
-  /**
-   * Each item's index by id: the pool's items, then the field-test items. Responses to an item with
-   * -1 are skipped.
-   */
+  /** Each item's index by id, and -1 for one that is skipped. */
   readonly positions: ReadonlyMap<string, number>;
   readonly expected: Expected;
   readonly missing: MissingCodes;
@@ -45,63 +59,71 @@ export interface LogReader {
   readonly meanings: ColumnMeanings;
 }
 
-/** Null if the sheet has no usable header. */
-export function logReaderOf(
-  sheet: Sheet,
-  program: Program,
-  options: LogOptions,
-  problems: LogProblems,
-): LogReader | null {
-  const { itemIds, settings } = program;
-  const items = [
-    ...program.items.map(({ b }, item) => ({ id: itemIds[item], b })),
-    ...((options.fieldTest && program.fieldTest?.items) || []),
-  ];
-  const positions = new Map([
-    ...program.fieldTestIds.map((id) => [id, -1] as const),
-    ...items.map(({ id }, item) => [id, item] as const),
-  ]);
-  const names = new ItemNames([...positions.keys()]);
+export function withMedianSeconds(items: readonly LogItem[], times: Program['times']): LogItem[] {
+  return items.map((item) => {
+    const known = times.get(item.id);
+    return known ? { ...item, medianSeconds: Math.exp(known.beta) } : item;
+  });
+}
+
+/** A score that an item with `mostSteps` could have is taken for one when the columns are chosen. */
+export function expectedOf(
+  sheet: StreamedSheet,
+  settings: Settings,
+  {
+    ids,
+    mostSteps,
+    ...rest
+  }: { ids: readonly string[]; mostSteps: number } & Pick<Expected, 'itemOrder' | 'addsItems'>,
+): Expected {
+  const items = new ItemNames(ids);
   const missing = new MissingCodes(settings.log, sheet.decimalMark);
-  const scores = new ScoreCells(sheet, items, settings.lowestScore, missing);
-  const expected: Expected = {
-    items: names,
-    itemOrder: itemIds,
-    setting: new ColumnSetting(settings.log.columns, names),
-    isScore: (cell) => scores.couldBeScore(cell),
-  };
-  const table = logTableOf(sheet, expected, problems);
-  if (!table) return null;
-  const meanings = new ColumnMeanings(table, options.groups !== undefined);
-  const version = scoredVersionOf(program);
+  const coding = { mark: sheet.decimalMark, lowest: settings.lowestScore, missing };
   return {
+    ...rest,
+    items,
+    setting: new ColumnSetting(settings.log.columns, items, rest.addsItems),
+    isScore: (cell) => couldBeScore(cell, mostSteps, coding),
+  };
+}
+
+export function logReaderOf(
+  table: LogTable,
+  context: LogContext,
+  expected: Expected,
+  problems: LogProblems,
+): LogReader {
+  const { items, skipped, settings, groups } = context;
+  const missing = new MissingCodes(settings.log, table.decimalMark);
+  return {
+    ...context,
     table,
-    program,
-    version,
-    options,
     problems,
-    positions,
+    positions: new Map([
+      ...skipped.ids.map((id) => [id, -1] as const),
+      ...items.map(({ id }, item) => [id, item] as const),
+    ]),
     expected,
     missing,
-    scores,
-    meanings,
+    scores: new ScoreCells(table, items, settings.lowestScore, missing),
+    meanings: new ColumnMeanings(table, groups !== undefined),
   };
 }
 
 export function groupColumnsOf(
-  { table, options, problems }: LogReader,
+  { table, groups = [], problems }: LogReader,
   taken: readonly LogColumn[],
 ): GroupColumns {
   const isTaken = (column: number): boolean => taken.some(({ at }) => at === column);
-  return new GroupColumns(table, options.groups ?? [], isTaken, problems);
+  return new GroupColumns(table, groups, isTaken, problems);
 }
 
 export function timeCellsOf(
-  { table, program, missing, problems }: LogReader,
+  { table, settings, missing, problems }: LogReader,
   responses: readonly ResponseColumns[],
 ): TimeCells {
   const columns = responses.flatMap(({ time }) => time ?? []);
-  return new TimeCells(table, columns, program.settings.log.timeUnit, missing, problems);
+  return new TimeCells(table, columns, settings.log.timeUnit, missing, problems);
 }
 
 /** The response in a row, or null if the item was not given. */
@@ -125,26 +147,52 @@ export function entryOf(
   return { item, score, seconds };
 }
 
-/** Checks the log's times as a whole, and takes them out of the tests if they cannot be item times. */
-export function withCheckedTimes(
-  { table, program, problems, meanings }: LogReader,
-  times: TimeCells,
-  tests: LoggedTest[],
-): LoggedTest[] {
+/** Checks the log's times as a whole, and removes them if they cannot be item times. */
+export function checkTimes(reader: LogReader, times: TimeCells, content: LogContent): void {
+  const { table, problems, meanings } = reader;
   const { columns, areDeclared } = times;
-  if (columns.length === 0) return tests;
+  if (columns.length === 0) return;
   const areTimes = times.report();
   const unit = times.unitOf(columns[0]);
-  const doubt = areTimes ? doubtOfTimes(tests, program, { unit, areDeclared }) : undefined;
+  const doubt = areTimes ? doubtOfTimes(content, reader, { unit, areDeclared }) : undefined;
   if (doubt)
     problems.warning(
       { file: table.file, row: doubt.row, column: doubt.row ? null : columns[0].header },
       `${doubt.message} The times are ${doubt.isFatal ? 'left out' : 'used as they are'}.`,
     );
-  if (areTimes && !doubt?.isFatal) return tests;
+  if (areTimes && !doubt?.isFatal) return;
   for (const column of columns) meanings.set(column, LEFT_OUT);
-  return tests.map((test) => ({
-    ...test,
-    responses: test.responses.map((response) => ({ ...response, seconds: null })),
-  }));
+  content.responses.seconds.fill(0, 0, content.responses.count);
+}
+
+/** Ends the reading of a log. Null if it has an error. */
+export function readingOf(reader: LogReader, { tests }: LogContent): LogReading | null {
+  const { table, meanings, expected, scores, problems } = reader;
+  if (tests.length === 0 && problems.errors === 0)
+    problems.error({ file: table.file }, 'The file holds no responses.');
+  if (problems.errors > 0) return null;
+  if (!expected.setting.ignoresRest) meanings.warnOfUnread(problems);
+  warnOfSimilarIds(reader, tests);
+  return meanings.reading(scores.notes());
+}
+
+/**
+ * Warns of nearly equal ids, since a typing error would split an examinee's responses between two
+ * scores.
+ */
+function warnOfSimilarIds(
+  { table: { file }, problems }: LogReader,
+  tests: LogContent['tests'],
+): void {
+  const first = new Map<string, string>();
+  for (const { examineeId: id, row } of tests) {
+    const key = id.normalize('NFKC').toLowerCase().replace(/\.$/, '');
+    const like = first.get(key) ?? id;
+    first.set(key, like);
+    if (like !== id)
+      problems.warning(
+        { file, row },
+        `The ids "${like}" and "${id}" are nearly the same, and are scored as two examinees.`,
+      );
+  }
 }

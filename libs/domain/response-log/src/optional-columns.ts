@@ -1,4 +1,4 @@
-import type { Prior, ResponseModel } from '@umbra/irt';
+import { responseModel, type Prior, type ResponseModel } from '@umbra/irt';
 import {
   codedScoreProblem,
   correctionProblem,
@@ -12,11 +12,11 @@ import {
   parseNumber,
   type Problems,
   type Row,
-  type Sheet,
   type SourceLocation,
-  type Table,
+  type StreamedTable,
 } from '@umbra/tables';
 import { isBlank } from './cells/blanks';
+import type { LogItem } from './log-reader';
 import type { ColumnMeanings } from './log-reading';
 
 /** `missing` is an unanswered item that counts as wrong in a test that ended early. */
@@ -101,10 +101,10 @@ function parseCorrectedParameters(text: string): CorrectedParameters | null {
 /** Reads the optional columns of a log in long format, with which an export gives the live scores. */
 export class OptionalColumns {
   private readonly columns = new Map<string, number>();
+  private readonly versions = new Set<string>();
 
   constructor(
-    private readonly table: Table,
-    private readonly decimalMark: Sheet['decimalMark'],
+    private readonly table: StreamedTable,
     private readonly problems: Problems,
   ) {
     for (const key of KEYS) {
@@ -117,6 +117,15 @@ export class OptionalColumns {
     return this.columns.has('SESSION_STATUS');
   }
 
+  get isEmpty(): boolean {
+    return this.columns.size === 0;
+  }
+
+  /** The values of `program_version` in the rows that `sessionFacts` has read. */
+  get versionCount(): number {
+    return this.versions.size;
+  }
+
   describe(meanings: ColumnMeanings): void {
     for (const [key, at] of this.columns)
       if (key !== 'POSITION' || this.isExport)
@@ -126,7 +135,7 @@ export class OptionalColumns {
   /** An export has the column LOWEST_SCORE if the program's versions differ in `lowestScore`. */
   checkLowestScore(row: Row, lowestScore: number): void {
     const cell = this.cell(row, 'LOWEST_SCORE');
-    if (!cell || parseNumber(cell, this.decimalMark) === lowestScore) return;
+    if (!cell || parseNumber(cell, this.table.decimalMark) === lowestScore) return;
     this.refuse(
       row,
       'LOWEST_SCORE',
@@ -154,6 +163,9 @@ export class OptionalColumns {
 
   /** Adds what the row says of its session to what earlier rows have said. */
   sessionFacts(row: Row, earlier: SessionFacts): SessionFacts {
+    if (this.isEmpty) return earlier;
+    const version = this.cell(row, 'PROGRAM_VERSION');
+    if (version) this.versions.add(version);
     const stated: SessionFacts = {
       status: this.word(row, 'SESSION_STATUS', STATUSES),
       priorMean: this.number(row, 'PRIOR_MEAN'),
@@ -182,7 +194,7 @@ export class OptionalColumns {
   /** `score` is the recorded one. It counts from 0, and is null while it is pending. */
   correction(
     row: Row,
-    item: ResponseModel,
+    { b, model }: LogItem,
     score: number | null,
     lowestScore: number,
   ): ItemCorrection | undefined {
@@ -194,12 +206,14 @@ export class OptionalColumns {
       );
     if (action !== 'rescore') return action && { action };
 
+    // Without the item's model, only its scores can be checked, and any model with as many will do.
+    const item = model ?? responseModel({ model: 'PC', a: 1, b: b.map(() => 0), c: 0 });
     const text = this.cell(row, 'CORRECTED_PARAMETERS');
     const parameters = text ? parseCorrectedParameters(text) : undefined;
     const problem =
       parameters === null
         ? 'Write the parameters as in "a=1.2 b=0.5", or "b1=-0.5 b2=0.3".'
-        : correctionProblem(item, { action, parameters })?.message;
+        : model && correctionProblem(model, { action, parameters })?.message;
     if (problem) this.refuse(row, 'CORRECTED_PARAMETERS', `"${text}" cannot be used. ${problem}`);
 
     const coded = this.number(row, 'CORRECTED_SCORE');
@@ -232,14 +246,14 @@ export class OptionalColumns {
     return undefined;
   }
 
-  warnOfMixedVersions(): void {
-    const versions = new Set(this.table.rows.map((row) => this.cell(row, 'PROGRAM_VERSION')));
-    versions.delete('');
-    if (versions.size > 1)
-      this.problems.warning(
-        { file: this.table.file },
-        `The log mixes ${versions.size} versions of the program, and all are scored with this folder. If their parameters or score settings differ, these are not the live scores: export one version at a time, and score it with that version's files.`,
-      );
+  /** The highest score that the row's correction names, as the log codes it. 0 if it names none. */
+  highestCorrectedScore(row: Row): number {
+    if (!this.cell(row, 'CORRECTION')) return 0;
+    const cells = [
+      this.cell(row, 'CORRECTED_SCORE'),
+      ...this.cell(row, 'SCORE_MAPPING').split(/\s+/),
+    ];
+    return Math.max(0, ...cells.map(Number).filter(Number.isInteger));
   }
 
   /** A log from elsewhere may have a column such as `role` for a purpose of its own. */
@@ -249,19 +263,20 @@ export class OptionalColumns {
     const isKnown = (cell: string): boolean =>
       key in WORDS
         ? WORDS[key].includes(cell.toLowerCase())
-        : isRevision(parseNumber(cell, this.decimalMark));
+        : isRevision(parseNumber(cell, this.table.decimalMark));
+    if (!rows.some(({ cells }) => !isBlank(cells[column]))) return true;
     if (rows.some(({ cells }) => isKnown(cells[column]))) return false;
-    if (rows.some(({ cells }) => !isBlank(cells[column])))
-      this.problems.warning(
-        { file, row: headerRow, column: header[column] },
-        `The column "${header[column]}" is ignored, because no cell of it is ${key in WORDS ? `one of ${WORDS[key].join(', ')}` : 'a whole number from 1'}.`,
-      );
+
+    this.problems.warning(
+      { file, row: headerRow, column: header[column] },
+      `The column "${header[column]}" is ignored, because no cell of it is ${key in WORDS ? `one of ${WORDS[key].join(', ')}` : 'a whole number from 1'}.`,
+    );
     return true;
   }
 
   /** Empty if the column is absent, or the cell is blank. */
   private cell({ cells }: Row, key: string): string {
-    const column = this.columns.get(key);
+    const column = this.isEmpty ? undefined : this.columns.get(key);
     return column === undefined || isBlank(cells[column]) ? '' : cells[column];
   }
 
@@ -285,8 +300,8 @@ export class OptionalColumns {
   private number(row: Row, key: string): number | undefined {
     const cell = this.cell(row, key);
     if (!cell) return undefined;
-    const value = parseNumber(cell, this.decimalMark);
-    if (value === null) this.refuse(row, key, numberProblem(cell, this.decimalMark));
+    const value = parseNumber(cell, this.table.decimalMark);
+    if (value === null) this.refuse(row, key, numberProblem(cell, this.table.decimalMark));
     return value ?? undefined;
   }
 

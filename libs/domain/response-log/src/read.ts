@@ -1,11 +1,19 @@
 import type { Program } from '@umbra/program';
-import { readSheet, type Problems, type SourceFile } from '@umbra/tables';
+import { streamSheet, type Problems, type SourceFile, type StreamedSheet } from '@umbra/tables';
+import { logTableOf } from './headers/log-table';
 import { LogProblems } from './log-problems';
-import { logReaderOf, type LogOptions, type LogReader } from './log-reader';
+import {
+  expectedOf,
+  logReaderOf,
+  readingOf,
+  withMedianSeconds,
+  type LogContext,
+  type LogOptions,
+} from './log-reader';
 import type { LogReading } from './log-reading';
-import type { LoggedTest } from './logged-test';
-import { readLongFormat } from './long-format';
-import { readWideFormat } from './wide-format';
+import { loggedTestsOf, type LoggedTest } from './logged-test';
+import { longLayoutOf, readLongFormat } from './long-format';
+import { readWideFormat, wideLayoutOf } from './wide-format';
 
 export interface ResponseLog {
   readonly tests: LoggedTest[];
@@ -26,10 +34,9 @@ export async function interpretResponseLog(
   problems: Problems,
   options: LogOptions = {},
 ): Promise<ResponseLog> {
-  const sheet = await readSheet({ ...file, codePage: program.settings.codePage }, problems);
+  const sheet = await streamSheet({ ...file, codePage: program.settings.codePage }, problems);
   const found = new LogProblems();
-  const reader = sheet && logReaderOf(sheet, program, options, found);
-  const log = reader ? logOf(reader) : UNREAD;
+  const log = (sheet && logOf(sheet, program, options, found)) ?? UNREAD;
   found.addTo(problems);
   return log;
 }
@@ -41,32 +48,51 @@ export async function readResponseLog(
   return (await interpretResponseLog(...input)).tests;
 }
 
-function logOf(reader: LogReader): ResponseLog {
-  const { table, meanings, expected, scores, problems } = reader;
-  const tests = table.shape === 'long' ? readLongFormat(reader) : readWideFormat(reader);
-  if (tests.length === 0 && problems.errors === 0)
-    problems.error({ file: table.file }, 'The file holds no responses.');
-  if (problems.errors > 0) return UNREAD;
+function logOf(
+  sheet: StreamedSheet,
+  program: Program,
+  options: LogOptions,
+  problems: LogProblems,
+): ResponseLog | null {
+  const context = contextOf(program, options);
+  const expected = expectedOf(sheet, program.settings, {
+    ids: [...new Set([...program.fieldTestIds, ...context.items.map(({ id }) => id)])],
+    mostSteps: context.items.reduce((most, { b }) => Math.max(most, b.length), 0),
+    itemOrder: program.itemIds,
+    addsItems: false,
+  });
+  const table = logTableOf(sheet, expected, problems);
+  if (!table) return null;
+  const reader = logReaderOf(table, context, expected, problems);
+  const long = table.shape === 'long' ? longLayoutOf(table, expected, problems) : null;
+  const wide = table.shape === 'wide' ? wideLayoutOf(table, expected, problems) : null;
+  const content = long ? readLongFormat(reader, long) : wide && readWideFormat(reader, wide);
+  if (!content) return null;
 
-  if (!expected.setting.ignoresRest) meanings.warnOfUnread(problems);
-  warnOfSimilarIds(table.file, tests, problems);
-  return { tests, reading: meanings.reading(scores.notes()) };
+  warnOfMixedVersions(table.file, long?.optional.versionCount ?? 0, problems);
+  const tests = loggedTestsOf(content, program, reader);
+  const reading = readingOf(reader, content);
+  return reading && { tests, reading };
 }
 
-/**
- * Warns of nearly equal ids, since a typing error would split an examinee's responses between two
- * scores.
- */
-function warnOfSimilarIds(file: string, records: readonly LoggedTest[], problems: Problems): void {
-  const first = new Map<string, string>();
-  for (const { examineeId: id, row } of records) {
-    const key = id.normalize('NFKC').toLowerCase().replace(/\.$/, '');
-    const like = first.get(key) ?? id;
-    first.set(key, like);
-    if (like !== id)
-      problems.warning(
-        { file, row },
-        `The ids "${like}" and "${id}" are nearly the same, and are scored as two examinees.`,
-      );
-  }
+function contextOf(program: Program, { fieldTest, groups }: LogOptions): LogContext {
+  const items = [
+    ...program.items.map((model, item) => ({ id: program.itemIds[item], b: model.b, model })),
+    ...((fieldTest && program.fieldTest?.items) || []).map(({ id, b }) => ({ id, b })),
+  ];
+  return {
+    settings: program.settings,
+    items: withMedianSeconds(items, program.times),
+    skipped: { ids: program.fieldTestIds, meaning: 'field-test item, not scored' },
+    poolSize: program.items.length,
+    groups,
+  };
+}
+
+function warnOfMixedVersions(file: string, versions: number, problems: Problems): void {
+  if (versions > 1)
+    problems.warning(
+      { file },
+      `The log mixes ${versions} versions of the program, and all are scored with this folder. If their parameters or score settings differ, these are not the live scores: export one version at a time, and score it with that version's files.`,
+    );
 }

@@ -1,42 +1,56 @@
-import { isMissing, type Row } from '@umbra/tables';
+import { isMissing, type Problems, type Row } from '@umbra/tables';
 import { isBlank } from './cells/blanks';
 import { settingText } from './headers/column-setting';
-import type { LogColumn } from './headers/log-table';
+import type { Expected, LogColumn, LogTable } from './headers/log-table';
 import { rejectUnknownItems } from './headers/unknown-columns';
 import { withoutItemsMessage } from './headers/without-items';
 import { examineeColumnsOf, type ExamineeColumns } from './headers/wide-examinees';
 import { itemColumnsOf, type ItemColumns } from './headers/wide-items';
-import {
-  entryOf,
-  groupColumnsOf,
-  timeCellsOf,
-  withCheckedTimes,
-  type LogReader,
-} from './log-reader';
-import { responsesOf, withLabels, type Entry, type LoggedTest } from './logged-test';
+import { entryOf, groupColumnsOf, timeCellsOf, checkTimes, type LogReader } from './log-reader';
+import { LoggedResponses, type LogContent, type TestRows } from './log-content';
 import { withMarksAsScores } from './marks';
 import { withoutKeyRow, withoutSummaryRow } from './summary-row';
 
-/** Reads a log with a row for each person, and a column for each item. */
-export function readWideFormat(reader: LogReader): LoggedTest[] {
-  const { expected, positions, meanings, problems, scores } = reader;
-  const items = itemColumnsOf(reader.table, expected, problems);
+/** Where a log of wide format has what. */
+export interface WideLayout {
+  readonly items: readonly ItemColumns[];
+  /** The table with only the rows that are people's. */
+  readonly people: LogTable;
+}
+
+/** Null if no column is an item's. */
+export function wideLayoutOf(
+  table: LogTable,
+  expected: Expected,
+  problems: Problems,
+): WideLayout | null {
+  const items = itemColumnsOf(table, expected, problems);
   if (items.length === 0) {
-    const { file, header, headerRow: row } = reader.table;
+    const { file, header, headerRow: row } = table;
     problems.error({ file, row }, withoutItemsMessage(header, expected.itemOrder));
-    return [];
+    return null;
   }
   const holdsScores = ({ cells }: Row): boolean =>
     items.every(({ score: { at } }) => isBlank(cells[at]) || expected.isScore(cells[at]));
-  const people = withoutSummaryRow(withoutKeyRow(reader.table, problems), holdsScores, problems);
+  return {
+    items,
+    people: withoutSummaryRow(withoutKeyRow(table, problems), holdsScores, problems),
+  };
+}
 
+/** Reads a log with a row for each person, and a column for each item. Null if its columns have an error. */
+export function readWideFormat(
+  reader: LogReader,
+  { items, people }: WideLayout,
+): LogContent | null {
+  const { positions, meanings, problems, scores } = reader;
   const read = items
     .map((columns) => ({ ...columns, item: positions.get(columns.id) ?? -1 }))
     .filter(({ item }) => item >= 0);
   const times = timeCellsOf(reader, read);
   for (const { id, score, time } of items) {
     const isRead = positions.get(id) !== -1;
-    meanings.set(score, isRead ? 'score' : 'field-test item, not scored', id);
+    meanings.set(score, isRead ? 'score' : reader.skipped.meaning, id);
     if (time) meanings.set(time, `time in ${times.unitOf(time)}`, id);
   }
   const table = withMarksAsScores(people, read, reader);
@@ -48,29 +62,28 @@ export function readWideFormat(reader: LogReader): LoggedTest[] {
   const who = examineeColumnsOf(table, free(), problems);
   meanings.set(who.examinee, 'examinee id');
   meanings.set(who.session, 'session id');
-  checkOtherColumns(reader, free(), items, who);
-  if (problems.errors > 0) return [];
+  if (reader.poolSize !== null) checkOtherColumns(reader, free(), items, who);
+  if (problems.errors > 0) return null;
 
   const firstRows = new Map<string, number>();
-  const tests = table.rows.map((line): LoggedTest => {
-    const entries: Entry[] = [];
+  const tests: TestRows[] = [];
+  const responses = new LoggedResponses(table.rows.capacity * read.length);
+  table.rows.forEach((line) => {
+    const number = tests.length;
     for (const columns of read) {
       if (scores.isPlainBlank(line.cells[columns.score.at])) continue;
       const entry = entryOf(reader, times, line, columns.item, columns);
-      if (entry) entries.push(entry);
+      if (entry) responses.add(number, line.row, entry);
     }
-    groups.read(String(line.row), line);
-    return {
-      ...identityOf(reader, line, who, firstRows),
-      row: line.row,
-      version: reader.version,
-      responses: responsesOf(entries, reader.program),
-    };
-  });
+    groups.read(number, line);
+    const identity = identityOf(reader, line, who, firstRows);
+    tests.push({ number, ...identity, row: line.row, answered: 0, facts: {} });
+  }, reader.onProgress);
   scores.report(true, problems);
   groups.describe(meanings);
-  const labelled = tests.map((test) => withLabels(test, groups.labelsOf(String(test.row))));
-  return withCheckedTimes(reader, times, labelled);
+  const content = { tests, responses, groups };
+  checkTimes(reader, times, content);
+  return content;
 }
 
 function checkOtherColumns(
@@ -90,7 +103,7 @@ function identityOf(
   { row, cells }: Row,
   { examinee, session }: ExamineeColumns,
   firstRows: Map<string, number>,
-): Pick<LoggedTest, 'examineeId' | 'sessionId'> {
+): Pick<TestRows, 'examineeId' | 'sessionId'> {
   if (!examinee) return { examineeId: String(row - headerRow) };
   const [examineeId, sessionId] = [cells[examinee.at], session && cells[session.at]];
   const place = { file, row, column: examinee.header };

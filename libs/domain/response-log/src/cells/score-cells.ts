@@ -1,6 +1,6 @@
 import { scoreProblem } from '@umbra/irt';
 import { codedScoreProblem } from '@umbra/scoring';
-import { counted, parseNumber, type Sheet, type SourceLocation } from '@umbra/tables';
+import { counted, parseNumber, type StreamedSheet, type SourceLocation } from '@umbra/tables';
 import type { LogProblems } from '../log-problems';
 import { isBlank, isSystemMissing } from './blanks';
 import type { MissingCodes, MissingKind } from './missing-codes';
@@ -19,6 +19,25 @@ export interface ScoredItem {
 /** A score from 0, null for a pending response, or why there is no answer. */
 export type ScoreCell = number | null | MissingKind;
 
+/** How a log writes its scores. */
+export interface ScoreCoding {
+  readonly mark: StreamedSheet['decimalMark'];
+  readonly lowest: number;
+  readonly missing: MissingCodes;
+}
+
+/** Whether the cell could stand under some item. */
+export function couldBeScore(
+  cell: string,
+  mostSteps: number,
+  { mark, lowest, missing }: ScoreCoding,
+): boolean {
+  const score = (parseNumber(cell, mark) ?? NaN) - lowest;
+  if (Number.isInteger(score) && score >= 0 && score <= mostSteps) return true;
+  const isWord = isPendingWord(cell) || scoreWordOf(cell, false) !== undefined;
+  return isWord || isSystemMissing(cell) || missing.kindOf(cell) !== undefined;
+}
+
 /** Reads the scores of one log. It counts what is odd, and `report` then says it once. */
 export class ScoreCells {
   private readonly codes = { notGiven: new Tally(), omitted: new Tally() };
@@ -31,27 +50,16 @@ export class ScoreCells {
   private count = 0;
   /** Whether all scores so far would also fit a coding from 1. */
   private fitsFrom1: boolean;
-  private readonly steps: { readonly least: number; readonly most: number };
+  private readonly leastSteps: number;
 
   constructor(
-    private readonly sheet: Sheet,
+    private readonly sheet: StreamedSheet,
     private readonly items: readonly ScoredItem[],
     private readonly lowest: number,
     private readonly missing: MissingCodes,
   ) {
     this.fitsFrom1 = lowest === 0;
-    this.steps = {
-      least: items.reduce((least, { b }) => Math.min(least, b.length), Infinity),
-      most: items.reduce((most, { b }) => Math.max(most, b.length), 0),
-    };
-  }
-
-  /** Whether the cell could stand under some item. */
-  couldBeScore(cell: string): boolean {
-    const score = (parseNumber(cell, this.sheet.decimalMark) ?? NaN) - this.lowest;
-    if (Number.isInteger(score) && score >= 0 && score <= this.steps.most) return true;
-    const isWord = isPendingWord(cell) || scoreWordOf(cell, false) !== undefined;
-    return isWord || isSystemMissing(cell) || this.missing.kindOf(cell) !== undefined;
+    this.leastSteps = items.reduce((least, { b }) => Math.min(least, b.length), Infinity);
   }
 
   /** Whether the cell is blank, and no setting gives that a meaning. */
@@ -130,7 +138,7 @@ export class ScoreCells {
     for (const { value, place, item } of this.codesAsScores.values) {
       const start = `log.${this.missing.kindOf(value)} lists "${value}", which is also a score of`;
       const score = (parseNumber(value, this.sheet.decimalMark) ?? NaN) - this.lowest;
-      if (score <= this.steps.least)
+      if (score <= this.leastSteps)
         problems.error(place, `${start} every item. A missing code must differ from the scores.`);
       else
         problems.warning(

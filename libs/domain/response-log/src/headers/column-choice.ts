@@ -1,11 +1,12 @@
 import type { TimeUnit } from '@umbra/program';
-import type { Problems, Row } from '@umbra/tables';
+import type { Problems } from '@umbra/tables';
 import { durationOf } from '../cells/durations';
 import { isUsualCode } from '../cells/missing-codes';
 import { scoreWordOf } from '../cells/score-words';
 import { settingText } from './column-setting';
 import { isWordForScore, rankOf, type Meaning } from './header-words';
 import { sampleOf, shareOf, type Expected, type LogColumn, type LogTable } from './log-table';
+import { hasRepeats, variesWithin } from './repeats';
 
 /** A column that may have some meaning. The lowest rank is the surest. */
 export interface Candidate extends LogColumn {
@@ -104,24 +105,6 @@ export function chooseTimes<Column extends Candidate>(
   return candidates.find(
     ({ at, isMapped, name }) =>
       isMapped || rankOf(name, 'time') === 0 || shareOf(rows, at, isTime) > 0.5,
-  );
-}
-
-/** Whether the column differs between two rows that agree in `key`, or without a key between any two. */
-export function variesWithin(rows: readonly Row[], { at }: LogColumn, key?: LogColumn): boolean {
-  const first = new Map<string, string>();
-  return rows.some(({ cells }) => {
-    const group = key ? cells[key.at] : '';
-    if (!first.has(group)) first.set(group, cells[at]);
-    return first.get(group) !== cells[at];
-  });
-}
-
-/** Whether two rows have the same cells in all these columns. */
-export function hasRepeats(rows: readonly Row[], ...columns: readonly LogColumn[]): boolean {
-  const seen = new Set<string>();
-  return rows.some(
-    ({ cells }) => seen.size === seen.add(columns.map(({ at }) => cells[at]).join('\0')).size,
   );
 }
 

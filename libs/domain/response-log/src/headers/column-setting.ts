@@ -33,6 +33,8 @@ export class ColumnSetting {
   constructor(
     columns: Readonly<Record<string, string>>,
     private readonly items: ItemNames,
+    /** Whether a column may be given an id that `items` lacks. */
+    private readonly addsItems: boolean,
   ) {
     this.ignoresRest = meansIgnore(columns['*'] ?? '');
     this.entries = Object.entries(columns)
@@ -56,7 +58,7 @@ export class ColumnSetting {
 
   check(header: readonly string[], place: SourceLocation, problems: Problems): void {
     for (const [key, value] of this.entries) {
-      if (!this.isMeaning(value))
+      if (!this.isMeaning(value) && !(this.addsItems && value === key))
         return problems.error(
           place,
           `In the setting log.columns, "${value}" is not one of ${MEANINGS.join(', ')}, and is no item of the pool.${
@@ -77,7 +79,8 @@ export class ColumnSetting {
     return (
       value.includes('*') ||
       [meansIgnore, hasMeaning, isGroupHeader, isOptionalHeader].some((is) => is(value)) ||
-      itemHeaderOf(value, this.items) !== undefined
+      itemHeaderOf(value, this.items) !== undefined ||
+      (this.addsItems && didYouMean(value, MEANINGS, 1) === '')
     );
   }
 }

@@ -11,7 +11,7 @@ export interface ItemHeader {
   readonly unit?: TimeUnit;
 }
 
-type Affix = Omit<ItemHeader, 'id'>;
+export type Affix = Omit<ItemHeader, 'id'>;
 
 /** Moodle adds the question's highest mark, as in `Q. 1 /2.00`. */
 export const HIGHEST_MARK = /\s+\/\s*(\d+(?:[.,]\d+)?)$/;
@@ -19,7 +19,7 @@ const LAST_WORD = /^(.+?)[\s._([-]+(?:in )?([a-z]+)[)\]]?$/i;
 const LONGEST_AFFIX = 30;
 
 /** The meaning of what stands before or after an id. PISA and PIAAC use S, T and TT. */
-function affixOf(text: string): Affix | undefined {
+export function affixOf(text: string): Affix | undefined {
   const word = text.replace(/[\s._-](on|for|of)[\s._-]$/i, '');
   const key = keyOf(word);
   if (/^(tt?|(total)?timing|totaltime)$/.test(key)) return { holds: 'time', rank: 4 };

@@ -1,17 +1,24 @@
 import {
   columnKey,
   looksNumeric,
-  tableOf,
+  streamedTableOf,
   type Problems,
   type Row,
-  type Sheet,
-  type Table,
+  Rows,
+  type StreamedSheet,
+  type StreamedTable,
 } from '@umbra/tables';
 import { isBlank } from '../cells/blanks';
 import { isGroupHeader } from '../group-columns';
 import type { ColumnSetting } from './column-setting';
 import { rankOf, unitOf, type Meaning } from './header-words';
 import { itemHeaderOf } from './item-headers';
+import {
+  headerWithoutPool,
+  idsWithoutHeader,
+  isListOfResponses,
+  startsWithoutHeader,
+} from './header-without-pool';
 import type { ItemNames } from './item-names';
 import { withoutItemsMessage } from './without-items';
 
@@ -20,6 +27,8 @@ export interface Expected {
   readonly items: ItemNames;
   /** The items of a log without a header, in order. */
   readonly itemOrder: readonly string[];
+  /** Whether the log may bring items of its own, so that its header need name none of `items`. */
+  readonly addsItems: boolean;
   readonly setting: ColumnSetting;
   /** Whether the cell could be some item's score, or a code in its place. */
   readonly isScore: (cell: string) => boolean;
@@ -34,7 +43,7 @@ export interface LogColumn {
 }
 
 /** Its `keys` are those of the columns' names. */
-export interface LogTable extends Table {
+export interface LogTable extends StreamedTable {
   /** A long log has a row for each response, and a wide one a row for each person. */
   readonly shape: 'long' | 'wide';
   readonly columns: readonly LogColumn[];
@@ -48,23 +57,26 @@ const SHIFTED =
   'Every row has one cell more than the header. If the first is a row name, as R writes it, add a header such as id for it. If a number has a decimal comma, save the file with semicolons.';
 
 /** The first cells of a column that are not blank. They show what kind of values it holds. */
-export function sampleOf(rows: readonly Row[], at: number): string[] {
+export function sampleOf(rows: Rows, at: number): string[] {
   const sample: string[] = [];
-  for (const { cells } of rows)
-    if (!isBlank(cells[at] ?? '') && sample.push(cells[at]) === SAMPLE_SIZE) break;
+  rows.some(({ cells }) => !isBlank(cells[at] ?? '') && sample.push(cells[at]) === SAMPLE_SIZE);
   return sample;
 }
 
 /** The share of a column's sample that passes a test, and 0 for an empty column. */
-export function shareOf(rows: readonly Row[], at: number, test: (cell: string) => boolean): number {
+export function shareOf(rows: Rows, at: number, test: (cell: string) => boolean): number {
   const sample = sampleOf(rows, at);
   return sample.filter(test).length / (sample.length || 1);
 }
 
 /** Finds a log's header and shape. Null if it reported an error. */
-export function logTableOf(sheet: Sheet, expected: Expected, problems: Problems): LogTable | null {
-  const table = startsWithScores(sheet, expected)
-    ? tableWithoutHeader(sheet, expected.itemOrder, problems)
+export function logTableOf(
+  sheet: StreamedSheet,
+  expected: Expected,
+  problems: Problems,
+): LogTable | null {
+  const table = startsWithScores(sheet.rows.first(TOP_ROWS), expected)
+    ? tableWithoutHeader(sheet, expected, problems)
     : tableWithHeader(sheet, expected, problems);
   if (!table || problems.errors > 0) return null;
   const columns = columnsOf(table.header, expected);
@@ -79,31 +91,46 @@ function columnsOf(headers: readonly string[], { setting }: Expected): LogColumn
   });
 }
 
-function startsWithScores({ rows }: Sheet, expected: Expected): boolean {
+function startsWithScores(rows: readonly Row[], expected: Expected): boolean {
   const { items, isScore } = expected;
+  if (items.ids.length === 0) return startsWithoutHeader(rows, expected);
   const first = columnsOf(rows[0].cells, expected).filter(({ name }) => !isBlank(name));
   const names = first.map(({ name }) => name);
   const isHeader = names.every((name) => items.has(name)) && new Set(names).size === names.length;
-  return !isHeader && names.every((name) => looksNumeric(name) || isScore(name));
+  if (isHeader || (expected.addsItems && !startsWithoutHeader(rows, expected))) return false;
+  return names.every((name) => looksNumeric(name) || isScore(name));
 }
 
-function tableWithoutHeader(sheet: Sheet, ids: readonly string[], problems: Problems): ShapedTable {
-  for (const { row, cells } of sheet.rows)
+function tableWithoutHeader(
+  sheet: StreamedSheet,
+  expected: Expected,
+  problems: Problems,
+): ShapedTable {
+  const hasPool = expected.itemOrder.length > 0;
+  const ids = hasPool ? expected.itemOrder : idsWithoutHeader(sheet.rows.first(SAMPLE_SIZE));
+  const rows = sheet.rows.held();
+  rows.forEach(({ row, cells }) => {
     if (cells.length < ids.length || cells.slice(ids.length).some(Boolean))
       problems.error(
         { file: sheet.file, row },
-        `Without a header of item ids, a row needs one score for each of the pool's ${ids.length} items, but this one has ${cells.length}.`,
+        `Without a header of item ids, a row needs one score for each of the ${hasPool ? "pool's " : ''}${ids.length} items, but this one has ${cells.length}.`,
       );
-  return { ...sheet, headerRow: 0, header: ids, keys: ids, shape: 'wide' };
+  });
+  return { ...sheet, rows, headerRow: 0, header: ids, keys: ids, shape: 'wide' };
 }
 
-function tableWithHeader(sheet: Sheet, expected: Expected, problems: Problems): ShapedTable | null {
-  const { file, rows } = sheet;
-  const { start, shape } = findHeader(rows.slice(0, SAMPLE_SIZE), expected);
+function tableWithHeader(
+  sheet: StreamedSheet,
+  expected: Expected,
+  problems: Problems,
+): ShapedTable | null {
+  const { file } = sheet;
+  const rows = sheet.rows.first(SAMPLE_SIZE);
+  const { start, shape } = findHeader(rows, expected);
   const { row, cells: header } = rows[start];
   expected.setting.check(header, { file, row }, problems);
   if (problems.errors > 0) return null;
-  const below = rows.slice(start + 1, SAMPLE_SIZE);
+  const below = rows.slice(start + 1);
   const isShifted =
     below.length > 1 &&
     below.every(({ cells }) => cells.length === header.length + 1) &&
@@ -117,7 +144,10 @@ function tableWithHeader(sheet: Sheet, expected: Expected, problems: Problems): 
     (shape === 'long' || rankOf(header[0], 'examinee') < 0);
   if (shape && hasRowNames)
     return tableWithHeader(
-      { ...sheet, rows: rows.with(start, { row, cells: ['', ...header] }) },
+      {
+        ...sheet,
+        rows: sheet.rows.map((line) => (line.row === row ? { row, cells: ['', ...header] } : line)),
+      },
       expected,
       problems,
     );
@@ -130,12 +160,14 @@ function tableWithHeader(sheet: Sheet, expected: Expected, problems: Problems): 
   }
 
   const keysOf = ({ cells }: Row): string[] => cells.filter(Boolean).map(columnKey);
-  const above = new Set(sheet.rows.slice(0, start).flatMap(keysOf));
-  const keys = keysOf(sheet.rows[start]).filter((key) => !above.has(key));
-  // An export has a column for each variable, also for two that differ only in letter case.
-  const table = tableOf(sheet, keys, problems, (name) =>
-    shape === 'wide' || isGroupHeader(name) ? 'exact' : 'by-key',
-  );
+  const above = new Set(rows.slice(0, start).flatMap(keysOf));
+  const keys = keysOf(rows[start]).filter((key) => !above.has(key));
+  const table = streamedTableOf(sheet, keys, problems, {
+    // An export has a column for each variable, also for two that differ only in letter case.
+    names: (name) => (shape === 'wide' || isGroupHeader(name) ? 'exact' : 'by-key'),
+    // The cells of each of a wide log's many columns are looked at.
+    holdsRows: shape === 'wide',
+  });
   return { ...table, shape };
 }
 
@@ -150,7 +182,7 @@ function findHeader(
   const named = (start: number, meaning: Meaning): LogColumn[] =>
     columnsIn(start).filter(({ name }) => rankOf(name, meaning) >= 0);
   const holdsIds = (start: number, at: number, isId: (cell: string) => boolean): boolean =>
-    shareOf(rows.slice(start + 1), at, isId) > 0.5;
+    shareOf(Rows.of(rows.slice(start + 1)), at, isId) > 0.5;
 
   let best = { start: -1, count: 0 };
   for (const [start, width] of widths.entries()) {
@@ -164,7 +196,10 @@ function findHeader(
       named(start, 'score').length > 0 &&
       named(start, 'item').some(
         ({ at, name }) =>
-          (count === 0 && best.count === 0) ||
+          (count === 0 &&
+            best.count === 0 &&
+            (!expected.addsItems ||
+              isListOfResponses(columnsIn(start), at, rows.slice(start + 1)))) ||
           (rankOf(name, 'item') === 0 && !items.has(name)) ||
           holdsIds(start, at, (cell) => items.has(cell)),
       );
@@ -175,14 +210,16 @@ function findHeader(
   }
 
   // A long log with headers of its own still shows itself by a column of item ids.
-
   const start = widths.indexOf(Math.max(...widths));
   const isId = (cell: string): boolean => !looksNumeric(cell) && items.find(cell) !== undefined;
   if (best.count <= 1 && columnsIn(start).some(({ at }) => holdsIds(start, at, isId)))
     return { start, shape: 'long' };
   if (best.count > 0) return { start: best.start, shape: 'wide' };
   const namesItems = named(start, 'item').some(({ name }) => rankOf(name, 'item') < 2);
-  return { start, shape: namesItems ? 'long' : undefined };
+  if (namesItems) return { start, shape: 'long' };
+  return expected.addsItems
+    ? { start: headerWithoutPool(rows.slice(0, TOP_ROWS)), shape: 'wide' }
+    : { start };
 }
 
 /** A row without an id, whose cells are units or dashes. */
@@ -193,20 +230,24 @@ function isRowOfUnits(header: readonly string[], { cells }: Row): boolean {
 }
 
 /** Files that were joined repeat their header, and Qualtrics writes two more rows under its own. */
-function withoutFurtherHeaders({ file, header, rows }: Table, problems: Problems): readonly Row[] {
-  const labels = rows
-    .slice(0, 2)
-    .findLastIndex(
+function withoutFurtherHeaders({ file, header, rows }: StreamedTable, problems: Problems): Rows {
+  const lastLabels = rows
+    .first(2)
+    .findLast(
       (row, k) => row.cells[0].startsWith('{"ImportId"') || (k === 0 && isRowOfUnits(header, row)),
     );
   const word = header.findLastIndex((name) => !looksNumeric(name));
-  return rows.filter(({ row, cells }, k) => {
+  const warned = new Set<number>();
+  return rows.filter(({ row, cells }) => {
     const isRepeat =
       word >= 0 &&
       cells[word] === header[word] &&
       cells.every((cell, at) => cell === '' || cell === header[at]);
-    if (k > labels && !isRepeat) return true;
-    problems.warning({ file, row }, 'This row is a further header, and is left out.');
+    if (row > (lastLabels?.row ?? 0) && !isRepeat) return true;
+    // Every pass over the rows comes here.
+    if (!warned.has(row))
+      problems.warning({ file, row }, 'This row is a further header, and is left out.');
+    warned.add(row);
     return false;
   });
 }

@@ -4,15 +4,14 @@ import {
   chooseScores,
   chooseSession,
   chooseTimes,
-  hasRepeats,
   preferring,
   rejectRivals,
-  variesWithin,
   type Candidate,
 } from './column-choice';
 import { settingText } from './column-setting';
 import { rankOf, unitOf } from './header-words';
 import { shareOf, type Expected, type LogColumn, type LogTable } from './log-table';
+import { countDistinct, hasRepeats, variesWithin } from './repeats';
 
 export interface LongColumns {
   readonly examinee: LogColumn;
@@ -51,7 +50,7 @@ export function longColumnsOf(
 
 function chooseItems(
   table: LogTable,
-  { items }: Expected,
+  { items, addsItems }: Expected,
   problems: Problems,
 ): Candidate | undefined {
   const { rows, columns } = table;
@@ -65,7 +64,9 @@ function chooseItems(
   const areRivals = second && second.rank === first.rank && holdsIds(second);
   if (areRivals && rows.some(({ cells }) => cells[first.at] !== cells[second.at]))
     rejectRivals(table, [first, second], 'the item ids', problems);
-  return first ?? candidates[0];
+  const namesNoPerson = ({ name }: LogColumn): boolean =>
+    !addsItems || rankOf(name, 'examinee') < 0;
+  return first ?? preferring(candidates, namesNoPerson)[0];
 }
 
 /** An `id` may number the rows, and a `subject` may be mathematics, so the cells decide first. */
@@ -85,14 +86,12 @@ function chooseExaminees(
     ({ name }) => rankOf(name, 'session') < 0,
   );
   const [first, second] = preferring(people, answersOnce);
-  const countOf = (...columns: LogColumn[]): number =>
-    new Set(rows.map(({ cells }) => columns.map(({ at }) => cells[at]).join('\0'))).size;
   if (second && second.rank === first.rank) {
-    const pairs = countOf(first, second);
-    if (pairs > countOf(first) || pairs > countOf(second))
+    const pairs = countDistinct(rows, first, second);
+    if (pairs > countDistinct(rows, first) || pairs > countDistinct(rows, second))
       rejectRivals(table, [first, second], 'the examinee ids', problems);
   }
-  if (first && rows.length > 2 && !recurs(first))
+  if (first && rows.first(3).length > 2 && !recurs(first))
     problems.warning(
       { file, row, column: first.header },
       `Every row has another "${first.header}", so each examinee has one response. If another column holds the examinee ids, name it in log.columns.`,
@@ -127,7 +126,7 @@ function rejectHeader(
     : !found.examinee &&
         !found.score &&
         item?.at === 0 &&
-        rows.length > 1 &&
+        rows.first(2).length > 1 &&
         !hasRepeats(rows, item)
       ? 'The file seems to have a row for each item. Transpose it, so that it has a row for each person.'
       : `Say what the headers mean, as in ${settingText(...absent.map((meaning) => [likely[meaning]?.header ?? 'HEADER', meaning] as const))}.`;

@@ -5,7 +5,8 @@ import { wordsOf } from './item-names';
 import { sampleOf, type Expected, type LogColumn, type LogTable } from './log-table';
 
 const FIGURES = /^(total|sum)|(weight|wgt|wt)\d*$/;
-const LABELS = /^(cov|gender|sex|female|male|age$|grade|school|class|country|treat|book)/;
+export const LABEL_WORDS = 'cov|gender|sex|female|male|age$|grade|school|class|country|treat|book';
+const LABELS = new RegExp(`^(${LABEL_WORDS})`);
 
 export interface WideFindings {
   /** The columns that have no meaning so far. */
@@ -42,7 +43,10 @@ export function rejectUnknownItems(
 }
 
 /** PISA and TIMSS add counts of actions and visits to most items, as `Q1A`, `Q1V` and `Q1_F`. */
-function processDataAmong({ unknown, scored }: WideFindings): LogColumn[] {
+export function processDataAmong({
+  unknown,
+  scored,
+}: Pick<WideFindings, 'unknown' | 'scored'>): LogColumn[] {
   return [/A$/, /VS?$/, /_?F$/].flatMap((suffix) => {
     const columns = unknown.filter(({ name }) => {
       const stem = name.replace(suffix, '');

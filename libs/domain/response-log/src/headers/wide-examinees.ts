@@ -1,7 +1,8 @@
 import { isMissing, type Problems } from '@umbra/tables';
-import { candidatesFor, chooseSession, hasRepeats, rejectRivals } from './column-choice';
+import { candidatesFor, chooseSession, rejectRivals } from './column-choice';
 import { isRowNames, keyOf, rankOf } from './header-words';
 import { sampleOf, type LogColumn, type LogTable } from './log-table';
+import { hasRepeats } from './repeats';
 
 export interface ExamineeColumns {
   /** Without it, people are numbered by row. */

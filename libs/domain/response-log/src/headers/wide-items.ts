@@ -63,7 +63,10 @@ function byItem(
  * A column of times may have only a part of its item's name: `RT1` goes with `Q1`, and PISA's
  * `CM033Q01TT` with `CM033Q01S`.
  */
-function findByStem(scores: readonly ItemColumn[], items: ItemNames): FindItem {
+export function findByStem(
+  scores: readonly Pick<ItemColumn, 'id' | 'header'>[],
+  items: ItemNames,
+): FindItem {
   const stems = new Map<string, string | null>();
   for (const { id, header } of scores) {
     const [, number] = /^\D*(\d+)$/.exec(header) ?? [];

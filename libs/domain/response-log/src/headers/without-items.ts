@@ -1,6 +1,9 @@
 import { abbreviatedList, looksNumeric } from '@umbra/tables';
 import { settingText } from './column-setting';
 
+export const ONE_COLUMN =
+  'The file has a single column. Save it with commas, semicolons or tabs between the cells.';
+
 /** One message for a log in which no column is an item's, with its likely cause. */
 export function withoutItemsMessage(
   header: readonly string[],
@@ -14,7 +17,7 @@ export function withoutItemsMessage(
       : [header[header.length - 1], itemOrder[0]];
   const cause =
     header.length === 1
-      ? 'The file has a single column. Save it with commas, semicolons or tabs between the cells.'
+      ? ONE_COLUMN
       : header.filter(looksNumeric).length >= header.length / 2
         ? 'If the first row holds responses, add a header above it.'
         : `If this is the log of this program, say which item a column holds, as in ${settingText(renaming)}. If it has a row for each response, name its examinee, item and score columns there.`;
