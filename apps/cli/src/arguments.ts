@@ -67,6 +67,13 @@ function addOverride(text: string, earlier: readonly SettingOverride[] = []): Se
   return [...earlier, override];
 }
 
+export function addColumns(text: string, earlier: readonly string[] = []): string[] {
+  const names = text.split(',').map((name) => name.trim().normalize());
+  if (names.includes(''))
+    throw new InvalidArgumentError('Write the names of columns with commas between them.');
+  return [...earlier, ...names];
+}
+
 export function wholeNumber(least: number, most: number): (text: string) => number {
   return (text) => {
     const value = parseNumber(text, '.') ?? NaN;

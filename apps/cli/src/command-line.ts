@@ -3,6 +3,7 @@ import { InputError } from '@umbra/tables';
 import { Command, CommanderError } from 'commander';
 import { addAnalyze } from './commands/analyze';
 import { addAssemble } from './commands/assemble';
+import { addCalibrate } from './commands/calibrate';
 import { addCheck } from './commands/check';
 import { addClientCommands } from './commands/client';
 import { addCompare } from './commands/compare';
@@ -49,6 +50,7 @@ Exit status: 0 done, 1 bad or infeasible input, 2 wrong usage.`,
   );
 for (const add of [
   addInit,
+  addCalibrate,
   addCheck,
   addAssemble,
   addSplit,

@@ -3,12 +3,14 @@ import { overridesFrom } from '@umbra/program';
 import { InputError } from '@umbra/tables';
 import { z } from 'zod';
 import { assembleFolder, usageErrorOf } from './commands/assemble';
+import { calibrateLog, calibrationUsageErrorOf } from './commands/calibrate';
 import { checkFolder } from './commands/check';
 import { scoreLog } from './commands/score';
 import { simulateFolder } from './commands/simulate';
 import { CommandInput } from './input';
 import type {
   AssembleResult,
+  CalibrationResult,
   CheckResult,
   Problem,
   ScoreResult,
@@ -18,9 +20,12 @@ import { DEFAULT_WORKERS } from './simulation';
 
 export type {
   AssembleResult,
+  CalibratedItem,
+  CalibrationResult,
   CheckResult,
   LogReading,
   PoolReading,
+  Population,
   Problem,
   Score,
   ScoreResult,
@@ -57,6 +62,23 @@ export interface SimulateOptions extends Options {
   readonly concurrency?: number;
   readonly workers?: number;
   /** A folder for the files of `umbra simulate`. */
+  readonly out?: string;
+}
+
+/** It needs `model` or `link`. */
+export interface CalibrateOptions extends Options {
+  /** A model such as `2PL`, two such as `2PL,GPC`, or the path of a file of models. */
+  readonly model?: string;
+  /** A program folder, whose pool gives the scale and the models. */
+  readonly link?: string;
+  /** The default is true. */
+  readonly priors?: boolean;
+  /** The log's columns whose groups each have their own mean and variance. */
+  readonly groups?: readonly string[];
+  readonly referenceGroup?: string;
+  readonly maxIterations?: number;
+  readonly workers?: number;
+  /** A folder for the program. */
   readonly out?: string;
 }
 
@@ -135,6 +157,27 @@ export async function score(
   options: Options = {},
 ): Promise<Warned<ScoreResult>> {
   return run(async (input) => (await scoreLog(input, folder, log, parsed(common, options))).result);
+}
+
+/** Estimates the items' parameters from the file of responses at the path `log`. */
+export async function calibrate(
+  log: string,
+  options: CalibrateOptions,
+): Promise<Warned<CalibrationResult>> {
+  const schema = common.extend({
+    model: z.string().optional(),
+    link: z.string().optional(),
+    priors: z.boolean().default(true),
+    groups: z.array(z.string()).optional(),
+    referenceGroup: z.string().optional(),
+    maxIterations: z.int().min(1).max(100_000).optional(),
+    workers: z.int().min(1).max(64).default(DEFAULT_WORKERS),
+    out: z.string().optional(),
+  });
+  const request = parsed(schema, options);
+  const misuse = calibrationUsageErrorOf(log, request);
+  if (misuse) throw new TypeError(misuse);
+  return run((input) => calibrateLog(input, log, request));
 }
 
 /** Delivers tests to simulated examinees, on worker threads. */

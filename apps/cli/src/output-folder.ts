@@ -8,7 +8,7 @@ import { withFileErrors } from './files';
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const BUFFER_CHARACTERS = 1 << 18;
 
-export type Append<Name> = (name: Name, text: string) => Promise<void>;
+export type Append<Name> = (name: Name, content: string | Uint8Array) => Promise<void>;
 
 /**
  * Lets `write` fill the named files, and moves them into the folder only once it has succeeded.
@@ -30,15 +30,19 @@ export async function writeOutput<Name extends string, T>(
   for (const signal of SIGNALS) process.once(signal, abandon);
 
   const buffers = new Map(names.map((name) => [name, '']));
-  const flush = async (name: Name): Promise<void> => {
+  const flush = async (name: Name, bytes?: Uint8Array): Promise<void> => {
     await withFileErrors(staging, 'written', () =>
-      appendFile(join(staging, name), buffers.get(name) ?? ''),
+      appendFile(join(staging, name), bytes ?? buffers.get(name) ?? ''),
     );
     buffers.set(name, '');
   };
   try {
-    const result = await write(async (name, text) => {
-      const buffered = buffers.get(name) + text;
+    const result = await write(async (name, content) => {
+      if (typeof content !== 'string') {
+        await flush(name);
+        return flush(name, content);
+      }
+      const buffered = buffers.get(name) + content;
       buffers.set(name, buffered);
       if (buffered.length > BUFFER_CHARACTERS) await flush(name);
     });

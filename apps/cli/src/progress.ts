@@ -24,3 +24,17 @@ export async function withProgress<T>(
     bar.stop();
   }
 }
+
+/** The same for work that reports the share that is done. `show` is `withProgress`, or a quiet stand-in. */
+export function withShareDone<T>(
+  show: typeof withProgress,
+  label: string,
+  work: (onProgress: (share: number) => void) => Promise<T>,
+): Promise<T> {
+  let shown = 0;
+  return show(label, 100, (tick) =>
+    work((share) => {
+      for (; shown < Math.floor(100 * share); shown++) tick();
+    }),
+  );
+}

@@ -44,6 +44,49 @@ export interface ScoreResult {
   readonly reading: LogReading;
 }
 
+/** A distribution of ability. */
+export interface Population {
+  /** The number of tests. */
+  readonly n: number;
+  readonly mean: number;
+  readonly sd: number;
+}
+
+export interface CalibratedItem {
+  readonly id: string;
+  readonly model: string;
+  /** The number of responses. */
+  readonly n: number;
+  /** Those that the model has, of a, b, c, d, b1, b2 and so on. Null if it has no estimate. */
+  readonly parameters: Readonly<Record<string, number>> | null;
+  readonly se: Readonly<Record<string, number>> | null;
+  /** It differs from the linked pool, and was left out of the link. */
+  readonly drifted: boolean;
+  /** How much harder it is than the linked pool says. */
+  readonly displacement: number | null;
+  readonly displacementSe: number | null;
+  /** Its parameters in the lognormal model of times. */
+  readonly time: { readonly alpha: number; readonly beta: number } | null;
+  /** Why it gets no new values in the pool, even if it has `parameters`. */
+  readonly problem: { readonly kind: string; readonly message: string } | null;
+}
+
+export interface CalibrationResult {
+  /** The marginal log likelihood, without the priors. */
+  readonly logLikelihood: number;
+  readonly converged: boolean;
+  readonly iterations: number;
+  /** Of all tests together. */
+  readonly population: Population;
+  /** Empty unless there are several. The first is the reference group. */
+  readonly groups: readonly (Population & { readonly label: string | null })[];
+  /** The number of items that hold the scale. Null without a link. */
+  readonly anchors: number | null;
+  /** The items that have a response. */
+  readonly items: readonly CalibratedItem[];
+  readonly reading: LogReading;
+}
+
 export interface CheckResult {
   readonly ok: boolean;
   /** Null if the files cannot be read. */

@@ -5,9 +5,10 @@ import type { LoggedTest } from '@umbra/response-log';
 import { recordedResponses } from '@umbra/scoring';
 import { recordedTest, SimulatedServices, wholeLogOf, type TestRecord } from '@umbra/simulation';
 import { csvLines, InputError } from '@umbra/tables';
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { affectedRows } from '../affected-file';
 import {
+  addColumns,
   folderCommand,
   referenceGroupOption,
   refuseToOverwriteInput,
@@ -58,13 +59,6 @@ export function addAnalyze(umbra: Command): void {
     )
     .addOption(referenceGroupOption())
     .action(analyze);
-}
-
-function addColumns(text: string, earlier: readonly string[] = []): string[] {
-  const names = text.split(',').map((name) => name.trim().normalize());
-  if (names.includes(''))
-    throw new InvalidArgumentError('Write the names of columns with commas between them.');
-  return [...earlier, ...names];
 }
 
 function warnOfRowsLeftOut(

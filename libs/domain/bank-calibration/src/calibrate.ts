@@ -1,5 +1,4 @@
-import { asymptotesOf, mapParameters, type ItemParameters } from '@umbra/irt';
-import { abbreviatedList, counted } from '@umbra/tables';
+import { mapParameters, type ItemParameters } from '@umbra/irt';
 import { BankModel } from './bank-model';
 import { checkBooklets } from './booklets';
 import { momentsOf } from './distribution';
@@ -10,8 +9,9 @@ import { problemOfEstimate, problemOfScores } from './item-problems';
 import { itemTimesOf } from './item-times';
 import { Progress } from './progress';
 import type { CalibrationRequest } from './request';
-import { CalibrationError, FEW_RESPONSES, type BankCalibration, type ItemEstimate } from './result';
+import { CalibrationError, type BankCalibration, type ItemEstimate } from './result';
 import { solveFreely, solveLinked, type Solution } from './solutions';
+import { warningsOf } from './warnings';
 
 export interface CalibrationOptions {
   /** It is told the share that is done, which only grows. */
@@ -21,8 +21,6 @@ export interface CalibrationOptions {
 }
 
 export const MAX_ITERATIONS = 1000;
-/** An asymptote this near to 0 or 1 is at its bound. */
-const AT_BOUND = 1e-3;
 
 /** Estimates a bank's items by marginal maximum likelihood. Throws a `CalibrationError` if none can be. */
 export async function calibrateBank(
@@ -66,7 +64,7 @@ export async function calibrateBank(
       ...groups.warnings,
       ...ofBooklets,
       ...solution.warnings,
-      ...warningsOf(solution, estimates),
+      ...warningsOf(solution, estimates, request),
     ],
   };
 }
@@ -105,24 +103,4 @@ function itemEstimatesOf(
 /** Further digits are below the fit's tolerance. */
 function rounded(item: ItemParameters): ItemParameters {
   return mapParameters(item, (value) => Number(value.toPrecision(7)));
-}
-
-function warningsOf({ converged }: Solution, items: readonly ItemEstimate[]): string[] {
-  const usable = items.filter(({ problem }) => !problem);
-  const list = (some: readonly ItemEstimate[]): string => abbreviatedList(some.map(({ id }) => id));
-  const moving = items.filter(({ problem }) => problem?.kind === 'not-converged');
-  const rough = usable.filter(({ n }) => n < FEW_RESPONSES);
-  const atBound = usable.filter(({ model, parameters }) =>
-    asymptotesOf(model).some(
-      (name) => Math.abs((parameters?.[name] ?? 0.5) - 0.5) > 0.5 - AT_BOUND,
-    ),
-  );
-  return [
-    !converged &&
-      `The fit did not converge, and ${counted(moving.length, 'item')} had not settled. Use priors, a simpler model or more iterations.`,
-    rough.length > 0 &&
-      `${counted(rough.length, 'item has', 'items have')} under ${FEW_RESPONSES} responses, and so only a rough estimate: ${list(rough)}.`,
-    atBound.length > 0 &&
-      `An asymptote is at its bound of 0 or 1, where its standard error means little, in ${counted(atBound.length, 'item')}: ${list(atBound)}.`,
-  ].filter((warning) => warning !== false);
 }

@@ -1,10 +1,13 @@
+import { MODEL_PARAMETERS } from '@umbra/irt';
 import type { BankModel } from './bank-model';
 
 /** The one-sided 1% point of the standard normal. */
 const CLEARLY = -2.33;
+/** With so many responses, an item with a sound slope no longer has a negative correlation by chance. */
+const MANY_RESPONSES = 500;
 
 /**
- * The items on which abler people clearly score lower, by the correlation of the score with the
+ * The items on which abler people score lower, by the correlation of the score with the
  * ability that the other responses give. A prior or a fixed slope would hide such an item.
  */
 export async function fallingItemsOf(model: BankModel): Promise<Set<number>> {
@@ -31,7 +34,8 @@ export async function fallingItemsOf(model: BankModel): Promise<Set<number>> {
     const { n, x, xx, y, yy, xy } = sums;
     const correlation =
       (xy - (x * y) / n) / Math.sqrt((xx - x ** 2 / n) * (yy - y ** 2 / n + 1e-6));
-    if (correlation * Math.sqrt(n) < CLEARLY) falling.add(item);
+    const signDecides = n >= MANY_RESPONSES && MODEL_PARAMETERS[model.items[item].model].a;
+    if (correlation * Math.sqrt(n) < (signDecides ? 0 : CLEARLY)) falling.add(item);
   }
   return falling;
 }

@@ -1,5 +1,7 @@
 export { calibrateBank, MAX_ITERATIONS, type CalibrationOptions } from './calibrate';
 export { runPass, type PassTask } from './fit/passes';
+export { isSplit, type PassRunner } from './fit/sample';
+export { itemsToWrite, newProgramFiles, updatedProgramFiles } from './program-files';
 export { bankItemsOf, type BankItem, type CalibrationRequest } from './request';
 export {
   CalibrationError,

@@ -11,6 +11,7 @@ export {
   overridesFrom,
   overridesIn,
   parseOverride,
+  readSettings,
   type SettingOverride,
 } from './read-settings';
 export { readYaml } from './read-yaml';
@@ -52,5 +53,7 @@ export { withUpdatedItems, type UpdatedItem } from './updated-items';
 export { commentedSettings, settingsJsonSchema } from './settings-schema';
 export { BankFiles } from './split/bank-files';
 export { checkSameMeaning } from './split/same-meaning';
+export { modelProblem, statedModel } from './pool/model-names';
+export { withOverrides } from './with-overrides';
 export { PARAMETER_RULES } from './pool/rules';
 export { describeUsageDifferences, type UsageData } from './usage-differences';

@@ -27,7 +27,7 @@ export type CalibratedItem = Required<UpdatedItem>;
 export async function withPromotedItems(
   files: readonly SourceFile[],
   overrides: readonly SettingOverride[],
-  items: readonly CalibratedItem[],
+  items: readonly UpdatedItem[],
   problems: Problems,
   edition: number = EDITION,
 ): Promise<readonly SourceFile[]> {

@@ -42,6 +42,14 @@ export async function withUpdatedItems(
   const added = items.flatMap(({ id }) => (inPool.has(id) ? [] : [[id]]));
   if (revision.file('itemattrib'))
     await revision.extend('itemattrib', tableFrom([['ID'], ...added]));
+  // A field-test file without models may list an item that is now in the pool.
+  const batch = added.length > 0 && !program.fieldTest && (await revision.table('fieldtest'));
+  if (batch) {
+    const { header, rows } = plainTable(batch);
+    const isLeft = (_: unknown, k: number): boolean =>
+      !added.flat().includes(program.fieldTestIds[k]);
+    revision.write('fieldtest', { header, rows: rows.filter(isLeft) });
+  }
   return revision.files;
 }
 

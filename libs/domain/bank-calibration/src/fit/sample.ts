@@ -15,6 +15,16 @@ export type PassRunner = (task: PassTask) => Promise<number>;
 const RESPONSES_PER_PART = 200_000;
 const MOST_PARTS = 8;
 
+function partsFor(responses: number): number {
+  const wanted = 2 ** Math.floor(Math.log2(responses / RESPONSES_PER_PART));
+  return Math.min(Math.max(wanted, 1), MOST_PARTS);
+}
+
+/** Whether a pass over so many responses has several parts, so that threads would help. */
+export function isSplit(responses: number): boolean {
+  return partsFor(responses) > 1;
+}
+
 export function sharedInt32Array(length: number): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4 * length));
 }
@@ -36,8 +46,7 @@ export class Sample {
   ) {
     this.tests = starts.length - 1;
     this.windows = new Int16Array(new SharedArrayBuffer(4 * this.tests));
-    const wanted = 2 ** Math.floor(Math.log2(starts[this.tests] / RESPONSES_PER_PART));
-    this.parts = Math.min(Math.max(wanted, 1), MOST_PARTS);
+    this.parts = partsFor(starts[this.tests]);
   }
 
   /** Each test's posterior is looked for on the whole of a new grid. */

@@ -1,0 +1,1 @@
+export { runPass as default } from '@umbra/bank-calibration';

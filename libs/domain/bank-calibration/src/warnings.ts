@@ -1,0 +1,42 @@
+import { asymptotesOf, MODEL_PARAMETERS } from '@umbra/irt';
+import { abbreviatedList, counted } from '@umbra/tables';
+import type { CalibrationRequest } from './request';
+import { FEW_RESPONSES, type ItemEstimate } from './result';
+import type { Solution } from './solutions';
+
+/** An asymptote this near to 0 or 1 is at its bound. */
+const AT_BOUND = 1e-3;
+/** In logits per SD of the prior. */
+const FLAT_SLOPE = 0.2;
+
+/** Sentences on a fit that did not converge, and on estimates that can be used but need care. */
+export function warningsOf(
+  { converged }: Solution,
+  items: readonly ItemEstimate[],
+  { settings }: CalibrationRequest,
+): string[] {
+  const usable = items.filter(({ problem }) => !problem);
+  const list = (some: readonly ItemEstimate[]): string => abbreviatedList(some.map(({ id }) => id));
+  const moving = items.filter(({ problem }) => problem?.kind === 'not-converged');
+  const rough = usable.filter(({ n }) => n < FEW_RESPONSES);
+  const flat = usable.filter(
+    ({ model, parameters }) =>
+      MODEL_PARAMETERS[model].a &&
+      (parameters?.a ?? 0) * settings.scaling * settings.prior.sd < FLAT_SLOPE,
+  );
+  const atBound = usable.filter(({ model, parameters }) =>
+    asymptotesOf(model).some(
+      (name) => Math.abs((parameters?.[name] ?? 0.5) - 0.5) > 0.5 - AT_BOUND,
+    ),
+  );
+  return [
+    !converged &&
+      `The fit did not converge, and ${counted(moving.length, 'item')} had not settled. Use priors, a simpler model or more iterations.`,
+    rough.length > 0 &&
+      `${counted(rough.length, 'item has', 'items have')} under ${FEW_RESPONSES} responses, and so only a rough estimate: ${list(rough)}.`,
+    flat.length > 0 &&
+      `${counted(flat.length, 'item has', 'items have')} a slope near 0, and so a difficulty that means little: ${list(flat)}.`,
+    atBound.length > 0 &&
+      `An asymptote is at its bound of 0 or 1, where its standard error means little, in ${counted(atBound.length, 'item')}: ${list(atBound)}.`,
+  ].filter((warning) => warning !== false);
+}
