@@ -3,6 +3,8 @@ import { cpus } from 'node:os';
 import { DATA, hasData } from '@umbra/testing';
 import { assignment } from './assignment';
 import { batteryGain } from './battery';
+import { calibrationRecovery } from './calibrate/recovery';
+import { calibrationSize, calibrationSpeed } from './calibrate/speed';
 import { bayesUpdate, fieldTest, pilotItems } from './calibration';
 import { corrections } from './corrections';
 import { dif } from './dif';
@@ -51,6 +53,9 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   faults,
   corrections,
   recalibration,
+  calibrate: calibrationRecovery,
+  'calibrate-speed': calibrationSpeed,
+  'calibrate-size': calibrationSize,
   'field-test': fieldTest,
   assignment,
   pilot: pilotItems,

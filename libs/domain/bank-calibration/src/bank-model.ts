@@ -19,8 +19,8 @@ export interface Fit extends Maximum<LikelihoodPoint> {
 
 /** The grid covers each group to this many SDs. */
 const GRID_SDS = 6;
-/** The step, in SDs of the narrowest posterior. The trapezoidal rule's error is then about 1e-5. */
-const STEP_SDS = 1.3;
+/** The step, in SDs of the narrowest posterior. The trapezoidal rule's error is then at most 3e-4. */
+const STEP_SDS = 1.5;
 /** A short test's posterior is wide, but far from normal. Its step is at most this, in SDs of the group. */
 const LONGEST_STEP = 0.35;
 const MOST_NODES = 401;

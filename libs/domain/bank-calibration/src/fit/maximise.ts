@@ -35,7 +35,7 @@ type Secant = readonly [step: Float64Array, fall: Float64Array, product: number]
 const SECANTS = 40;
 const HALVINGS = 12;
 /** The posteriors' tails are cut off, so the log likelihood has about this relative noise. */
-const NOISE = 1e-10;
+const NOISE = 1e-9;
 
 /**
  * EM with quasi-Newton acceleration (Jamshidian and Jennrich 1997), in the limited-memory form of

@@ -23,7 +23,7 @@ export interface PassTask {
 }
 
 /** A posterior is cut off where it falls below this share of its peak. */
-const NEGLIGIBLE = 1e-7;
+const NEGLIGIBLE = 1e-6;
 /** The probabilities have a floor, so the product of this many cannot underflow. */
 const ROWS_PER_RESCALING = 20;
 
