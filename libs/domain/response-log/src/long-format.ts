@@ -5,6 +5,7 @@ import type { TimeCells } from './cells/time-cells';
 import { settingText } from './headers/column-setting';
 import type { Expected, LogColumn, LogTable } from './headers/log-table';
 import { longColumnsOf, type LongColumns } from './headers/long-columns';
+import { countDistinct } from './headers/repeats';
 import { ItemCells } from './item-cells';
 import { entryOf, groupColumnsOf, timeCellsOf, checkTimes, type LogReader } from './log-reader';
 import { LoggedResponses, type LogContent, type TestRows } from './log-content';
@@ -53,7 +54,6 @@ export function readLongFormat(reader: LogReader, layout: LongLayout): LogConten
   const groups = groupColumnsOf(reader, [examinee, item, score]);
 
   const finder = new TestFinder();
-  const itemIds = new Set<string>();
   let rowCount = 0;
   rows.forEach((line) => {
     const { row, cells } = line;
@@ -63,14 +63,14 @@ export function readLongFormat(reader: LogReader, layout: LongLayout): LogConten
     const test = finder.testOf(cells[examinee.at], session ? cells[session.at] : '', row);
     test.facts = optional.sessionFacts(line, test.facts);
     groups.read(test.number, line);
-    itemIds.add(cells[item.at]);
     addResponse(log, line, test);
   }, reader.onProgress);
   const content = { tests: finder.tests, responses, groups };
   rejectRepeats(log, content.tests);
   log.items.report(problems);
   // A matrix that was reshaped has a row for every examinee and item.
-  const isMatrix = rowCount === content.tests.length * itemIds.size && !optional.isExport;
+  const isMatrix = (): boolean =>
+    !optional.isExport && rowCount === content.tests.length * countDistinct(rows, item);
   reader.scores.report(isMatrix, problems);
 
   groups.describe(meanings);

@@ -67,6 +67,7 @@ const OTHER_COLUMNS = [
 ];
 
 const KEYS = [...Object.keys(WORDS), ...OTHER_COLUMNS];
+const OWN_EXPORT = ['PROGRAM_VERSION', 'RECORDED_AT', 'SESSION_STATUS', 'CORRECTED_PARAMETERS'];
 
 export function isOptionalHeader(header: string): boolean {
   return KEYS.some((key) => compactHeaderKey(key) === compactHeaderKey(header));
@@ -107,9 +108,12 @@ export class OptionalColumns {
     private readonly table: StreamedTable,
     private readonly problems: Problems,
   ) {
+    // In Umbra's own export the meanings are sure, also that of a column which is empty.
+    const isOwn = OWN_EXPORT.every((key) => columnOf(table, key) >= 0);
     for (const key of KEYS) {
       const column = columnOf(table, key);
-      if (column >= 0 && !this.meansSomethingElse(key, column)) this.columns.set(key, column);
+      if (column >= 0 && (isOwn || !this.meansSomethingElse(key, column)))
+        this.columns.set(key, column);
     }
   }
 
@@ -287,7 +291,8 @@ export class OptionalColumns {
   ): Word | undefined {
     const cell = this.cell(row, key);
     if (!cell) return undefined;
-    const word = words.find((known) => known === cell.toLowerCase());
+    const lower = cell.toLowerCase();
+    const word = words.find((known) => known === lower);
     if (!word) this.refuse(row, key, `"${cell}" is not one of ${words.join(', ')}.`);
     return word;
   }

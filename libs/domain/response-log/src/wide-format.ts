@@ -45,7 +45,7 @@ export function readWideFormat(
 ): LogContent | null {
   const { positions, meanings, problems, scores } = reader;
   const read = items
-    .map((columns) => ({ ...columns, item: positions.get(columns.id) ?? -1 }))
+    .map(({ id, score, time }) => ({ id, score, time, item: positions.get(id) ?? -1 }))
     .filter(({ item }) => item >= 0);
   const times = timeCellsOf(reader, read);
   for (const { id, score, time } of items) {
@@ -68,10 +68,13 @@ export function readWideFormat(
   const firstRows = new Map<string, number>();
   const tests: TestRows[] = [];
   const responses = new LoggedResponses(table.rows.capacity * read.length);
+  // Most of a sheet's cells may be blank, so they are passed over with few steps.
+  const places = read.map(({ score }) => score.at);
   table.rows.forEach((line) => {
     const number = tests.length;
-    for (const columns of read) {
-      if (scores.isPlainBlank(line.cells[columns.score.at])) continue;
+    for (let k = 0; k < places.length; k++) {
+      if (scores.isPlainBlank(line.cells[places[k]])) continue;
+      const columns = read[k];
       const entry = entryOf(reader, times, line, columns.item, columns);
       if (entry) responses.add(number, line.row, entry);
     }
@@ -79,7 +82,7 @@ export function readWideFormat(
     const identity = identityOf(reader, line, who, firstRows);
     tests.push({ number, ...identity, row: line.row, answered: 0, facts: {} });
   }, reader.onProgress);
-  scores.report(true, problems);
+  scores.report(() => true, problems);
   groups.describe(meanings);
   const content = { tests, responses, groups };
   checkTimes(reader, times, content);

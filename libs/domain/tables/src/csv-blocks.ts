@@ -9,6 +9,8 @@ const USUAL_DELIMITERS = [',', ';', '\t'];
 /** Whole records of a CSV text, with clean cells. They are parsed again at each call. */
 export interface CsvBlock {
   readonly count: number;
+  /** The most cells in a record. */
+  readonly width: number;
   readonly records: () => string[][];
 }
 
@@ -49,24 +51,29 @@ function regularBlock(bytes: Buffer, delimiter: string): CsvBlock | null {
   const width = first.replace(/"[^"]*"/g, '').split(delimiter).length;
   if (width < 2 || !USUAL_DELIMITERS.includes(delimiter)) return null;
 
-  const cell = `(?:"[^"\\r\\n]*"|[^"\\r\\n${delimiter}]*)`;
+  const encl = text.includes('"') ? '"' : '';
+  const bare = `[^"\\r\\n${delimiter}]*`;
+  const cell = encl ? `(?:"[^"\\r\\n]*"|${bare})` : bare;
   const line = new RegExp(`(?:${cell}${delimiter}){${width - 1}}${cell}${lineEnd}`, 'y');
   let count = 0;
   for (; line.lastIndex < text.length; count++) if (!line.test(text)) return null;
 
-  const encl = text.includes('"') ? '"' : '';
   const cols = Array<SchemaColumn>(width);
   // Only `stringArrs` is used: udsv's other methods compile code from the header.
   const schema = { skip: 0, col: delimiter, row: lineEnd, encl, esc: encl, trim: false, cols };
-  const clean = cleanerOf(text, delimiter);
-  return { count, records: () => clean(initParser(schema).stringArrs<string[]>(bytes.toString())) };
+  const clean = mayBeUnclean(text, delimiter) ? cleaned : (records: string[][]) => records;
+  return {
+    count,
+    width,
+    records: () => clean(initParser(schema).stringArrs<string[]>(bytes.toString())),
+  };
 }
 
 /** Most blocks have no cell that `cleanCell` would change. */
-function cleanerOf(text: string, delimiter: string): (records: string[][]) => string[][] {
-  const edge = `[${delimiter}"\\r\\n]`;
-  const unclean = new RegExp(`[^ -&(-~\\r\\n${delimiter}]|^ | ${edge}|${edge} |"\\t|\\t"`);
-  return unclean.test(text) ? cleaned : (records) => records;
+function mayBeUnclean(text: string, delimiter: string): boolean {
+  if (/[^ -~\t\r\n]/.test(text) || text.includes("'")) return true;
+  if (text.includes('\t') && (delimiter !== '\t' || /"\t|\t"/.test(text))) return true;
+  return text.includes(' ') && /^ | [,;"\s]|[,;"\s] /.test(text);
 }
 
 function cleaned(records: string[][]): string[][] {
@@ -78,5 +85,6 @@ function irregularBlock(bytes: Buffer, delimiter: string): CsvBlock | { unclosed
   if (!Array.isArray(records)) return records;
   // As JSON the records take little memory, and are quickly parsed again.
   const json = JSON.stringify(cleaned(records));
-  return { count: records.length, records: () => JSON.parse(json) as string[][] };
+  const width = records.reduce((most, { length }) => Math.max(most, length), 0);
+  return { count: records.length, width, records: () => JSON.parse(json) as string[][] };
 }

@@ -27,8 +27,30 @@ export function decimalMarkOf(rows: {
   return shows(',', WITH_COMMA) && !shows('.', WITH_POINT) ? ',' : '.';
 }
 
+const ZERO = '0'.charCodeAt(0);
+/** With at most 15 digits, both they and their power of ten are exact, so the quotient is `Number`'s. */
+const EXACT_DIGITS = 15;
+
+/** The value of digits with at most one decimal mark between them, or else NaN. A log has millions. */
+function shortNumber(cell: string, mark: DecimalMark): number {
+  if (cell === '' || cell.length > EXACT_DIGITS) return NaN;
+  let digits = 0;
+  let divisor = 0;
+  for (let k = 0; k < cell.length; k++) {
+    const digit = cell.charCodeAt(k) - ZERO;
+    if (digit >= 0 && digit <= 9) {
+      digits = 10 * digits + digit;
+      divisor *= 10;
+    } else if (cell[k] === mark && k > 0 && divisor === 0) divisor = 1;
+    else return NaN;
+  }
+  return divisor === 0 ? digits : digits / divisor;
+}
+
 /** The cell as a finite number, or null. */
 export function parseNumber(cell: string, mark: DecimalMark): number | null {
+  const short = shortNumber(cell, mark);
+  if (!Number.isNaN(short)) return short;
   if (mark === ',' && cell.includes('.')) return null;
   const text = withPlainMinus(mark === ',' ? cell.replace(',', '.') : cell);
   const value = WITH_POINT.test(text) ? Number(text) : NaN;

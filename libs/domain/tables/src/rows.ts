@@ -59,10 +59,12 @@ export class Rows {
   held(): Rows {
     if (this.isHeld) return this;
     const rows: Row[] = [];
-    // R writes NA into every empty cell, and each would otherwise be a string of its own.
-    this.forEach(({ row, cells }) =>
-      rows.push({ row, cells: cells.map((cell) => (cell === 'NA' ? 'NA' : cell)) }),
-    );
+    this.forEach((row) => {
+      // R writes NA into every empty cell, and each would otherwise be a string of its own.
+      const cells = row.cells as string[];
+      for (let k = 0; k < cells.length; k++) if (cells[k] === 'NA') cells[k] = 'NA';
+      rows.push(row);
+    });
     return Rows.of(rows);
   }
 

@@ -10,7 +10,9 @@ import {
   columnsUnder,
   headerIndexOf,
   MAX_CELLS,
+  rejectExtraCells,
   TITLE_ROWS,
+  widthOf,
   withColumns,
   type NameRule,
   type TableHeader,
@@ -19,6 +21,8 @@ import {
 /** A `Sheet` whose rows are not held in memory. */
 export interface StreamedSheet extends Pick<Sheet, 'file' | 'decimalMark'> {
   readonly rows: Rows;
+  /** No row has more cells. */
+  readonly width: number;
 }
 
 export interface StreamedTable extends StreamedSheet, TableHeader {}
@@ -34,7 +38,14 @@ export async function streamSheet(
 ): Promise<StreamedSheet | null> {
   if (isWorkbook(file)) {
     const sheet = await readSheet(file, problems);
-    return sheet && { file: sheet.file, decimalMark: sheet.decimalMark, rows: Rows.of(sheet.rows) };
+    return (
+      sheet && {
+        file: sheet.file,
+        decimalMark: sheet.decimalMark,
+        rows: Rows.of(sheet.rows),
+        width: Infinity,
+      }
+    );
   }
   const bytes = decodeToUtf8(file, problems);
   if (!bytes) return null;
@@ -51,7 +62,8 @@ export async function streamSheet(
     return null;
   }
   const mayHaveCommas = bytes.includes(delimiter === ',' ? '"' : ',');
-  return { file: file.name, rows, decimalMark: mayHaveCommas ? decimalMarkOf(rows) : '.' };
+  const width = blocks.reduce((most, block) => Math.max(most, block.width), 0);
+  return { file: file.name, rows, width, decimalMark: mayHaveCommas ? decimalMarkOf(rows) : '.' };
 }
 
 function rowsOf(blocks: readonly CsvBlock[]): Rows {
@@ -86,6 +98,7 @@ export function streamedTableOf(
   const most = holdsRows ? MAX_CELLS : MAX_STREAMED_CELLS;
   const count = labels.cells.length * below.capacity > most ? countOf(below) : 0;
   const body = checkSize(file, labels, count, most, problems) ? below : Rows.of([]);
+  if (sheet.width > widthOf(labels)) rejectExtraCells(file, labels, body, problems);
   const { used, ...header } = columnsUnder(file, labels, body, problems, names);
   const usesAll = used.at(-1) === used.length - 1;
   const rows = body.map((row) =>

@@ -57,6 +57,7 @@ export function tableOf(
   const labels = sheet.rows[start];
   const below = sheet.rows.slice(start + 1);
   const body = checkSize(file, labels, below.length, MAX_CELLS, problems) ? below : [];
+  rejectExtraCells(file, labels, body, problems);
   const { used, ...header } = columnsUnder(file, labels, body, problems, names);
   return { ...sheet, ...header, rows: body.map((row) => withColumns(row, used)) };
 }
@@ -94,29 +95,44 @@ export function checkSize(
   return false;
 }
 
-/** Checks the rows against the header. `used` has the columns with a header or a value. */
+/** The number of columns up to the last one with a header. */
+export function widthOf(labels: Row): number {
+  return labels.cells.findLastIndex(Boolean) + 1;
+}
+
+export function rejectExtraCells(
+  file: string,
+  labels: Row,
+  body: { forEach(visit: (row: Row) => void): void },
+  problems: Problems,
+): void {
+  const width = widthOf(labels);
+  body.forEach(({ row, cells }) => {
+    const extra = cells.findIndex((cell, column) => column >= width && cell !== '');
+    if (extra >= 0) {
+      problems.error(
+        { file, row, column: `column ${extra + 1}` },
+        `The row has more cells than the header's ${width}. Put a cell that holds the separator in quotation marks.`,
+      );
+    }
+  });
+}
+
+/** Names the columns that have a header or a value. `used` has their places in the rows. */
 export function columnsUnder(
   file: string,
-  { row: headerRow, cells: labels }: Row,
-  body: { forEach(visit: (row: Row) => void): void },
+  labelRow: Row,
+  body: { some(test: (row: Row) => unknown): boolean },
   problems: Problems,
   names: NameRule,
 ): TableHeader & { used: number[] } {
-  const width = labels.findLastIndex(Boolean) + 1;
-  const isUsed = labels.slice(0, width).map(Boolean);
-  body.forEach(({ row, cells }) => {
-    for (let column = 0; column < cells.length; column++) {
-      if (cells[column] === '') continue;
-      if (column >= width)
-        return problems.error(
-          { file, row, column: `column ${column + 1}` },
-          `The row has more cells than the header's ${width}. Put a cell that holds the separator in quotation marks.`,
-        );
-      isUsed[column] = true;
-    }
+  const { row: headerRow, cells: labels } = labelRow;
+  const unnamed = new Set([...Array(widthOf(labelRow)).keys()].filter((at) => labels[at] === ''));
+  body.some(({ cells }) => {
+    for (const column of unnamed) if (cells[column]) unnamed.delete(column);
+    return unnamed.size === 0;
   });
-
-  const used = [...isUsed.keys()].filter((column) => isUsed[column]);
+  const used = [...Array(widthOf(labelRow)).keys()].filter((column) => !unnamed.has(column));
   const header = used.map((column) => labels[column] || `column ${column + 1}`);
   const keys = header.map(columnKey);
   const seen = new Set<string>();

@@ -77,6 +77,16 @@ test('a number that may have a thousands separator is not guessed', async () => 
     expect(parseNumber(cell, '.')).toBeNull();
 });
 
+test('a number has the value that JavaScript gives it, with either decimal mark', () => {
+  fc.assert(
+    fc.property(fc.stringMatching(/^\d{1,9}(\.\d{0,9})?$/), (text) => {
+      expect(parseNumber(text, '.')).toBe(Number(text));
+      expect(parseNumber(text.replace('.', ','), ',')).toBe(Number(text));
+    }),
+  );
+  for (const cell of ['.', '1.2.3', '1..', '1,5']) expect(parseNumber(cell, '.')).toBeNull();
+});
+
 test('text that a spreadsheet would run is written as text, and read back whole', async () => {
   const text = csvLines([
     ['ID', 'N'],

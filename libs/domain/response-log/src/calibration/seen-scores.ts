@@ -1,4 +1,4 @@
-import { detached, parseNumber, type Row } from '@umbra/tables';
+import { detached, isMissing, parseNumber, type Row } from '@umbra/tables';
 import type { ScoreCoding } from '../cells/score-cells';
 import { scoreWordOf } from '../cells/score-words';
 import type { ItemNames } from '../headers/item-names';
@@ -85,7 +85,7 @@ export function seenInWideLog(
   const places = items.map(({ score }) => score.at);
   people.rows.forEach(({ row, cells }) =>
     places.forEach((at, k) => {
-      if (cells[at] !== '') seen[k].add(cells[at], row);
+      if (!isMissing(cells[at])) seen[k].add(cells[at], row);
     }),
   );
   return new Map(items.map(({ id }, k) => [id, seen[k]]));

@@ -106,11 +106,11 @@ export class ScoreCells {
    * Adds the errors and warnings. In a matrix an empty cell is an item that was not given, but in a
    * list of responses it may be a score that was lost.
    */
-  report(isMatrix: boolean, problems: LogProblems): void {
+  report(isMatrix: () => boolean, problems: LogProblems): void {
     const { impossible, unexplained, fitsFrom1, count, lowest } = this;
     const faults = [...impossible.values];
     const empty = unexplained.values.find(({ value }) => value === '');
-    if (empty && !isMatrix) faults.push(empty);
+    if (empty && !isMatrix()) faults.push(empty);
     const describe = (value: string, item: number): string => {
       const coded = parseNumber(value, this.sheet.decimalMark) ?? NaN;
       const problem = codedScoreProblem(this.items[item], coded, lowest);

@@ -58,9 +58,22 @@ const SHIFTED =
 
 /** The first cells of a column that are not blank. They show what kind of values it holds. */
 export function sampleOf(rows: Rows, at: number): string[] {
-  const sample: string[] = [];
-  rows.some(({ cells }) => !isBlank(cells[at] ?? '') && sample.push(cells[at]) === SAMPLE_SIZE);
-  return sample;
+  return samplesOf(rows, [at])[0];
+}
+
+/** The same for many columns, in one pass. */
+export function samplesOf(rows: Rows, places: readonly number[]): string[][] {
+  const samples = places.map((): string[] => []);
+  let full = 0;
+  rows.some(({ cells }) => {
+    for (let k = 0; k < places.length; k++) {
+      const cell = cells[places[k]] ?? '';
+      if (isBlank(cell) || samples[k].length === SAMPLE_SIZE) continue;
+      if (samples[k].push(cell) === SAMPLE_SIZE) full++;
+    }
+    return full === places.length;
+  });
+  return samples;
 }
 
 /** The share of a column's sample that passes a test, and 0 for an empty column. */

@@ -6,7 +6,7 @@ import { settingText } from './column-setting';
 import { hasMeaning, isRowNames, isWordForScore, keyOf } from './header-words';
 import { affixOf, HIGHEST_MARK, itemHeaderOf } from './item-headers';
 import { ItemNames, wordsOf } from './item-names';
-import { sampleOf, type Expected, type LogColumn, type LogTable } from './log-table';
+import { samplesOf, type Expected, type LogColumn, type LogTable } from './log-table';
 import { hasRepeats } from './repeats';
 import { LABEL_WORDS, processDataAmong } from './unknown-columns';
 import { findByStem } from './wide-items';
@@ -39,9 +39,14 @@ export function newItemsIn(
   isGroup: (column: LogColumn) => boolean,
   problems: Problems,
 ): string[] {
-  const unknown = table.columns
-    .filter((column) => !isGroup(column) && hasNoMeaning(table, column, expected))
-    .map((column) => candidateOf(table.rows, column, expected));
+  const columns = table.columns.filter(
+    (column) => !isGroup(column) && hasNoMeaning(table, column, expected),
+  );
+  const samples = samplesOf(
+    table.rows,
+    columns.map(({ at }) => at),
+  );
+  const unknown = columns.map((column, k) => candidateOf(column, samples[k], expected));
   const holdScores = unknown.filter(
     (column) =>
       column.isMapped || (column.scoreShare >= MOST_CELLS && !describesPerson(column, unknown)),
@@ -83,8 +88,11 @@ function hasNoMeaning(
   return !(at === 0 && isRowNames(name) && !hasRepeats(rows, column) && name !== '1');
 }
 
-function candidateOf(rows: Rows, column: LogColumn, { isScore }: Expected): Candidate {
-  const cells = sampleOf(rows, column.at);
+function candidateOf(
+  column: LogColumn,
+  cells: readonly string[],
+  { isScore }: Expected,
+): Candidate {
   // Scores that the model does not allow still show an item, which then gets an error.
   const isPossible = (cell: string): boolean =>
     (/^\d+([.,]0+)?$/.test(cell) && parseInt(cell) <= MAX_CATEGORIES) ||
