@@ -1,7 +1,6 @@
 import { MODEL_PARAMETERS, type ModelName } from '@umbra/irt';
 import {
   abbreviatedList,
-  isMissing,
   numberProblem,
   parseNumber,
   readSheet,
@@ -14,7 +13,7 @@ import {
 } from '@umbra/tables';
 import { EDITION } from './edition';
 import { stepsOfCategories } from './field-test-items';
-import { columnsOf, poolTable, type Column, type PoolTable } from './pool/columns';
+import { columnsOf, isBlank, poolTable, type Column, type PoolTable } from './pool/columns';
 import { checkIds } from './pool/ids';
 import { modelProblem, statedModel } from './pool/model-names';
 import { poolOptions } from './pool/pool';
@@ -80,9 +79,7 @@ function modelIn(
     problems.error(at(modelColumn), modelProblem(cells[modelColumn.at]));
     return null;
   }
-  const column = columnsOf(table, 'categories', 'maxScore').find(
-    (one) => !isMissing(cells[one.at]),
-  );
+  const column = columnsOf(table, 'categories', 'maxScore').find((one) => !isBlank(cells[one.at]));
   if (!column) {
     if (withSteps) return { model: name, withSteps, steps: null };
     return { model: name, steps: MODEL_PARAMETERS[name].polytomous ? null : 1 };

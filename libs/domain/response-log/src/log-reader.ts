@@ -14,6 +14,8 @@ import type { LogProblems } from './log-problems';
 import { ColumnMeanings, LEFT_OUT, type LogReading } from './log-reading';
 import { doubtOfTimes } from './time-checks';
 
+export const NO_RESPONSES = 'The file holds no responses.';
+
 export interface LogOptions {
   /** Whether to read the responses to field-test items too. */
   readonly fieldTest?: boolean;
@@ -169,7 +171,7 @@ export function checkTimes(reader: LogReader, times: TimeCells, content: LogCont
 export function readingOf(reader: LogReader, { tests }: LogContent): LogReading | null {
   const { table, meanings, expected, scores, problems } = reader;
   if (tests.length === 0 && problems.errors === 0)
-    problems.error({ file: table.file }, 'The file holds no responses.');
+    problems.error({ file: table.file }, NO_RESPONSES);
   if (problems.errors > 0) return null;
   if (!expected.setting.ignoresRest) meanings.warnOfUnread(problems);
   warnOfSimilarIds(reader, tests);

@@ -18,11 +18,12 @@ export interface WideLayout {
   readonly people: LogTable;
 }
 
-/** Null if no column is an item's. */
+/** Null if no column is an item's. Without `knowsScores`, a row of totals may look like a person's. */
 export function wideLayoutOf(
   table: LogTable,
   expected: Expected,
   problems: Problems,
+  { knowsScores = true } = {},
 ): WideLayout | null {
   const items = itemColumnsOf(table, expected, problems);
   if (items.length === 0) {
@@ -31,6 +32,7 @@ export function wideLayoutOf(
     return null;
   }
   const holdsScores = ({ cells }: Row): boolean =>
+    knowsScores &&
     items.every(({ score: { at } }) => isBlank(cells[at]) || expected.isScore(cells[at]));
   return {
     items,

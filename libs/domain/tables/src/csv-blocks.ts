@@ -1,8 +1,8 @@
 import { initParser, type SchemaColumn } from 'udsv';
 import { cleanCell, parseRecords } from './csv-text';
 
-/** A block's records are garbage before the young generation is collected twice, which is cheap. */
-const BLOCK_BYTES = 2 ** 15;
+/** Small enough for a block's records to stay in the processor's cache. */
+const BLOCK_BYTES = 2 ** 13;
 const [LF, CR] = [10, 13];
 const USUAL_DELIMITERS = [',', ';', '\t'];
 

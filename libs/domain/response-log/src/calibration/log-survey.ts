@@ -6,7 +6,7 @@ import { newItemsIn, withoutAnswerColumns } from '../headers/new-item-columns';
 import { countDistinct, hasRepeats } from '../headers/repeats';
 import { ONE_COLUMN } from '../headers/without-items';
 import type { LogContent } from '../log-content';
-import type { LogReader } from '../log-reader';
+import { NO_RESPONSES, type LogReader } from '../log-reader';
 import { longLayoutOf, readLongFormat } from '../long-format';
 import { readWideFormat, wideLayoutOf, type WideLayout } from '../wide-format';
 import { seenInLongLog, seenInWideLog, type SeenItem } from './seen-scores';
@@ -31,6 +31,10 @@ export function surveyOf(
   { groups = [], onProgress }: Pick<LogReader, 'groups' | 'onProgress'>,
   problems: Problems,
 ): LogSurvey | null {
+  if (!table.rows.some(() => true)) {
+    problems.error({ file: table.file }, NO_RESPONSES);
+    return null;
+  }
   if (table.shape === 'long') {
     const long = longLayoutOf(table, expected, problems);
     if (!long) return null;
@@ -47,6 +51,7 @@ export function surveyOf(
     withoutAnswerColumns(table, newIds),
     { ...expected, items: new ItemNames(ids) },
     problems,
+    { knowsScores: false },
   );
   if (!wide) return null;
   if (expected.items.ids.length === 0 && mayBeLong(table, wide))

@@ -5,7 +5,7 @@ import { hasMeaning, rankOf } from './header-words';
 import type { Expected, LogColumn } from './log-table';
 
 /** So many people hardly ever all differ in their score on an item. */
-const MANY_PEOPLE = 6;
+export const MANY_PEOPLE = 6;
 
 function isScoreLike(cell: string): boolean {
   return looksNumeric(cell) || isSystemMissing(cell) || scoreWordOf(cell, false) !== undefined;

@@ -3,6 +3,7 @@ import { abbreviatedList, type Problems, type Rows } from '@umbra/tables';
 import { isUsualCode } from '../cells/missing-codes';
 import { isGroupHeader } from '../group-columns';
 import { settingText } from './column-setting';
+import { MANY_PEOPLE } from './header-without-pool';
 import { hasMeaning, isRowNames, isWordForScore, keyOf } from './header-words';
 import { affixOf, HIGHEST_MARK, itemHeaderOf } from './item-headers';
 import { ItemNames, wordsOf } from './item-names';
@@ -11,7 +12,7 @@ import { hasRepeats } from './repeats';
 import { LABEL_WORDS, processDataAmong } from './unknown-columns';
 import { findByStem } from './wide-items';
 
-/** A whole word of a header that shows its column to describe the person or the test. */
+/** A word of a header that shows its column to describe the person or the test. */
 const PERSON_WORD = new RegExp(
   `^(${LABEL_WORDS}|booklet|treatment|total|sum|raw|mean|percent|weight|wgt|wt|id|education|educ|race|ethnicity|region|language|cohort|year|semester|condition|version|progress|finished|status)$`,
 );
@@ -88,20 +89,24 @@ function hasNoMeaning(
   return !(at === 0 && isRowNames(name) && !hasRepeats(rows, column) && name !== '1');
 }
 
-function candidateOf(
-  column: LogColumn,
-  cells: readonly string[],
-  { isScore }: Expected,
-): Candidate {
+function candidateOf(column: LogColumn, cells: readonly string[], expected: Expected): Candidate {
+  const id = idOf(column.name);
+  const hasMarks = HIGHEST_MARK.test(column.name) && /\d/.test(id);
+  return { ...column, id, scoreShare: hasMarks ? 1 : scoreShareOf(cells, expected) };
+}
+
+function scoreShareOf(cells: readonly string[], { isScore }: Expected): number {
+  const values = new Set(cells);
+  if (values.size === cells.length && cells.length >= MANY_PEOPLE) return 0;
   // Scores that the model does not allow still show an item, which then gets an error.
-  const isPossible = (cell: string): boolean =>
-    (/^\d+([.,]0+)?$/.test(cell) && parseInt(cell) <= MAX_CATEGORIES) ||
-    isScore(cell) ||
-    isUsualCode(cell);
-  const possible = new Set([...new Set(cells)].filter(isPossible));
-  const scoreShare = cells.filter((cell) => possible.has(cell)).length / cells.length;
-  const hasMarks = HIGHEST_MARK.test(column.name) && /\d/.test(idOf(column.name));
-  return { ...column, id: idOf(column.name), scoreShare: hasMarks ? 1 : scoreShare };
+  const isSmall = (cell: string): boolean =>
+    /^\d+([.,]0+)?$/.test(cell) && parseInt(cell) <= MAX_CATEGORIES;
+  const others = new Set(
+    [...values].filter((cell) => !isSmall(cell) && !isScore(cell) && !isUsualCode(cell)),
+  );
+  const share = cells.filter((cell) => !others.has(cell)).length / cells.length;
+  // One code of the user's own, such as a dash, may fill most of a booklet's cells.
+  return others.size === 1 && values.has('1') ? Math.max(share, MOST_CELLS) : share;
 }
 
 /** The header without its highest mark, and without a word for a score that stands apart. */
