@@ -28,6 +28,6 @@ export function writeProgram(folder: string, pool: readonly TrueItem[]): string 
   mkdirSync(folder, { recursive: true });
   const rows = pool.map(({ id, model, a, b, c }) => `${id},${model},${a},${b[0]},${c}\n`);
   writeFileSync(join(folder, 'itempool.csv'), `ID,MODEL,a,b,c\n${rows.join('')}`);
-  writeFileSync(join(folder, 'constraints.csv'), 'TYPE,WHAT,LB,UB\nNumber,Item,30,30\n');
+  writeFileSync(join(folder, 'constraints.csv'), 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,30,30\n');
   return folder;
 }

@@ -26,7 +26,7 @@ const LEAST_RESPONSES = 20;
 const LEAST_ITEMS_FOR_SPREAD = 10;
 /** The median of the square of a standard normal. */
 const MEDIAN_SQUARE = 0.455;
-const LIMITS = { iterations: 30, tolerance: 1e-3 };
+const LIMITS = { iterations: 30, tolerance: 1e-5 };
 
 export interface Drift {
   /** By item, on the scale of ability. */

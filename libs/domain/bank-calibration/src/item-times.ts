@@ -11,6 +11,11 @@ import {
 import { median } from 'simple-statistics';
 import type { BankItem } from './request';
 
+/**
+ * The prior of a speed is much wider than real speeds are. In an adaptive test, faster people may get
+ * other items, and pulling their speeds towards 0 would make those items seem quick.
+ */
+const SPEED_PRECISION = 0.5;
 const MOST_CYCLES = 30;
 /** The cycles end when no beta moves by more than this. */
 const TOLERANCE = 0.002;
@@ -68,7 +73,7 @@ function sumsOf(
   const distanceOf = (k: number): number =>
     Math.min(Math.max(betas[items[k]] - logs[k], -reach[items[k]]), reach[items[k]]);
   for (let test = 0; test + 1 < starts.length; test++) {
-    let precision = 1 / speedVariance;
+    let precision = SPEED_PRECISION;
     let sum = 0;
     for (let k = starts[test]; k < starts[test + 1]; k++) {
       if (logs[k] === -Infinity) continue;

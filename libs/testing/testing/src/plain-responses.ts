@@ -101,24 +101,25 @@ export function plainAdaptiveTests(
   };
 }
 
-/** The marginal log likelihood, by the rectangle rule over a wide and fine grid. */
+/** The marginal log likelihood, by the rectangle rule over a wide and fine grid. `counts` weights the tests. */
 export function plainLogLikelihood(
   items: readonly TrueItem[],
   tests: readonly PlainTest[],
   { mean, sd }: { mean: number; sd: number },
+  counts: readonly number[] = [],
 ): number {
   const nodes = Array.from({ length: 71 }, (_, k) => k / 5 - 7);
   const weights = nodes.map((z) => Math.exp(-(z * z) / 2) / Math.sqrt(2 * Math.PI) / 5);
   const curves = items.map((item) => nodes.map((z) => plainProbabilities(item, mean + sd * z)));
   let sum = 0;
-  for (const test of tests) {
+  for (const [t, test] of tests.entries()) {
     let likelihood = 0;
     for (let k = 0; k < nodes.length; k++) {
       let product = weights[k];
       for (let r = 0; r < test.length; r++) product *= curves[test[r][0]][k][test[r][1]];
       likelihood += product;
     }
-    sum += Math.log(likelihood);
+    sum += (counts[t] ?? 1) * Math.log(likelihood);
   }
   return sum;
 }
