@@ -8,9 +8,9 @@ import { parse } from 'yaml';
 test('the shipped examples are what their generator writes', () => {
   const folder = mkdtempSync(join(tmpdir(), 'example-'));
   execFileSync(process.execPath, ['tools/run.mjs', 'tools/example/main.ts', folder]);
-  for (const example of ['literacy', 'licensure']) {
+  for (const example of ['literacy', 'licensure', 'answers']) {
     const names = readdirSync(join(folder, example));
-    expect([...names, 'program.yaml'].sort()).toEqual(readdirSync(`examples/${example}`).sort());
+    expect(readdirSync(`examples/${example}`).filter((name) => name !== 'program.yaml')).toEqual(names);
     for (const name of names)
       expect(readFileSync(join(folder, example, name), 'utf8')).toBe(
         readFileSync(`examples/${example}/${name}`, 'utf8'),

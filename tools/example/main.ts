@@ -1,7 +1,8 @@
-// Writes the tables of the larger example programs. Every item in them is invented.
+// Writes the tables of the larger examples. Every item in them is invented.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { csvLines } from '@umbra/tables';
+import { answerSheets } from './answers';
 import { literacyConstraints } from './blueprint';
 import { literacyFieldTest, literacyTimes } from './field-test';
 import { licensureTables } from './licensure';
@@ -17,6 +18,7 @@ const examples = {
     ...literacyFieldTest(),
   },
   licensure: licensureTables(),
+  answers: answerSheets(),
 };
 for (const [example, tables] of Object.entries(examples)) {
   mkdirSync(join(parent, example), { recursive: true });

@@ -103,5 +103,8 @@ export async function updatedProgramFiles(
       `${counted(promoted.length, 'field-test item moves', 'field-test items move')} into the pool: ${abbreviatedList(promoted.map(({ id }) => id))}.`,
     );
   }
-  return withUpdatedItems(revised, [], items, problems);
+  revised = await withUpdatedItems(revised, [], items, problems);
+  // The pool is now in Umbra's layout, where this setting would only draw a warning.
+  const unset = program.settings.stepParameters ? [{ path: ['stepParameters'], value: null }] : [];
+  return withOverrides(revised, unset);
 }
