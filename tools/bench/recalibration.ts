@@ -10,7 +10,7 @@ import { takeTests, withSystem, type System } from './corrections/system';
 import { detail, quantile, report } from './report';
 
 /** Enough for most items to have both scores, so that the fit has the size of a real one. */
-const REAL_TESTS = 500;
+const REAL_TESTS = 400;
 const RESULTS = Number(process.env.UMBRA_BENCH_RESULTS ?? 20_000);
 const PATH = `/v1/programs/${PROGRAM}/recalibrations`;
 

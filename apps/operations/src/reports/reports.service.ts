@@ -28,6 +28,8 @@ import {
 import { reportOnLog, selectionOf, type ReportOutcome, type ReportRequest } from './report-on-log';
 import type { ReportTask } from './report.worker';
 
+type QueueKind = 'followed' | 'awaited';
+
 /** An awaited result is read at once, so it is kept only briefly. */
 const AWAITED_RETENTION = { age: 60, count: 50 };
 const POLL_MS = 50;
@@ -39,10 +41,10 @@ const SHARED_FOR_MS = 60_000;
 /** Runs the reports of `REPORT_JOBS` on live programs, as jobs on a worker thread. */
 @Injectable()
 export class ReportsService implements OnApplicationBootstrap {
-  private readonly threads: ThreadPool<ReportTask, ReportOutcome>;
+  private readonly threads: Record<QueueKind, ThreadPool<ReportTask, ReportOutcome>>;
   private readonly shared: LogCache<LRUCache<string, Promise<ReportOutcome>>>;
   /** Jobs that requests wait for have their own queue, so that no long report holds them up. */
-  private queues!: Record<'followed' | 'awaited', JobQueue<ReportRequest, StoredOutcome>>;
+  private queues!: Record<QueueKind, JobQueue<ReportRequest, StoredOutcome>>;
 
   constructor(
     private readonly background: BackgroundDatabase,
@@ -52,14 +54,24 @@ export class ReportsService implements OnApplicationBootstrap {
     private readonly scheduler: Scheduler,
     threadPools: ThreadPools,
   ) {
-    this.threads = threadPools.create('report.worker', { threads: 2, queue: 2, keep: false });
+    const pool = { threads: 1, queue: 2, keep: false };
+    this.threads = {
+      followed: threadPools.create('background-report.worker', pool),
+      awaited: threadPools.create('report.worker', pool),
+    };
     this.shared = background.continuity.cache(() => new LRUCache({ max: 16 }));
   }
 
   async onApplicationBootstrap(): Promise<void> {
-    const queue = (name: string): Promise<JobQueue<ReportRequest, StoredOutcome>> =>
-      this.jobs.queue<ReportRequest, StoredOutcome>(name, (job) => this.run(job));
-    this.queues = { followed: await queue('reports'), awaited: await queue('awaited-reports') };
+    const queue = (
+      name: string,
+      kind: QueueKind,
+    ): Promise<JobQueue<ReportRequest, StoredOutcome>> =>
+      this.jobs.queue<ReportRequest, StoredOutcome>(name, (job) => this.run(job, kind));
+    this.queues = {
+      followed: await queue('reports', 'followed'),
+      awaited: await queue('awaited-reports', 'awaited'),
+    };
   }
 
   /** Queues a report that a user has named, and gives its job's id. */
@@ -172,11 +184,14 @@ export class ReportsService implements OnApplicationBootstrap {
     }
   }
 
-  private async run(job: Job<ReportRequest, StoredOutcome>): Promise<StoredOutcome> {
+  private async run(
+    job: Job<ReportRequest, StoredOutcome>,
+    kind: QueueKind,
+  ): Promise<StoredOutcome> {
     for (;;) {
       const erasures = await this.erasures();
       const outcome = await withJobProgress(job, (progress, hung) =>
-        this.threads.run({ ...job.data, databaseUrl: this.background.url, progress }, hung),
+        this.threads[kind].run({ ...job.data, databaseUrl: this.background.url, progress }, hung),
       );
       // If someone was erased while the report ran, its result may name them, so it runs again.
       if (erasures === (await this.erasures())) return { ...outcome, erasures };
