@@ -141,6 +141,7 @@ inChromium(() => {
       `alerts/${alerts[0].id}`,
       'field-test',
       'field-test/F1',
+      'recalibrations',
       'sessions',
       'corrections',
       'control',
@@ -244,5 +245,35 @@ inChromium(() => {
     await d.page.getByRole('table', { name: 'Subscores' }).getByText('<b>x</b>').waitFor();
     expect(await d.page.locator('canvas').count()).toBe(6);
     await expectAccessible();
+  });
+
+  test('a recalibration shows curves and the effect of the chosen items, and leads to its version', async () => {
+    await d.staff.publish('again', filesOf(RECORD_FILES));
+    for (let k = 0; k < 24; k++) {
+      let session = (await d.staff.start('again', { examineeId: `r${k}` })).body;
+      const rightAnswers = ['', 'A', 'AB', 'ABC', 'B', 'ABC', '', 'AC'][k % 8];
+      while (session.next)
+        session = (await d.staff.answer(session, 1 + rightAnswers.includes(session.next.itemId)))
+          .body;
+    }
+    await signIn('programs/again/recalibrations?item=B&from=2020-01-01T00:00:00Z');
+    await eventually(async () =>
+      expect(await d.page.getByLabel('Tests started from').inputValue()).toBe('2020-01-01T09:00'),
+    );
+    await press('Start the recalibration');
+    await see('Curves of item B');
+    await press('Show the curves of A');
+    await see('Curves of item A');
+    await d.page.getByLabel('Update A', { exact: true }).check();
+    await see('24 of 24 tests had a chosen item.');
+    await expectAccessibleInLightAndDark();
+    await expectAllOnPhone();
+    await act('Update 1 item');
+    await d.page.getByRole('link', { name: 'Open version 2' }).click();
+    await act('Make version 2 current');
+    expect(await d.staff.get('/v1/programs/again')).toMatchObject({
+      liveVersion: 2,
+      versions: [{}, { recalibrated: ['A'] }],
+    });
   });
 });

@@ -1,6 +1,10 @@
 import { Option, type Command } from 'commander';
 import { actionCommand } from './action';
 
+function names(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(',').map((name) => name.trim())];
+}
+
 export function addRecalibrate(umbra: Command): void {
   const recalibrate = actionCommand(
     umbra,
@@ -18,17 +22,21 @@ export function addRecalibrate(umbra: Command): void {
       'use the tests that started from this day on, in UTC; or from a time, as 2027-03-01T08:00:00-07:00',
     )
     .option('--to <date>', 'and up to the end of this day, or up to this time')
-    .option('--group <variable>', 'give each group of this variable its own mean and variance')
+    .option(
+      '--groups <variables>',
+      'grouping variables, separated by commas, whose groups each get their own mean and variance',
+      names,
+    )
     .option('--no-priors', 'estimate by maximum likelihood alone')
     .addOption(
       new Option('--job <id>', 'take up an earlier recalibration, in place of a new one').conflicts(
-        ['from', 'to', 'group', 'priors'],
+        ['from', 'to', 'groups', 'priors'],
       ),
     )
     .option(
       '--items <ids>',
       'the items to update, separated by commas; or all, for each that has enough responses (default: those that have drifted)',
-      (text, earlier: string[] = []) => [...earlier, ...text.split(',').map((id) => id.trim())],
+      names,
     )
     .option('--reason <text>', 'why, for the record; only with this is a version made, on standby')
     .option('--no-wait', 'return before the new version has warmed up');

@@ -1,6 +1,6 @@
 import { dataOf, routes, type ApiClient } from '@umbra/api';
 import { print, printJson, printProblems } from '../print';
-import { consequenceLines, dryRunOf, printDryRun, sendAction, type ActionOptions } from './action';
+import { consequenceLines, dryRunOf, sendAction, type ActionOptions } from './action';
 import { withClient } from './connect';
 import { followJob } from './follow-job';
 import { standingOf, waitForWarmUp } from './publish';
@@ -10,7 +10,7 @@ interface RecalibrateOptions extends ActionOptions {
   /** It is given unless `job` is. */
   readonly from: string;
   readonly to?: string;
-  readonly group?: string;
+  readonly groups?: string[];
   readonly priors: boolean;
   readonly job?: string;
   readonly items?: string[];
@@ -46,9 +46,15 @@ export function recalibrate(id: string, options: RecalibrateOptions): Promise<vo
     if (!json) printEffect(forecast);
     if (dryRun || reason === undefined) {
       if (json) return printJson({ ...found, ...forecast, version: null });
-      printDryRun(forecast);
+      printProblems(forecast.problems);
       const items = options.items ? ` --items ${options.items.join()}` : '';
-      return print(`To make this version: ${again}${items} --reason TEXT`);
+      const ifMatch = dryRun ? ` --if-match ${forecast.etag}` : '';
+      return print(
+        ...consequenceLines(forecast),
+        '',
+        'This was a dry run. Nothing has changed.',
+        `To make this version: ${again}${items} --reason TEXT${ifMatch}`,
+      );
     }
 
     const published = await sendAction(client, routes.publishRecalibration, request, options);
@@ -80,12 +86,12 @@ export function recalibrate(id: string, options: RecalibrateOptions): Promise<vo
 async function start(
   client: ApiClient,
   id: string,
-  { from, to, group, priors }: RecalibrateOptions,
+  { from, to, groups, priors }: RecalibrateOptions,
 ): Promise<string> {
   const started = await dataOf(
     client.POST('/v1/programs/{id}/recalibrations', {
       params: { path: { id } },
-      body: { from, to, group, priors },
+      body: { from, to, groups, priors },
     }),
   );
   return started.id;

@@ -104,12 +104,12 @@ afterAll(() => system?.stop());
 afterEach(() => makeCurrent('p', 1));
 
 test("it finds the drifted item in a period's sound tests, as they were corrected", async () => {
-  const { id, result } = await recalibrate('p', { from, to, group: 'site' });
+  const { id, result } = await recalibrate('p', { from, to, groups: ['site'] });
   expect(result).toMatchObject({
     tests: TESTS - 2,
     leftOut: { running: 1, invalidated: 1, flagged: 1, withoutResponses: 0 },
   });
-  expect(result.groups.map(({ label }) => label).sort()).toEqual(['north', 'south']);
+  expect(result.groups.map(({ label }) => label).sort()).toEqual(['site=north', 'site=south']);
   const items = Object.fromEntries(result.items.map((item) => [item.id, item]));
   expect(result.items.filter(({ drifted }) => drifted)).toEqual([items.DRIFT]);
   expect(items.DRIFT).toMatchObject({ n: TESTS - 2, previous: { a: 1.5, b: -1 } });
@@ -232,7 +232,7 @@ test('what cannot be done is refused in plain words', async () => {
     failure: expect.stringContaining('has 0 tests'),
   });
   expect(await refusal(empty.versions, { reason })).toMatch(/^409 .*has failed/);
-  expect((await recalibrate('p', { from, group: 'age' })).failure).toMatch(/label for "age"/);
+  expect((await recalibrate('p', { from, groups: ['age'] })).failure).toMatch(/label for age/);
 
   const { versions } = await recalibrate('p', { from, to });
   expect(await refusal(versions, {})).toMatch(/^400 .*reason/);
@@ -246,7 +246,7 @@ test('what cannot be done is refused in plain words', async () => {
 });
 
 test('no result outlives an erasure', async () => {
-  const { id } = await recalibrate('p', { from, to, group: 'site' });
+  const { id } = await recalibrate('p', { from, to, groups: ['site'] });
   await platform.send('DELETE', '/v1/examinees/too%20early', { reason });
   expect((await platform.send('GET', `/v1/programs/p/recalibrations/${id}`)).status).toBe(404);
   expect(await platform.get('/v1/programs/p/recalibrations')).toEqual({ recalibrations: [] });

@@ -24,6 +24,12 @@ function findingsOf({ drifted, problem, fewResponses }: Item): [Tone, string][] 
   return findings;
 }
 
+/** A line may break between two parameters, and not between a name and its value. */
+function parameterColumn(name: string, field: 'previous' | 'parameters'): Column<Item> {
+  const value = (item: Item): string => parametersInWords(item[field]);
+  return { name, value, show: (item) => value(item).replace(/(?<!·) /g, '\u00a0') };
+}
+
 const COLUMNS: Column<Item>[] = [
   { name: 'Item', value: ({ id }) => id },
   {
@@ -35,8 +41,8 @@ const COLUMNS: Column<Item>[] = [
     show: (item) => tagList(findingsOf(item)),
   },
   numbers('Responses', ({ n }) => n),
-  { name: 'Old', value: ({ previous }) => parametersInWords(previous) },
-  { name: 'New', value: ({ parameters }) => parametersInWords(parameters) },
+  parameterColumn('Old', 'previous'),
+  parameterColumn('New', 'parameters'),
   numbers('Displacement', ({ displacement }) => displacement?.value ?? null, signed),
   numbers('SE', ({ displacement }) => displacement?.se ?? null, fixed),
   controls('Curves', ({ id }) => (

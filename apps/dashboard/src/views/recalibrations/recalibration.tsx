@@ -60,11 +60,13 @@ function Estimates({ path, result }: { path: JobPath; result: Result }): ReactNo
   const shown = items.find(({ id }) => id === named) ?? drifted.at(0) ?? items[0];
   return (
     <>
-      {warnings.map((text) => (
-        <Notice key={text} tone="warn" title="Take care">
-          {text}
+      {warnings.length > 0 && (
+        <Notice tone="warn" title="About these estimates">
+          {warnings.map((text) => (
+            <div key={text}>{text}</div>
+          ))}
         </Notice>
-      ))}
+      )}
       <Totals {...result} />
       <ItemsPanel items={items} chosen={chosen} onChoose={setChosen} />
       <div className="panels">

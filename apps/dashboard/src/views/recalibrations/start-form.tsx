@@ -14,15 +14,15 @@ export function StartForm({ id }: { id: string }): ReactNode {
   const [draft, setDraft] = useState({
     from: Number.isNaN(Date.parse(suggested)) ? '' : asLocalTime(suggested),
     to: '',
-    group: '',
+    groups: '',
     priors: true,
   });
   const start = useMutation({
-    mutationFn({ from, to, group, priors }: typeof draft) {
+    mutationFn({ from, to, groups, priors }: typeof draft) {
       const body = {
         from: new Date(from).toISOString(),
         to: to ? new Date(to).toISOString() : undefined,
-        group: group.trim() || undefined,
+        groups: groups.split(',').flatMap((name) => name.trim() || []),
         priors,
       };
       return dataOf(
@@ -61,10 +61,10 @@ export function StartForm({ id }: { id: string }): ReactNode {
           {timeField('from', 'Tests started from', 'In your own time zone.')}
           {timeField('to', 'Until', 'Leave it empty for all since then.')}
           <TextInput
-            label="Grouping variable"
-            description="Its groups each get a mean and a variance."
-            value={draft.group}
-            onChange={({ target }) => setDraft({ ...draft, group: target.value })}
+            label="Grouping variables"
+            description="Separated by commas. Each group gets its own mean."
+            value={draft.groups}
+            onChange={({ target }) => setDraft({ ...draft, groups: target.value })}
           />
         </div>
         <Checkbox

@@ -20,7 +20,7 @@ export interface PoolResponses {
 export async function readPoolResponses(
   tests: AsyncIterable<TakenTest>,
   pool: Program,
-  groupVariable?: string,
+  groupVariables: readonly string[],
 ): Promise<PoolResponses> {
   const [builder, mapping] = [new ResponseMatrixBuilder(), new PoolMapping(pool)];
   const groups: (string | null)[] = [];
@@ -48,13 +48,14 @@ export async function readPoolResponses(
       continue;
     }
     builder.endTest();
-    groups.push(labelOf(test, groupVariable));
+    groups.push(labelOf(test, groupVariables));
   }
   return { matrix: builder.build(), groups, withoutResponses, corrected, restated };
 }
 
-function labelOf({ groups = {} }: TakenTest, variable?: string): string | null {
-  return variable !== undefined && Object.hasOwn(groups, variable) ? groups[variable] : null;
+function labelOf({ groups = {} }: TakenTest, variables: readonly string[]): string | null {
+  const known = variables.filter((variable) => Object.hasOwn(groups, variable));
+  return known.map((variable) => `${variable}=${groups[variable]}`).join(', ') || null;
 }
 
 function isSame(one: ItemParameters, other: ItemParameters): boolean {

@@ -20,8 +20,8 @@ export interface RecalibrationOptions {
   /** As `periodOf` takes them. */
   readonly from: string;
   readonly to?: string;
-  /** The grouping variable whose groups each get their own mean and variance. */
-  readonly group?: string;
+  /** Grouping variables. Each combination of their labels gets its own mean and variance. */
+  readonly groups?: string[];
   readonly priors: boolean;
 }
 
@@ -41,19 +41,22 @@ export const recalibrationReport: Report<RecalibrationOptions, Recalibration> = 
   selection: (options) => ({ period: periodOf(options), unflagged: true }),
   readingShare: 0.8,
 
-  async run(tests, context, { group, priors }) {
+  async run(tests, context, { groups: variables = [], priors }) {
     const { program } = context;
-    const responses = await readPoolResponses(tests, program, group);
+    const responses = await readPoolResponses(tests, program, variables);
     const { matrix, groups, withoutResponses } = responses;
     const leftOut = { ...context.leftOut, withoutResponses };
     requireEnoughTests(groups.length, leftOut);
-    if (group !== undefined && groups.every((label) => label === null))
-      throw new ReportOptionError('group', `None of these tests has a label for "${group}".`);
+    if (variables.length > 0 && groups.every((label) => label === null))
+      throw new ReportOptionError(
+        'groups',
+        `None of these tests has a label for ${variables.join(' or ')}.`,
+      );
 
     const request = {
       items: bankItemsOf(program).slice(0, program.itemIds.length),
       responses: matrix,
-      ...(group !== undefined && { groups }),
+      ...(variables.length > 0 && { groups }),
       settings: program.settings,
       priors,
     };

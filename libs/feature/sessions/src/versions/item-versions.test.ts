@@ -18,3 +18,23 @@ test.each([
   const keys = [...letters].map((key, k) => [k + 1, key]).filter(([, key]) => key !== '-');
   expect(itemVersionsOf(events, new Map(keys)).map((item) => item.unchangedSince)).toEqual(since);
 });
+
+test('an item remembers what it was before its recalibrations, until a folder changes it', () => {
+  const recalibrated = (version, baseVersion) => ({
+    ...published(version, true),
+    recalibration: { baseVersion },
+  });
+  const events = [
+    one,
+    recalibrated(2, 1),
+    chosen(2),
+    three,
+    recalibrated(4, 3),
+    chosen(4),
+    published(5),
+  ];
+  const items = itemVersionsOf(events, new Map([...'abbcd'].map((key, k) => [k + 1, key])));
+  expect(
+    items.map(({ recalibratedFrom }) => recalibratedFrom.map((one) => one.parameterKey).join('')),
+  ).toEqual(['', 'a', 'a', 'ba', '']);
+});

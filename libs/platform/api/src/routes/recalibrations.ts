@@ -18,9 +18,13 @@ const NO_JOB = { 404: 'There is no such job. One is kept for a day, or until an 
 
 const options = z.strictObject({
   ...period,
-  group: text(100)
+  groups: z
+    .array(text(100))
+    .max(10)
     .optional()
-    .describe('A grouping variable, whose groups each get their own mean and variance.'),
+    .describe(
+      'Grouping variables. Each combination of their labels gets its own mean and variance.',
+    ),
   priors: z
     .boolean()
     .default(true)
