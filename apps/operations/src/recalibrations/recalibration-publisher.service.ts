@@ -64,7 +64,7 @@ export class RecalibrationPublisher {
       );
     return {
       dryRun: async () => {
-        const [{ consequences, ...forecast }, { asOf: _, truncated: sampled, ...figures }] =
+        const [{ consequences, ...forecast }, { truncated: sampled, ...figures }] =
           await Promise.all([
             publication.dryRun(),
             this.reports.resultOf({
@@ -74,7 +74,7 @@ export class RecalibrationPublisher {
               options: { recalibration: options, asOf, items: updated },
             }),
           ]);
-        const effect = { ...figures, sampled };
+        const effect = { ...figures, asOf: undefined, sampled };
         return {
           ...forecast,
           itemIds,

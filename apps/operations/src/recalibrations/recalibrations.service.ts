@@ -116,17 +116,18 @@ function resultViewOf(
   };
 }
 
-function itemViewOf({
-  previous,
-  parameters,
-  errors,
-  ...item
-}: RecalibratedItem): ResultView['items'][number] {
+function itemViewOf(item: RecalibratedItem): ResultView['items'][number] {
+  const { id, model, n, previous, parameters, errors, drifted, displacement, problem } = item;
   return {
-    ...item,
+    id,
+    model,
+    n,
     previous: namedParameters(previous),
     parameters: parameters && namedParameters(parameters),
     se: errors && namedParameters(errors),
-    fewResponses: item.n < FEW_RESPONSES,
+    drifted,
+    displacement,
+    fewResponses: n < FEW_RESPONSES,
+    problem,
   };
 }

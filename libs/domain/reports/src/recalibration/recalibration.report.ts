@@ -25,7 +25,7 @@ export interface RecalibrationOptions {
   readonly priors: boolean;
 }
 
-export interface RecalibratedItem extends Omit<ItemEstimate, 'time'> {
+export interface RecalibratedItem extends ItemEstimate {
   /** The pool's values. */
   readonly previous: ItemParameters;
 }
@@ -65,7 +65,7 @@ export const recalibrationReport: Report<RecalibrationOptions, Recalibration> = 
       ...fit,
       tests: groups.length,
       leftOut,
-      items: fit.items.map(({ time: _, ...estimate }, item) => ({
+      items: fit.items.map((estimate, item) => ({
         ...estimate,
         problem: problemOf(estimate, responses.corrected.has(item)),
         previous: program.parameters[item],
@@ -104,10 +104,7 @@ async function calibrateOrRefuse(
 }
 
 /** The estimator cannot know that a correction is why an item has no responses. */
-function problemOf(
-  { id, problem }: Pick<ItemEstimate, 'id' | 'problem'>,
-  isCorrected: boolean,
-): ItemEstimate['problem'] {
+function problemOf({ id, problem }: ItemEstimate, isCorrected: boolean): ItemEstimate['problem'] {
   if (problem?.kind !== 'no-responses' || !isCorrected) return problem;
   return {
     kind: problem.kind,
