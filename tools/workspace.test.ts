@@ -10,7 +10,9 @@ test('the shipped examples are what their generator writes', () => {
   execFileSync(process.execPath, ['tools/run.mjs', 'tools/example/main.ts', folder]);
   for (const example of ['literacy', 'licensure', 'answers']) {
     const names = readdirSync(join(folder, example));
-    expect(readdirSync(`examples/${example}`).filter((name) => name !== 'program.yaml')).toEqual(names);
+    expect(readdirSync(`examples/${example}`).filter((name) => name !== 'program.yaml')).toEqual(
+      names,
+    );
     for (const name of names)
       expect(readFileSync(join(folder, example, name), 'utf8')).toBe(
         readFileSync(`examples/${example}/${name}`, 'utf8'),

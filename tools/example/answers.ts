@@ -9,8 +9,11 @@ import { plainBank, plainNormal, plainScore, type TrueItem } from '@umbra/testin
 export function answerSheets(): Record<'first-year' | 'second-year', Cell[][]> {
   const random = seededRandom('answers');
   const items = plainBank(40, ['2PL'], random);
-  const changed = (all: TrueItem[], id: string, change: (item: TrueItem) => Partial<TrueItem>): TrueItem[] =>
-    all.map((item) => (item.id === id ? { ...item, ...change(item) } : item));
+  const changed = (
+    all: TrueItem[],
+    id: string,
+    change: (item: TrueItem) => Partial<TrueItem>,
+  ): TrueItem[] => all.map((item) => (item.id === id ? { ...item, ...change(item) } : item));
   const sheetOf = (truth: readonly TrueItem[], mean: number): Cell[][] => [
     ['student', ...truth.map(({ id }) => id)],
     ...Array.from({ length: 600 }, (_, k) => {
@@ -18,7 +21,11 @@ export function answerSheets(): Record<'first-year' | 'second-year', Cell[][]> {
       return [`S${k + 1}`, ...truth.map((item) => plainScore(item, theta, random))];
     }),
   ];
-  const first = changed(changed(items, 'Q1', () => ({ b: [-30] })), 'Q17', ({ a }) => ({ a: -a }));
+  const first = changed(
+    changed(items, 'Q1', () => ({ b: [-30] })),
+    'Q17',
+    ({ a }) => ({ a: -a }),
+  );
   const second = changed(items, 'Q8', ({ b }) => ({ b: [b[0] - 0.7] })).slice(1);
   return { 'first-year': sheetOf(first, 0), 'second-year': sheetOf(second, 0.4) };
 }

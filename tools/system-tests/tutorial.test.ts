@@ -8,10 +8,11 @@ import { UMBRA } from '../cluster/cluster';
 import { ENVIRONMENT } from './support';
 
 /** Each command of the page, with the output that the page shows for it. */
-const STEPS = [...readFileSync('docs/tutorial.md', 'utf8').matchAll(/^```console\n([^]*?)^```/gm)]
-  .flatMap(([, block]) => block.split(/^\$ /m).slice(1))
-  .map((step) => /^((?:.*\\\n)*.*)\n([^]*)$/.exec(step))
-  .map(([, command, shown]) => ({ command, shown }));
+const stepsOf = (page) =>
+  [...readFileSync(`docs/${page}.md`, 'utf8').matchAll(/^```console\n([^]*?)^```/gm)]
+    .flatMap(([, block]) => block.split(/^\$ /m).slice(1))
+    .map((step) => /^((?:.*\\\n)*.*)\n([^]*)$/.exec(step))
+    .map(([, command, shown]) => ({ command, shown }));
 
 /** What differs in each live run. A reader copies these from one command's output into the next. */
 const COPIED = [/http:\/\/127[\d.:]+/g, /umbra_[\w-]+/g, /[\da-f]{8}-[\da-f-]{27}/g, /\bA\d\d\b/g];
@@ -26,14 +27,19 @@ const formOf = (text) =>
     .replace(/ +/g, ' ')
     .trim();
 
-const cwd = scratchFolder();
-let server;
-afterAll(async () => {
+let cwd, server;
+afterEach(async () => {
   await server?.stop();
+  server = undefined;
   rmSync(cwd, { recursive: true });
 });
 
-test("the tutorial's commands print what it shows", async () => {
+test.each([
+  ['tutorial', /^umbra audit$/],
+  ['calibration', /--link/],
+])('the commands of docs/%s.md print what it shows', async (page, last) => {
+  const steps = stepsOf(page);
+  cwd = scratchFolder();
   cpSync('examples', join(cwd, 'examples'), { recursive: true });
   mkdirSync(join(cwd, 'bin'));
   symlinkSync(UMBRA, join(cwd, 'bin/umbra'));
@@ -41,7 +47,7 @@ test("the tutorial's commands print what it shows", async () => {
   const env = { ...ENVIRONMENT, PATH: path, UMBRA_PORT: '0', UMBRA_ADMIN_KEY: '' };
   const copied = new Map();
 
-  for (const { command: stated, shown } of STEPS) {
+  for (const { command: stated, shown } of steps) {
     const command = [...copied].reduce((text, [old, own]) => text.replaceAll(old, own), stated);
     let output = '';
     if (command.startsWith('export ')) {
@@ -58,5 +64,5 @@ test("the tutorial's commands print what it shows", async () => {
     for (const pattern of server ? COPIED : [])
       shown.match(pattern)?.forEach((value, k) => copied.set(value, output.match(pattern)[k]));
   }
-  expect(STEPS.at(-1).command).toBe('umbra audit');
+  expect(steps.at(-1).command).toMatch(last);
 });

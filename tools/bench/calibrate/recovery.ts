@@ -12,6 +12,8 @@ interface Study {
   /** What a linked pool holds: the true values, or estimates from 5,000 earlier tests. */
   readonly pool?: 'true' | 'estimated';
   readonly isSkewed?: boolean;
+  /** The true values vary as widely as the priors say, which is more than in most pools. */
+  readonly isFromPriors?: boolean;
 }
 
 interface Estimate {
@@ -37,7 +39,11 @@ async function estimatesOf(...options: string[]): Promise<Estimate[]> {
 
 async function replicate(study: Study, seed: number, scratch: string): Promise<Outcome[]> {
   const uniform = seededRandom(JSON.stringify(study), seed);
-  const bank = plainBank(ITEMS, [study.model], uniform);
+  const bank = plainBank(ITEMS, [study.model], uniform).map((item) => {
+    if (!study.isFromPriors) return item;
+    const [a, b, c] = [0.5, 1.5, 0.5].map((sd) => sd * plainNormal(uniform));
+    return { ...item, a: Math.exp(a), b: [b], c: 1 / (1 + Math.exp(1.4 - c)) };
+  });
   const log = join(scratch, 'log.csv');
   const write = (
     pool: TrueItem[],
@@ -129,6 +135,7 @@ const STUDIES: Record<string, Study> = {
   '2PL, linked, skewed': { model: '2PL', pool: 'true', isSkewed: true },
   '2PL, linked to estimates': { model: '2PL', pool: 'estimated' },
   '3PL, no link': { model: '3PL' },
+  '3PL, no link, drawn from the priors': { model: '3PL', isFromPriors: true },
   '3PL, linked': { model: '3PL', pool: 'true' },
   '3PL, linked to estimates': { model: '3PL', pool: 'estimated' },
 };

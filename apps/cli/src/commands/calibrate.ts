@@ -163,7 +163,7 @@ async function writeProgram(
 ): Promise<void> {
   const items = itemsToWrite(request, calibration, problems);
   const files = linked
-    ? await updatedProgramFiles(linked, set, items, problems)
+    ? await updatedProgramFiles(linked, set, calibration, items, problems)
     : newProgramFiles(request, set, calibration, items);
   if (linked) {
     const found = new Problems();

@@ -7,7 +7,7 @@ import { maximise, type Limits, type Maximum } from './fit/maximise';
 import { Sample, sharedInt32Array, type Grid, type PassRunner } from './fit/sample';
 import type { FittedItem } from './fitted-items';
 import type { Groups } from './groups';
-import { fixedItem, type ItemBlock } from './item-blocks';
+import { fixedItem, freeItem, type ItemBlock } from './item-blocks';
 import type { CalibrationRequest } from './request';
 
 /** A maximum, with the function that it belongs to. An item's block has the item's index. */
@@ -37,15 +37,17 @@ export class BankModel {
   parameters: readonly ItemParameters[];
   populations: readonly Distribution[];
   iterations = 0;
+  private readonly usesPriors: boolean;
 
   constructor(
-    { settings, responses, items: all }: CalibrationRequest,
+    { settings, responses, priors, items: all }: CalibrationRequest,
     readonly items: readonly FittedItem[],
     groups: Groups,
     runner: PassRunner | undefined,
     onPass: () => void,
   ) {
     this.settings = settings;
+    this.usesPriors = priors;
     this.parameters = items.map(({ start }) => start);
     this.populations = groups.labels.map(() => ({ ...settings.prior, shape: [] }));
 
@@ -69,6 +71,11 @@ export class BankModel {
     }
     this.sample = new Sample(starts, rows, itemOfRow.length + groups.labels.length, runner, onPass);
     this.sample.setGrid(this.gridFor(() => settings.prior.mean));
+  }
+
+  /** A block in which all of the item's parameters vary, starting from these values. */
+  free(item: number, start: ItemParameters): ItemBlock {
+    return freeItem(start, this.settings, this.usesPriors ? this.items[item].prior : null);
   }
 
   /** Estimates the items and the groups together, and keeps the estimates. Every group but the first is free. */

@@ -359,13 +359,22 @@ describe('what has no estimate', () => {
     expect(problemsOf(result)).toEqual({ Q1: 'no-finite-estimate', Q2: 'no-finite-estimate' });
   });
 
-  test('a fit that is stopped early says so, and its moving items get no number', async () => {
-    const result = await calibrate(items, tests, { maxIterations: 1 });
+  test('a fit that is stopped early is refused, unless nearly all items have settled', async () => {
+    await expect(calibrate(items, tests, { maxIterations: 1 })).rejects.toThrow(
+      /^The fit did not converge/,
+    );
+
+    // An item with four responses that ability separates is the last to settle.
+    const byTotal = tests.toSorted((x, y) => mean(x.map(([, s]) => s)) - mean(y.map(([, s]) => s)));
+    const scores = { 60: 0, 100: 0, 300: 1, 340: 1 };
+    const result = await calibrate(
+      [...items, { ...items[0], id: 'rare' }],
+      byTotal.map((test, k) => (k in scores ? [...test, [12, scores[k]]] : test)),
+      { priors: false, maxIterations: 10 },
+    );
     expect(result.converged).toBe(false);
     expect(result.warnings[0]).toMatch(/^The fit did not converge/);
-    const moving = result.items.filter(({ problem }) => problem?.kind === 'not-converged');
-    expect(moving.length).toBeGreaterThan(6);
-    expect(moving.every(({ parameters }) => parameters === null)).toBe(true);
+    expect(result.items.filter(({ parameters }) => !parameters)).toEqual([result.items[12]]);
   });
 
   test('booklets that share no item get a warning, and are refused if other groups took them', async () => {

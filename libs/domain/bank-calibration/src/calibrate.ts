@@ -11,7 +11,7 @@ import { Progress } from './progress';
 import type { CalibrationRequest } from './request';
 import { CalibrationError, type BankCalibration, type ItemEstimate } from './result';
 import { solveFreely, solveLinked, type Solution } from './solutions';
-import { warningsOf } from './warnings';
+import { checkConvergence, warningsOf } from './warnings';
 
 export interface CalibrationOptions {
   /** It is told the share that is done, which only grows. */
@@ -46,6 +46,7 @@ export async function calibrateBank(
   const ofBooklets = checkBooklets(model);
   const solution = await (isLinked ? solveLinked : solveFreely)(model, maxIterations, progress);
   const estimates = itemEstimatesOf(request, counts, model, solution);
+  checkConvergence(solution, estimates);
   const populations = model.populations.map((distribution, group) => ({
     label: groups.labels[group],
     n: groups.sizes[group],

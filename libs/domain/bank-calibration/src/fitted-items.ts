@@ -1,5 +1,5 @@
 import { calibrationDefinitionOf, parametersOf, type ItemPrior } from '@umbra/calibration';
-import { logit, MODEL_PARAMETERS, type ItemParameters } from '@umbra/irt';
+import { logistic, logit, MODEL_PARAMETERS, type ItemParameters } from '@umbra/irt';
 import type { Settings } from '@umbra/program';
 import type { BankItem, CalibrationRequest } from './request';
 
@@ -15,8 +15,7 @@ export interface FittedItem extends BankItem {
    * responses still count towards ability.
    */
   readonly categories: readonly number[];
-  /** Null without priors. */
-  readonly prior: ItemPrior | null;
+  readonly prior: ItemPrior;
   readonly start: ItemParameters;
 }
 
@@ -30,17 +29,19 @@ export function scoreCountsOf({ items, responses }: CalibrationRequest): number[
 
 /** The items whose responses say something about ability. */
 export function fittedItemsOf(
-  { items, settings, priors }: CalibrationRequest,
+  { items, settings }: CalibrationRequest,
   scoreCounts: readonly (readonly number[])[],
 ): FittedItem[] {
+  const typical = typicalValuesOf(items, scoreCounts);
   return items.flatMap((item, index) => {
     const { known, id, model } = item;
     const counts = scoreCounts[index];
     const used = counts.filter((count) => count > 0);
     if (used.length < (known ? 1 : 2)) return [];
 
-    // As in a field test, a value that is already known is the centre of its prior.
-    const stated = known?.parameters ?? { a: null, b: used.slice(1).map(() => null), c: null };
+    const stated = known
+      ? { ...typical, b: known.parameters.b }
+      : { a: null, b: used.slice(1).map(() => null), c: null };
     const { prior } = calibrationDefinitionOf({ ...stated, id, model, stimulusId: null }, settings);
     return {
       ...item,
@@ -50,10 +51,35 @@ export function fittedItemsOf(
       categories: counts.map((_, score) =>
         known ? score : counts.slice(0, score).filter((count) => count > 0).length,
       ),
-      prior: priors ? prior : null,
+      prior,
       start: known?.parameters ?? startOf(prior, used, settings),
     };
   });
+}
+
+/**
+ * The pool's mean slope and asymptotes over the responses, on the scales of their priors. They are
+ * its items' starting values, so that the priors do not pull a whole pool one way. An item's own old
+ * values would tie its new estimate to them.
+ */
+function typicalValuesOf(
+  items: readonly BankItem[],
+  scoreCounts: readonly (readonly number[])[],
+): Record<'a' | 'c' | 'd', number | null> {
+  const meanOf = (name: 'a' | 'c' | 'd', to: typeof logit, back: typeof logit): number | null => {
+    let [n, sum] = [0, 0];
+    items.forEach(({ model, known }, index) => {
+      const value = known && MODEL_PARAMETERS[model][name] ? to(known.parameters[name] ?? 1) : NaN;
+      if (!Number.isFinite(value)) return;
+      for (const count of scoreCounts[index]) [n, sum] = [n + count, sum + count * value];
+    });
+    return n > 0 ? back(sum / n) : null;
+  };
+  return {
+    a: meanOf('a', Math.log, Math.exp),
+    c: meanOf('c', logit, logistic),
+    d: meanOf('d', logit, logistic),
+  };
 }
 
 /** Thresholds from the shares of the scores, and the priors' centres for the rest. */

@@ -49,13 +49,10 @@ export function itemsToWrite(
 export function newProgramFiles(
   { settings, responses }: CalibrationRequest,
   overrides: readonly SettingOverride[],
-  { population }: BankCalibration,
+  calibration: BankCalibration,
   items: readonly UpdatedItem[],
 ): readonly SourceFile[] {
-  const csv = (name: string, rows: Cell[][]): SourceFile => ({
-    name,
-    bytes: Buffer.from(csvLines(rows)),
-  });
+  const { population } = calibration;
   const longest = Math.max(Math.floor(MOST_SHARE * items.length), SHORT_TEST);
   const length = settings.length?.max ?? Math.min(meanLengthOf(responses), longest, items.length);
   const times = items.flatMap(({ id, time }) => (time ? [[id, time.alpha, time.beta]] : []));
@@ -63,6 +60,7 @@ export function newProgramFiles(
     csv('itempool.csv', poolRows(items.map(({ id, parameters }) => [id, parameters]))),
     csv('itempool_se.csv', poolRows(items.map(({ id, errors }) => [id, errors]))),
     ...(times.length > 0 ? [csv('itemtime.csv', [['ID', 'ALPHA', 'BETA'], ...times])] : []),
+    ...leftOutFiles(calibration, new Set()),
     csv('constraints.csv', [
       ['CONSTRAINT_ID', 'TYPE', 'WHAT', 'CONDITION', 'LB', 'UB', 'LABEL'],
       ['length', 'Number', 'Item', null, length, length, 'Test length'],
@@ -82,6 +80,18 @@ export function newProgramFiles(
   ]);
 }
 
+function csv(name: string, rows: Cell[][]): SourceFile {
+  return { name, bytes: Buffer.from(csvLines(rows)) };
+}
+
+/** A field-test file without models lists the items that were left out, so that their log can still be scored. */
+function leftOutFiles({ items }: BankCalibration, inPool: ReadonlySet<string>): SourceFile[] {
+  const rows = items.flatMap(({ id, n, problem }) =>
+    problem && n > 0 && !inPool.has(id) ? [[id, problem.kind]] : [],
+  );
+  return rows.length > 0 ? [csv('fieldtest.csv', [['ID', 'LEFT_OUT'], ...rows])] : [];
+}
+
 function meanLengthOf({ starts, items }: ResponseMatrix): number {
   return Math.round(items.length / (starts.length - 1));
 }
@@ -90,6 +100,7 @@ function meanLengthOf({ starts, items }: ResponseMatrix): number {
 export async function updatedProgramFiles(
   { files, program }: { readonly files: readonly SourceFile[]; readonly program: Program },
   overrides: readonly SettingOverride[],
+  calibration: BankCalibration,
   items: readonly UpdatedItem[],
   problems: Problems,
 ): Promise<readonly SourceFile[]> {
@@ -104,6 +115,8 @@ export async function updatedProgramFiles(
     );
   }
   revised = await withUpdatedItems(revised, [], items, problems);
+  if (program.fieldTestIds.length === 0)
+    revised = [...revised, ...leftOutFiles(calibration, new Set(program.itemIds))];
   // The pool is now in Umbra's layout, where this setting would only draw a warning.
   const unset = program.settings.stepParameters ? [{ path: ['stepParameters'], value: null }] : [];
   return withOverrides(revised, unset);

@@ -6,7 +6,7 @@ import { driftOf, type Drift } from './drift';
 import { estimatesOf, type Estimate } from './estimates';
 import { fallingItemsOf } from './falling-items';
 import type { Limits } from './fit/maximise';
-import { fixedItem, freeItem, shiftedItem, type ItemBlock } from './item-blocks';
+import { fixedItem, shiftedItem, type ItemBlock } from './item-blocks';
 import type { Progress } from './progress';
 
 /** What the fits of a calibration found. Items go by their index in the model. */
@@ -38,8 +38,7 @@ export async function solveFreely(
   const { items, settings } = model;
   // An item without a slope fixes the unit, so the variance is estimated.
   const moments = { mean: false, sd: items.some((item) => !MODEL_PARAMETERS[item.model].a) };
-  const free = (item: number, current: ItemParameters): ItemBlock =>
-    freeItem(current, settings, items[item].prior);
+  const free = (item: number, current: ItemParameters): ItemBlock => model.free(item, current);
 
   // In an adaptive log every item is right about half the time. Slopes that were free from the
   // start could turn parts of the scale round, so the items find their places first.
@@ -75,9 +74,9 @@ export async function solveLinked(
   const fitWithout = (drifted: ReadonlySet<number>, limits: Limits): Promise<Fit> =>
     model.fit(
       (item, current) => {
-        const { start, prior } = items[item];
+        const { start } = items[item];
         if (items[item].known && !drifted.has(item)) return fixedItem(start, settings);
-        if (isEstimable(item)) return freeItem(current, settings, prior);
+        if (isEstimable(item)) return model.free(item, current);
         return shiftedItem(start, settings, [(current.b[0] - start.b[0]) / settings.prior.sd]);
       },
       { mean: true, sd: true },
@@ -108,7 +107,7 @@ export async function solveLinked(
   const separately = await model.fitSeparately(
     (item) =>
       items[item].known && !drifted.has(item) && isEstimable(item)
-        ? freeItem(items[item].start, settings, items[item].prior)
+        ? model.free(item, items[item].start)
         : null,
     limits,
   );

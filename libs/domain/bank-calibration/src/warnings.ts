@@ -1,13 +1,30 @@
 import { asymptotesOf, MODEL_PARAMETERS } from '@umbra/irt';
 import { abbreviatedList, counted } from '@umbra/tables';
 import type { CalibrationRequest } from './request';
-import { FEW_RESPONSES, type ItemEstimate } from './result';
+import { CalibrationError, FEW_RESPONSES, type ItemEstimate } from './result';
 import type { Solution } from './solutions';
 
 /** An asymptote this near to 0 or 1 is at its bound. */
 const AT_BOUND = 1e-3;
 /** In logits per SD of the prior. */
 const FLAT_SLOPE = 0.2;
+
+/** With a larger share of items that have not settled, the scale itself is in doubt. */
+const MOST_UNSETTLED = 0.1;
+
+function unsettledOf(items: readonly ItemEstimate[]): number {
+  return items.filter(({ problem }) => problem?.kind === 'not-converged').length;
+}
+
+function notConverged(items: readonly ItemEstimate[]): string {
+  return `The fit did not converge: ${counted(unsettledOf(items), 'item')} had not settled. Use priors, a simpler model or more iterations.`;
+}
+
+/** Throws if too many items had not settled when the fit was stopped. */
+export function checkConvergence({ estimates }: Solution, items: readonly ItemEstimate[]): void {
+  if (unsettledOf(items) > MOST_UNSETTLED * estimates.size)
+    throw new CalibrationError(notConverged(items));
+}
 
 /** Sentences on a fit that did not converge, and on estimates that can be used but need care. */
 export function warningsOf(
@@ -17,7 +34,6 @@ export function warningsOf(
 ): string[] {
   const usable = items.filter(({ problem }) => !problem);
   const list = (some: readonly ItemEstimate[]): string => abbreviatedList(some.map(({ id }) => id));
-  const moving = items.filter(({ problem }) => problem?.kind === 'not-converged');
   const rough = usable.filter(({ n }) => n < FEW_RESPONSES);
   const flat = usable.filter(
     ({ model, parameters }) =>
@@ -30,8 +46,7 @@ export function warningsOf(
     ),
   );
   return [
-    !converged &&
-      `The fit did not converge, and ${counted(moving.length, 'item')} had not settled. Use priors, a simpler model or more iterations.`,
+    !converged && notConverged(items),
     rough.length > 0 &&
       `${counted(rough.length, 'item has', 'items have')} under ${FEW_RESPONSES} responses, and so only a rough estimate: ${list(rough)}.`,
     flat.length > 0 &&
