@@ -101,6 +101,7 @@ test('a link keeps the blueprint, the scaling constant and the attributes, and t
     LOG,
     `--link=${program}`,
     ...OPTIONS,
+    '--model=2PL,GPC',
     `--out=${path('next')}`,
   );
 

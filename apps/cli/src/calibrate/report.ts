@@ -9,9 +9,10 @@ const MOST_MESSAGES = 20;
 const MOST_ROWS = 30;
 
 export function resultOf(
-  { items, warnings: _, ...fit }: BankCalibration,
+  { logLikelihood, converged, iterations, population, groups, anchors, items }: BankCalibration,
   reading: LogReading,
 ): CalibrationResult {
+  const fit = { logLikelihood, converged, iterations, population, groups, anchors };
   return { ...fit, items: items.filter(({ n }) => n > 0).map(itemOf), reading };
 }
 

@@ -1,5 +1,6 @@
 import type { ResponseMatrix } from '@umbra/irt';
 import {
+  LEFT_OUT_COLUMN,
   poolRows,
   withOverrides,
   withPromotedItems,
@@ -89,7 +90,7 @@ function leftOutFiles({ items }: BankCalibration, inPool: ReadonlySet<string>): 
   const rows = items.flatMap(({ id, n, problem }) =>
     problem && n > 0 && !inPool.has(id) ? [[id, problem.kind]] : [],
   );
-  return rows.length > 0 ? [csv('fieldtest.csv', [['ID', 'LEFT_OUT'], ...rows])] : [];
+  return rows.length > 0 ? [csv('fieldtest.csv', [['ID', LEFT_OUT_COLUMN], ...rows])] : [];
 }
 
 function meanLengthOf({ starts, items }: ResponseMatrix): number {

@@ -61,6 +61,14 @@ export async function withFieldTestBatch(
       );
   });
 
+  const earlier = await revision.table('fieldtest');
+  if (earlier && !earlier.keys.includes('MODEL')) {
+    problems.warning(
+      { file: earlier.file },
+      'The batch replaces this file, whose items have no model and were not field-tested.',
+    );
+    revision.put('fieldtest', undefined);
+  }
   await revision.extend('fieldtest', plainTable(table));
   if (batch.file('fieldtest_constraints'))
     revision.put('fieldtest_constraints', batch.file('fieldtest_constraints'));

@@ -45,6 +45,8 @@ export interface FieldTestBatch {
 }
 
 export const MAX_CATEGORIES = 20;
+/** A file with this column lists the items that a calibration left out, and lacks models on purpose. */
+export const LEFT_OUT_COLUMN = 'LEFT_OUT';
 
 function isCategoryCount(key: string, edition: number): boolean {
   return edition < 3 ? ['CATEGORIES', 'NCAT'].includes(key) : meaningOf(key).kind === 'categories';
@@ -95,10 +97,11 @@ export function readFieldTestBatch(
   });
   if (edition >= 3) checkIds(attributes, 'ID', problems);
   if (!keys.includes('MODEL')) {
-    problems.warning(
-      { file, row: table.headerRow, column: 'MODEL' },
-      'Without a column MODEL these items are not field-tested. Responses to them are left out of scores.',
-    );
+    if (!keys.includes(LEFT_OUT_COLUMN))
+      problems.warning(
+        { file, row: table.headerRow, column: 'MODEL' },
+        'Without a column MODEL these items are not field-tested. Responses to them are left out of scores.',
+      );
     return { attributes, items: [] };
   }
   const usualSteps = (pool?.parameters ?? []).reduce(

@@ -150,6 +150,17 @@ describe('a revision', () => {
     );
   });
 
+  test('a batch replaces a list of items without models', async () => {
+    const problems = new Problems();
+    const others = FILES.filter(({ name }) => !name.startsWith('fieldtest'));
+    const [list, batch] = ['ID,LEFT_OUT\nz,one-score', 'ID,MODEL\ng,2PL\nh,2PL\nk,2PL'].map(
+      (text) => filesOf({ 'fieldtest.csv': text }),
+    );
+    const files = await withFieldTestBatch([...others, ...list], [], batch, [], problems);
+    expect(lines(problems, 'warning')).toEqual(matching(/The batch replaces this file/));
+    expect((await loadProgram(files, [], problems)).fieldTestIds).toEqual(['g', 'h', 'k']);
+  });
+
   test('adds a batch with other columns, and names a fault in the file that was sent', async () => {
     const add = async (text) => {
       const problems = new Problems();

@@ -43,7 +43,7 @@ export type { PoolReading } from './pool-reading';
 export { objectiveTermsAt } from './formats';
 export { cutAbilities, scaledScore, scaledStandardError } from './reporting/scale';
 export type { FieldTest } from './field-test';
-export { MAX_CATEGORIES, type FieldTestItem } from './field-test-items';
+export { LEFT_OUT_COLUMN, MAX_CATEGORIES, type FieldTestItem } from './field-test-items';
 export { readModelFile, type ItemModel } from './model-file';
 export { checkIds } from './pool/ids';
 export { withFieldTestBatch } from './add-batch';

@@ -55,7 +55,7 @@ export function chooseScores<Column extends Candidate>(
   candidates: readonly Column[],
   { isScore }: Expected,
   problems: Problems,
-  item?: LogColumn,
+  { item, examinee }: { item?: LogColumn; examinee?: LogColumn } = {},
 ): Column | undefined {
   const { file, rows, headerRow: row } = table;
   // A code that no setting lists yet must not hand the scores to a column of numbered options.
@@ -85,10 +85,13 @@ export function chooseScores<Column extends Candidate>(
           ({ cells }) => Math.abs(valueOf(cells[first.at]) - valueOf(cells[other.at])) > 0,
         )),
   );
+  // A `grade` that is the same in all of a person's rows is their year at school.
+  const describesPerson = (column: Column): boolean =>
+    !!examinee && !variesWithin(rows, column, examinee);
   if (rival && rival.rank === first.rank) {
     if (rows.some(({ cells }) => cells[first.at] !== cells[rival.at]))
       rejectRivals(table, [first, rival], 'the scores', problems);
-  } else if (rival)
+  } else if (rival && !describesPerson(rival))
     problems.warning(
       { file, row },
       `The scores are read from "${first.header}", and "${rival.header}" has others. If those are the right ones, set ${settingText([first.header, 'ignore'])}.`,

@@ -31,7 +31,10 @@ export function longColumnsOf(
   const item = chooseItems(table, expected, problems);
   const others = columns.filter(({ at }) => at !== item?.at);
   const examinee = chooseExaminees(table, candidatesFor('examinee', others), item, problems);
-  const score = chooseScores(table, candidatesFor('score', columns), expected, problems, item);
+  const score = chooseScores(table, candidatesFor('score', columns), expected, problems, {
+    item,
+    examinee,
+  });
   if (!examinee || !item || !score)
     rejectHeader(table, { examinee, item, score }, expected, problems);
   if (!examinee || !item || !score || problems.errors > 0) return null;
