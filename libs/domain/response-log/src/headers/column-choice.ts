@@ -87,7 +87,7 @@ export function chooseScores<Column extends Candidate>(
   );
   // A `grade` that is the same in all of a person's rows is their year at school.
   const describesPerson = (column: Column): boolean =>
-    !!examinee && !variesWithin(rows, column, examinee);
+    !!examinee && !variesWithin(rows, column, examinee) && variesWithin(rows, first, examinee);
   if (rival && rival.rank === first.rank) {
     if (rows.some(({ cells }) => cells[first.at] !== cells[rival.at]))
       rejectRivals(table, [first, rival], 'the scores', problems);
