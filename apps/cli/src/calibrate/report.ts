@@ -6,6 +6,8 @@ import type { CalibratedItem, CalibrationResult, LogReading } from '../results';
 export const REPORT_FILE = 'calibration.csv';
 /** Of the items that have the same kind of problem, this many get a message each. */
 const MOST_MESSAGES = 20;
+/** An adaptive test gives many of a pool's items hardly at all, which is no fault of theirs. */
+const RARE = 30;
 const MOST_ROWS = 30;
 
 export function resultOf(
@@ -47,24 +49,29 @@ export function warnOfProblems(
   problems: Problems,
 ): void {
   for (const warning of warnings) problems.warning({ file }, warning);
-  for (const kind of new Set(items.flatMap(({ problem }) => problem?.kind ?? []))) {
-    const alike = items.filter(({ problem }) => problem?.kind === kind);
-    const ids = alike.map(({ id }) => id);
-    const shown = kind === 'no-responses' || kind === 'not-converged' ? 0 : MOST_MESSAGES;
-    for (const { id, problem } of alike.slice(0, shown)) {
+  const summarise = (some: readonly ItemEstimate[], sentence: (count: string) => string): void => {
+    const ids = some.map(({ id }) => id);
+    if (ids.length > 0)
+      problems.warning(
+        { file },
+        `${sentence(counted(ids.length, 'item'))}: ${abbreviatedList(ids)}.`,
+      );
+  };
+  const faulty = items.filter(({ problem }) => problem);
+  const isRare = ({ id, n }: ItemEstimate): boolean => n === 0 || (inPool.has(id) && n < RARE);
+  const others = faulty.filter((item) => !isRare(item));
+  for (const kind of new Set(others.map(({ problem }) => problem?.kind))) {
+    const alike = others.filter(({ problem }) => problem?.kind === kind);
+    for (const { id, problem } of alike.slice(0, MOST_MESSAGES)) {
       const fate = inPool.has(id) ? "It keeps the pool's values." : 'It is left out of the pool.';
       problems.warning({ file }, `${problem?.message} ${fate}`);
     }
-    const rest = ids.slice(shown);
-    if (rest.length === 0) continue;
-    const what = { 'no-responses': 'No one answered', 'not-converged': 'There is no estimate of' }[
-      kind as string
-    ];
-    problems.warning(
-      { file },
-      `${what ?? 'The same holds for'} ${counted(rest.length, what ? 'item' : 'more item')}: ${abbreviatedList(rest)}.`,
-    );
+    summarise(alike.slice(MOST_MESSAGES), (count) => `The same holds for a further ${count}`);
   }
+  summarise(
+    faulty.filter(isRare),
+    (count) => `There are no responses, or too few for an estimate, to ${count}`,
+  );
 }
 
 /** A row for each item, with its estimates and what became of it. */
@@ -120,8 +127,11 @@ export function printCalibration(result: CalibrationResult, out: string | undefi
 }
 
 function printItems(items: readonly CalibratedItem[], isLinked: boolean, title: string): void {
-  const withError = (value: number, se?: number | null): string =>
-    `${value.toFixed(2)} (${se?.toFixed(2)})`;
+  // On a scale with an SD of 100, a slope is about 0.01.
+  const withError = (value: number, se: number | null = 0): string => {
+    const digits = se && se < 0.01 ? 4 : 2;
+    return `${value.toFixed(digits)} (${se?.toFixed(digits)})`;
+  };
   print('');
   printTable([
     [title, 'Model', 'Responses', ...(isLinked ? ['Displacement (SE)'] : []), 'Estimates (SE)'],

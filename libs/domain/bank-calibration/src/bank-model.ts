@@ -1,6 +1,7 @@
+import type { ItemPrior } from '@umbra/calibration';
 import { information, responseModel, type ItemParameters } from '@umbra/irt';
 import type { Settings } from '@umbra/program';
-import { distributionBlock, type Distribution, type FreeMoments } from './distribution';
+import { distributionBlock, HELD, type Distribution, type FreeMoments } from './distribution';
 import type { Block } from './fit/block';
 import { Likelihood, type LikelihoodPoint } from './fit/likelihood';
 import { maximise, type Limits, type Maximum } from './fit/maximise';
@@ -26,7 +27,6 @@ const LONGEST_STEP = 0.35;
 const MOST_NODES = 401;
 const SAMPLED_TESTS = 300;
 const MOST_GRIDS = 4;
-const FIXED: FreeMoments = { mean: false, sd: false };
 
 /** The items and groups of one calibration, with their estimates so far. */
 export class BankModel {
@@ -37,7 +37,8 @@ export class BankModel {
   parameters: readonly ItemParameters[];
   populations: readonly Distribution[];
   iterations = 0;
-  private readonly usesPriors: boolean;
+  /** The items' priors in the next fit. Null without priors. */
+  priors: readonly ItemPrior[] | null;
 
   constructor(
     { settings, responses, priors, items: all }: CalibrationRequest,
@@ -47,7 +48,7 @@ export class BankModel {
     onPass: () => void,
   ) {
     this.settings = settings;
-    this.usesPriors = priors;
+    this.priors = priors ? items.map(({ prior }) => prior) : null;
     this.parameters = items.map(({ start }) => start);
     this.populations = groups.labels.map(() => ({ ...settings.prior, shape: [] }));
 
@@ -75,13 +76,13 @@ export class BankModel {
 
   /** A block in which all of the item's parameters vary, starting from these values. */
   free(item: number, start: ItemParameters): ItemBlock {
-    return freeItem(start, this.settings, this.usesPriors ? this.items[item].prior : null);
+    return freeItem(start, this.settings, this.priors?.[item] ?? null);
   }
 
-  /** Estimates the items and the groups together, and keeps the estimates. Every group but the first is free. */
+  /** Estimates the items and the groups together, and keeps the estimates. */
   async fit(
     blockOf: (item: number, current: ItemParameters) => ItemBlock,
-    ofFirstGroup: FreeMoments,
+    momentsOf: (group: number) => FreeMoments,
     limits: Limits,
   ): Promise<Fit> {
     const { sample, settings } = this;
@@ -89,11 +90,7 @@ export class BankModel {
     for (let grids = 1; ; grids++) {
       const items = this.parameters.map((current, item) => blockOf(item, current));
       const groups = this.populations.map((current, group) =>
-        distributionBlock(
-          current,
-          settings.prior,
-          group === 0 ? ofFirstGroup : { mean: true, sd: true },
-        ),
+        distributionBlock(current, settings.prior, momentsOf(group)),
       );
       const likelihood = new Likelihood(sample, [...items, ...groups]);
       const maximum = await maximise(likelihood, { ...limits, iterations });
@@ -135,7 +132,7 @@ export class BankModel {
     const { settings } = this;
     return [
       ...this.parameters.map((current, item) => blockOf(item) ?? fixedItem(current, settings)),
-      ...this.populations.map((current) => distributionBlock(current, settings.prior, FIXED)),
+      ...this.populations.map((current) => distributionBlock(current, settings.prior, HELD)),
     ];
   }
 

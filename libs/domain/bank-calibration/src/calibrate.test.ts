@@ -184,6 +184,39 @@ describe('the estimates and their standard errors', () => {
     expect(result.population.sd ** 2).toBeCloseTo((1 + sd ** 2) / 2 + shift ** 2 / 4, 9);
   });
 
+  test('the priors do not squeeze a vertical scale', async () => {
+    const uniform = uniforms(10);
+    // Each grade is 1 SD above the last, and shares 4 of its 16 items with it.
+    const items = plainBank(52, ['2PL'], uniform).map((item, k) => ({
+      ...item,
+      b: [item.b[0] / 2 + (k - 8) / 12],
+    }));
+    const tests = times(4, (grade) =>
+      fixedForm(
+        items,
+        300,
+        uniform,
+        { mean: grade, sd: 1 },
+        times(16, (k) => 12 * grade + k),
+      ),
+    ).flat();
+    const groups = tests.map((_, k) => `grade ${Math.floor(k / 300)}`);
+    const [withPriors, without] = [
+      await calibrate(items, tests, { groups }),
+      await calibrate(items, tests, { groups, priors: false }),
+    ];
+    expect(Math.abs(withPriors.groups[3].mean - without.groups[3].mean)).toBeLessThan(0.05);
+    const [last, lastWithout] = [withPriors, without].map(({ items }) => items.slice(40));
+    expect(
+      Math.abs(
+        mean(last.map(({ parameters }, k) => parameters.b[0] - lastWithout[k].parameters.b[0])),
+      ),
+    ).toBeLessThan(0.08);
+    expect(
+      mean(last.map(({ errors }, k) => errors.b[0] / lastWithout[k].errors.b[0])),
+    ).toBeGreaterThan(0.6);
+  });
+
   test('the scaling constant and the scale of the prior only change the units', async () => {
     const uniform = uniforms(3);
     const items = plainBank(6, ['3PL', 'GR', 'GPC'], uniform);
@@ -483,6 +516,28 @@ describe('a link', () => {
       drifted: false,
       problem: { kind: 'item-family' },
     });
+  });
+
+  test('warns if the pool is not that of the log', async () => {
+    const [bank, other] = times(2, () => plainBank(16, ['2PL'], uniform));
+    const log = fixedForm(bank, 300, uniform);
+    expect((await calibrate(bank, log, { pool: bank })).warnings).toEqual([]);
+    expect((await calibrate(bank, log, { pool: other })).warnings[0]).toMatch(
+      /^The pool as a whole does not fit/,
+    );
+  });
+
+  test('finds no negative slope where the responses cannot show one', async () => {
+    const single = tests.map((test, k) => [test[k % 3]]);
+    expect(problemsOf(await calibrate(items.slice(0, 3), single, { pool: items }))).toEqual({});
+
+    // The one wrong answer to a very easy item is a slip of an able person.
+    const pool = [...items, { ...items[0], id: 'easy', b: [-7] }];
+    const able = tests.findIndex((test) =>
+      test.every(([item, score]) => score === items[item].b.length),
+    );
+    const log = tests.map((test, k) => [...test, [7, Number(k !== able)]]);
+    expect(problemsOf(await calibrate(pool, log, { pool }))).toEqual({});
   });
 
   test('is refused if no one answered an item of the pool', async () => {

@@ -61,12 +61,7 @@ export async function calibrateBank(
     groups: populations.length > 1 ? populations : [],
     anchors: solution.link?.anchors ?? null,
     items: estimates,
-    warnings: [
-      ...groups.warnings,
-      ...ofBooklets,
-      ...solution.warnings,
-      ...warningsOf(solution, estimates, request),
-    ],
+    warnings: [...groups.warnings, ...ofBooklets, ...warningsOf(solution, estimates, request)],
   };
 }
 

@@ -13,6 +13,9 @@ export interface Distribution extends Prior {
 /** Which of its mean and SD a fit estimates. The shape is estimated together with the mean. */
 export type FreeMoments = Readonly<Record<keyof Prior, boolean>>;
 
+export const FREE: FreeMoments = { mean: true, sd: true };
+export const HELD: FreeMoments = { mean: false, sd: false };
+
 /** The centres of the terms and their width, in SDs of the normal part, and the SD of their heights' prior. */
 const SHAPE = { centres: [-2.4, -1.6, -0.8, 0, 0.8, 1.6, 2.4], width: 0.7, sd: 2 };
 /** How far a group may lie from the prior: its mean in SDs, and the log of its SD's ratio. */

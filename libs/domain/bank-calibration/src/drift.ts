@@ -11,7 +11,7 @@ const DISPLACED: OutlierRule = { size: 0.2, errors: 2.58 };
 /** The size is a share of the slope. Chance gives so many errors to 1 item in 2,000. */
 const SLOPE_CHANGED: OutlierRule = { size: 0.35, errors: 3.5 };
 /** With fewer responses, the normal approximation fails. */
-const LEAST_RESPONSES = 20;
+const LEAST_RESPONSES = 30;
 const LIMITS = { iterations: 30, tolerance: 1e-5 };
 const NO_SEARCH = { ...LIMITS, iterations: 0 };
 
@@ -19,6 +19,8 @@ export interface Drift {
   /** By item, on the scale of ability. */
   readonly displacements: ReadonlyMap<number, Displacement>;
   readonly drifted: ReadonlySet<number>;
+  /** The SD of the displacements beyond their errors, in SDs of the prior. */
+  readonly spread: number;
 }
 
 /** Compares each item of the pool with its responses, while all other items keep their estimates. */
@@ -33,11 +35,13 @@ export async function driftOf(model: BankModel, earlier?: Drift): Promise<Drift>
       : null;
   }, LIMITS);
   const { ofLocation, ofSlope } = await changesOf(model, shifted);
+  const displaced = outliersOf(ofLocation, DISPLACED);
   return {
+    spread: displaced.spread,
     displacements: new Map(
       ofLocation.map(({ item, value, se }) => [item, { value: value * sd, se: se * sd }]),
     ),
-    drifted: new Set([...outliersOf(ofLocation, DISPLACED), ...outliersOf(ofSlope, SLOPE_CHANGED)]),
+    drifted: new Set([...displaced.items, ...outliersOf(ofSlope, SLOPE_CHANGED).items]),
   };
 }
 
@@ -68,7 +72,7 @@ async function changesOf(
     const share = Math.min((error * settings.prior.sd) / (ownErrors.get(item) ?? 0), 1);
     const se = Math.hypot(error, (share * statedError) / settings.prior.sd);
     ofLocation.push({ item, value: point.vector[offset], se });
-    if (!MODEL_PARAMETERS[items[item].model].a) return;
+    if (!MODEL_PARAMETERS[items[item].model].a || items[item].unusual < LEAST_RESPONSES) return;
     const [, [covariance, variance]] = inverseOf(scoreProducts);
     const value = covariance * point.gradient[offset] + variance * point.gradient[offset + 1];
     ofSlope.push({ item, value, se: Math.hypot(Math.sqrt(variance), slopeError) });

@@ -10,6 +10,8 @@ export interface FittedItem extends BankItem {
   /** How many responses have each score. */
   readonly counts: readonly number[];
   readonly n: number;
+  /** The responses apart from those with the most common score. With few, no statistic of the item is near normal. */
+  readonly unusual: number;
   /**
    * The category of each score in the fit. A new item's unused scores have none, so that its
    * responses still count towards ability.
@@ -39,6 +41,7 @@ export function fittedItemsOf(
     const used = counts.filter((count) => count > 0);
     if (used.length < (known ? 1 : 2)) return [];
 
+    const n = used.reduce((sum, count) => sum + count);
     const stated = known
       ? { ...typical, b: known.parameters.b }
       : { a: null, b: used.slice(1).map(() => null), c: null };
@@ -47,7 +50,8 @@ export function fittedItemsOf(
       ...item,
       index,
       counts,
-      n: used.reduce((sum, count) => sum + count),
+      n,
+      unusual: n - Math.max(...used),
       categories: counts.map((_, score) =>
         known ? score : counts.slice(0, score).filter((count) => count > 0).length,
       ),

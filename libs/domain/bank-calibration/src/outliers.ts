@@ -22,8 +22,11 @@ const MEDIAN_SQUARE = 0.455;
  * The items whose change stands out. Changes are taken from their median, since drift in one
  * direction pulls the link, and so makes the other items seem to move the other way.
  */
-export function outliersOf(changes: readonly Change[], { size, errors }: OutlierRule): number[] {
-  if (changes.length < 3) return [];
+export function outliersOf(
+  changes: readonly Change[],
+  { size, errors }: OutlierRule,
+): { items: number[]; spread: number } {
+  if (changes.length < 3) return { items: [], spread: 0 };
   const typicalError = median(changes.map(({ se }) => se));
   const precise = changes.filter(({ se }) => se <= 1.5 * typicalError);
   const centre = median(precise.map(({ value }) => value));
@@ -34,7 +37,8 @@ export function outliersOf(changes: readonly Change[], { size, errors }: Outlier
     precise.filter((change) => !isOutlier(change, rough)),
     centre,
   );
-  return changes.filter((change) => isOutlier(change, spread)).map(({ item }) => item);
+  const outliers = changes.filter((change) => isOutlier(change, spread));
+  return { items: outliers.map(({ item }) => item), spread };
 }
 
 /** The SD that the changes have beyond their standard errors, as when a pool states none. It goes by their median. */

@@ -24,17 +24,16 @@ import { FEW_RESPONSES, type BankCalibration } from './result';
 const MOST_SHARE = 0.2;
 const SHORT_TEST = 10;
 
-/** The estimates that go into a pool. A rough one does not replace the value of an item that has not drifted. */
+/** The estimates that go into a pool. A rough one does not replace an old value. */
 export function itemsToWrite(
   request: CalibrationRequest,
   { items }: BankCalibration,
   problems: Problems,
 ): UpdatedItem[] {
   const kept: string[] = [];
-  const written = items.flatMap(({ id, n, parameters, errors, problem, drifted, time }, k) => {
+  const written = items.flatMap(({ id, n, parameters, errors, problem, time }, k) => {
     if (problem || !parameters || !errors) return [];
-    if (!request.items[k].known || drifted || n >= FEW_RESPONSES)
-      return { id, parameters, errors, time };
+    if (!request.items[k].known || n >= FEW_RESPONSES) return { id, parameters, errors, time };
     kept.push(id);
     return [];
   });

@@ -1,13 +1,13 @@
 import { MODEL_PARAMETERS, type ItemParameters } from '@umbra/irt';
-import { counted } from '@umbra/tables';
 import type { BankModel, Fit } from './bank-model';
-import { withShape } from './distribution';
+import { FREE, withShape, type FreeMoments } from './distribution';
 import { driftOf, type Drift } from './drift';
 import { estimatesOf, type Estimate } from './estimates';
 import { fallingItemsOf } from './falling-items';
 import type { Limits } from './fit/maximise';
 import { fixedItem, shiftedItem, type ItemBlock } from './item-blocks';
 import type { Progress } from './progress';
+import { fitScaleFirst } from './scale-first';
 
 /** What the fits of a calibration found. Items go by their index in the model. */
 export interface Solution {
@@ -17,7 +17,6 @@ export interface Solution {
   readonly falling: ReadonlySet<number>;
   /** Only for a link. */
   readonly link?: Drift & { readonly anchors: number };
-  readonly warnings: readonly string[];
 }
 
 const TOLERANCE = 1e-7;
@@ -27,7 +26,6 @@ const BETWEEN_ROUNDS = { ...ROUGH, tolerance: 1e-3 };
 /** A shape must add this much to the log likelihood, for each group. Chance does so under 1 time in 100. */
 const LEAST_GAIN_OF_SHAPE = 9;
 const MOST_ROUNDS = 6;
-const FEW_ANCHORS = 5;
 
 /** Calibrates on a new scale, on which the reference group has the mean and SD of the program's prior. */
 export async function solveFreely(
@@ -37,7 +35,8 @@ export async function solveFreely(
 ): Promise<Solution> {
   const { items, settings } = model;
   // An item without a slope fixes the unit, so the variance is estimated.
-  const moments = { mean: false, sd: items.some((item) => !MODEL_PARAMETERS[item.model].a) };
+  const ofReference = { mean: false, sd: items.some((item) => !MODEL_PARAMETERS[item.model].a) };
+  const moments = (group: number): FreeMoments => (group === 0 ? ofReference : FREE);
   const free = (item: number, current: ItemParameters): ItemBlock => model.free(item, current);
 
   // In an adaptive log every item is right about half the time. Slopes that were free from the
@@ -47,14 +46,16 @@ export async function solveFreely(
   progress.until(0.35);
   await model.fit(free, moments, { ...ROUGH, iterations: Math.min(ROUGH.iterations, iterations) });
   progress.until(0.7);
-  const fit = await model.fit(free, moments, { iterations, tolerance: TOLERANCE });
+  const limits = { iterations, tolerance: TOLERANCE };
+  const fit = await (model.populations.length > 1
+    ? fitScaleFirst(model, free, moments, limits)
+    : model.fit(free, moments, limits));
   progress.until(0.95);
   return {
     logLikelihood: fit.point.logLikelihood,
     converged: fit.converged,
     estimates: await estimatesOf(fit),
-    falling: await fallingItemsOf(model),
-    warnings: [],
+    falling: (await fallingItemsOf(model)).falling,
   };
 }
 
@@ -71,27 +72,26 @@ export async function solveLinked(
   const known = items.flatMap((item, k) => (item.known ? k : []));
   const isEstimable = (item: number): boolean =>
     !items[item].known || (!items[item].known.isFamily && !items[item].counts.includes(0));
+  const blocksWithout =
+    (drifted: ReadonlySet<number>) =>
+    (item: number, current: ItemParameters): ItemBlock => {
+      const { start } = items[item];
+      if (items[item].known && !drifted.has(item)) return fixedItem(start, settings);
+      if (isEstimable(item)) return model.free(item, current);
+      return shiftedItem(start, settings, [(current.b[0] - start.b[0]) / settings.prior.sd]);
+    };
   const fitWithout = (drifted: ReadonlySet<number>, limits: Limits): Promise<Fit> =>
-    model.fit(
-      (item, current) => {
-        const { start } = items[item];
-        if (items[item].known && !drifted.has(item)) return fixedItem(start, settings);
-        if (isEstimable(item)) return model.free(item, current);
-        return shiftedItem(start, settings, [(current.b[0] - start.b[0]) / settings.prior.sd]);
-      },
-      { mean: true, sd: true },
-      limits,
-    );
+    model.fit(blocksWithout(drifted), () => FREE, limits);
 
   progress.until(0.1);
   let drifted: ReadonlySet<number> = new Set();
   await fitPopulations(model, () => fitWithout(drifted, BETWEEN_ROUNDS));
-  const falling = await fallingItemsOf(model);
+  const { falling, clearlyFalling } = await fallingItemsOf(model);
   let drift: Drift | undefined;
   for (let round = 1; ; round++) {
     progress.until(0.65 - 0.55 * 0.6 ** round);
     drift = await driftOf(model, drift);
-    const found = new Set([...drift.drifted, ...known.filter((item) => falling.has(item))]);
+    const found = new Set([...drift.drifted, ...known.filter((item) => clearlyFalling.has(item))]);
     const isSettled = found.size === drifted.size && [...found].every((item) => drifted.has(item));
     if (isSettled || found.size === known.length) break;
     drifted = found;
@@ -101,7 +101,9 @@ export async function solveLinked(
 
   progress.until(0.75);
   const limits = { iterations, tolerance: TOLERANCE };
-  const fit = await fitWithout(drifted, limits);
+  const fit = await (known.length < items.length
+    ? fitScaleFirst(model, blocksWithout(drifted), () => FREE, limits)
+    : fitWithout(drifted, limits));
   const ofFree = await estimatesOf(fit);
   progress.until(0.95);
   const separately = await model.fitSeparately(
@@ -117,13 +119,7 @@ export async function solveLinked(
     converged: fit.converged && separately.converged,
     estimates: new Map([...ofFree, ...(await estimatesOf(separately))]),
     falling,
-    link: { displacements: drift.displacements, drifted, anchors },
-    warnings:
-      anchors < FEW_ANCHORS
-        ? [
-            `The link rests on ${counted(anchors, 'item')} of the pool. With so few, drift is hard to tell from a change in the population.`,
-          ]
-        : [],
+    link: { ...drift, drifted, anchors },
   };
 }
 

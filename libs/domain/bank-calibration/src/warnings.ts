@@ -11,6 +11,10 @@ const FLAT_SLOPE = 0.2;
 
 /** With a larger share of items that have not settled, the scale itself is in doubt. */
 const MOST_UNSETTLED = 0.1;
+const MOST_FALLING = 0.25;
+const FEW_ANCHORS = 5;
+/** Beyond this share of drifted items, or this spread of the others in SDs of the prior, a link is in doubt. */
+const MOST_DRIFT = { share: 1 / 3, spread: 0.25 };
 
 function unsettledOf(items: readonly ItemEstimate[]): number {
   return items.filter(({ problem }) => problem?.kind === 'not-converged').length;
@@ -28,12 +32,13 @@ export function checkConvergence({ estimates }: Solution, items: readonly ItemEs
 
 /** Sentences on a fit that did not converge, and on estimates that can be used but need care. */
 export function warningsOf(
-  { converged }: Solution,
+  { converged, link, estimates }: Solution,
   items: readonly ItemEstimate[],
   { settings }: CalibrationRequest,
 ): string[] {
   const usable = items.filter(({ problem }) => !problem);
   const list = (some: readonly ItemEstimate[]): string => abbreviatedList(some.map(({ id }) => id));
+  const falling = items.filter(({ problem }) => problem?.kind === 'negative-slope');
   const rough = usable.filter(({ n }) => n < FEW_RESPONSES);
   const flat = usable.filter(
     ({ model, parameters }) =>
@@ -47,6 +52,10 @@ export function warningsOf(
   );
   return [
     !converged && notConverged(items),
+    ...(link ? linkWarningsOf(link) : []),
+    !link &&
+      falling.length > MOST_FALLING * estimates.size &&
+      'So many items have a negative slope that the scale may run the wrong way. Score every item so that higher means more of what is measured.',
     rough.length > 0 &&
       `${counted(rough.length, 'item has', 'items have')} under ${FEW_RESPONSES} responses, and so only a rough estimate: ${list(rough)}.`,
     flat.length > 0 &&
@@ -54,4 +63,20 @@ export function warningsOf(
     atBound.length > 0 &&
       `An asymptote is at its bound of 0 or 1, where its standard error means little, in ${counted(atBound.length, 'item')}: ${list(atBound)}.`,
   ].filter((warning) => warning !== false);
+}
+
+function linkWarningsOf({
+  anchors,
+  drifted,
+  spread,
+}: NonNullable<Solution['link']>): (string | false)[] {
+  const isFarOff =
+    spread > MOST_DRIFT.spread ||
+    drifted.size > Math.max(MOST_DRIFT.share * (anchors + drifted.size), 2);
+  return [
+    anchors < FEW_ANCHORS &&
+      `The link rests on ${counted(anchors, 'item')} of the pool. With so few, drift is hard to tell from a change in the population.`,
+    isFarOff &&
+      'The pool as a whole does not fit these responses, so the link and the list of drifted items are in doubt. Check that it is the right pool, with the right scaling, and that the scores run the right way.',
+  ];
 }

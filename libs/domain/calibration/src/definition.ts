@@ -96,7 +96,7 @@ export function withoutStartingValues(item: FieldTestItem): FieldTestItem {
 }
 
 /** Where the values of b start and end in the vector. The asymptotes follow them. */
-function rangeOfB({ model, mean }: ItemPrior): [start: number, end: number] {
+export function rangeOfB({ model, mean }: ItemPrior): [start: number, end: number] {
   return [Number(MODEL_PARAMETERS[model].a), mean.length - asymptotesOf(model).length];
 }
 

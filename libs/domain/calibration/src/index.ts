@@ -5,6 +5,7 @@ export {
   parseStoredDefinition,
   drawFromPrior,
   parametersOf,
+  rangeOfB,
   stepsOf,
   vectorOf,
   withoutStartingValues,

@@ -42,6 +42,17 @@ export function stepsOfItems(
     return null;
   }
 
+  const overlong =
+    ceiling === MOST_STEPS &&
+    items.find(({ seen }) => seen?.numbers(coding).has(MAX_CATEGORIES + coding.lowest));
+  if (overlong) {
+    problems.error(
+      { file, column: overlong.seen?.column },
+      `Item "${overlong.id}" has more than ${MAX_CATEGORIES} scores, which is the limit. Join neighbouring scores first.`,
+    );
+    return null;
+  }
+
   const real = scores.map((own) => realScores(own, ceiling, coding));
   const polytomous = items.flatMap((item, k) =>
     item.steps === null && item.mostSteps === 1 && isPolytomous(real[k]) ? [k] : [],
