@@ -70,7 +70,7 @@ export function warnOfProblems(
   }
   summarise(
     faulty.filter(isRare),
-    (count) => `There are no responses, or too few for an estimate, to ${count}`,
+    (count) => `No responses count, or too few for an estimate, for ${count}`,
   );
 }
 

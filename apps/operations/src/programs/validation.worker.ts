@@ -96,7 +96,18 @@ export default async function validate({
   }
   const reading = program?.reading ?? null;
   const unusedFiles = uploaded.filter((file) => !sent.includes(file)).map(({ name }) => name);
-  const found = { problems: problems.all, unusedFiles, reading };
+  // Umbra has rewritten the pool of such a version, so a warning on its header is not for the user.
+  const isOnOwnHeader = ({ severity, file, row }: Problem): boolean =>
+    !!change &&
+    'updated' in change &&
+    severity === 'warning' &&
+    file === 'itempool.csv' &&
+    row === 1;
+  const found = {
+    problems: problems.all.filter((problem) => !isOnOwnHeader(problem)),
+    unusedFiles,
+    reading,
+  };
   if (!program || problems.errors > 0) return { ...found, content: null };
 
   const { itemIds, items, blueprint, settings, fieldTest, times, errors } = program;

@@ -3,6 +3,7 @@ import { information, responseModel, type ItemParameters } from '@umbra/irt';
 import type { Settings } from '@umbra/program';
 import { distributionBlock, HELD, type Distribution, type FreeMoments } from './distribution';
 import type { Block } from './fit/block';
+import type { Matrix } from './fit/information';
 import { Likelihood, type LikelihoodPoint } from './fit/likelihood';
 import { maximise, type Limits, type Maximum } from './fit/maximise';
 import { Sample, sharedInt32Array, type Grid, type PassRunner } from './fit/sample';
@@ -16,6 +17,8 @@ export interface Fit extends Maximum<LikelihoodPoint> {
   readonly likelihood: Likelihood;
   /** Each item's parameters at the maximum. */
   readonly parameters: readonly ItemParameters[];
+  /** The shared parts of the free blocks' covariances, if another fit set the scale. */
+  readonly sharedErrors?: readonly Matrix[];
 }
 
 /** The grid covers each group to this many SDs. */

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { MODELS, ResponseMatrixBuilder } from '@umbra/irt';
+import { MODELS, ResponseMatrixBuilder, withdrawn } from '@umbra/irt';
 import { overridesFrom, readSettings } from '@umbra/program';
 import { Problems } from '@umbra/tables';
 import {
@@ -212,9 +212,10 @@ describe('the estimates and their standard errors', () => {
         mean(last.map(({ parameters }, k) => parameters.b[0] - lastWithout[k].parameters.b[0])),
       ),
     ).toBeLessThan(0.08);
-    expect(
-      mean(last.map(({ errors }, k) => errors.b[0] / lastWithout[k].errors.b[0])),
-    ).toBeGreaterThan(0.6);
+    expect(mean(last.map(({ errors }, k) => errors.b[0] / lastWithout[k].errors.b[0]))).toBeCloseTo(
+      1,
+      0.7,
+    );
   });
 
   test('the scaling constant and the scale of the prior only change the units', async () => {
@@ -383,6 +384,21 @@ describe('what has no estimate', () => {
     });
   });
 
+  test('a repeated item and a stray score are pointed out', async () => {
+    const log = changed((item, _, test) => (item === 1 ? test[0][1] : undefined));
+    log[0] = log[0].with(2, [2, 2]);
+    const { warnings } = await calibrate(items.with(2, { ...items[3], id: 'Q3', b: [0, 0] }), [
+      ...log,
+      ...log,
+    ]);
+    expect(warnings).toEqual(
+      expect.arrayContaining([
+        expect.stringMatching(/^The slopes of Q1, Q2 are so steep/),
+        expect.stringMatching(/^Under 3 responses .* of Q3\./),
+      ]),
+    );
+  });
+
   test('without priors, two items do not determine their slopes', async () => {
     const result = await calibrate(
       items.slice(0, 2),
@@ -516,6 +532,33 @@ describe('a link', () => {
       drifted: false,
       problem: { kind: 'item-family' },
     });
+  });
+
+  test('withdrawn responses say nothing of their item, and still allow for the choice of the later ones', async () => {
+    const uniform = uniforms(11);
+    const pool = plainBank(20, ['2PL'], uniform).map((item) => ({ ...item, a: 1.8 }));
+    const take = plainAdaptiveTests({ pool }, { length: 6, maxRate: 1 }, uniform);
+    const log = times(3000, () => take(plainNormal(uniform)));
+    const openers = new Set(log.slice(0, 8).map(([[item]]) => item));
+    const meanSlope = async (tests) => {
+      const { items } = await calibrate(pool, tests, { pool });
+      expect(items).toHaveLength(20);
+      const common = items.filter(({ n }, item) => n > 200 && !openers.has(item));
+      return {
+        slope: mean(common.map(({ parameters }) => parameters.a)),
+        unused: items.filter(({ n }) => n === 0).length,
+      };
+    };
+    const marked = await meanSlope(
+      log.map((test) =>
+        test.map(([item, score]) => [openers.has(item) ? withdrawn(item) : item, score]),
+      ),
+    );
+    const deleted = await meanSlope(log.map((test) => test.filter(([item]) => !openers.has(item))));
+    expect(marked.unused).toBe(deleted.unused);
+    const { slope } = await meanSlope(log);
+    expect(Math.abs(marked.slope - slope)).toBeLessThan(0.06);
+    expect(deleted.slope).toBeLessThan(slope - 0.25);
   });
 
   test('warns if the pool is not that of the log', async () => {

@@ -11,7 +11,8 @@ import { Progress } from './progress';
 import type { CalibrationRequest } from './request';
 import { CalibrationError, type BankCalibration, type ItemEstimate } from './result';
 import { solveFreely, solveLinked, type Solution } from './solutions';
-import { checkConvergence, warningsOf } from './warnings';
+import { checkConvergence, itemWarningsOf, warningsOf } from './warnings';
+import { withItemsForWithdrawn } from './withdrawn-items';
 
 export interface CalibrationOptions {
   /** It is told the share that is done, which only grows. */
@@ -24,9 +25,10 @@ export const MAX_ITERATIONS = 1000;
 
 /** Estimates a bank's items by marginal maximum likelihood. Throws a `CalibrationError` if none can be. */
 export async function calibrateBank(
-  request: CalibrationRequest,
+  stated: CalibrationRequest,
   { onProgress, runner }: CalibrationOptions = {},
 ): Promise<BankCalibration> {
+  const request = withItemsForWithdrawn(stated);
   const { maxIterations = MAX_ITERATIONS } = request;
   const progress = new Progress(onProgress);
   const counts = scoreCountsOf(request);
@@ -45,7 +47,7 @@ export async function calibrateBank(
   const model = new BankModel(request, items, groups, runner, progress.pass);
   const ofBooklets = checkBooklets(model);
   const solution = await (isLinked ? solveLinked : solveFreely)(model, maxIterations, progress);
-  const estimates = itemEstimatesOf(request, counts, model, solution);
+  const estimates = itemEstimatesOf(request, counts, model, solution).slice(0, stated.items.length);
   checkConvergence(solution, estimates);
   const populations = model.populations.map((distribution, group) => ({
     label: groups.labels[group],
@@ -61,7 +63,12 @@ export async function calibrateBank(
     groups: populations.length > 1 ? populations : [],
     anchors: solution.link?.anchors ?? null,
     items: estimates,
-    warnings: [...groups.warnings, ...ofBooklets, ...warningsOf(solution, estimates, request)],
+    warnings: [
+      ...groups.warnings,
+      ...ofBooklets,
+      ...warningsOf(solution, estimates, request),
+      ...itemWarningsOf(model, solution, stated.items.length),
+    ],
   };
 }
 

@@ -1,7 +1,7 @@
 import { asymptotesOf, MODEL_PARAMETERS, type ItemParameters } from '@umbra/irt';
 import type { Fit } from './bank-model';
 import { moved, type Block } from './fit/block';
-import { covariancesOf } from './fit/information';
+import { covariancesOf } from './fit/covariances';
 
 /** What one fit says of an item whose parameters all varied in it. */
 export interface Estimate {
@@ -20,12 +20,13 @@ const MOST_MOVEMENT = 0.02;
 /** The estimates of the fit's free items, by their index. */
 export async function estimatesOf(fit: Fit): Promise<Map<number, Estimate>> {
   const { likelihood, point, parameters, converged, nextStep } = fit;
-  const covariances = await covariancesOf(likelihood, point.vector);
+  const covariances = await covariancesOf(likelihood, point.vector, fit.sharedErrors);
   const estimates = new Map<number, Estimate>();
   likelihood.free.forEach((place, k) => {
     const item = parameters.at(place.index);
     if (!item) return;
-    const covariance = covariances[k];
+    const { own, shared } = covariances[k];
+    const covariance = own.map((row, i) => row.map((value, j) => value + shared[i][j]));
     const errors = covariance.map((row, i) => Math.sqrt(row[i]));
     const vector = likelihood.partOf(point.vector, place);
     estimates.set(place.index, {

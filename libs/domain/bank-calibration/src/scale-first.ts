@@ -1,6 +1,7 @@
 import { rangeOfB, type ItemPrior } from '@umbra/calibration';
 import type { BankModel, Fit } from './bank-model';
 import { HELD } from './distribution';
+import { covariancesOf } from './fit/covariances';
 
 /** The priors of ln a and b are this many times as wide while the groups are estimated. */
 const WIDENING = { a: 8, b: 30 };
@@ -18,20 +19,16 @@ export async function fitScaleFirst(
   if (!priors) return model.fit(blockOf, momentsOf, limits);
 
   model.priors = priors.map(widened);
-  const wide = await model.fit(blockOf, momentsOf, {
-    ...limits,
-    tolerance: 100 * limits.tolerance,
-  });
+  const wide = await model.fit(blockOf, momentsOf, limits);
   const means = takersMeansOf(model);
   model.priors = priors.map((prior, item) =>
     items[item].known ? prior : moved(prior, means[item] - settings.prior.mean),
   );
   if (!wide.converged) return wide;
 
+  const covariances = await covariancesOf(wide.likelihood, wide.point.vector);
   const fit = await model.fit(blockOf, () => HELD, limits);
-  // The standard errors must still include those of the groups.
-  const { likelihood, point } = await model.fit(blockOf, momentsOf, { ...limits, iterations: 0 });
-  return { ...fit, likelihood, point };
+  return { ...fit, sharedErrors: covariances.map(({ shared }) => shared) };
 }
 
 function widened(prior: ItemPrior): ItemPrior {

@@ -1,5 +1,6 @@
 import { asymptotesOf, MODEL_PARAMETERS } from '@umbra/irt';
 import { abbreviatedList, counted } from '@umbra/tables';
+import type { BankModel } from './bank-model';
 import type { CalibrationRequest } from './request';
 import { CalibrationError, FEW_RESPONSES, type ItemEstimate } from './result';
 import type { Solution } from './solutions';
@@ -12,6 +13,9 @@ const FLAT_SLOPE = 0.2;
 /** With a larger share of items that have not settled, the scale itself is in doubt. */
 const MOST_UNSETTLED = 0.1;
 const MOST_FALLING = 0.25;
+const STEEP_SLOPE = 6;
+/** A category with fewer responses, of an item that has many, may be a typing error. */
+const RARE_CATEGORY = 3;
 const FEW_ANCHORS = 5;
 /** Beyond this share of drifted items, or this spread of the others in SDs of the prior, a link is in doubt. */
 const MOST_DRIFT = { share: 1 / 3, spread: 0.25 };
@@ -79,4 +83,33 @@ function linkWarningsOf({
     isFarOff &&
       'The pool as a whole does not fit these responses, so the link and the list of drifted items are in doubt. Check that it is the right pool, with the right scaling, and that the scores run the right way.',
   ];
+}
+
+/** Sentences on signs of a fault in the log, among the request's first `count` items. */
+export function itemWarningsOf(
+  { items, settings }: BankModel,
+  { estimates }: Solution,
+  count: number,
+): string[] {
+  const idsOf = (holds: (item: number) => boolean): string[] =>
+    items.flatMap(({ id, index, n }, item) =>
+      index < count && n >= FEW_RESPONSES && holds(item) ? id : [],
+    );
+  const steep = idsOf(
+    (item) =>
+      (estimates.get(item)?.parameters.a ?? 0) * settings.scaling * settings.prior.sd >
+        STEEP_SLOPE && MODEL_PARAMETERS[items[item].model].a,
+  );
+  const rare = idsOf((item) => {
+    const { known, counts } = items[item];
+    return (
+      !known && counts.length > 2 && !counts.includes(0) && Math.min(...counts) < RARE_CATEGORY
+    );
+  });
+  return [
+    steep.length > 1 &&
+      `The slopes of ${abbreviatedList(steep)} are so steep that one may repeat another, or follow from it. They would then bias all other estimates: keep one of them, and calibrate again.`,
+    rare.length > 0 &&
+      `Under ${RARE_CATEGORY} responses have one of the scores of ${abbreviatedList(rare)}. Check that they are no typing errors, since they decide an item's categories.`,
+  ].filter((warning) => warning !== false);
 }

@@ -36,7 +36,7 @@ export {
 export { posteriorOf, type Posterior } from './posterior';
 export { quadratureOf, type Quadrature } from './quadrature';
 export type { Prior, Response } from './response';
-export { ResponseMatrixBuilder, type ResponseMatrix } from './response-matrix';
+export { ResponseMatrixBuilder, withdrawn, type ResponseMatrix } from './response-matrix';
 export {
   curveErrorOf,
   variationOf,

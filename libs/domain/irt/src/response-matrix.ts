@@ -5,12 +5,20 @@
 export interface ResponseMatrix {
   /** Test `t` has the responses from `starts[t]` up to `starts[t + 1]`. */
   readonly starts: Int32Array;
-  /** Each response's item, as an index into the caller's list of items. */
+  /** Each response's item, as an index into the caller's list of items, or `withdrawn` of that. */
   readonly items: Int32Array;
   /** They count from 0. */
   readonly scores: Uint8Array;
   /** 0 where no time was recorded. */
   readonly seconds: Float32Array;
+}
+
+/**
+ * Marks a response as withdrawn: a correction has ruled that it says nothing of its item. It is kept
+ * as it was recorded, because it decided which items came next. Marking it twice gives the index again.
+ */
+export function withdrawn(item: number): number {
+  return -1 - item;
 }
 
 /** Builds a `ResponseMatrix`, one test after another. */

@@ -1,14 +1,13 @@
 import { cholesky } from '@umbra/calibration';
-import { seededRandom } from '@umbra/random';
 import { curvatureOf, differentiate } from './block';
 import type { Likelihood } from './likelihood';
 import { sharedInt32Array } from './sample';
-import { addScaled, dot, solveFactored, zeroMatrix } from './vectors';
+import { solveFactored, zeroMatrix } from './vectors';
 
-type Matrix = number[][];
+export type Matrix = number[][];
 
 /** A parameter that the data do not determine gets a standard error of 100, and so spoils no other's. */
-const RIDGE = 1e-4;
+export const RIDGE = 1e-4;
 
 /** What the observed information of Louis (1982) holds for one free block, while the others are fixed. */
 export interface BlockInformation {
@@ -61,7 +60,7 @@ export async function blockInformationOf(
 }
 
 /** A symmetric matrix. `valueAt` is asked for the lower triangle. */
-function matrixOf(size: number, valueAt: (i: number, j: number) => number): Matrix {
+export function matrixOf(size: number, valueAt: (i: number, j: number) => number): Matrix {
   const matrix = zeroMatrix(size);
   for (let i = 0; i < size; i++)
     for (let j = 0; j <= i; j++) matrix[i][j] = matrix[j][i] = valueAt(i, j);
@@ -103,131 +102,4 @@ export function inverseOf(matrix: Matrix): Matrix {
     solveFactored(lower, column);
     return [...column];
   });
-}
-
-/** The search ends when this many directions in a row add under `SMALL_GAIN` to every variance. */
-const QUIET_DIRECTIONS = 4;
-const SMALL_GAIN = 0.01;
-/** A parameter with a larger variance is too vague for the search to wait for. */
-const VAGUE = 1;
-const MOST_DIRECTIONS = 150;
-
-/**
- * The diagonal blocks of the inverse of the whole observed information I, which is never formed.
- *
- * Let I = D - M, where D holds the diagonal blocks. The blocks of the inverse are those of
- * inv(D) + inv(D) M inv(I) M inv(D), and inv(I) is the sum of p p' / (p' I p) over conjugate
- * directions p. Items depend on each other mainly through the scale that they share, so the first
- * few directions of the Lanczos sequence give nearly all of that sum. Each costs one pass.
- */
-export async function covariancesOf(
-  likelihood: Likelihood,
-  vector: Float64Array,
-): Promise<Matrix[]> {
-  const { free } = likelihood;
-  const blocks = await blockInformationOf(likelihood, vector);
-  const covariances = blocks.map(({ observed }) => inverseOf(observed));
-  if (likelihood.held || free.length < 2) return covariances;
-
-  const factors = blocks.map(({ observed }) => cholesky(observed));
-  const solve = (values: Float64Array): Float64Array => {
-    free.forEach(({ offset }, k) => solveFactored(factors[k], values, offset));
-    return values;
-  };
-  const diagonal = factors.map((lower) =>
-    matrixOf(lower.length, (i, j) => lower[i].reduce((sum, l, k) => sum + l * lower[j][k], 0)),
-  );
-  const random = seededRandom('standard errors');
-  const randomDirection = (): Float64Array =>
-    solve(
-      Float64Array.from(
-        diagonal.flatMap((matrix) => matrix.map((row, i) => Math.sqrt(row[i]) * (random() - 0.5))),
-      ),
-    );
-
-  // A small model is solved exactly.
-  const isSmall = vector.length <= 30;
-  const earlier: { direction: Float64Array; product: Float64Array }[] = [];
-  let direction = randomDirection();
-  for (let quiet = 0; earlier.length < Math.min(vector.length, MOST_DIRECTIONS);) {
-    if (!conjugate(direction, earlier)) conjugate((direction = randomDirection()), earlier);
-    const coupling = await offDiagonalProduct(likelihood, blocks, direction);
-    const product = multiplyBlocks(likelihood, diagonal, direction);
-    const own = dot(direction, product);
-    const curvature = Math.max(own - dot(direction, coupling), RIDGE * dot(direction, direction));
-    const scale = 1 / Math.sqrt(curvature);
-    earlier.push({
-      direction: direction.map((value) => value * scale),
-      product: addScaled(product, -1, coupling).map((value) => value * scale),
-    });
-
-    const next = solve(coupling).map((value) => value * scale);
-    let gain = 0;
-    free.forEach(({ offset, size }, k) => {
-      for (let i = 0; i < size; i++) {
-        if (covariances[k][i][i] < VAGUE)
-          gain = Math.max(gain, next[offset + i] ** 2 / covariances[k][i][i]);
-        for (let j = 0; j < size; j++) covariances[k][i][j] += next[offset + i] * next[offset + j];
-      }
-    });
-    quiet = gain < SMALL_GAIN ? quiet + 1 : 0;
-    if (quiet >= QUIET_DIRECTIONS && !isSmall) break;
-    direction = next;
-  }
-  return covariances;
-}
-
-/** Makes the direction conjugate to the earlier ones, in place. False if nothing is left of it. */
-function conjugate(
-  direction: Float64Array,
-  earlier: readonly { direction: Float64Array; product: Float64Array }[],
-): boolean {
-  const before = dot(direction, direction);
-  // The second round removes what rounding left of the first.
-  for (const other of [...earlier, ...earlier])
-    addScaled(direction, -dot(direction, other.product), other.direction);
-  return dot(direction, direction) > 1e-16 * before;
-}
-
-function multiplyBlocks(
-  { free }: Likelihood,
-  matrices: readonly Matrix[],
-  vector: Float64Array,
-): Float64Array {
-  const product = new Float64Array(vector.length);
-  free.forEach(({ offset, size }, k) => {
-    for (let i = 0; i < size; i++)
-      for (let j = 0; j < size; j++) product[offset + i] += matrices[k][i][j] * vector[offset + j];
-  });
-  return product;
-}
-
-/** M times the direction: the missing information's product, less that of its diagonal blocks. */
-async function offDiagonalProduct(
-  likelihood: Likelihood,
-  blocks: readonly BlockInformation[],
-  direction: Float64Array,
-): Promise<Float64Array> {
-  const { sample, free, curves } = likelihood;
-  const input = sample.buffer('input').fill(0);
-  const slopesOf = (k: number, parameter: number): Float64Array => {
-    const cells = blocks[k].slopes.length / free[k].size;
-    return blocks[k].slopes.subarray(parameter * cells, (parameter + 1) * cells);
-  };
-  free.forEach((place, k) => {
-    for (let i = 0; i < place.size; i++)
-      addScaled(likelihood.rowsOf(input, place), direction[place.offset + i], slopesOf(k, i));
-  });
-  const { output } = await sample.pass('countChanges', curves, { input });
-  const product = new Float64Array(direction.length);
-  free.forEach((place, k) => {
-    const { offset, size } = place;
-    const { slopeProducts, scoreProducts } = blocks[k];
-    for (let i = 0; i < size; i++) {
-      product[offset + i] = dot(likelihood.rowsOf(output, place), slopesOf(k, i));
-      for (let j = 0; j < size; j++)
-        product[offset + i] -= (slopeProducts[i][j] - scoreProducts[i][j]) * direction[offset + j];
-    }
-  });
-  return product;
 }

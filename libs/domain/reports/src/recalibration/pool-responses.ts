@@ -1,4 +1,9 @@
-import { ResponseMatrixBuilder, type ItemParameters, type ResponseMatrix } from '@umbra/irt';
+import {
+  ResponseMatrixBuilder,
+  withdrawn,
+  type ItemParameters,
+  type ResponseMatrix,
+} from '@umbra/irt';
 import type { Program } from '@umbra/program';
 import { modelScoreOf, type TakenTest } from '@umbra/scoring';
 import { PoolMapping } from './pool-mapping';
@@ -30,12 +35,14 @@ export async function readPoolResponses(
     const { program } = test.version;
     const numbers = mapping.of(program);
     let count = 0;
+    const withdrawnScores: [item: number, score: number][] = [];
     for (const { role, item: own, score: recorded, correction } of test.responses) {
       const item = role === 'operational' ? numbers[own] : null;
       if (item === null || recorded === null) continue;
       const score = modelScoreOf(recorded, correction);
       if (score === null) {
         corrected.add(item);
+        withdrawnScores.push([item, recorded]);
         continue;
       }
       builder.add(item, score);
@@ -47,6 +54,7 @@ export async function readPoolResponses(
       withoutResponses++;
       continue;
     }
+    for (const [item, score] of withdrawnScores) builder.add(withdrawn(item), score);
     builder.endTest();
     groups.push(labelOf(test, groupVariables));
   }

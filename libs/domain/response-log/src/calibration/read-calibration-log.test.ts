@@ -1,3 +1,4 @@
+import { withdrawn } from '@umbra/irt';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { settingsOf } from '@umbra/program';
@@ -20,7 +21,8 @@ async function read(text, { log = {}, lowestScore = 0, ...options } = {}) {
   if (!found) return outcome;
   const { starts, items, scores, seconds } = found.responses;
   const answers = [...items].map(
-    (item, k) => `${found.items[item].id}=${scores[k]}${seconds[k] ? `@${seconds[k]}` : ''}`,
+    (item, k) =>
+      `${item < 0 ? `(${found.items[withdrawn(item)].id})` : found.items[item].id}=${scores[k]}${seconds[k] ? `@${seconds[k]}` : ''}`,
   );
   return {
     ...outcome,
@@ -202,7 +204,7 @@ test('an export gives the responses that the items’ parameters describe', asyn
     ].join('|'),
   );
   expect(log).toMatchObject({
-    tests: 'Q1=1@20 F1=0 Q3=2@15; Q1=0@25',
+    tests: 'Q1=1@20 F1=0 Q3=2@15 (Q4)=0@15 (Q5)=1@15; Q1=0@25',
     groups: new Map([['land', ['NL', null]]]),
     warnings: [
       'Left out: 1 invalidated test, and 1 test that is still active.',

@@ -1,4 +1,4 @@
-import type { ResponseMatrix } from '@umbra/irt';
+import { withdrawn, type ResponseMatrix } from '@umbra/irt';
 import { modelScoreOf } from '@umbra/scoring';
 import { counted, type Problems } from '@umbra/tables';
 import { PENDING, type LogContent, type TestRows } from '../log-content';
@@ -19,26 +19,28 @@ export function usableResponsesOf(
   const tests: number[] = [];
   let [count, corrected] = [0, 0];
   for (const { number } of endedValidTests(file, content.tests, problems)) {
+    let counts = false;
     for (const k of logged.of(number)) {
       if (logged.scores[k] >= PENDING) continue;
       const correction = corrections.size > 0 ? corrections.get(k) : undefined;
       const score = modelScoreOf(logged.scores[k], correction);
-      if (score === null) {
-        corrected++;
-        continue;
-      }
-      items[count] = logged.items[k];
-      scores[count] = score;
+      if (score === null) corrected++;
+      else counts = true;
+      items[count] = score === null ? withdrawn(logged.items[k]) : logged.items[k];
+      scores[count] = score ?? logged.scores[k];
       seconds[count++] = logged.seconds[k];
     }
-    if (count === starts[tests.length]) continue;
+    if (!counts) {
+      count = starts[tests.length];
+      continue;
+    }
     starts.push(count);
     tests.push(number);
   }
   if (corrected > 0)
     problems.warning(
       { file },
-      `Left out, because of a correction that does more than exchange scores: ${counted(corrected, 'response')}.`,
+      `Left out of their items' estimates, because of a correction that does more than exchange scores: ${counted(corrected, 'response')}.`,
     );
   const responses = {
     starts: Int32Array.from(starts),
