@@ -104,6 +104,7 @@ export function printCalibration(result: CalibrationResult, out: string | undefi
       .slice(0, MOST_ROWS)
       .map((group) => [`  ${group.label ?? '(no label)'}`, describe(group)]),
     ['Items', `${items.filter(({ problem }) => !problem).length} estimated, of ${items.length}`],
+    ...modelRowsOf(items),
     ...(anchors === null
       ? []
       : [['Link', `${counted(anchors, 'anchor')}, ${drifted.length} drifted`]]),
@@ -124,6 +125,16 @@ export function printCalibration(result: CalibrationResult, out: string | undefi
           `  umbra check ${out}`,
         ]),
   );
+}
+
+/** In a mix, a column that is no item, such as a subtotal, stands out by its model. */
+function modelRowsOf(items: readonly CalibratedItem[]): string[][] {
+  const models = [...new Set(items.map(({ model }) => model))];
+  const idsOf = (model: string): string[] =>
+    items.flatMap((item) => (item.model === model ? item.id : []));
+  return models.length > 1
+    ? models.map((model) => [`  ${model}`, abbreviatedList(idsOf(model), 6)])
+    : [];
 }
 
 function printItems(items: readonly CalibratedItem[], isLinked: boolean, title: string): void {

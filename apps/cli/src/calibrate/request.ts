@@ -69,6 +69,11 @@ export async function readRequest(
       { file: path },
       `The pool lacks ${counted(added.length, 'item')} of the log, which will be new in it: ${abbreviatedList(added)}.`,
     );
+  if (program && model !== undefined && items.every(({ known }) => known))
+    problems.warning(
+      { file: '--model' },
+      'It has no effect, since the linked pool gives every item its model.',
+    );
   warnOfShortScales(
     items.filter((_, k) => (choice.listed.at(k)?.steps ?? null) === null),
     { path, lowestScore: settings.lowestScore },
