@@ -140,7 +140,7 @@ test('the dry run gives the effect of just the chosen items, on the same tests',
   const changes = after.map((theta, k) => theta - before[k]);
   const mean = (values) =>
     expect.closeTo(values.reduce((sum, one) => sum + one, 0) / values.length, 4);
-  const passes = (theta) => Number(Math.round(500 + 100 * theta) >= 500);
+  const passes = (theta) => Number(theta >= 0);
   const moved = (step) =>
     after.filter((theta, k) => passes(theta) - passes(before[k]) === step).length;
   expect(itemIds).toEqual(['A', 'DRIFT']);
@@ -161,7 +161,7 @@ test('the dry run gives the effect of just the chosen items, on the same tests',
     movedDown: moved(-1),
   });
   expect(effect.movedUp).toBeGreaterThan(0);
-  expect(effect.scaled.mean).toBeCloseTo(100 * effect.theta.mean, 0);
+  expect(effect.scaled.mean).toBeCloseTo(100 * effect.theta.mean);
 });
 
 test('the new version waits on standby, changes no result, keeps corrections, and outlasts a restart', async () => {
