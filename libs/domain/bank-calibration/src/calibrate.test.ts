@@ -384,6 +384,13 @@ describe('what has no estimate', () => {
     });
   });
 
+  test('the priors do not hide that, when very many responses outweigh them', async () => {
+    const log = changed((item, _, test) => (item === 1 || item === 2 ? test[0][1] : undefined));
+    const result = await calibrate(items, times(20, () => log).flat());
+    expect(result.converged).toBe(true);
+    expect(Object.values(problemsOf(result))).toEqual(Array(3).fill('no-finite-estimate'));
+  });
+
   test('a repeated item and a stray score are pointed out', async () => {
     const log = changed((item, _, test) => (item === 1 ? test[0][1] : undefined));
     log[0] = log[0].with(2, [2, 2]);

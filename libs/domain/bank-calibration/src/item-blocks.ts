@@ -17,7 +17,7 @@ import { beyond, type Block } from './fit/block';
 export type ItemBlock = Block<ItemParameters>;
 type Scale = Pick<Settings, 'scaling' | 'prior'>;
 
-/** Without priors, these stop an estimate that is on its way to infinity. The slope is per SD of the prior. */
+/** These stop an estimate that is on its way to infinity. The slope is per SD of the prior. */
 const LIMITS = { slope: 14, intercept: 60, logit: 20 };
 /** The SD of a shift's prior. It only keeps the shift finite where everyone has the same score. */
 const SHIFT_SD = 5;
@@ -102,7 +102,11 @@ export function freeItem(item: ItemParameters, scale: Scale, prior: ItemPrior | 
     },
     residuals: (vector, value) =>
       prior
-        ? vectorOf(value).map((part, k) => (part - prior.mean[k]) / prior.sd[k])
+        ? [
+            ...vectorOf(value).map((part, k) => (part - prior.mean[k]) / prior.sd[k]),
+            // Very many responses outweigh the prior, as when an item repeats another.
+            ...(hasSlope ? [beyond(LIMITS.slope, slopeOf(vector))] : []),
+          ]
         : vector.map((part, k) =>
             beyond(k < first ? LIMITS.slope : k < end ? LIMITS.intercept : LIMITS.logit, part),
           ),
