@@ -247,6 +247,29 @@ inChromium(() => {
     await expectAccessible();
   });
 
+  test('a drift alert leads to a recalibration from its change point', async () => {
+    const publish = ['publish', d.program, '--id=drifting', `--url=${d.url}`];
+    expect((await umbra(publish)).status).toBe(0);
+    const drift = [`--drift=${MARKUP}`, '--drift-by=3', '--stage-after=320'];
+    await drive('--id=drifting', '--examinees=420', ...drift);
+    const alert = await eventually(async () => {
+      const { alerts } = await d.staff.get('/v1/programs/drifting/alerts?subject=item');
+      const own = alerts.find(({ subjectId }) => subjectId === MARKUP);
+      expect(['drift', 'misfit']).toContain(own?.kind);
+      return own;
+    });
+    const { sessions } = await d.staff.get(`/v1/alerts/${alert.id}/sessions`);
+
+    await signIn(`programs/drifting/alerts/${alert.id}`);
+    await d.page.getByRole('link', { name: /^Recalibrate from/ }).click();
+    await press('Start the recalibration');
+    await see(`Curves of item ${MARKUP}`);
+    expect(await d.page.getByLabel(`Update ${MARKUP}`, { exact: true }).isChecked()).toBe(true);
+    expect(await d.staff.get('/v1/programs/drifting/recalibrations')).toMatchObject({
+      recalibrations: [{ options: { from: sessions[0].endedAt.replace(/\.\d+/, '.000') } }],
+    });
+  });
+
   test('a recalibration shows curves and the effect of the chosen items, and leads to its version', async () => {
     await d.staff.publish('again', filesOf(RECORD_FILES));
     for (let k = 0; k < 24; k++) {

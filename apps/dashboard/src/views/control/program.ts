@@ -33,8 +33,9 @@ export function newTestsOf({
 }
 
 /** The value of a `datetime-local` field, which has no time zone. */
-export function asLocalTime(time: string | null | undefined): string {
+export function asLocalTime(time: string | null | undefined, { withSeconds = false } = {}): string {
   if (!time) return '';
   const date = new Date(time);
-  return new Date(date.getTime() - 60_000 * date.getTimezoneOffset()).toISOString().slice(0, 16);
+  const local = new Date(date.getTime() - 60_000 * date.getTimezoneOffset());
+  return local.toISOString().slice(0, withSeconds ? 19 : 16);
 }

@@ -12,7 +12,7 @@ import { asLocalTime } from '../control/program';
 export function StartForm({ id }: { id: string }): ReactNode {
   const { item, from: suggested = '' } = useAddressValues();
   const [draft, setDraft] = useState({
-    from: Number.isNaN(Date.parse(suggested)) ? '' : asLocalTime(suggested),
+    from: Number.isNaN(Date.parse(suggested)) ? '' : asLocalTime(suggested, { withSeconds: true }),
     to: '',
     groups: '',
     priors: true,
@@ -39,6 +39,7 @@ export function StartForm({ id }: { id: string }): ReactNode {
       label={label}
       description={description}
       max="9999-12-31T23:59"
+      step={field === 'from' && suggested ? 1 : undefined}
       required={field === 'from'}
       value={draft[field]}
       onChange={({ target }) => setDraft({ ...draft, [field]: target.value })}
