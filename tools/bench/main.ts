@@ -75,13 +75,19 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   model,
 };
 
+const WITHOUT_DATA = [
+  'faults',
+  'corrections',
+  'recalibration',
+  'calibrate',
+  'calibrate-size',
+  'growth',
+  'model',
+];
+
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.filter((name) => !Object.hasOwn(BENCHMARKS, name));
-const lacksData =
-  !hasData &&
-  names.some(
-    (name) => !['faults', 'corrections', 'recalibration', 'growth', 'model'].includes(name),
-  );
+const lacksData = !hasData && names.some((name) => !WITHOUT_DATA.includes(name));
 if (unknown.length > 0 || lacksData) {
   console.error(
     unknown.length > 0
