@@ -108,6 +108,14 @@ describe('the API', () => {
       'battery-sessions': started.body.id,
     };
     const report = await platform.send('POST', '/v1/programs/shared/reports/dif');
+    for (let k = 0; k < 20; k++)
+      for (let session = await start('second-subtest'); session.next;)
+        session = (await platform.answer(session, Number(session.answered < k % 9))).body;
+    const recalibrations = '/v1/programs/second-subtest/recalibrations';
+    const job = await platform.send('POST', recalibrations, { from: '2000-01-01' });
+    await drain();
+    const { result } = await platform.get(`${recalibrations}/${job.body.id}`);
+    const estimated = result.items.find(({ problem }) => !problem);
     let checked = 0;
     for (const [path, { get }] of Object.entries(paths)) {
       const schema = get?.responses[200].content['application/json']?.schema;
@@ -115,10 +123,13 @@ describe('the API', () => {
         continue;
       const body = await platform.get(
         path
+          .replace(/.*\/recalibrations/, recalibrations)
+          .replace('curves/{itemId}', `curves/${estimated.id}`)
           .replace('{id}', ids[path.split('/')[2]])
           .replace('{version}', '1')
           .replace('{itemId}', 'I1')
           .replace('{name}/{job}', `dif/${report.body.id}`)
+          .replace('{job}', job.body.id)
           .replace(/differences$/, '$&?from=1&to=1'),
       );
       const validate = new Ajv({ validateFormats: false }).compile(schema);
