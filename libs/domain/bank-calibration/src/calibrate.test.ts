@@ -371,24 +371,18 @@ describe('what has no estimate', () => {
     },
   );
 
-  test('without priors, an item that repeats another has no finite slope', async () => {
-    const result = await calibrate(
-      items,
-      changed((item, _, test) => (item === 1 || item === 2 ? test[0][1] : undefined)),
-      { priors: false },
-    );
+  test.each([
+    ['without priors', false, 1],
+    ['where very many responses outweigh the priors', true, 20],
+  ])('%s, an item that repeats another has no finite slope', async (_name, priors, copies) => {
+    const log = changed((item, _, test) => (item === 1 || item === 2 ? test[0][1] : undefined));
+    const result = await calibrate(items, times(copies, () => log).flat(), { priors });
+    expect(result.converged).toBe(true);
     expect(problemsOf(result)).toEqual({
       Q1: 'no-finite-estimate',
       Q2: 'no-finite-estimate',
       Q3: 'no-finite-estimate',
     });
-  });
-
-  test('the priors do not hide that, when very many responses outweigh them', async () => {
-    const log = changed((item, _, test) => (item === 1 || item === 2 ? test[0][1] : undefined));
-    const result = await calibrate(items, times(20, () => log).flat());
-    expect(result.converged).toBe(true);
-    expect(Object.values(problemsOf(result))).toEqual(Array(3).fill('no-finite-estimate'));
   });
 
   test('a repeated item and a stray score are pointed out', async () => {

@@ -33,7 +33,10 @@ export function newTestsOf({
 }
 
 /** The value of a `datetime-local` field, which has no time zone. */
-export function asLocalTime(time: string | null | undefined, { withSeconds = false } = {}): string {
+export function asLocalTime(
+  time: string | null | undefined,
+  { withSeconds = false }: { withSeconds?: boolean } = {},
+): string {
   if (!time) return '';
   const date = new Date(time);
   const local = new Date(date.getTime() - 60_000 * date.getTimezoneOffset());
