@@ -1,9 +1,6 @@
 import type { Program } from '@umbra/program';
-import {
-  precisionGrowth,
-  DEFAULT_DESIGN_CRITERION,
-  type DesignCriterion,
-} from './design-criterion';
+import { assignmentTermsOf, type AssignmentTerms } from './assignment-rules';
+import { DEFAULT_DESIGN_CRITERION, type DesignCriterion } from './design-criterion';
 import type { CalibrationStatus } from './item';
 
 /** What calibration publishes of an item. */
@@ -23,9 +20,7 @@ export interface AssignmentParameters {
 /** The field-test items that an examinee may get now. */
 export type AssignableItems = readonly {
   readonly item: number;
-  readonly gains: readonly number[];
-  /** The log of the factor by which the item's expected gain is multiplied. */
-  readonly logWeight: number;
+  readonly terms: AssignmentTerms;
   /**
    * The item is at its exposure limit, and is given only if the test cannot be filled otherwise.
    */
@@ -61,16 +56,14 @@ export class FieldTestAssignments {
   }
 
   assignableItems({ fieldTest, settings }: Program): AssignableItems {
-    const { assignment, maxResponses } = settings.fieldTest;
-    return (fieldTest?.items ?? []).flatMap(({ id }, item) => {
+    const collecting = (fieldTest?.items ?? []).flatMap(({ id }, item) => {
       const { status, n, settled, design } = this.published.get(id) ?? UNPUBLISHED_PARAMETERS;
       const expected = n + Math.max(0, (this.assigned.get(id) ?? 0) - settled);
-      if (status !== 'collecting' || expected >= maxResponses) return [];
-      const logGrowth = Math.log(precisionGrowth(design, Math.max(0, expected - design.n)));
-      const logPrecision = design.logPrecision + design.parameters * logGrowth;
-      const logWeight = (assignment === 'd-optimal-absolute' ? logPrecision : 0) - logGrowth;
-      return [{ item, gains: design.gains, logWeight, ineligible: (this.credit.get(id) ?? 1) < 1 }];
+      if (status !== 'collecting' || expected >= settings.fieldTest.maxResponses) return [];
+      return [{ item, design, expected, ineligible: (this.credit.get(id) ?? 1) < 1 }];
     });
+    const terms = assignmentTermsOf(settings.fieldTest, collecting);
+    return collecting.map(({ item, ineligible }, k) => ({ item, terms: terms[k], ineligible }));
   }
 
   /**

@@ -11,6 +11,7 @@ export {
   withoutStartingValues,
   type ItemPrior,
 } from './definition';
+export { assignmentValues } from './assignment-rules';
 export { abilityWeights, expectedPrecisionGain } from './design-criterion';
 export { byParameter, type ByParameter, type MarginalPosterior } from './estimates';
 export {

@@ -81,7 +81,7 @@ const MEANINGS: Record<string, string> = {
   fieldTest: 'Where there is a fieldtest file',
   'fieldTest.count': 'New items in each test',
   'fieldTest.window': 'Among the last so many positions',
-  'fieldTest.assignment': 'd-optimal, d-optimal-absolute or random',
+  'fieldTest.assignment': 'a-optimal, d-optimal, d-optimal-absolute or random',
   'fieldTest.maxResponses': 'An item is calibrated at this many',
   'fieldTest.maxRate': 'Their own exposure limit',
   'fieldTest.targetSd': 'An item is also calibrated at these posterior SDs',

@@ -190,7 +190,9 @@ export const settingsSchema = z.strictObject({
     .strictObject({
       count: z.int().min(0).max(200).default(3),
       window: z.int().min(1).max(10_000).default(5),
-      assignment: z.enum(['d-optimal', 'd-optimal-absolute', 'random']).default('d-optimal'),
+      assignment: z
+        .enum(['a-optimal', 'd-optimal', 'd-optimal-absolute', 'random'])
+        .default('d-optimal'),
       maxResponses: z.int().min(1).max(100_000).default(1000),
       maxRate: z.number().gt(0).max(1).default(0.5),
 

@@ -1,6 +1,6 @@
 import type { Solver } from '@umbra/assembly';
 import { undeliverableItems, nextItemToDeliver } from '@umbra/blueprint';
-import { abilityWeights, expectedPrecisionGain, type AssignableItems } from '@umbra/calibration';
+import { abilityWeights, assignmentValues, type AssignableItems } from '@umbra/calibration';
 import { posteriorOf, type PoolGrid } from '@umbra/irt';
 import type { FieldTest, Program } from '@umbra/program';
 import { seededRandom } from '@umbra/random';
@@ -103,16 +103,16 @@ export class FieldTesting {
     );
     const allowed = this.allowed(fieldTest, next?.shadowTest ?? steps.map(({ item }) => item));
     const open = assignable.filter(({ item }) => allowed(item));
-    const logs = open.map(({ gains, logWeight }) =>
-      settings.fieldTest.assignment === 'random'
-        ? Math.log(random())
-        : Math.log(expectedPrecisionGain(gains, weights) + 1e-100) + logWeight + 1e-3 * random(),
+    const gains = assignmentValues(
+      settings.fieldTest,
+      open.map(({ terms }) => terms),
+      weights,
+      random,
     );
-    const top = logs.reduce((most, log) => Math.max(most, log), -Infinity);
     const candidates = open.map(({ item, ineligible }, k) => ({
       item,
       ineligible,
-      value: Math.exp(logs[k] - top),
+      value: gains[k],
     }));
 
     const given = fieldTest.steps.map(({ item }) => item);
