@@ -7,6 +7,7 @@ import { keyEvents } from './key-events';
 import { programEvents } from './program-events';
 import { correctionEvents, resultEvents } from './result-events';
 import { resultFeedEvents } from './result-feed-events';
+import { reviewEvents } from './review-events';
 import { rollbackEvents } from './rollback-events';
 import { sectionEvents } from './section-events';
 import { securityEvents } from './security-events';
@@ -24,6 +25,7 @@ export const EVENTS = {
   ...resultFeedEvents,
   ...erasureEvents,
   ...calibrationEvents,
+  ...reviewEvents,
   ...securityEvents,
   ...sectionEvents,
   ...batteryEvents,
@@ -64,6 +66,7 @@ export const streams = {
   folder: (program: string): string => `folder/${program}`,
   eligibility: (program: string): string => `eligibility/${program}`,
   posteriors: (program: string): string => `posteriors/${program}`,
+  reviews: (program: string): string => `reviews/${program}`,
   session: (id: string): string => `session/${id}`,
   sessionId: (stream: string): string => stream.slice('session/'.length),
   startKey: (id: string): string => `start-key/${id}`,

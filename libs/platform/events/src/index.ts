@@ -33,3 +33,4 @@ export {
   type SessionOptions,
 } from './session-events';
 export { fieldTestDefinition } from './calibration-events';
+export { REVIEW_DECISIONS, type ReviewDecision } from './review-events';

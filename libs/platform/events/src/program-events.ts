@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { fieldTestDefinition } from './calibration-events';
 import { defineEvent } from './define-event';
+import { inBrief } from './in-brief';
 import { describeAvailability, takesSessionsAt } from './opening-times';
 import { freeText, plainText } from './text';
 
@@ -78,7 +79,14 @@ export const programEvents = {
       /** Each item's stated standard errors: of its location, and of its slope as a share. */
       errors: z.array(z.tuple([z.number(), z.number()]).readonly().nullable()).optional(),
       fieldTest: z
-        .array(z.object({ itemId: plainText, definition: fieldTestDefinition }))
+        .array(
+          z.object({
+            itemId: plainText,
+            /** The passage that the item belongs to, new or operational. */
+            stimulusId: plainText.optional(),
+            definition: fieldTestDefinition,
+          }),
+        )
         .optional(),
       times: z
         .array(z.tuple([plainText, z.object({ alpha: z.number(), beta: z.number() })]))
@@ -160,8 +168,3 @@ export const programEvents = {
     }),
   ),
 };
-
-function inBrief(itemIds: readonly string[]): string {
-  if (itemIds.length === 0) return 'no new item';
-  return itemIds.length <= 5 ? itemIds.join(', ') : `${itemIds.length} items from ${itemIds[0]} on`;
-}
