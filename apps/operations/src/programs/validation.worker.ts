@@ -1,12 +1,14 @@
-import { diagnose, findConflict, loadSolver } from '@umbra/assembly';
+import { diagnose, findConflict, loadSolver, type Solver } from '@umbra/assembly';
 import { BATTERY_FILE } from '@umbra/battery';
 import { calibrationDefinitionOf } from '@umbra/calibration';
 import type { EventData } from '@umbra/events';
 import {
+  editionForSets,
   loadProgram,
   programFiles,
   sourceOf,
   withFieldTestBatch,
+  withItemsInFieldTestAgain,
   withPromotedItems,
   withUpdatedItems,
   type CalibratedItem,
@@ -17,15 +19,17 @@ import { diagnoseSubPools, withRouteShadowTests } from '@umbra/session';
 import { Problems, type Problem, type SourceFile } from '@umbra/tables';
 import { checkEarlierDecisions, type EarlierDecisions } from './earlier-decisions';
 import type { Upload } from './upload';
+import { warnOfUnusablePromotions } from './validation.promotion';
 
 /**
  * A change to make to the files before they are validated: a new field-test batch, a promotion,
- * or new estimates for pool items.
+ * operational items that go back into the field test, or new estimates for pool items.
  * `itemIds` are the program's operational and field-test items, whose ids a batch may not use.
  */
 export type ProgramChange =
   | { readonly batch: readonly SourceFile[]; readonly itemIds: readonly string[] }
   | { readonly promoted: readonly CalibratedItem[] }
+  | { readonly fieldTestAgain: readonly string[]; readonly itemIds?: readonly string[] }
   | {
       readonly updated: readonly UpdatedItem[];
       readonly recalibration: NonNullable<EventData<'ProgramPublished'>['recalibration']>;
@@ -58,7 +62,7 @@ export default async function validate({
   files: uploaded,
   overrides,
   change,
-  edition,
+  edition: baseEdition,
   decisions,
 }: ValidationTask): Promise<Validation> {
   const [problems, solver] = [new Problems(), await loadSolver()];
@@ -74,7 +78,16 @@ export default async function validate({
       { file: BATTERY_FILE },
       'It describes a battery, and is no part of a program. Publish each of its programs, and then the battery.',
     );
-  const files = await changedFiles({ files: sent, overrides, change, edition }, problems);
+  const edition =
+    change && ('batch' in change || 'fieldTestAgain' in change)
+      ? await editionForSets(
+          sent,
+          overrides,
+          'batch' in change ? change.batch : undefined,
+          baseEdition,
+        )
+      : baseEdition;
+  const files = await changedFiles(solver, { files: sent, overrides, change, edition }, problems);
   const program =
     problems.errors === 0 ? await loadProgram(files, overrides, problems, edition) : null;
   if (program) {
@@ -90,6 +103,13 @@ export default async function validate({
       problems.warning(
         { file: rest.file },
         `The items that are left cannot meet ${conflict.join(', ')}, so only upper bounds will hold.`,
+      );
+    if (change && 'promoted' in change && problems.errors === 0)
+      warnOfUnusablePromotions(
+        solver,
+        program,
+        change.promoted.map(({ id }) => id),
+        problems,
       );
     if (decisions && problems.errors === 0)
       checkEarlierDecisions(solver, program, decisions, problems);
@@ -118,6 +138,7 @@ export default async function validate({
     length: blueprint.length,
     fieldTest: fieldTest?.items.map((item) => ({
       itemId: item.id,
+      ...(item.stimulusId !== null && { stimulusId: item.stimulusId }),
       definition: calibrationDefinitionOf(item, settings),
     })),
     items,
@@ -128,12 +149,22 @@ export default async function validate({
 }
 
 async function changedFiles(
+  solver: Solver,
   { files, overrides, change, edition }: ValidationTask,
   problems: Problems,
 ): Promise<readonly SourceFile[]> {
   if (!change) return files;
   if ('promoted' in change)
-    return withPromotedItems(files, overrides, change.promoted, problems, edition);
+    return withPromotedItems(
+      files,
+      overrides,
+      change.promoted,
+      problems,
+      edition,
+      (program, found) => findConflict(solver, program.blueprint, found),
+    );
+  if ('fieldTestAgain' in change)
+    return withItemsInFieldTestAgain(files, overrides, change.fieldTestAgain, problems, edition);
   if ('updated' in change)
     return withUpdatedItems(files, overrides, change.updated, problems, edition);
   return withFieldTestBatch(files, overrides, change.batch, change.itemIds, problems, edition);

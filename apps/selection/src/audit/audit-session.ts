@@ -17,6 +17,7 @@ import { correctionFaults } from './correction-checks';
 import { deriveEstimate } from './estimates';
 import { replayFaults } from './replay-command';
 import { ScoresSinceEstimate } from './scores-since-estimate';
+import { setFaults, wasLeftOut } from './set-checks';
 import {
   checkEnding,
   checkFieldTestSelection,
@@ -152,6 +153,12 @@ export async function auditSession(
   };
   faults.push(
     ...correctionFaults({ session, events, startedAt: first.recordedAt }, corrections, version),
+  );
+
+  faults.push(
+    ...(await setFaults(version.program, session, (itemId) =>
+      wasLeftOut(sql, session, events, itemId),
+    )),
   );
 
   const { status, result } = outcomeOf(session, version.program);

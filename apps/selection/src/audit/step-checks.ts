@@ -7,6 +7,7 @@ import {
 import { segmentOf } from '@umbra/eligibility';
 import type { EventData, NewEvent } from '@umbra/events';
 import { scoreProblem, type Estimate } from '@umbra/irt';
+import { newSetOf, passageJoinedBy } from '@umbra/program';
 import { reportedScores } from '@umbra/scoring';
 import { explainSelection, itemOf, type Explanation, type ItemRef } from '@umbra/session';
 import {
@@ -110,16 +111,24 @@ export function checkFieldTestSelection(
   const given = answeredItems(version, session, 'field-test');
   const { role, item } = version.item(itemId);
   const { positions = [], unavailable = [] } = session.start.fieldTest ?? {};
+  const { fieldTest } = version.program;
+  const isKnown = fieldTest !== null && role === 'field-test';
+  const joins = isKnown && passageJoinedBy(fieldTest, item) >= 0;
+  const set = isKnown ? newSetOf(fieldTest, item) : null;
+  // A set waits for a position only with its first item, and an item that joins a passage does not.
+  const waits = !joins && !set?.items.some((other) => given.includes(other));
   if (
     session.pending ||
     position !== session.responses.length + 1 ||
-    !(position >= positions[given.length])
+    given.length >= positions.length ||
+    (waits && position < positions[given.length])
   )
     faults.push(`position ${position} is out of turn`);
   if (role !== 'field-test' || [...given, ...unavailable].includes(item))
     faults.push(`"${itemId}" is no field-test item that the session could get`);
   const passage = nextOperational ? stimulusOf[version.item(nextOperational.itemId).item] : -1;
   if (
+    !joins &&
     passage >= 0 &&
     passage === stimulusOf[answeredItems(version, session, 'operational').at(-1) ?? -1]
   )

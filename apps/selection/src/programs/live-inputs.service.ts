@@ -79,10 +79,12 @@ export class LiveInputsService {
 
   /** Counts the field-test items that a step has shown as assigned. Call it only once the step is durable. */
   recordAssignments(before: Session | null, after: Session, version: ProgramVersion): void {
-    after.shown.forEach(({ itemId }, k) => {
-      if (itemId !== before?.shown[k]?.itemId && version.item(itemId).role === 'field-test')
+    for (const { itemId } of after.shown)
+      if (
+        version.item(itemId).role === 'field-test' &&
+        !before?.shown.some((item) => item.itemId === itemId)
+      )
         this.byProgram.current.get(after.program)?.assignments.record(version.program, itemId);
-    });
   }
 
   private cacheOf(programId: string): CachedInputs {

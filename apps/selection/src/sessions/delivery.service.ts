@@ -47,7 +47,8 @@ export class DeliveryService {
   private async select(session: Session, version: ProgramVersion): Promise<RecordSelection | null> {
     const step = nextEngineStep(session, version);
     const { inputs, ...streamVersions } = await this.liveInputs.forStep(session.program, version, {
-      withFieldTestItems: 'replacement' in step || mayAssignFieldTestItem(step.state),
+      withFieldTestItems:
+        'replacement' in step || mayAssignFieldTestItem(step.state, version.program),
     });
     const engineState = await this.solver.next(version, {
       ...step,

@@ -39,7 +39,7 @@ export function readFieldTestBlueprint(
     if (level === 'stimulus' || scope === 'per-stimulus' || type === 'order-within-set') {
       problems.error(
         { ...place, column: 'WHAT' },
-        'Field-test items are given one by one, so no row here can be about stimuli.',
+        'Field-test items are counted one by one, and a new set is given whole, so no row here can be about stimuli.',
       );
       return false;
     }

@@ -10,6 +10,7 @@ export {
   unitsOf,
   type Blueprint,
   type Constraint,
+  type Rule,
   type SoftConstraint,
 } from './blueprint';
 export { undeliverableItems, deliverableItems, nextItemToDeliver } from './delivery';
@@ -18,6 +19,7 @@ export { matchingItems } from './matching-items';
 export { readBlueprint } from './read-blueprint';
 export { contentViolations, violationsOf } from './violations';
 export { readFieldTestBlueprint, withoutLowerBounds } from './field-test-blueprint';
+export { sorterWithinSets } from './order-within-sets';
 export type { OtherItemSet } from './other-set';
 export { AttainmentTotals, type Attainment } from './attainment-totals';
 export { contentAreasOf, type ContentArea } from './areas';

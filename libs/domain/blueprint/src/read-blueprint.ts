@@ -247,7 +247,7 @@ function checkSetMode(
         { ...place, column: 'TYPE' },
         `No row is about stimuli, so there are no sets to order. ${advice}`,
       );
-    if (stimuli && bounding.length + ordering.length === 0) {
+    if (stimuli?.ids.length && bounding.length + ordering.length === 0) {
       problems.warning(
         { file: stimuli.file },
         `No constraint is about stimuli, so a stimulus's items are not kept together. ${advice}`,

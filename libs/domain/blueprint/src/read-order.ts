@@ -12,6 +12,15 @@ function byNumbersInText(a: AttributeValue, b: AttributeValue): number {
   return typeof a === 'string' ? NUMBERS_IN_TEXT.compare(a, String(b)) : Number(a) - Number(b);
 }
 
+/** Compares these values as the steps of a set. A column is text if stand-alone items have a mark such as "-", and step 10 still follows step 9. */
+export function byStep(
+  values: readonly AttributeValue[],
+): (a: AttributeValue, b: AttributeValue) => number {
+  return values.every((value) => Number.isFinite(Number(value)))
+    ? (a, b) => Number(a) - Number(b)
+    : (a, b) => byNumbersInText(a, b) || compareValues(a, b);
+}
+
 /** The last enabled row of each kind of order. */
 export type OrderRows = Partial<
   Record<ConstraintLevel | 'withinSets', Ranking & { place: SourceLocation }>
@@ -34,15 +43,8 @@ export function ranksOf(
       `${isWithinSets ? 'OrderWithinSet needs a value for every item of a stimulus' : 'Order needs a value in every row'}, but ${key} is missing for ${missing}.`,
     );
   const ranked = [...new Set(values.filter((_, position) => isRanked(position)))];
-  if (isWithinSets) {
-    // A column is text if stand-alone items have a mark such as "-", and step 10 still follows step 9.
-    const areNumbers = ranked.every((value) => Number.isFinite(Number(value)));
-    ranked.sort(
-      areNumbers
-        ? (a, b) => Number(a) - Number(b)
-        : (a, b) => byNumbersInText(a, b) || compareValues(a, b),
-    );
-  } else warnOfTextOrder(key, ranked.sort(compareValues), subject);
+  if (isWithinSets) ranked.sort(byStep(ranked));
+  else warnOfTextOrder(key, ranked.sort(compareValues), subject);
   const ranks = new Map(ranked.map((value, rank) => [value, rank]));
   return values.map((value) => ranks.get(value) ?? 0);
 }

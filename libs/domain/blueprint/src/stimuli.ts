@@ -9,7 +9,7 @@ export function groupByStimulus(
   problems: Problems,
 ): Pick<Blueprint, 'stimuli' | 'stimulusOf'> {
   const stids = items.columns.get('STID')?.values;
-  if (!stids) {
+  if (!stids && stimuli.ids.length > 0) {
     problems.error(
       { file: items.file, column: 'STID' },
       "The blueprint constrains stimuli, so itemattrib needs a column STID that names each item's stimulus.",

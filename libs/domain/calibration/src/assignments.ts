@@ -1,4 +1,4 @@
-import type { Program } from '@umbra/program';
+import { newSetOf, type Program } from '@umbra/program';
 import { assignmentTermsOf, type AssignmentTerms } from './assignment-rules';
 import { DEFAULT_DESIGN_CRITERION, type DesignCriterion } from './design-criterion';
 import type { CalibrationStatus } from './item';
@@ -20,7 +20,10 @@ export interface AssignmentParameters {
 /** The field-test items that an examinee may get now. */
 export type AssignableItems = readonly {
   readonly item: number;
-  readonly terms: AssignmentTerms;
+  /** Null for an item that has its responses, and is given only to keep its set whole. */
+  readonly terms: AssignmentTerms | null;
+  /** Its responses, with those that are still on their way. */
+  readonly expected: number;
   /**
    * The item is at its exposure limit, and is given only if the test cannot be filled otherwise.
    */
@@ -56,14 +59,23 @@ export class FieldTestAssignments {
   }
 
   assignableItems({ fieldTest, settings }: Program): AssignableItems {
-    const collecting = (fieldTest?.items ?? []).flatMap(({ id }, item) => {
+    if (!fieldTest) return [];
+    const open = fieldTest.items.flatMap(({ id }, item) => {
       const { status, n, settled, design } = this.published.get(id) ?? UNPUBLISHED_PARAMETERS;
       const expected = n + Math.max(0, (this.assigned.get(id) ?? 0) - settled);
-      if (status !== 'collecting' || expected >= settings.fieldTest.maxResponses) return [];
-      return [{ item, design, expected, ineligible: (this.credit.get(id) ?? 1) < 1 }];
+      const isCollecting = status === 'collecting' && expected < settings.fieldTest.maxResponses;
+      if (!isCollecting && (status === 'retracted' || !newSetOf(fieldTest, item))) return [];
+      return [{ item, design, expected, isCollecting, ineligible: (this.credit.get(id) ?? 1) < 1 }];
     });
+    const collecting = open.filter(({ isCollecting }) => isCollecting);
     const terms = assignmentTermsOf(settings.fieldTest, collecting);
-    return collecting.map(({ item, ineligible }, k) => ({ item, terms: terms[k], ineligible }));
+    const termsOf = new Map(collecting.map(({ item }, k) => [item, terms[k]]));
+    return open.map(({ item, expected, ineligible }) => ({
+      item,
+      terms: termsOf.get(item) ?? null,
+      expected,
+      ineligible,
+    }));
   }
 
   /**

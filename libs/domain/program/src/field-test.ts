@@ -1,5 +1,6 @@
 import {
   readFieldTestBlueprint,
+  sorterWithinSets,
   type Attributes,
   type Blueprint,
   type OtherItemSet,
@@ -7,6 +8,7 @@ import {
 } from '@umbra/blueprint';
 import { abbreviatedList, type SourceLocation, type Problems, type Sheet } from '@umbra/tables';
 import type { FieldTestBatch, FieldTestItem } from './field-test-items';
+import { fieldTestSetsOf, warnOfSets, type FieldTestSet } from './field-test-sets';
 import type { Settings } from './settings';
 
 /** A program's uncalibrated items. They are numbered from 0, separately from the pool. */
@@ -18,6 +20,18 @@ export interface FieldTest {
   /** For each of them, the operational items that no test may hold with it. */
   readonly enemies: readonly (readonly number[])[];
   readonly links: readonly CrossSetEnemies[];
+  readonly sets: readonly FieldTestSet[];
+  /** For each item, its set's position in `sets`, or -1 for a single item. */
+  readonly setOf: readonly number[];
+}
+
+/** What the field test needs to know of the operational test. */
+interface OperationalTest {
+  readonly items: Attributes;
+  readonly blueprint: Blueprint;
+  readonly constraints: Sheet;
+  /** The new stimuli that have a row in `stimattrib`. */
+  readonly describedStimuli: ReadonlySet<string>;
 }
 
 /**
@@ -34,7 +48,11 @@ interface CrossSetEnemies {
 export class FieldTestReader {
   private readonly links: CrossSetEnemies[] = [];
 
-  constructor(private readonly batch: FieldTestBatch) {}
+  /** Without `hasSets`, items that share an STID are given one by one, as in the earlier editions. */
+  constructor(
+    private readonly batch: FieldTestBatch,
+    private readonly hasSets: boolean,
+  ) {}
 
   /**
    * The field-test items, to pass in when `constraints` is read. INDEX is left out, because it
@@ -54,12 +72,13 @@ export class FieldTestReader {
    */
   read(
     constraints: Sheet | undefined,
-    pool: { items: Attributes; blueprint: Blueprint },
-    { count, maxRate }: Settings['fieldTest'],
+    pool: OperationalTest,
+    settings: Settings['fieldTest'],
     problems: Problems,
     rowOptions: RowOptions = {},
   ): FieldTest | null {
     const { items, attributes } = this.batch;
+    const { count, maxRate } = settings;
     const groups = this.links
       .filter(({ fieldTest }) => fieldTest.length > 1)
       .map(({ id, place, fieldTest: units }) => ({
@@ -89,24 +108,34 @@ export class FieldTestReader {
         { file },
         `With ${count} of these ${items.length} items in each test, their exposure will be above fieldTest.maxRate (${maxRate}).`,
       );
-    warnOfStimuli(this.batch, pool.blueprint, problems);
+    warnOfStimuli(this.batch, pool.blueprint, this.hasSets, problems);
 
     const enemies = items.map(() => new Set<number>());
     for (const { operational, fieldTest } of this.links)
       for (const item of fieldTest) for (const enemy of operational) enemies[item]?.add(enemy);
-    return {
+    const asOperational = sorterWithinSets(pool.constraints, attributes);
+    const ranks = blueprint.order.items?.ranks;
+    const inOrder = (own: readonly number[]): number[] =>
+      asOperational(own).sort((i, j) => (ranks ? ranks[i] - ranks[j] : 0));
+    const fieldTest = {
       items,
       places: attributes.rows.map((row) => ({ file, row })),
       blueprint: { ...blueprint, constraints: [...blueprint.constraints, ...groups] },
       enemies: enemies.map((set) => [...set]),
       links: this.links,
+      ...(this.hasSets
+        ? fieldTestSetsOf(items, pool.blueprint, inOrder)
+        : { sets: [], setOf: items.map(() => -1) }),
     };
+    warnOfSets(fieldTest, pool, settings, problems);
+    return fieldTest;
   }
 }
 
 function warnOfStimuli(
   { items, attributes: { file } }: FieldTestBatch,
   { stimuli, stimulusOf }: Blueprint,
+  hasSets: boolean,
   problems: Problems,
 ): void {
   const idsOf = (holds: (stimulusId: string | null) => boolean): string =>
@@ -118,7 +147,7 @@ function warnOfStimuli(
       `Every operational item has a stimulus, so ${bare} will stand out without one.`,
     );
   const borrowed = idsOf((id) => stimuli.some((stimulus) => stimulus.id === id));
-  if (borrowed)
+  if (borrowed && !hasSets)
     problems.warning(
       { file, column: 'STID' },
       `The stimulus of ${borrowed} is an operational one. A field-test item comes apart from its passage, so a test may show that twice.`,

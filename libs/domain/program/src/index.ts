@@ -47,6 +47,9 @@ export { LEFT_OUT_COLUMN, MAX_CATEGORIES, type FieldTestItem } from './field-tes
 export { readModelFile, type ItemModel } from './model-file';
 export { checkIds } from './pool/ids';
 export { withFieldTestBatch } from './add-batch';
+export { editionForSets } from './edition-for-sets';
+export { withItemsInFieldTestAgain } from './field-test-again';
+export { newSetOf, passageJoinedBy, withWholeSets, type FieldTestSet } from './field-test-sets';
 export { poolRows } from './pool-rows';
 export { withPromotedItems, type CalibratedItem } from './promotion';
 export { withUpdatedItems, type UpdatedItem } from './updated-items';

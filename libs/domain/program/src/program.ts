@@ -21,9 +21,10 @@ import {
 import { Problems, type Sheet, type SourceFile } from '@umbra/tables';
 import type { TimeParameters } from '@umbra/timing';
 import { readDesign, type ProgramDesign } from './design';
-import { EDITION } from './edition';
+import { EDITION, SETS_EDITION } from './edition';
 import { FieldTestReader, type FieldTest } from './field-test';
 import { readFieldTestBatch } from './field-test-items';
+import { withoutNewStimuli } from './field-test-sets';
 import { ProgramFolder } from './folder';
 import { readItemTimes } from './item-times';
 import { checkIds } from './pool/ids';
@@ -94,14 +95,19 @@ export async function loadProgram(
   const lists = { lists: edition >= 3, listBudget: edition >= 4 ? new ListBudget() : undefined };
   const items =
     itemSheet === null ? null : readItemAttributes(itemSheet ?? null, pool, problems, lists);
-  const stimulusSheet = await folder.sheet('stimattrib', problems);
+  const batchSheet = await folder.sheet('fieldtest', problems);
+  const batch = batchSheet && readFieldTestBatch(batchSheet, pool, problems, edition);
+  const hasSets = edition >= SETS_EDITION;
+  const stated = await folder.sheet('stimattrib', problems);
+  const { sheet: stimulusSheet, described } =
+    stated && batch && hasSets
+      ? withoutNewStimuli(stated, { pool: items, batch: batch.items }, problems)
+      : { sheet: stated, described: new Set<string>() };
   const stimuli = stimulusSheet && readStimulusAttributes(stimulusSheet, problems, lists);
   if (stimuli && edition >= 3) checkIds(stimuli, 'STID', problems);
 
-  const batchSheet = await folder.sheet('fieldtest', problems);
-  const batch = batchSheet && readFieldTestBatch(batchSheet, pool, problems, edition);
   const fieldTestIds = batch?.attributes.ids ?? [];
-  const reader = batch?.items.length ? new FieldTestReader(batch) : null;
+  const reader = batch?.items.length ? new FieldTestReader(batch, hasSets) : null;
   const rowOptions = { weightsAndLabels: edition >= 3 };
   const blueprint =
     constraints &&
@@ -117,10 +123,10 @@ export async function loadProgram(
       problems,
     );
   const fieldTest =
-    reader && items && blueprint && settings
+    reader && items && constraints && blueprint && settings
       ? reader.read(
           (await folder.sheet('fieldtest_constraints', problems)) ?? undefined,
-          { items, blueprint },
+          { items, blueprint, constraints, describedStimuli: described },
           settings.fieldTest,
           problems,
           rowOptions,

@@ -1,5 +1,6 @@
 import {
   columnKey,
+  groupBy,
   abbreviatedList,
   plainTable,
   Problems,
@@ -13,6 +14,7 @@ import type { FieldTest } from './field-test';
 import { isModelColumn } from './field-test-items';
 import { poolOptions } from './pool/pool';
 import { loadProgram, type Program } from './program';
+import { constraintIdColumn, promoteStimuli, warnOfShortPassages } from './promoted-stimuli';
 import type { SettingOverride } from './read-settings';
 import { ProgramRevision } from './revision';
 import { writeEstimates, type UpdatedItem } from './updated-items';
@@ -20,9 +22,18 @@ import { writeEstimates, type UpdatedItem } from './updated-items';
 /** A field-test item that is ready for use. */
 export type CalibratedItem = Required<UpdatedItem>;
 
+/** The files that a promotion gives, and what it has found. `program` is null if there are errors. */
+interface Attempt {
+  readonly files: readonly SourceFile[];
+  readonly found: Problems;
+  readonly program: Program | null;
+}
+
 /**
  * Returns the program's files with these items moved from the field test into the pool, with their
- * attributes and their enemies.
+ * attributes, their passages and their enemies. An item or a set that would make the program
+ * invalid stays in the field test, with a warning; it is an error only if that leaves none. `check`
+ * may report more errors of a program, such as those that need a solver.
  */
 export async function withPromotedItems(
   files: readonly SourceFile[],
@@ -30,11 +41,61 @@ export async function withPromotedItems(
   items: readonly UpdatedItem[],
   problems: Problems,
   edition: number = EDITION,
+  check?: (program: Program, problems: Problems) => void,
 ): Promise<readonly SourceFile[]> {
-  const program = await loadProgram(files, overrides, problems.errorsOnly(), edition);
+  const before = await loadProgram(files, overrides, problems.errorsOnly(), edition);
+  if (!before?.fieldTest) return files;
+  const attempt = async (some: readonly UpdatedItem[]): Promise<Attempt> => {
+    const found = new Problems();
+    const moved = await moveItems({ files, overrides, edition }, before, some, found);
+    const program = await loadProgram(moved, overrides, found.errorsOnly(), edition);
+    if (program) check?.(program, found.errorsOnly());
+    return { files: moved, found, program: found.errors > 0 ? null : program };
+  };
+
+  // Halving finds a few faulty groups among many in few attempts.
+  const kept: { items: readonly UpdatedItem[]; attempt?: Attempt } = { items: [] };
+  const faulty: { group: readonly UpdatedItem[]; found: Problems }[] = [];
+  const add = async (groups: readonly UpdatedItem[][]): Promise<void> => {
+    const chosen = new Set([...kept.items, ...groups.flat()]);
+    const more = items.filter((item) => chosen.has(item));
+    const tried = await attempt(more);
+    if (tried.program) Object.assign(kept, { items: more, attempt: tried });
+    else if (groups.length <= 1) faulty.push({ group: groups.flat(), found: tried.found });
+    else {
+      await add(groups.slice(0, groups.length >> 1));
+      await add(groups.slice(groups.length >> 1));
+    }
+  };
+  const stimulusIds = new Map(before.fieldTest.items.map((item) => [item.id, item.stimulusId]));
+  await add([...groupBy(items, (item) => stimulusIds.get(item.id) ?? item).values()]);
+
+  for (const { group, found } of faulty) {
+    const [error] = found.each.filter(({ severity }) => severity === 'error');
+    problems[kept.attempt ? 'warning' : 'error'](
+      { file: error.file, column: error.column },
+      `${abbreviatedList(group.map(({ id }) => id))} cannot be promoted, and ${group.length > 1 ? 'stay' : 'stays'} in the field test: ${error.message}`,
+    );
+  }
+  if (!kept.attempt?.program) return files;
+  for (const warning of kept.attempt.found.each) problems.warning(warning, warning.message);
+  warnOfShortPassages(kept.attempt.program, new Set(kept.items.map(({ id }) => id)), problems);
+  return kept.attempt.files;
+}
+
+async function moveItems(
+  {
+    files,
+    overrides,
+    edition,
+  }: { files: readonly SourceFile[]; overrides: readonly SettingOverride[]; edition: number },
+  program: Program,
+  items: readonly UpdatedItem[],
+  problems: Problems,
+): Promise<readonly SourceFile[]> {
   const revision = await ProgramRevision.of(files, overrides, problems.errorsOnly(), edition);
   const batch = await revision.table('fieldtest');
-  if (!program?.fieldTest || !batch) return files;
+  if (!program.fieldTest || !batch) return files;
   const ids = new Set(items.map(({ id }) => id));
 
   await writeEstimates(
@@ -45,6 +106,13 @@ export async function withPromotedItems(
   );
   await moveAttributes(revision, program, edition, batch, ids, problems);
   await moveEnemies(revision, program, program.fieldTest, ids);
+  await promoteStimuli(
+    revision,
+    program,
+    program.fieldTest.items.filter(({ id }) => ids.has(id)),
+    async () => (await loadProgram(revision.files, overrides, new Problems(), edition)) !== null,
+    problems,
+  );
   await dropObsoleteConstraints(revision, overrides, edition, problems);
   return revision.files;
 }
@@ -111,9 +179,7 @@ async function moveEnemies(
       ? [`field-test-${constraint?.id}`, 'Enemy', 'Item', condition]
       : null;
   });
-  const idColumn =
-    (await revision.table('constraints'))?.header.find((name) => /^constraint.?id$/i.test(name)) ??
-    'CONSTRAINT_ID';
+  const idColumn = constraintIdColumn((await revision.table('constraints'))?.header ?? []);
   await revision.extend(
     'constraints',
     tableFrom([[idColumn, 'TYPE', 'WHAT', 'CONDITION'], ...moved.filter((row) => row !== null)]),

@@ -58,9 +58,8 @@ export class ProgramRevision {
   async table(role: FileRole): Promise<Table | null> {
     const file = this.file(role);
     const sheet = file && (await readSheet(file, this.problems));
-    return sheet
-      ? tableOf(sheet, role.endsWith('constraints') ? ['TYPE'] : ['ID'], this.problems)
-      : null;
+    const key = role.endsWith('constraints') ? 'TYPE' : role === 'stimattrib' ? 'STID' : 'ID';
+    return sheet ? tableOf(sheet, [key], this.problems) : null;
   }
 
   /**

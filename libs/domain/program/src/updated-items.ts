@@ -55,13 +55,15 @@ export async function withUpdatedItems(
 
 /**
  * Puts the items into the pool, its standard errors, its draws and its times. The first three are
- * rewritten in Umbra's layout, since the old tables may have any layout.
+ * rewritten in Umbra's layout, since the old tables may have any layout. The items that are
+ * `removed` leave those three.
  */
 export async function writeEstimates(
   revision: ProgramRevision,
   items: readonly UpdatedItem[],
   options: PoolOptions,
   problems: Problems,
+  removed: ReadonlySet<string> = new Set(),
 ): Promise<void> {
   const [poolSheet, errorSheet, drawSheet] = await Promise.all(
     (['itempool', 'itempool_se', 'itemdraws'] as const).map(async (role) => {
@@ -78,6 +80,7 @@ export async function writeEstimates(
   ): void => {
     const byId = new Map(pool.ids.map((id, item) => [id, old.at(item) ?? []]));
     for (const item of items) byId.set(item.id, rowsOf(item));
+    for (const id of removed) byId.delete(id);
     const rows = [...byId].flatMap(([id, own]) =>
       own.flatMap((row) => (row ? [[id, row] as const] : [])),
     );

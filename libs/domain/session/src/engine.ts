@@ -6,7 +6,7 @@ import { seededRandom } from '@umbra/random';
 import { FieldTesting } from './field-testing';
 import { meetsBlueprint, plannedLength, itemCountOf } from './length';
 import { withRouteShadowTests } from './routes';
-import { isStaged } from './schedule';
+import { hasFixedStages, isStaged } from './schedule';
 import { Selector } from './selector';
 import { NoFeasibleTestError, ShadowTests, type AssemblyObserver } from './shadow-tests';
 import {
@@ -41,6 +41,8 @@ export interface Replacement {
   readonly offset: number;
   /** No other item of that stage has an answer yet, so the whole stage may be chosen again if need be. */
   readonly mayRenewStage: boolean;
+  /** No later item of that stage has an answer yet, so those may move up by one position. */
+  readonly mayShortenStage?: boolean;
 }
 
 export class InvalidResponseError extends Error {}
@@ -153,7 +155,11 @@ export class Engine {
 
     const state = {
       ...before,
-      fieldTest: { ...fieldTest, steps: [...fieldTest.steps, response], next: null },
+      fieldTest: {
+        ...fieldTest,
+        steps: [...fieldTest.steps, { ...response, after: before.steps.length }],
+        next: null,
+      },
     };
     return this.showNext(this.reconsidered(state, inputs), inputs);
   }
@@ -161,11 +167,13 @@ export class Engine {
   /** Takes an item away unscored, and selects another for its position. Null if no test meets the blueprint then. */
   replace(
     before: SessionState,
-    { offset, mayRenewStage }: Replacement,
+    replacement: Replacement,
     inputs: LiveSelectionInputs = {},
   ): SessionState | null {
+    const { offset, mayRenewStage } = replacement;
     const stage = [itemOnScreen(before) as ItemRef, ...(before.restOfStage ?? [])];
-    const substituted = stage.length > 1 ? this.substitute(before, stage, offset, inputs) : null;
+    const substituted =
+      stage.length > 1 ? this.substitute(before, stage, replacement, inputs) : null;
     if (substituted || (stage.length > 1 && !mayRenewStage)) return substituted;
 
     const { fieldTest, next, restOfStage } = before;
@@ -189,16 +197,19 @@ export class Engine {
     this.fieldTesting?.dispose();
   }
 
-  /** The state with another item at one place of a stage that has been handed out. */
+  /** The state with another item at one place of a stage that has been handed out. A field-test set has no item to spare, so it gets shorter. */
   private substitute(
     state: SessionState,
     stage: readonly ItemRef[],
-    offset: number,
+    { offset, mayRenewStage, mayShortenStage = mayRenewStage }: Replacement,
     inputs: LiveSelectionInputs,
   ): SessionState | null {
     const { role, item } = stage[offset];
-    const withItem = (substitute: number, changed: SessionState): SessionState => {
-      const [first, ...restOfStage] = stage.with(offset, { role, item: substitute });
+    const withItem = (substitute: number | null, changed: SessionState): SessionState => {
+      const [first, ...restOfStage] =
+        substitute === null
+          ? stage.toSpliced(offset, 1)
+          : stage.with(offset, { role, item: substitute });
       const fieldTest = changed.fieldTest && {
         ...changed.fieldTest,
         next: first.role === 'field-test' ? first.item : null,
@@ -206,6 +217,8 @@ export class Engine {
       return { ...changed, ...(fieldTest && { fieldTest }), restOfStage };
     };
     if (role === 'field-test') {
+      if (this.program.fieldTest?.setOf[item] !== -1)
+        return mayShortenStage ? withItem(null, state) : null;
       const others = stage
         .filter((other) => other.role === role && other.item !== item)
         .map((other) => other.item);
@@ -245,7 +258,9 @@ export class Engine {
     if (restOfStage?.length) return before;
     const estimate = this.estimateOf(before, 'interim');
     const isOutdated = !waiting.plan && estimate.theta !== before.estimate.theta;
-    const isQuarantined = inputs.quarantined?.includes(waiting.item);
+    // A stage that waits behind field-test items is about to be handed out whole.
+    const coming = [waiting.item, ...((restOfStage && waiting.plan?.stage) ?? [])];
+    const isQuarantined = coming.some((item) => inputs.quarantined?.includes(item));
     if (!isOutdated && !isQuarantined) return before;
 
     const state = { ...before, estimate };
@@ -304,21 +319,29 @@ export class Engine {
   ): ItemRef[] {
     const items: ItemRef[] = [];
     const waiting = start.next ? [start.next.item, ...(start.next.plan?.stage ?? [])] : [];
+    // Where each passage or discrete item is a stage, a new passage must be one too.
+    const standsAlone = !hasFixedStages(this.program) && !!this.program.fieldTest?.sets.length;
     // Walk through the stage with placeholder scores, which are never read.
     for (let state = start; ;) {
       const { next, fieldTest, steps } = state;
-      if (
+      const hasOperational = steps.length > start.steps.length;
+      const endsBeforeTest =
         waiting.length === 0 &&
-        start.next &&
-        steps.length < plannedLength(this.program, start.next.shadowTest)
-      )
-        return items;
+        !!start.next &&
+        steps.length < plannedLength(this.program, start.next.shadowTest);
       const fieldTestItem =
         this.fieldTesting?.assign(
           { ...state, next: next && waiting.length > 0 ? { ...next, item: waiting[0] } : null },
           assignable,
-          start.steps,
+          {
+            known: start.steps,
+            shadowTest: start.next?.shadowTest,
+            mayStart: standsAlone ? items.length === 0 : !endsBeforeTest,
+            mayJoin: hasOperational,
+          },
         ) ?? null;
+      if (fieldTestItem === null && standsAlone && items.length > 0 && !hasOperational)
+        return items;
       const item = fieldTestItem ?? waiting.shift();
       if (item === undefined) return items;
       items.push({ role: fieldTestItem === null ? 'operational' : 'field-test', item });
@@ -326,7 +349,10 @@ export class Engine {
         fieldTest && fieldTestItem !== null
           ? {
               ...state,
-              fieldTest: { ...fieldTest, steps: [...fieldTest.steps, { item, score: 0 }] },
+              fieldTest: {
+                ...fieldTest,
+                steps: [...fieldTest.steps, { item, score: 0, after: steps.length }],
+              },
             }
           : { ...state, steps: [...steps, { item, score: 0, segment: 0 }] };
     }

@@ -9,6 +9,7 @@ export {
   priorFor,
   scoredSteps,
   shownOperationalItems,
+  type FieldTestStep,
   type LiveSelectionInputs,
   type ItemRef,
   type Selection,

@@ -9,7 +9,7 @@ export function isStaged(program: Program): boolean {
   return hasFixedStages(program) || program.settings.sessions.wholePassages;
 }
 
-function hasFixedStages({ design: { reassemble } }: Program): boolean {
+export function hasFixedStages({ design: { reassemble } }: Program): boolean {
   return reassemble === 'stages' || reassemble === 'never';
 }
 

@@ -162,7 +162,7 @@ export class Selector {
   ): Context {
     const given = state.steps.map(({ item }) => item);
     // The items of a stage that has been delivered can no longer be replaced.
-    const quarantined = state.restOfStage?.length
+    const quarantined = state.restOfStage?.some(({ role }) => role === 'operational')
       ? []
       : (inputs.quarantined ?? []).filter((item) => !given.includes(item));
     const segment = segmentOf(this.program.settings.exposure.segments, state.estimate.theta);
@@ -307,8 +307,11 @@ export class Selector {
 
   private forbiddenItems({ state, given, withdrawn, detour }: Context): number[] {
     const { blueprint } = this.program;
-    // The field-test item that came before a withdrawn selection has ended the last passage.
-    const endedPassage = withdrawn
+    // The field-test item that came before a withdrawn or replaced selection has ended the last passage.
+    const hasEnded =
+      withdrawn ??
+      (state.fieldTest && this.fieldTesting?.hasEndedPassage(state.fieldTest, given.length));
+    const endedPassage = hasEnded
       ? (blueprint.stimuli[blueprint.stimulusOf[given[given.length - 1]]]?.items ?? [])
       : [];
     return state.excluded.concat(
@@ -317,7 +320,7 @@ export class Selector {
         ? [...this.program.items.keys()].filter((item) => !detour.within?.includes(item))
         : [],
       endedPassage.filter((item) => !given.includes(item)),
-      (state.fieldTest && this.fieldTesting?.enemiesOfGivenItems(state.fieldTest)) ?? [],
+      (state.fieldTest && this.fieldTesting?.enemiesOfGivenItems(state.fieldTest, given)) ?? [],
     );
   }
 

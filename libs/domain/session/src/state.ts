@@ -60,6 +60,12 @@ export interface Selection {
   readonly warmStart: WarmStart | null;
 }
 
+/** An answered field-test item. */
+export interface FieldTestStep extends Omit<Step, 'segment'> {
+  /** How many operational items came before it. */
+  readonly after?: number;
+}
+
 /** A session's field-test items. They are kept apart from its steps, so they cannot affect its score. */
 export interface FieldTestState {
   /** Breaks ties, and makes the `random` rule's draws. */
@@ -67,7 +73,7 @@ export interface FieldTestState {
   /** The positions from which each is due. One that falls inside a passage waits for the passage's end. */
   readonly positions: readonly number[];
   readonly unavailable: readonly number[];
-  readonly steps: readonly Omit<Step, 'segment'>[];
+  readonly steps: readonly FieldTestStep[];
   /** The field-test item on the screen. The operational selection is shown after it. */
   readonly next: number | null;
 }

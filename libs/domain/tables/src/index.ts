@@ -35,3 +35,4 @@ export { joinedCsvFile, plainTable, tableFrom, type PlainTable } from './plain-t
 export { unzip } from './workbook';
 export { kindOf } from './warning-kinds';
 export { csvFileOf } from './sheet-file';
+export { groupBy } from './group-by';

@@ -14,3 +14,4 @@ export {
   type PlainTest,
   type TrueItem,
 } from './plain-responses';
+export { fieldTestSetFaults, type FieldTestRules, type ItemRow } from './set-checker';

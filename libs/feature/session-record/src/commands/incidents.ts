@@ -1,3 +1,4 @@
+import { withWholeSets } from '@umbra/program';
 import { revisionOf } from '../state/result-state';
 import type { Session } from '../state/session';
 import { SessionError } from '../state/session-error';
@@ -44,7 +45,7 @@ export const incidentCommands = {
   }),
 
   ReopenSession: defineCommand<Reopening>({
-    decide(session, { by, reason, seen = [], seenFieldTest = [] }) {
+    decide(session, { by, reason, seen = [], seenFieldTest = [] }, { program }) {
       const { ending, reopened, start } = session;
       if (ending?.type === 'SessionCompleted')
         throw conflict('The test is complete, so it has no item to go on with.');
@@ -58,7 +59,9 @@ export const incidentCommands = {
           data: {
             ...data,
             ...(seen.length > 0 && { seen: [...seen] }),
-            ...(seenFieldTest.length > 0 && { seenFieldTest: [...seenFieldTest] }),
+            ...(seenFieldTest.length > 0 && {
+              seenFieldTest: withWholeSets(program.fieldTest, seenFieldTest),
+            }),
           },
         },
       ];

@@ -1,4 +1,10 @@
-import { isStaged, type Replacement, type SessionState, type Step } from '@umbra/session';
+import {
+  isStaged,
+  type FieldTestStep,
+  type Replacement,
+  type SessionState,
+  type Step,
+} from '@umbra/session';
 import type { ProgramVersion } from '../program-version';
 import type { RecordedResponse } from '../state/result-state';
 import type { RecordedSelection, Session } from '../state/session';
@@ -58,6 +64,7 @@ export function nextEngineStep(
     const replacement = {
       offset: replacing - lastSelection.position,
       mayRenewStage: received.length === responses.length && drafts.length === 0,
+      mayShortenStage: [...received, ...drafts].every(({ position }) => position < replacing),
     };
     return { state: engineStateAt(session, lastSelection, version), replacement };
   }
@@ -90,12 +97,12 @@ function progressOf(
   const { start, ineligible, responses, shown, withdrawn } = session;
   const { prior, selectionPrior, excluded, seen, seed, fieldTest } = start;
   const steps: Step[] = [];
-  const fieldTestSteps: Omit<Step, 'segment'>[] = [];
+  const fieldTestSteps: FieldTestStep[] = [];
   responses.forEach((response, k) => {
     const { itemId, score } = response;
     const seconds = secondsForTimeControl(session, response);
     const [{ item }, { segment }] = [version.item(itemId), shown[k]];
-    if (segment === null) fieldTestSteps.push({ item, score, seconds });
+    if (segment === null) fieldTestSteps.push({ item, score, seconds, after: steps.length });
     else steps.push({ item, score, seconds, segment });
   });
   const withdrawnIds = withdrawn.map(({ itemId }) => itemId);

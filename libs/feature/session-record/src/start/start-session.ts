@@ -62,7 +62,10 @@ export function engineStartOf(
       'operational',
     ),
     seen: seenUnitsOf(seenItems, version),
-    excludedFieldTest: version.numbersOf([...excludedIds, ...seenIds], 'field-test'),
+    excludedFieldTest: [
+      ...version.numbersOf([...excludedIds, ...seenIds], 'field-test'),
+      ...itemsOfSeenSets(seenItems, version),
+    ],
   };
 }
 
@@ -133,6 +136,17 @@ function checkItemsExist(ids: readonly string[], version: ProgramVersion): void 
       'excludeItems',
       `The pool has no item ${abbreviatedList(unknown)}.`,
     );
+}
+
+/** The items of each new set whose passage is among these, even if it had other items then. */
+function itemsOfSeenSets(
+  seenItems: StartSession['seenItems'],
+  { program }: ProgramVersion,
+): number[] {
+  const seen = new Set(seenItems.map(({ stimulusId }) => stimulusId));
+  return (program.fieldTest?.sets ?? []).flatMap(({ id, stimulus, items }) =>
+    stimulus < 0 && seen.has(id) ? items : [],
+  );
 }
 
 /** The numbers of the version's items and stimuli that are among these. Stimuli are numbered after the items. */
