@@ -18,6 +18,7 @@ import { Growth1798934400000 } from './1798934400000-growth';
 import { SessionSummaries1799020800000 } from './1799020800000-session-summaries';
 import { SessionMarks1799107200000 } from './1799107200000-session-marks';
 import { SectionUsageData1799280000000 } from './1799280000000-section-usage-data';
+import { FieldTestRounds1799400000000 } from './1799400000000-field-test-rounds';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -41,4 +42,5 @@ export const MIGRATIONS = [
   SessionSummaries1799020800000,
   SessionMarks1799107200000,
   SectionUsageData1799280000000,
+  FieldTestRounds1799400000000,
 ];

@@ -10,7 +10,7 @@ export interface PosteriorSummary extends CalibrationProgress {
 
 const KEY = { collation: 'C', primaryKeyConstraintName: 'field_test_items_pkey' };
 
-/** A field-test item. The consumer writes its place and its counts, and the refit job writes its posterior. */
+/** One round of a field-test item. The consumer writes its place and its counts, and the refit job writes its posterior. */
 @Entity('field_test_items')
 export class FieldTestItemEntity {
   @PrimaryColumn('text', KEY)
@@ -19,7 +19,10 @@ export class FieldTestItemEntity {
   @PrimaryColumn('text', { ...KEY, name: 'item_id' })
   itemId!: string;
 
-  /** Null if the current version does not field-test the item. */
+  @PrimaryColumn('integer', { primaryKeyConstraintName: KEY.primaryKeyConstraintName, default: 1 })
+  round!: number;
+
+  /** Null if the current version does not field-test the item in this round. */
   @Column('integer', { name: 'listed', nullable: true })
   placeInBatch!: number | null;
 

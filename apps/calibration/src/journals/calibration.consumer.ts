@@ -7,7 +7,9 @@ import {
 import {
   CURRENT_VERSION_EVENTS,
   findPublication,
+  listedItemsOf,
   priorsAndGroupsOf,
+  VersionCache,
   versionMadeCurrentBy,
   type Consumer,
   type Sql,
@@ -26,10 +28,12 @@ import { JournalEntryEntity } from './journal-entry.entity';
 import { Journals } from './journals';
 import { LearnedParametersEntity } from './learned-parameters.entity';
 import { LearnedParametersStore } from './learned-parameters.store';
+import { SessionRounds } from './session-rounds';
 
 /** One program's state, during a batch of events. */
 interface State {
   readonly journals: Journals;
+  readonly rounds: SessionRounds;
   readonly flagged: FlaggedSessions;
   readonly learned: LearnedParameters;
   /** By stream, the start of each session that ends with field-test items. */
@@ -51,16 +55,19 @@ export class CalibrationConsumer implements Consumer {
     'SessionReinstated',
     'AlertRaised',
     'AlertStatusChanged',
+    'ItemsReviewed',
   ] as const;
   readonly pauseMs = 1000;
 
   constructor(
     private readonly learnedParameters: LearnedParametersStore,
+    private readonly versionCache: VersionCache,
     readonly output: PosteriorsPublisher,
   ) {}
 
   async handle(sql: Sql, program: string, events: readonly StoredEvent[]): Promise<void> {
     const journals = await Journals.load(sql, program);
+    const rounds = new SessionRounds(sql, this.versionCache, journals, events);
     const flagged = await FlaggedSessions.load(sql, program, events);
     const ended = events.filter(({ data }) => 'answered' in data && data.fieldTest);
     const starts = await priorsAndGroupsOf(
@@ -68,7 +75,8 @@ export class CalibrationConsumer implements Consumer {
       ended.map(({ stream }) => stream),
     );
     await this.learnedParameters.update(sql, program, async (learned) => {
-      for (const event of events) await apply(sql, { journals, flagged, learned, starts }, event);
+      for (const event of events)
+        await apply(sql, { journals, rounds, flagged, learned, starts }, event);
     });
     await journals.save();
   }
@@ -92,8 +100,10 @@ async function apply(sql: Sql, state: State, event: StoredEvent): Promise<void> 
       const published = current !== null && (await findPublication(sql, event.program, current));
       return published ? defineItems(state, published) : undefined;
     }
-    case 'FieldTestItemSelected':
-      return state.journals.countAssigned(event.data.itemId);
+    case 'FieldTestItemSelected': {
+      const roundOf = await state.rounds.of(event);
+      return state.journals.countAssigned(roundOf(event.data.itemId));
+    }
     case 'SessionCompleted':
     case 'SessionAbandoned':
       return recordResponses(state, event);
@@ -111,38 +121,44 @@ async function apply(sql: Sql, state: State, event: StoredEvent): Promise<void> 
       return setFlag(state, event.data.sessionId, true);
     case 'AlertStatusChanged':
       return setFlag(state, event.data.sessionId, event.data.status !== 'dismissed');
+    case 'ItemsReviewed':
+      return state.journals.republish(event.data.itemIds);
     default:
       return;
   }
 }
 
 function defineItems({ journals, learned }: State, published: EventData<'ProgramPublished'>): void {
-  const { fieldTest = [], times: statedTimes = [] } = published;
-  journals.setBatch(fieldTest.map(({ itemId }) => itemId));
-  for (const { itemId, definition } of fieldTest)
-    journals.append(itemId, { kind: 'definition', definition: parseStoredDefinition(definition) });
+  const { times: statedTimes = [] } = published;
+  const batch = listedItemsOf(published);
+  journals.setBatch(batch);
+  for (const { definition, ...item } of batch)
+    journals.append(item, { kind: 'definition', definition: parseStoredDefinition(definition) });
   if (!journals.isEmpty) setStatedTimeParameters(learned.timeParameters, statedTimes);
 }
 
-function recordResponses(
-  { journals, flagged, learned, starts }: State,
-  { stream, data }: StoredEvent<'SessionCompleted' | 'SessionAbandoned'>,
-): void {
+async function recordResponses(
+  { journals, rounds, flagged, learned, starts }: State,
+  event: StoredEvent<'SessionCompleted' | 'SessionAbandoned'>,
+): Promise<void> {
   if (journals.isEmpty) return;
+  const { stream, data } = event;
+  const roundOf = await rounds.of(event);
   const test = endedTest(stream, data);
   const prior = starts.get(stream)?.prior ?? null;
   for (const [itemId, entry] of journalEntriesOf(test, prior, learned))
-    journals.append(itemId, {
+    journals.append(roundOf(itemId), {
       ...entry,
       flagged: flagged.has(test.session),
       invalidated: data.invalidated,
     });
   if (prior && test.fieldTest?.responses.length && !data.invalidated)
     addToPopulation(learned.population, { ability: test.fieldTest.ability, prior });
-  for (const itemId of test.fieldTest?.unanswered ?? []) journals.countUnanswered(itemId);
-  for (const itemId of test.fieldTest?.unselected ?? []) journals.countAssigned(itemId);
-  for (const itemId of data.reopened?.unanswered ?? []) journals.countUnanswered(itemId, -1);
-  for (const itemId of data.reopened?.unselected ?? []) journals.countAssigned(itemId, -1);
+  for (const itemId of test.fieldTest?.unanswered ?? []) journals.countUnanswered(roundOf(itemId));
+  for (const itemId of test.fieldTest?.unselected ?? []) journals.countAssigned(roundOf(itemId));
+  for (const itemId of data.reopened?.unanswered ?? [])
+    journals.countUnanswered(roundOf(itemId), -1);
+  for (const itemId of data.reopened?.unselected ?? []) journals.countAssigned(roundOf(itemId), -1);
 }
 
 /** Takes a session's responses out of calibration, or puts them back. An alert about an item has no session. */

@@ -11,7 +11,10 @@ export class JournalEntryEntity {
   @PrimaryColumn('text', { ...KEY, name: 'item_id', collation: 'C' })
   itemId!: string;
 
-  /** Counts the item's entries from 0. */
+  @PrimaryColumn('integer', { ...KEY, default: 1 })
+  round!: number;
+
+  /** Counts the round's entries from 0. */
   @PrimaryColumn('integer', KEY)
   place!: number;
 

@@ -2,12 +2,17 @@ import { Injectable } from '@nestjs/common';
 import {
   append,
   lastEvent,
+  readReviews,
+  roundKey,
   secondsSinceLastEvent,
+  stopReasonOf,
   streamVersion,
   type ConsumerOutput,
+  type Reviews,
   type Sql,
 } from '@umbra/event-store';
-import { streams } from '@umbra/events';
+import { streams, type EventData } from '@umbra/events';
+import { groupedBy } from '@umbra/tables';
 import { FieldTestItemEntity } from '../field-test-item.entity';
 
 /** An update lists every field-test item of the program, so updates are spaced out. */
@@ -51,15 +56,21 @@ export class PosteriorsPublisher implements ConsumerOutput {
     // it again.
     await repository.update({ program, unpublished: true }, { unpublished: false });
     const rows = await repository.find({
-      select: { itemId: true, assigned: true, unanswered: true, summary: true },
+      select: {
+        itemId: true,
+        round: true,
+        placeInBatch: true,
+        assigned: true,
+        unanswered: true,
+        summary: true,
+      },
       where: { program },
-      order: { itemId: 'ASC' },
+      order: { itemId: 'ASC', round: 'DESC' },
     });
-    const items = rows.flatMap(({ itemId, assigned, unanswered, summary }) => {
-      if (!summary) return [];
-      const { received, ...posterior } = summary;
-      return [{ itemId, ...posterior, assigned, settled: received + unanswered }];
-    });
+    const reviews = await readReviews(sql, program);
+    const items = [...groupedBy(rows, ({ itemId }) => itemId).values()].flatMap(
+      (rounds) => updateOf(rounds, reviews) ?? [],
+    );
     const stream = streams.posteriors(program);
     await append(sql, { program, stream, expected: await streamVersion(sql, stream) }, [
       { type: 'PosteriorsUpdated', data: { items } },
@@ -71,4 +82,26 @@ export class PosteriorsPublisher implements ConsumerOutput {
     const wanted = new Set(itemIds);
     return last?.data.items.some(({ itemId }) => wanted.has(itemId)) ?? false;
   }
+}
+
+/**
+ * What selection hears of an item, given its rounds with the newest first. Selection keeps the
+ * highest `assigned` that it has seen for an id, so the other rounds count as assigned and settled.
+ */
+function updateOf(
+  rounds: readonly FieldTestItemEntity[],
+  reviews: Reviews,
+): EventData<'PosteriorsUpdated'>['items'][number] | null {
+  const current = rounds.find(({ placeInBatch }) => placeInBatch !== null) ?? rounds[0];
+  if (!current.summary) return null;
+  const { received, ...posterior } = current.summary;
+  const assigned = rounds.reduce((sum, round) => sum + round.assigned, 0);
+  const reason = stopReasonOf(reviews.byRound.get(roundKey(current)));
+  return {
+    itemId: current.itemId,
+    ...posterior,
+    ...(reason && { status: 'retracted', reason }),
+    assigned,
+    settled: assigned - current.assigned + received + current.unanswered,
+  };
 }

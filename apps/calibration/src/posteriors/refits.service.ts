@@ -3,6 +3,7 @@ import { Logger, RebuiltOnReplay, type Rebuildable } from '@umbra/service';
 import { MoreThanOrEqual } from 'typeorm';
 import { FieldTestItemEntity } from '../field-test-item.entity';
 import { JournalEntryEntity } from '../journals/journal-entry.entity';
+import type { ItemRound } from '../journals/journals';
 import { CALIBRATION_CONSUMER } from '../saved-state';
 import { refit, type Posterior, type RefitOutcome, type RefitTask } from './refit';
 
@@ -11,7 +12,7 @@ type RunRefit = (task: RefitTask) => Promise<RefitOutcome>;
 
 type Item = Pick<
   FieldTestItemEntity,
-  'program' | 'itemId' | 'state' | 'entriesApplied' | 'journalLength'
+  'program' | 'itemId' | 'round' | 'state' | 'entriesApplied' | 'journalLength'
 >;
 
 const NEEDS_REFIT = `NOT item.failed AND
@@ -41,19 +42,21 @@ export class RefitsService implements Rebuildable {
     const pending = await items
       .createQueryBuilder('item')
       .select('item.itemId', 'itemId')
+      .addSelect('item.round', 'round')
       .where({ program })
       .andWhere(NEEDS_REFIT)
-      .getRawMany<{ itemId: string }>();
-    for (const { itemId } of pending) {
+      .getRawMany<ItemRound>();
+    for (const { itemId, round } of pending) {
       const item = await items.findOne({
         select: {
           program: true,
           itemId: true,
+          round: true,
           state: true,
           entriesApplied: true,
           journalLength: true,
         },
-        where: { program, itemId },
+        where: { program, itemId, round },
       });
       // During a rebuild the journals are only partly written, and would give stale posteriors.
       if (!(await hasCompleteState(sql, CALIBRATION_CONSUMER, program))) return;
@@ -79,7 +82,7 @@ export class RefitsService implements Rebuildable {
 
   private async refitFrom(
     sql: Sql,
-    { program, itemId, state, journalLength }: Item,
+    { program, itemId, round, state, journalLength }: Item,
     from: number,
     run: RunRefit,
   ): Promise<RefitOutcome> {
@@ -87,7 +90,7 @@ export class RefitsService implements Rebuildable {
       .repository(JournalEntryEntity)
       .createQueryBuilder('journal')
       .select('journal.entry', 'entry')
-      .where({ program, itemId, place: MoreThanOrEqual(from) })
+      .where({ program, itemId, round, place: MoreThanOrEqual(from) })
       .orderBy('journal.place')
       .getRawMany<{ entry: string }>();
     if (from + rows.length < journalLength)
@@ -103,12 +106,12 @@ export class RefitsService implements Rebuildable {
   /** Saves nothing if another replica has refitted the item in the meantime. */
   private async savePosterior(
     sql: Sql,
-    { program, itemId, entriesApplied }: Item,
+    { program, itemId, round, entriesApplied }: Item,
     posterior: Posterior,
   ): Promise<void> {
     const hasChanged = posterior.entriesApplied !== entriesApplied;
     await sql.repository(FieldTestItemEntity).update(
-      { program, itemId, entriesApplied },
+      { program, itemId, round, entriesApplied },
       {
         ...posterior,
         entriesInDraws: posterior.entriesApplied,
@@ -118,10 +121,10 @@ export class RefitsService implements Rebuildable {
   }
 
   /** The failure is parked first, so that a crash between the two statements cannot hide it. */
-  private async giveUp(sql: Sql, { program, itemId }: Item, reason: string): Promise<void> {
+  private async giveUp(sql: Sql, { program, itemId, round }: Item, reason: string): Promise<void> {
     const error = `Item "${itemId}": ${reason}`;
     await parkFailure(sql, { consumer: CALIBRATION_CONSUMER.name, program, type: 'refit', error });
-    await sql.repository(FieldTestItemEntity).update({ program, itemId }, { failed: true });
+    await sql.repository(FieldTestItemEntity).update({ program, itemId, round }, { failed: true });
   }
 
   private async reportInvalidState(

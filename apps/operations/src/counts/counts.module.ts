@@ -5,10 +5,11 @@ import { SessionCount } from './session-count.entity';
 import { UndecidedAlert } from './undecided-alert.entity';
 import { CountsConsumer } from './counts.consumer';
 import { CountsService } from './counts.service';
+import { TestRateService } from './test-rate.service';
 
 @Module({
   imports: [TypeOrmModule.forFeature([SessionCount, ItemCount, UndecidedAlert])],
-  providers: [CountsConsumer, CountsService],
-  exports: [CountsService],
+  providers: [CountsConsumer, CountsService, TestRateService],
+  exports: [CountsService, TestRateService],
 })
 export class CountsModule {}

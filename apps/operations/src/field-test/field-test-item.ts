@@ -5,24 +5,35 @@ import {
   type ItemReport,
   type MarginalPosterior,
 } from '@umbra/calibration';
+import { stopReasonOf, type Review } from '@umbra/event-store';
 import { mapParameters, type ItemParameters, type ModelName } from '@umbra/irt';
+import type { CurrentRound } from '../programs/field-test-rounds';
+import { flagsOfEstimates, type Thresholds } from './review-flags';
 
 export type FieldTestItem = Output<typeof routes.getFieldTestItem>;
 
 /** `estimate` is the calibration service's. It is missing until that service has seen the item. */
 export function toFieldTestItem(
-  itemId: string,
+  { itemId, stimulusId, round, isPromoted }: CurrentRound,
   estimate: { assigned: number; report: ItemReport | null } | undefined,
+  review: Review | undefined,
+  thresholds: Thresholds,
 ): FieldTestItem {
   const { assigned = 0, report } = estimate ?? {};
+  const stopReason = stopReasonOf(review);
   return {
     itemId,
-    status: report?.status ?? 'collecting',
+    stimulusId: stimulusId ?? null,
+    round,
+    status: isPromoted ? 'promoted' : stopReason ? 'retracted' : (report?.status ?? 'collecting'),
+    review: review ? { ...review, at: review.at.toISOString() } : null,
+    flags: report ? flagsOfEstimates(report, thresholds) : [],
+    heldBack: null,
     n: report?.n ?? 0,
     ...(report ? byParameter(report, ({ mean }) => mean) : { a: null, b: null, c: null }),
     assigned,
     withdrawn: report?.withdrawn ?? 0,
-    reason: report?.retraction?.reason ?? null,
+    reason: report?.retraction?.reason ?? stopReason,
     posterior: report
       ? {
           model: report.model,

@@ -5,17 +5,20 @@ import type { FastifyRequest } from 'fastify';
 import { csvDownload } from '../download';
 import { readUpload } from '../programs/upload';
 import { FieldTestService } from './field-test.service';
+import { PromotionService } from './promotion.service';
 
 @Controller()
 export class FieldTestController {
-  constructor(private readonly fieldTest: FieldTestService) {}
+  constructor(
+    private readonly fieldTest: FieldTestService,
+    private readonly promotions: PromotionService,
+  ) {}
 
   @Serves(routes.getFieldTest)
-  async list(
+  list(
     @ApiRequest() { params }: Input<typeof routes.getFieldTest>,
   ): Promise<Output<typeof routes.getFieldTest>> {
-    const items = await this.fieldTest.list(params.id);
-    return { items: items.map((item) => ({ ...item, trace: undefined })) };
+    return this.fieldTest.overview(params.id);
   }
 
   @Serves(routes.getFieldTestItem)
@@ -39,7 +42,7 @@ export class FieldTestController {
     @ApiRequest() { params, body }: Input<typeof routes.promote>,
     @Caller() by: string,
   ): Promise<ActionOf<typeof routes.promote>> {
-    return this.fieldTest.promotion(params.id, body ?? {}, by);
+    return this.promotions.promotion(params.id, body ?? {}, by);
   }
 
   @Serves(routes.exportCalibrated)

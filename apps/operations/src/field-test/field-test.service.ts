@@ -1,48 +1,90 @@
 import { Injectable } from '@nestjs/common';
-import type { Input, routes } from '@umbra/api';
-import type { ItemReport } from '@umbra/calibration';
-import { Database } from '@umbra/event-store';
-import type { ItemParameters } from '@umbra/irt';
-import { poolRows, type CalibratedItem } from '@umbra/program';
-import { readFieldTestEstimates, readPosteriorDraws } from '@umbra/read-models';
-import { HttpError, warning, type ActionOf } from '@umbra/service';
-import { abbreviatedList, counted, csvLines } from '@umbra/tables';
-import { classCWarnings } from '../dif/dif-warnings';
-import { DifService } from '../dif/dif.service';
+import type { Input, Output, routes } from '@umbra/api';
+import { responsesNeeded, testsNeeded, type ItemReport } from '@umbra/calibration';
+import { Database, readQuarantine, readReviews, roundKey, VersionCache } from '@umbra/event-store';
+import { poolRows, settingsOf, type Settings } from '@umbra/program';
+import { readFieldTestEstimates } from '@umbra/read-models';
+import { HttpError } from '@umbra/service';
+import { csvLines } from '@umbra/tables';
+import { TestRateService } from '../counts/test-rate.service';
 import { digestOf } from '../programs/digest';
+import { currentRoundsOf } from '../programs/field-test-rounds';
 import { baseVersionOf } from '../programs/program-history';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { Publisher, type Publication } from '../programs/publisher.service';
 import type { Upload } from '../programs/upload';
-import {
-  posteriorParameters,
-  roundParameters,
-  toFieldTestItem,
-  type FieldTestItem,
-} from './field-test-item';
+import { posteriorParameters, toFieldTestItem, type FieldTestItem } from './field-test-item';
+import type { FieldTestState } from './field-test-state';
+import { planPromotion } from './promotion-plan';
+import { thresholdsOf } from './review-flags';
 
-/** Lists field-test items with the calibration service's estimates, adds batches, and promotes items. */
+type Overview = Output<typeof routes.getFieldTest>;
+
+const DAY_MS = 86_400_000;
+const MOST_DAYS_FOR_A_DATE = 36_500;
+
+/** Lists field-test items with the calibration service's estimates and staff's decisions, and adds batches. */
 @Injectable()
 export class FieldTestService {
   constructor(
     private readonly database: Database,
+    private readonly versionCache: VersionCache,
     private readonly history: ProgramHistoryService,
     private readonly publisher: Publisher,
-    private readonly dif: DifService,
+    private readonly testRate: TestRateService,
   ) {}
 
-  /** The current version's field-test items, then those that were promoted. */
-  async list(program: string): Promise<FieldTestItem[]> {
+  async state(program: string): Promise<FieldTestState> {
     await this.history.requireProgram(program);
-    const version = baseVersionOf(await this.history.read(program))?.version ?? 1;
-    const { fieldTest, operational } = await this.history.itemIds(program, version);
+    const history = await this.history.read(program);
+    const version = baseVersionOf(history)?.version ?? 1;
+    const { settings, operationalStimuli } = await this.factsOf(program, version);
+    const listings = await this.history.fieldTestListings(program);
+    const reviews = await readReviews(this.database, program);
+    const quarantine = await readQuarantine(this.database, program);
     const estimates = await readFieldTestEstimates<ItemReport>(this.database, program);
-    const byId = new Map(estimates.map((estimate) => [estimate.itemId, estimate]));
-    const itemOf = (itemId: string): FieldTestItem => toFieldTestItem(itemId, byId.get(itemId));
-    const promoted = operational
-      .filter((itemId) => byId.has(itemId))
-      .map((itemId): FieldTestItem => ({ ...itemOf(itemId), status: 'promoted' }));
-    return [...fieldTest.map(itemOf), ...promoted];
+
+    const byRound = new Map(estimates.map((estimate) => [roundKey(estimate), estimate]));
+    const { fieldTest, promoted } = listings[version - 1];
+    const current = currentRoundsOf(listings, version);
+    const rounds = [
+      ...fieldTest.map((item) => ({ ...item, isPromoted: false })),
+      ...[...promoted.keys()].flatMap((itemId) => current.get(itemId) ?? []),
+    ].filter((item) => !item.isPromoted || byRound.has(roundKey(item)));
+    const thresholds = thresholdsOf(settings);
+    const state = {
+      history,
+      reviewsVersion: reviews.version,
+      settings,
+      operationalStimuli,
+      quarantined: new Set(quarantine.items.keys()),
+      reports: new Map(
+        rounds.map((item) => [item.itemId, byRound.get(roundKey(item))?.report ?? null]),
+      ),
+      items: rounds.map((item) => {
+        const key = roundKey(item);
+        return toFieldTestItem(item, byRound.get(key), reviews.byRound.get(key), thresholds);
+      }),
+    };
+    const heldBack = new Map(
+      planPromotion(state).leftOut.map(({ itemId, reason }) => [itemId, reason]),
+    );
+    for (const item of state.items)
+      if (item.status === 'calibrated') item.heldBack = heldBack.get(item.itemId) ?? null;
+    return state;
+  }
+
+  /** The current version's field-test items, then those that were promoted. */
+  async list(program: string): Promise<readonly FieldTestItem[]> {
+    return (await this.state(program)).items;
+  }
+
+  async overview(program: string, known?: FieldTestState): Promise<Overview> {
+    const state = known ?? (await this.state(program));
+    return {
+      items: state.items.map((item) => ({ ...item, trace: undefined })),
+      forecast: await this.forecast(program, state),
+    };
   }
 
   async get(program: string, itemId: string): Promise<FieldTestItem> {
@@ -75,51 +117,6 @@ export class FieldTestService {
     return { ...publication, uploadDigest: digestOf({ files, overrides }) };
   }
 
-  /** Publishes a version in which these items, or all calibrated ones, are operational. It warns of class C DIF. */
-  async promotion(
-    program: string,
-    { itemIds: requestedIds, reason }: NonNullable<Input<typeof routes.promote>['body']>,
-    by: string,
-  ): Promise<ActionOf<typeof routes.promote>> {
-    const base = await this.publisher.baseVersion(program);
-    const calibrated = (await this.list(program)).filter(({ status }) => status === 'calibrated');
-    const calibratedIds = calibrated.map(({ itemId }) => itemId);
-    const itemIds = [...new Set(requestedIds ?? calibratedIds)];
-    const refused = itemIds.filter((itemId) => !calibratedIds.includes(itemId));
-    if (refused.length > 0)
-      throw HttpError.of(
-        422,
-        'itemIds',
-        `Only a calibrated field-test item can be promoted, and not ${abbreviatedList(refused)}.`,
-      );
-    if (itemIds.length === 0)
-      throw new HttpError(422, 'No field-test item is calibrated and waiting.');
-    const promoted: CalibratedItem[] = [];
-    for (const item of calibrated.filter(({ itemId }) => itemIds.includes(itemId)))
-      promoted.push(await this.withPosteriorDraws(program, item));
-    const dif = await this.dif.classC(program, itemIds);
-    const publication = this.publisher.change(program, base, { promoted }, { by, reason });
-    const warnings = classCWarnings(dif);
-    return {
-      dryRun: async () => {
-        const { consequences, ...forecast } = await publication.dryRun();
-        const counts = `${counted(itemIds.length, 'item starts', 'items start')} to count towards scores.`;
-        return {
-          ...forecast,
-          consequences: [
-            counts,
-            ...warnings.map(({ message }) => warning(message)),
-            ...consequences,
-          ],
-        };
-      },
-      carryOut: async (precondition) => {
-        const published = await publication.carryOut(precondition);
-        return { ...published, problems: [...published.problems, ...warnings], itemIds, dif };
-      },
-    };
-  }
-
   /** The calibrated and promoted items, as one of a program folder's CSV files. */
   async exportCalibrated(
     program: string,
@@ -140,16 +137,46 @@ export class FieldTestService {
     return csvLines(poolRows(parametersById));
   }
 
-  private async withPosteriorDraws(program: string, item: FieldTestItem): Promise<CalibratedItem> {
-    const { itemId, time } = item;
-    const parameters = posteriorParameters(item, 'mean');
-    const errors = posteriorParameters(item, 'sd');
-    const draws = await readPosteriorDraws<ItemParameters>(this.database, program, itemId);
-    if (!draws || !parameters || !errors)
-      throw new HttpError(
-        503,
-        `The calibration service has yet to publish the posterior of "${itemId}". Try again.`,
-      );
-    return { id: itemId, parameters, errors, draws: draws.map(roundParameters), time };
+  private async forecast(
+    program: string,
+    { items, reports, quarantined, settings: { fieldTest } }: FieldTestState,
+  ): Promise<Overview['forecast']> {
+    const reportOf = ({ itemId }: FieldTestItem): ItemReport | null => reports.get(itemId) ?? null;
+    const collecting = items.filter(
+      ({ itemId, status }) => status === 'collecting' && !quarantined.has(itemId),
+    );
+    if (collecting.length === 0) return null;
+    const sound = items.filter(({ status }) => status !== 'retracted');
+    const needed = responsesNeeded(
+      collecting.map(reportOf),
+      sound.flatMap((item) => reportOf(item) ?? []),
+      fieldTest,
+    );
+    const tests = fieldTest.count > 0 ? testsNeeded(needed, fieldTest.count) : null;
+    const testsPerDay = await this.testRate.testsPerDay(program);
+    const days = tests !== null && testsPerDay > 0 ? tests / testsPerDay : null;
+    return {
+      responses: needed.reduce((sum, responses) => sum + responses),
+      tests,
+      testsPerDay,
+      days,
+      doneOn:
+        days !== null && days <= MOST_DAYS_FOR_A_DATE
+          ? new Date(Date.now() + days * DAY_MS).toISOString().slice(0, 10)
+          : null,
+    };
+  }
+
+  private factsOf(
+    program: string,
+    version: number,
+  ): Promise<{ settings: Settings; operationalStimuli: ReadonlySet<string> }> {
+    return this.versionCache.get(program, version, 'settings and stimuli', async () => {
+      const publication = await this.history.publication(program, version);
+      return {
+        settings: settingsOf(publication),
+        operationalStimuli: new Set(publication.stimulusIds),
+      };
+    });
   }
 }

@@ -1,19 +1,17 @@
 import { constraintName } from '@umbra/blueprint';
 import type { Solver } from '@umbra/assembly';
-import { calibrationDefinitionOf, parseStoredDefinition, stepsOf } from '@umbra/calibration';
-import type { EventData } from '@umbra/events';
+import { calibrationDefinitionOf } from '@umbra/calibration';
 import type { Program } from '@umbra/program';
 import { conflictInAnyPool } from '@umbra/session';
 import { abbreviatedList, type Problems } from '@umbra/tables';
+import { describeModel, type EarlierRounds } from './field-test-rounds';
 import { parametersAsText } from './without-noise';
-
-type FieldTestDefinitions = NonNullable<EventData<'ProgramPublished'>['fieldTest']>;
 
 /** What staff have decided about a program, which a new version must not undo unnoticed. */
 export interface EarlierDecisions {
   readonly quarantined: readonly string[];
-  /** The newest definition of each item that any version has field-tested. */
-  readonly fieldTested: FieldTestDefinitions;
+  /** Each item that any version has field-tested. */
+  readonly fieldTested: readonly EarlierRounds[];
   /** The items that promotions and batches have added since a whole folder was last published. */
   readonly promoted: readonly string[];
   readonly addedInBatches: readonly string[];
@@ -60,24 +58,22 @@ function checkQuarantine(
   );
 }
 
-/** Responses stay with an item's id, and say nothing of an item that is scored in another way. */
+/** A round's responses say nothing of an item that is scored in another way. */
 function checkFieldTestModels(
   { fieldTest, settings }: Program,
-  fieldTested: FieldTestDefinitions,
+  fieldTested: readonly EarlierRounds[],
   problems: Problems,
 ): void {
-  const describe = ({ prior }: ReturnType<typeof parseStoredDefinition>): string =>
-    `${prior.model} with ${stepsOf(prior) + 1} categories`;
-  const earlier = new Map(fieldTested.map(({ itemId, definition }) => [itemId, definition]));
+  const earlier = new Map(fieldTested.map(({ itemId, open }) => [itemId, open]));
   for (const [k, item] of fieldTest?.items.entries() ?? []) {
-    const definition = earlier.get(item.id);
-    if (!definition) continue;
-    const before = describe(parseStoredDefinition(definition));
-    const after = describe(calibrationDefinitionOf(item, settings));
+    const open = earlier.get(item.id);
+    if (!open || open.isStopped) continue;
+    const before = open.model;
+    const after = describeModel(calibrationDefinitionOf(item, settings));
     if (before !== after)
       problems.error(
         { file: 'fieldtest', ...fieldTest?.places[k], column: 'MODEL' },
-        `"${item.id}" has been field-tested as ${before}, and would now be ${after}. Its responses stay with its id, so give a changed item a new id, or state the earlier MODEL and CATEGORIES.`,
+        `"${item.id}" has been field-tested as ${before}, and would now be ${after}. Its responses stay with its id, so give a changed item a new id, or state the earlier MODEL and CATEGORIES. Or send it back first, and it starts a new round.`,
       );
   }
 }

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { ItemReport } from '@umbra/calibration';
 import {
   append,
   Database,
@@ -9,21 +10,30 @@ import {
   programExists,
   programIds,
   readAvailability,
-  readFieldTestDefinitions,
+  readFieldTestListings,
   readItemIds,
   readProgramEventSummaries,
   readQuarantine,
+  readReviews,
   readVersionItems,
   retryOnConflict,
+  roundKey,
+  stopReasonOf,
+  streamVersion,
   VersionCache,
+  VersionConflictError,
   type Availability,
+  type FieldTestListing,
+  type Reviews,
   type Sql,
   type VersionItems,
 } from '@umbra/event-store';
 import { streams, type EventData, type NewEvent } from '@umbra/events';
+import { readFieldTestEstimates } from '@umbra/read-models';
 import { HttpError } from '@umbra/service';
 import { appendIfUnchanged } from './append-if-unchanged';
 import type { EarlierDecisions } from './earlier-decisions';
+import { earlierRoundsOf, type EarlierRounds } from './field-test-rounds';
 import { baseVersionOf, programHistoryOf, type ProgramHistory } from './program-history';
 import { ProgramStreamCache } from './program-stream-cache';
 import { parametersAsText } from './without-noise';
@@ -32,6 +42,7 @@ import { parametersAsText } from './without-noise';
 export interface PublicationContext {
   readonly history: ProgramHistory;
   readonly quarantineVersion: number;
+  readonly reviewsVersion: number;
   readonly decisions: EarlierDecisions;
 }
 
@@ -80,6 +91,12 @@ export class ProgramHistoryService {
     );
   }
 
+  fieldTestListings(program: string): Promise<FieldTestListing[]> {
+    return this.cache.get(this.database, program, 'field-test listings', () =>
+      readFieldTestListings(this.database, program),
+    );
+  }
+
   availability(program: string): Promise<Availability | undefined> {
     return readAvailability(this.database, program);
   }
@@ -107,25 +124,49 @@ export class ProgramHistoryService {
   async publicationContext(program: string): Promise<PublicationContext> {
     const history = await this.read(program);
     const quarantine = await readQuarantine(this.database, program);
+    const reviews = await readReviews(this.database, program);
     const decisions = {
       quarantined: [...quarantine.items.keys()],
-      fieldTested: await readFieldTestDefinitions(this.database, program),
+      fieldTested: await this.earlierRounds(program, history, reviews),
       ...(await this.itemsOfChanges(program, history)),
     };
-    return { history, quarantineVersion: quarantine.version, decisions };
+    return {
+      history,
+      quarantineVersion: quarantine.version,
+      reviewsVersion: reviews.version,
+      decisions,
+    };
   }
 
-  /** Throws a `VersionConflictError` if the versions or the quarantine have changed since `context` was read. */
+  /** Throws a `VersionConflictError` if the versions, the quarantine or the reviews have changed since `context` was read. */
   async appendPublication(
     program: string,
-    { history, quarantineVersion }: PublicationContext,
+    { history, quarantineVersion, reviewsVersion }: PublicationContext,
     data: EventData<'ProgramPublished'>,
   ): Promise<void> {
     const target = { stream: streams.program(program), expected: history.streamVersion };
     const other = { stream: streams.quarantine(program), expected: quarantineVersion };
     const event = { type: 'ProgramPublished', data } as const;
-    await appendIfUnchanged(this.database, program, { target, other }, event);
+    await appendIfUnchanged(this.database, program, { target, other }, event, async (sql) => {
+      if ((await streamVersion(sql, streams.reviews(program))) !== reviewsVersion)
+        throw new VersionConflictError(`Items of "${program}" were reviewed meanwhile.`);
+    });
     this.notifications.announce();
+  }
+
+  private async earlierRounds(
+    program: string,
+    history: ProgramHistory,
+    reviews: Reviews,
+  ): Promise<EarlierRounds[]> {
+    const estimates = await readFieldTestEstimates<ItemReport>(this.database, program);
+    const retracted = new Set(estimates.filter(({ report }) => report?.retraction).map(roundKey));
+    return earlierRoundsOf(
+      await this.fieldTestListings(program),
+      baseVersionOf(history)?.version,
+      (item) =>
+        retracted.has(roundKey(item)) || !!stopReasonOf(reviews.byRound.get(roundKey(item))),
+    );
   }
 
   /** A change keeps its base's digest, so the first version with that digest came from a folder. */

@@ -1,4 +1,6 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { FieldTestEstimate } from '@umbra/read-models';
 import { EditionWarningsService } from './edition-warnings.service';
 import { FolderPublisher } from './folder-publisher.service';
 import { ProgramHistoryService } from './program-history.service';
@@ -10,6 +12,7 @@ import { VersionChangesService } from './version-changes.service';
 import { WarmUpService } from './warm-up.service';
 
 @Module({
+  imports: [TypeOrmModule.forFeature([FieldTestEstimate])],
   controllers: [ProgramsController],
   providers: [
     Publisher,

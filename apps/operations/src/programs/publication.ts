@@ -5,15 +5,11 @@ import { baseVersionOf, type ProgramHistory } from './program-history';
 import type { ValidationTask } from './validation.worker';
 import { basisOfVersions, type VersionContent } from './version-changes';
 
-/** A promotion of all calibrated items must not take in one that was calibrated after its dry run. */
-export function basisOfPublication(history: ProgramHistory, { change }: ValidationTask): Basis {
+/** What a publication depends on: the versions, and whatever its change has been worked out from. */
+export function basisOfPublication(history: ProgramHistory, ofChange?: Basis): Basis {
   const basis = basisOfVersions(history);
-  if (!change || !('promoted' in change)) return basis;
-  const itemIds = change.promoted.map(({ id }) => id);
-  return {
-    state: [basis.state, itemIds],
-    inWords: `${basis.inWords} ${counted(itemIds.length, 'item')} would be promoted.`,
-  };
+  if (!ofChange) return basis;
+  return { state: [basis.state, ofChange.state], inWords: `${basis.inWords} ${ofChange.inWords}` };
 }
 
 /** The items that a change is about, for the list of staff actions. */

@@ -14,6 +14,7 @@ import {
 import { digestUpload } from './digest';
 import type { EarlierDecisions } from './earlier-decisions';
 import { EditionWarningsService } from './edition-warnings.service';
+import { withNewRounds, withRounds } from './field-test-rounds';
 import { baseVersionOf, type ProgramHistory, type VersionStatus } from './program-history';
 import { ProgramHistoryService } from './program-history.service';
 import { basisOfPublication, describePublication, itemsOfChange } from './publication';
@@ -47,7 +48,19 @@ export interface PublishOptions {
 export type Publication = ActionOf<typeof routes.publish>;
 
 /** What a version stores beside its content. */
-type Origin = Pick<EventData<'ProgramPublished'>, 'digest' | 'publishedBy' | 'standby' | 'reason'>;
+type Origin = Pick<
+  EventData<'ProgramPublished'>,
+  'digest' | 'publishedBy' | 'standby' | 'reason' | 'fieldTestedAgain'
+>;
+
+/** What a change has been worked out from, beside its base version. */
+export interface ChangeConditions {
+  readonly basis?: Basis;
+  /** Throws if a decision that was made meanwhile rules the change out. */
+  readonly check?: (decisions: EarlierDecisions) => void;
+  /** The items that start a new round of their field test. */
+  readonly newRounds?: readonly string[];
+}
 
 /** The version that a field-test batch, a promotion or a recalibration starts from. */
 export interface BaseVersion {
@@ -118,6 +131,7 @@ export class Publisher {
     { publication, versionCount }: BaseVersion,
     change: ProgramChange,
     { by, reason, current = true }: Pick<PublishOptions, 'by' | 'reason' | 'current'>,
+    conditions: ChangeConditions = {},
   ): Publication {
     const task = {
       files: filesOf(publication),
@@ -130,6 +144,7 @@ export class Publisher {
       publishedBy: by,
       reason,
       ...(!current && { standby: true as const }),
+      ...(conditions.newRounds && { fieldTestedAgain: [...conditions.newRounds] }),
     };
     const requireSameBase = (history: ProgramHistory): undefined => {
       if (history.versions.length !== versionCount)
@@ -144,8 +159,9 @@ export class Publisher {
         );
     };
     return {
-      dryRun: () => this.forecast(id, task, origin),
-      carryOut: (precondition) => this.addVersion(id, task, origin, precondition, requireSameBase),
+      dryRun: () => this.forecast(id, task, origin, conditions),
+      carryOut: (precondition) =>
+        this.addVersion(id, task, origin, precondition, requireSameBase, conditions),
     };
   }
 
@@ -201,15 +217,16 @@ export class Publisher {
     id: string,
     task: ValidationTask,
     { standby }: Origin,
+    conditions: ChangeConditions = {},
   ): ReturnType<Publication['dryRun']> {
     const { history, decisions } = await this.history.publicationContext(id);
-    const { content, problems } = await this.validation.requireValid({ ...task, decisions });
+    const { content, problems } = await this.validated(task, decisions, conditions);
     const changes = await this.changes.ofSwitch(id, history, {
       ...content,
       ...itemsOfChange(task, content),
     });
     return {
-      basis: basisOfPublication(history, task),
+      basis: basisOfPublication(history, conditions.basis),
       changes: true,
       consequences: [...describePublication(id, history, content, standby ?? false), ...changes],
       problems,
@@ -226,15 +243,16 @@ export class Publisher {
     origin: Origin,
     precondition: Precondition,
     findDuplicate: (history: ProgramHistory) => VersionStatus | undefined,
+    conditions: ChangeConditions = {},
   ): Promise<PublishResult> {
     let checked: (ValidProgram & { decisions: EarlierDecisions }) | undefined;
     const { version, problems, reading } = await retryOnConflict(async () => {
       const context = await this.history.publicationContext(id);
       const { history, decisions } = context;
-      precondition(basisOfPublication(history, task));
+      precondition(basisOfPublication(history, conditions.basis));
       const duplicate = findDuplicate(history);
       if (!checked || !isDeepStrictEqual(checked.decisions, decisions))
-        checked = { ...(await this.validation.requireValid({ ...task, decisions })), decisions };
+        checked = { ...(await this.validated(task, decisions, conditions)), decisions };
       const version = duplicate?.version ?? history.versions.length + 1;
       if (!duplicate)
         await this.history.appendPublication(id, context, {
@@ -253,6 +271,23 @@ export class Publisher {
       problems,
       ...(reading && { reading }),
       ...(await this.describeVersion(id, versions[version - 1])),
+    };
+  }
+
+  /** The version's content, with each field-test item in its round. */
+  private async validated(
+    task: ValidationTask,
+    earlier: EarlierDecisions,
+    { check, newRounds = [] }: ChangeConditions,
+  ): Promise<ValidProgram> {
+    check?.(earlier);
+    const decisions = withNewRounds(earlier, newRounds);
+    const valid = await this.validation.requireValid({ ...task, decisions });
+    const { warnings, ...rounds } = withRounds(valid.content, decisions.fieldTested, newRounds);
+    return {
+      ...valid,
+      content: { ...valid.content, ...rounds },
+      problems: [...valid.problems, ...warnings],
     };
   }
 

@@ -19,7 +19,7 @@ export function describeSettingChanges(from: StoredSettings, to: StoredSettings)
       ),
   );
   // An older version lacks the settings that later releases added, which is no change.
-  const isInBoth = (name: string): boolean => [from, to].every((one) => name.split('.')[0] in one);
+  const isInBoth = (name: string): boolean => [from, to].every((one) => knows(one, name));
   const changed = [...new Set([...before.keys(), ...after.keys()])]
     .filter(
       (name) =>
@@ -35,6 +35,12 @@ export function describeSettingChanges(from: StoredSettings, to: StoredSettings)
     }),
     rest.length > 0 && `These settings differ too: ${abbreviatedList(rest)}.`,
   ];
+}
+
+/** Whether the version's release had the setting. Only `fieldTest` is checked by its keys, since other sections may have names as keys. */
+function knows(settings: StoredSettings, name: string): boolean {
+  const [section, key] = name.split('.');
+  return section === 'fieldTest' ? key in Object(settings.fieldTest) : section in settings;
 }
 
 /** A list of levels reads "(Fail; Pass from 500)". */

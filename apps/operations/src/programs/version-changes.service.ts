@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, readFieldTestDefinitions, readStream } from '@umbra/event-store';
+import { Database, readStream } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import type { Sentence } from '@umbra/service';
 import { countRunningSessions } from '@umbra/sessions';
@@ -23,7 +23,7 @@ export class VersionChangesService {
   ): Promise<Sentence[]> {
     const base = baseVersionOf(history);
     if (!base) return [];
-    const definitions = await readFieldTestDefinitions(this.database, program);
+    const listings = await this.history.fieldTestListings(program);
     const corrections = await readStream(this.database, streams.corrections(program));
     const running = await countRunningSessions(this.database, program);
     const newestActions = new Map(
@@ -33,7 +33,7 @@ export class VersionChangesService {
     );
     return [
       ...describeVersionChanges(await this.history.publication(program, base.version), to, {
-        fieldTested: new Set(definitions.map(({ itemId }) => itemId)),
+        fieldTested: new Set(listings[base.version - 1].promoted.keys()),
         corrected: new Set(
           [...newestActions.keys()].filter((id) => newestActions.get(id) !== 'restore'),
         ),

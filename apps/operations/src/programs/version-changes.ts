@@ -82,6 +82,13 @@ export function describeVersionChanges(
       'item',
       'The field test gains',
     ),
+    listed(
+      [...after.rounds.keys()].filter(
+        (id) => (before.rounds.get(id) ?? after.rounds.get(id)) !== after.rounds.get(id),
+      ),
+      'item',
+      'The field test changes to another round of',
+    ),
     listed(changed, 'item', 'There are other parameters for'),
     listed(
       changed.filter((id) => corrected.has(id) && !to.recalibration?.itemIds.includes(id)),
@@ -100,9 +107,11 @@ export function describeVersionChanges(
 function itemsOf({ itemIds, items, fieldTest = [] }: VersionContent): {
   pool: Map<string, string | undefined>;
   fieldTest: Set<string>;
+  rounds: Map<string, number>;
 } {
   return {
     pool: new Map(itemIds.map((id, k) => [id, items && parametersAsText(items[k])])),
     fieldTest: new Set(fieldTest.map(({ itemId }) => itemId)),
+    rounds: new Map(fieldTest.map(({ itemId, round = 1 }) => [itemId, round])),
   };
 }

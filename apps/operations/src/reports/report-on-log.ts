@@ -18,6 +18,8 @@ export interface ReportRequest {
   /** The version that the report is about. The default is the current one. */
   readonly version?: number;
   readonly options: unknown;
+  /** By item, the versions whose field-test responses are left out, being of another round. */
+  readonly otherRounds?: readonly (readonly [itemId: string, versions: readonly number[]])[];
 }
 
 /** A result, or the option that does not fit the tests. */
@@ -40,7 +42,7 @@ export function selectionOf({ name, options }: ReportRequest): TestSelection {
 export async function reportOnLog(
   sql: Sql,
   versions: ProgramVersions,
-  { program, name, version: number, options }: ReportRequest,
+  { program, name, version: number, options, otherRounds }: ReportRequest,
   onProgress?: (share: number) => void,
 ): Promise<ReportOutcome> {
   const report: Report = REPORT_JOBS[name];
@@ -59,6 +61,8 @@ export async function reportOnLog(
   const deadline = performance.now() + 1000 * limits.seconds;
   const reading = { asOf: asOf.toISOString(), sessions: 0, truncated: sessions > sample };
 
+  const leftOut = new Map(otherRounds);
+
   async function* tests(): AsyncGenerator<TakenTest> {
     for await (const test of readTakenTests(sql, versions, program, {
       labelled,
@@ -73,7 +77,7 @@ export async function reportOnLog(
       }
       reading.sessions++;
       onProgress?.((readingShare * reading.sessions) / Math.max(expected, reading.sessions + 1));
-      yield test;
+      yield leftOut.size === 0 ? test : withoutOtherRounds(test, leftOut);
     }
   }
 
@@ -93,4 +97,15 @@ export async function reportOnLog(
     if (!(error instanceof ReportOptionError)) throw error;
     return { ...reading, refusal: { option: error.option, message: error.message } };
   }
+}
+
+function withoutOtherRounds(
+  test: TakenTest,
+  versionsByItem: ReadonlyMap<string, readonly number[]>,
+): TakenTest {
+  const responses = test.responses.filter(
+    ({ role, itemId }) =>
+      role !== 'field-test' || !versionsByItem.get(itemId)?.includes(Number(test.programVersion)),
+  );
+  return { ...test, responses };
 }

@@ -9,6 +9,6 @@ import { TechnicalReportService } from './technical-report.service';
   imports: [ProgramsModule, SessionsModule],
   controllers: [ReportsController],
   providers: [ReportsService, TechnicalReportService],
-  exports: [ReportsService],
+  exports: [ReportsService, TechnicalReportService],
 })
 export class ReportsModule {}

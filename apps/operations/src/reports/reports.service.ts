@@ -17,6 +17,8 @@ import type { Job } from 'bullmq';
 import { LRUCache } from 'lru-cache';
 import { withJobProgress } from '../job-progress';
 import { addJob, addKeptJob, keptJobs, type JobState } from '../kept-jobs';
+import { versionsOfOtherRounds } from '../programs/field-test-rounds';
+import { baseVersionOf } from '../programs/program-history';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { unpackOutcome, type PackedOutcome } from './packed-outcome';
 import {
@@ -120,7 +122,8 @@ export class ReportsService implements OnApplicationBootstrap {
   }
 
   /** Queues a report, and gives its job's id. */
-  start<Name extends ReportJobName>(request: RequestOf<Name>): Promise<string> {
+  async start<Name extends ReportJobName>(asked: RequestOf<Name>): Promise<string> {
+    const request = await this.withOtherRounds(asked);
     return addKeptJob<ReportRequest, StoredOutcome>(this.queues.followed, 'reports', request);
   }
 
@@ -149,9 +152,10 @@ export class ReportsService implements OnApplicationBootstrap {
 
   /** Runs a report for a request that waits for it. Equal requests share one run. */
   async resultOf<Name extends ReportJobName>(
-    request: RequestOf<Name>,
+    asked: RequestOf<Name>,
   ): Promise<ResultOf<Name> & Pick<ReportOutcome, 'asOf' | 'truncated'>> {
-    await this.history.requireProgram(request.program);
+    await this.history.requireProgram(asked.program);
+    const request = await this.withOtherRounds(asked);
     const [shared, key] = [this.shared.current, JSON.stringify([await this.erasures(), request])];
     let running = shared.get(key);
     if (!running) {
@@ -176,6 +180,14 @@ export class ReportsService implements OnApplicationBootstrap {
       // Another erasure may be deleting the same jobs. `job.remove` would then throw.
       for (const job of (await queue.getJobs('completed')).filter(Boolean))
         if (job.returnvalue.erasures !== erasures) await queue.remove(String(job.id));
+  }
+
+  /** The rounds are part of the request, so that no result is shared across the start of a new one. */
+  private async withOtherRounds(request: ReportRequest): Promise<ReportRequest> {
+    if (!selectionOf(request).currentRounds) return request;
+    const base = baseVersionOf(await this.history.read(request.program));
+    const listings = await this.history.fieldTestListings(request.program);
+    return { ...request, otherRounds: versionsOfOtherRounds(listings, base?.version) };
   }
 
   private async outcomeOf(request: ReportRequest): Promise<ReportOutcome> {

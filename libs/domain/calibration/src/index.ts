@@ -20,6 +20,7 @@ export {
   type FinishedTest,
   type LearnedParameters,
 } from './finished-test';
+export { responsesNeeded, testsNeeded } from './forecast';
 export { applyJournalEntries, initialItemState, type ItemCalibrationState } from './item';
 export type { Amendment, JournalEntry } from './journal';
 export { addToPopulation, populationOf } from './population';

@@ -57,7 +57,7 @@ export interface ItemCalibrationState extends ResponseStandings {
 }
 
 /** With fewer responses than this, an item is neither retracted nor declared precise enough. */
-const MIN_RESPONSES = 30;
+export const MIN_RESPONSES = 30;
 
 /** The state before any journal entry. `definition` is that of the journal's first entry. */
 export function initialItemState(

@@ -78,6 +78,23 @@ const regression = z.strictObject({
   residualSd: z.number().min(1e-3).max(1e4),
 });
 
+function range(least: number, most: number): z.ZodType<[number, number], [number, number]> {
+  const end = z.number().min(least).max(most);
+  return z.tuple([end, end]).refine(ascending, 'must ascend');
+}
+
+/** The thresholds beyond which the data review flags an item. Null follows the scale of the prior. */
+const review = z.strictObject({
+  minA: z.number().min(0).max(1e6).nullable().default(null),
+  b: range(-1e7, 1e7).nullable().default(null),
+  maxC: z.number().min(0).max(1).default(0.35),
+  minCorrelation: z.number().min(-1).max(1).default(0.1),
+  meanScore: range(0, 1).default([0.1, 0.95]),
+  infit: range(0, 1000).default([0.7, 1.3]),
+  outfit: range(0, 1000).default([0.5, 1.5]),
+  dif: z.enum(['B', 'C']).default('C'),
+});
+
 export const settingsSchema = z.strictObject({
   codePage: z
     .enum(
@@ -205,6 +222,7 @@ export const settingsSchema = z.strictObject({
           logitD: normal(2.5, 0.8, 5),
         })
         .prefault({}),
+      review: review.prefault({}),
     })
     .refine(({ count, window }) => window >= count, {
       path: ['window'],

@@ -12,7 +12,7 @@ export const AWAITED_LIMITS = { sessions: 50_000, seconds: 60 };
 /** Differential item functioning between the groups that tests were labelled with. */
 export const difReport = defineReport({
   options: z.strictObject({ referenceGroup: referenceGroups }),
-  selection: () => ({ labelled: true, limits: AWAITED_LIMITS }),
+  selection: () => ({ labelled: true, currentRounds: true, limits: AWAITED_LIMITS }),
 
   async run(tests, { program }, { referenceGroup }): Promise<DifReport> {
     const analysis = new DifAnalysis(program.settings.prior);

@@ -9,6 +9,8 @@ export interface TestSelection {
   readonly unflagged?: boolean;
   /** Only those that started in this period, and those of a file that have no date. */
   readonly period?: Period;
+  /** Of a live program, a field-test item's responses count only if they are of its current round. */
+  readonly currentRounds?: boolean;
   /** Those that ended later count as running. */
   readonly asOf?: Date;
   /** Of a live program with more sessions, only so many are read, evenly spread. */

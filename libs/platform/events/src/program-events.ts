@@ -47,6 +47,8 @@ export const programEvents = {
       batch: z.array(plainText).optional(),
       /** The items that a promotion moved into the pool, if the version came from one. */
       promoted: z.array(plainText).optional(),
+      /** The items that staff asked to field-test again, if the version came from that. */
+      fieldTestedAgain: z.array(plainText).optional(),
       /** Present if the version came from a recalibration. */
       recalibration: z
         .object({
@@ -84,21 +86,27 @@ export const programEvents = {
             itemId: plainText,
             /** The passage that the item belongs to, new or operational. */
             stimulusId: plainText.optional(),
+            /** The round that responses under this version belong to. Without it, the first. */
+            round: z.int().positive().optional(),
             definition: fieldTestDefinition,
           }),
         )
         .optional(),
+      /** The round that each item of the pool was promoted from, where that is not the first. */
+      promotedRounds: z.array(z.tuple([plainText, z.int().positive()])).optional(),
       times: z
         .array(z.tuple([plainText, z.object({ alpha: z.number(), beta: z.number() })]))
         .optional(),
     }),
     {
-      fields: ['version', 'standby', 'batch', 'promoted', 'recalibration'],
-      describe({ version, standby, batch, promoted, recalibration }) {
+      fields: ['version', 'standby', 'batch', 'promoted', 'fieldTestedAgain', 'recalibration'],
+      describe({ version, standby, batch, promoted, fieldTestedAgain, recalibration }) {
         if (recalibration)
           return `Recalibrated ${inBrief(recalibration.itemIds)} in version ${version}`;
         if (batch) return `Added a field-test batch in version ${version}: ${inBrief(batch)}`;
         if (promoted) return `Promoted ${inBrief(promoted)} in version ${version}`;
+        if (fieldTestedAgain)
+          return `Started a new field-test round of ${inBrief(fieldTestedAgain)} in version ${version}`;
         return `Published version ${version}${standby ? ', without making it current' : ''}`;
       },
     },

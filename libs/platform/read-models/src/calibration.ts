@@ -2,7 +2,7 @@ import type { Sql } from '@umbra/event-store';
 import { ViewColumn, ViewEntity } from 'typeorm';
 
 /**
- * What calibration knows of a field-test item. A platform library cannot import the domain, so the
+ * What calibration knows of one round of a field-test item. A platform library cannot import the domain, so the
  * reader names the types: `Report` is `ItemReport`, and `Draw` is `ItemParameters`.
  */
 @ViewEntity({ name: 'field_test_estimates', synchronize: false })
@@ -12,6 +12,9 @@ export class FieldTestEstimate<Report = unknown, Draw = unknown> {
 
   @ViewColumn({ name: 'item_id' })
   itemId!: string;
+
+  @ViewColumn()
+  round!: number;
 
   /** The number of sessions that were given the item. */
   @ViewColumn()
@@ -26,19 +29,21 @@ export class FieldTestEstimate<Report = unknown, Draw = unknown> {
   draws!: Draw[] | null;
 }
 
-/** Every item that the program has ever field-tested, by id. The draws are large, and are left out. */
+/** Every round of every item that the program has ever field-tested, by id. The draws are large, and are left out. */
 export function readFieldTestEstimates<Report>(
   sql: Sql,
   program: string,
-): Promise<Pick<FieldTestEstimate<Report>, 'itemId' | 'assigned' | 'report'>[]> {
+): Promise<Pick<FieldTestEstimate<Report>, 'itemId' | 'round' | 'assigned' | 'report'>[]> {
   return sql
     .repository(FieldTestEstimate)
     .createQueryBuilder('item')
     .select('item.itemId', 'itemId')
+    .addSelect('item.round', 'round')
     .addSelect('item.assigned', 'assigned')
     .addSelect('item.report', 'report')
     .where({ program })
     .orderBy('item.itemId')
+    .addOrderBy('item.round')
     .getRawMany();
 }
 
@@ -46,13 +51,13 @@ export function readFieldTestEstimates<Report>(
 export async function readPosteriorDraws<Draw>(
   sql: Sql,
   program: string,
-  itemId: string,
+  { itemId, round }: Pick<FieldTestEstimate, 'itemId' | 'round'>,
 ): Promise<Draw[] | null> {
   const item = await sql
     .repository(FieldTestEstimate)
     .createQueryBuilder('item')
     .select('item.draws', 'draws')
-    .where({ program, itemId })
+    .where({ program, itemId, round })
     .getRawOne<Pick<FieldTestEstimate<unknown, Draw>, 'draws'>>();
   return item?.draws ?? null;
 }

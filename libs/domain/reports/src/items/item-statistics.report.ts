@@ -6,7 +6,7 @@ import { itemTablesOf, type ItemTables } from './item-statistics';
 
 /** The technical report's item statistics alone, for an item's page and the field-test table. */
 export const itemStatisticsReport: Report<object, ItemTables & { readonly tests: number }> = {
-  selection: () => ({ limits: AWAITED_LIMITS }),
+  selection: () => ({ currentRounds: true, limits: AWAITED_LIMITS }),
 
   async run(taken, { program }) {
     const builder = new SampleBuilder(program);

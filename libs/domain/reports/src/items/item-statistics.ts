@@ -1,3 +1,4 @@
+import { settingsOf } from '@umbra/program';
 import {
   likelihoodOf,
   posteriorOn,
@@ -36,7 +37,11 @@ export interface ItemTables {
 /** What an item needs for its test of fit and its curve. */
 export const FEWEST_FOR_FIT = 30;
 /** With very many responses any real item fails the test, so a flag also needs a misfit of some size. */
-export const FLAG_LIMITS = { fitP: 0.01, rmsd: 0.04, correlation: 0.1 };
+export const FLAG_LIMITS = {
+  fitP: 0.01,
+  rmsd: 0.04,
+  correlation: settingsOf({ files: [], settings: {} }).fieldTest.review.minCorrelation,
+};
 
 interface Fit {
   readonly test: FitTest;

@@ -1,3 +1,4 @@
+import { REVIEW_DECISIONS } from '@umbra/events';
 import { z } from 'zod';
 import { text } from '../schemas';
 import {
@@ -20,9 +21,40 @@ const mean = z
   .nullable()
   .describe('The posterior mean. Null until calibration has heard of the item.');
 
-const item = z.object({
+export const reviewFlag = z.enum([
+  ...(['low-a', 'extreme-b', 'high-c'] as const),
+  ...(['low-correlation', 'extreme-mean-score', 'infit', 'outfit', 'misfit', 'dif'] as const),
+]);
+
+/** How a request names items: one by one, or by their passages. */
+export const ids = z.array(text(1000)).min(1).max(20_000).optional();
+
+export const leftOutItems = z.array(z.object({ itemId: z.string(), reason: z.string() }));
+
+export const fieldTestItem = z.object({
   itemId: z.string(),
-  status: z.enum(['collecting', 'calibrated', 'retracted', 'promoted']),
+  stimulusId: z.string().nullable().describe('Its passage.'),
+  round: z.int().positive().describe('All its figures are of this round of its field test.'),
+  status: z
+    .enum(['collecting', 'calibrated', 'retracted', 'promoted'])
+    .describe('An item that is rejected or sent back is `retracted`, and `review` says which.'),
+  review: z
+    .object({
+      decision: z.enum(REVIEW_DECISIONS),
+      stimulusId: z.string().optional().describe('Present if it was judged with its whole set.'),
+      by: z.string(),
+      reason: z.string(),
+      at: z.iso.datetime(),
+    })
+    .nullable()
+    .describe('The newest decision on this round.'),
+  flags: z
+    .array(reviewFlag)
+    .describe('Those of its estimates. The review table adds those of its statistics and DIF.'),
+  heldBack: z
+    .string()
+    .nullable()
+    .describe('Why a promotion of all would leave it out, though it is calibrated.'),
   n: count.describe('The responses behind the posterior.'),
   a: mean,
   b: mean.describe('Of a polytomous item, the mean of its steps.'),
@@ -45,7 +77,23 @@ const item = z.object({
   time: z.object({ alpha: z.number(), beta: z.number() }).nullable(),
 });
 
-const DERIVED = {
+export const forecast = z
+  .object({
+    responses: count.describe('Those that the collecting items are expected to need still.'),
+    tests: count
+      .nullable()
+      .describe('The tests that will give them. Null if tests have no field-test items.'),
+    testsPerDay: z.number().describe('The mean of the last week.'),
+    days: z.number().nullable().describe('Null without such tests, or without traffic.'),
+    doneOn: z.iso
+      .date()
+      .nullable()
+      .describe('In UTC. Also null if it is over a hundred years away.'),
+  })
+  .nullable()
+  .describe('When the batch will be done. Null if no item is being collected.');
+
+export const DERIVED = {
   ...NO_PROGRAM,
   409: 'Another version was published meanwhile.',
   422: 'The new version would have errors, which `problems` lists.',
@@ -56,10 +104,10 @@ export const fieldTest = {
     method: 'GET',
     path: '/v1/programs/{id}/field-test',
     access: 'operations',
-    summary: "Get each field-test item's status and estimates",
+    summary: "Get each field-test item's status, estimates and review, and a forecast",
     params: ofProgram,
     status: 200,
-    response: z.object({ items: z.array(item) }),
+    response: z.object({ items: z.array(fieldTestItem), forecast }),
     errors: NO_PROGRAM,
   },
   getFieldTestItem: {
@@ -69,7 +117,7 @@ export const fieldTest = {
     summary: 'Get a field-test item, with its estimates as responses came in',
     params: ofItem,
     status: 200,
-    response: item.extend({
+    response: fieldTestItem.extend({
       trace: z.array(z.object({ n: count, ...marginals })),
     }),
     errors: { 404: 'There is no such program or item.' },
@@ -101,24 +149,26 @@ export const fieldTest = {
     params: ofProgram,
     body: z
       .strictObject({
-        itemIds: z
-          .array(text(1000))
-          .min(1)
-          .max(20_000)
-          .optional()
-          .describe('The default is all that are calibrated.'),
+        itemIds: ids.describe(
+          'Each must be calibrated, and not in quarantine. The default is all that can go.',
+        ),
+        stimulusIds: ids.describe('Passages, each with those of its items that can go now.'),
         reason: optionalReason,
       })
       .optional(),
     status: 202,
     response: published.extend({
       itemIds: z.array(z.string()),
+      leftOut: leftOutItems,
       dif: z
         .array(difComparison)
         .describe('Their comparisons of class C. `problems` has a warning for each such item.'),
     }),
-    dryRun: publicationDryRun,
-    errors: { ...DERIVED, 422: `An item is not calibrated, or: ${DERIVED[422]}` },
+    dryRun: publicationDryRun.extend({ itemIds: z.array(z.string()), leftOut: leftOutItems }),
+    errors: {
+      ...DERIVED,
+      422: `A named item cannot be promoted, or none can, or: ${DERIVED[422]}`,
+    },
   },
   exportCalibrated: {
     method: 'GET',

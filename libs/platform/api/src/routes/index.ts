@@ -3,6 +3,7 @@ import type { Route } from '../route';
 import { admin } from './admin';
 import { batteries } from './batteries';
 import { dashboard } from './dashboard';
+import { dataReview } from './data-review';
 import { delivery } from './delivery';
 import { dif } from './dif';
 import { examinees } from './examinees';
@@ -35,6 +36,7 @@ export const routes = withDryRuns({
   ...resultFeed,
   ...examinees,
   ...fieldTest,
+  ...dataReview,
   ...dif,
   ...reports,
   ...recalibrations,

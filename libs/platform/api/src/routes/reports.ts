@@ -14,7 +14,7 @@ const interval = z
   .nullable()
   .describe('The ends of its 95% interval.');
 
-const itemStatistics = z
+export const itemStatistics = z
   .object({
     id: z.string(),
     n: z.int().describe('Its responses that have a score, apart from those in `corrected`.'),
@@ -132,7 +132,7 @@ export const reports = {
       items: z.array(itemStatistics),
       fieldTestItems: z
         .array(itemStatistics)
-        .describe('An item that was promoted is in both lists.'),
+        .describe('Each in its current round. An item that was promoted is in both lists.'),
     }),
     errors: NO_PROGRAM,
   },

@@ -2,6 +2,7 @@ export * from './alerts';
 export * from './consumers';
 export * from './current-version';
 export * from './examinees';
+export * from './field-test';
 export * from './outages';
 export * from './paging';
 export * from './programs';

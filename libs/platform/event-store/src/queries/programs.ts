@@ -181,22 +181,6 @@ export async function readAvailability(
   return { ...event.data, takesSessions, since: event.recordedAt.toISOString() };
 }
 
-/** The newest definition of each item that a version has field-tested, unless its warm-up failed. */
-export function readFieldTestDefinitions(
-  sql: Sql,
-  program: string,
-): Promise<NonNullable<EventData<'ProgramPublished'>['fieldTest']>> {
-  return sql.query(
-    `SELECT DISTINCT ON (1) item ->> 'itemId' AS "itemId", item -> 'definition' AS definition
-     FROM events published, jsonb_array_elements(data -> 'fieldTest') item
-     WHERE stream = $1 AND type = 'ProgramPublished' AND NOT EXISTS (
-       SELECT FROM events WHERE stream = $1 AND type = 'ProgramWarmUpFailed'
-         AND data -> 'version' = published.data -> 'version')
-     ORDER BY 1, version DESC`,
-    [streams.program(program)],
-  );
-}
-
 /** Whether any version has the item, as an operational or a field-test item. */
 export async function programHasItem(sql: Sql, program: string, itemId: string): Promise<boolean> {
   const rows = await sql.query(

@@ -1,0 +1,106 @@
+import { Injectable } from '@nestjs/common';
+import { csvLines, groupedBy, type Cell } from '@umbra/tables';
+import { DifService } from '../dif/dif.service';
+import { describeComparison } from '../dif/dif-warnings';
+import { TechnicalReportService } from '../reports/technical-report.service';
+import { withSetsTogether } from './field-test-state';
+import { FieldTestService } from './field-test.service';
+import { flagsOfStatistics, thresholdsOf, type ReviewRow, type ReviewTable } from './review-flags';
+
+type Column = [name: string, value: (row: ReviewRow) => Cell | undefined];
+
+const COLUMNS: Column[] = [
+  ['item', (row) => row.itemId],
+  ['passage', (row) => row.stimulusId],
+  ['round', (row) => row.round],
+  ['status', (row) => row.status],
+  ['model', (row) => row.posterior?.model],
+  ['n', (row) => row.n],
+  ...(['a', 'b', 'c', 'd'] as const).flatMap((name): Column[] => [
+    [name, (row) => rounded(row.posterior?.[name]?.mean)],
+    [`${name}_sd`, (row) => rounded(row.posterior?.[name]?.sd)],
+  ]),
+  ['statistics_n', (row) => row.statistics?.n],
+  ['mean_score', (row) => rounded(row.statistics?.meanScore)],
+  ['highest_score', (row) => row.statistics?.highestScore],
+  ['correlation', (row) => rounded(row.statistics?.correlation)],
+  ['infit', (row) => rounded(row.statistics?.infit)],
+  ['outfit', (row) => rounded(row.statistics?.outfit)],
+  ['fit_p', (row) => rounded(row.statistics?.fitP)],
+  ['rmsd', (row) => rounded(row.statistics?.rmsd)],
+  ['median_seconds', (row) => rounded(row.statistics?.medianSeconds)],
+  ['dif_class', (row) => row.difClass],
+  [
+    'dif',
+    ({ dif }) =>
+      dif
+        .filter(({ etsClass }) => etsClass === 'B' || etsClass === 'C')
+        .map((comparison) => `${comparison.etsClass}: ${describeComparison(comparison)}`)
+        .join('; '),
+  ],
+  ['flags', (row) => row.flags.join(' ')],
+  ['retraction', (row) => row.reason],
+  ['decision', (row) => row.review?.decision],
+  ['reason', (row) => row.review?.reason],
+  ['decided_by', (row) => row.review?.by],
+  ['decided_at', (row) => row.review?.at],
+];
+
+/** Joins each field-test item's estimates with its item statistics and DIF, and flags it. */
+@Injectable()
+export class ReviewTableService {
+  constructor(
+    private readonly fieldTest: FieldTestService,
+    private readonly technicalReport: TechnicalReportService,
+    private readonly dif: DifService,
+  ) {}
+
+  async table(program: string): Promise<ReviewTable> {
+    const [{ fieldTestItems, tests, asOf, truncated }, dif] = await Promise.all([
+      this.technicalReport.itemStatistics(program),
+      this.dif.report(program),
+    ]);
+    const state = await this.fieldTest.state(program);
+    const { items, forecast } = await this.fieldTest.overview(program, state);
+    const thresholds = thresholdsOf(state.settings);
+    const statistics = new Map(fieldTestItems.map((item) => [item.id, item]));
+    const comparisons = groupedBy(
+      dif.comparisons.filter(({ role }) => role === 'field-test'),
+      ({ itemId }) => itemId,
+    );
+    const rows = withSetsTogether(items).map((item): ReviewRow => {
+      const own = comparisons.get(item.itemId) ?? [];
+      const figures = {
+        statistics: statistics.get(item.itemId) ?? null,
+        difClass:
+          own
+            .flatMap(({ etsClass }) => etsClass ?? [])
+            .sort()
+            .at(-1) ?? null,
+        dif: own,
+      };
+      const flags = [...item.flags, ...flagsOfStatistics(figures, thresholds)];
+      return { ...item, ...figures, flags };
+    });
+    return {
+      items: rows,
+      forecast,
+      thresholds,
+      tests,
+      asOf,
+      truncated: truncated || dif.truncated,
+    };
+  }
+
+  async csv(program: string): Promise<string> {
+    const { items } = await this.table(program);
+    return csvLines([
+      COLUMNS.map(([name]) => name),
+      ...items.map((row) => COLUMNS.map(([, value]) => value(row) ?? null)),
+    ]);
+  }
+}
+
+function rounded(value: number | null | undefined): number | null {
+  return typeof value === 'number' ? Number(value.toPrecision(6)) : null;
+}
