@@ -3,6 +3,7 @@ const NONE = '–';
 // A filter formats every cell of a table, and making a format takes far longer than using one.
 const WHOLE = new Intl.NumberFormat('en');
 const CLOCK = new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium' });
+const DAY = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
 const DAY_AND_TIME = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
 
 export function whole(value: number | null): string {
@@ -39,6 +40,11 @@ export function percent(share: number | null, digits = 0): string {
 
 export function clock(time: string | number): string {
   return CLOCK.format(new Date(time));
+}
+
+/** A date that has no time, such as 2027-03-01. */
+export function day(date: string): string {
+  return DAY.format(new Date(date));
 }
 
 /** With the date, unless it is today's. */

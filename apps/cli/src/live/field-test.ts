@@ -1,71 +1,16 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { dataOf, routes } from '@umbra/api';
-import { InputError } from '@umbra/tables';
+import type { ReviewDecision } from '@umbra/events';
+import { groupedBy, InputError } from '@umbra/tables';
 import { readSourceFile } from '../files';
 import { writeOutput } from '../output-folder';
-import { print, printJson, printTable } from '../print';
+import { print, printJson } from '../print';
 import { sendAction, type ActionOptions } from './action';
 import { uploadForm, withClient, type ClientOptions } from './connect';
 import { reportPublished } from './publish';
 
 type NewVersionOptions = ActionOptions & { readonly wait: boolean; readonly reason?: string };
-
-const STATISTICS = [
-  ['Mean score', 'meanScore'],
-  ['Correlation', 'correlation'],
-  ['Infit', 'infit'],
-  ['Outfit', 'outfit'],
-  ['Fit p', 'fitP'],
-] as const;
-
-export async function showStatus(
-  id: string,
-  options: ClientOptions & { statistics?: boolean },
-): Promise<void> {
-  const params = { path: { id } };
-  const [result, statistics] = await withClient(
-    options,
-    async (client) =>
-      [
-        await dataOf(client.GET('/v1/programs/{id}/field-test', { params })),
-        options.statistics
-          ? (await dataOf(client.GET('/v1/programs/{id}/item-statistics', { params })))
-              .fieldTestItems
-          : undefined,
-      ] as const,
-  );
-  if (options.json) return printJson({ ...result, statistics });
-  if (result.items.length === 0) return print(`${id} has no field-test items.`);
-  const parameters = (['a', 'b', 'c', 'd'] as const).filter((name) =>
-    result.items.some((item) => name in item),
-  );
-  const shown = statistics ? STATISTICS : [];
-  printTable([
-    [
-      'Item',
-      'Status',
-      'n',
-      ...parameters.map((name) => `${name} (SD)`),
-      ...shown.map(([name]) => name),
-      '',
-    ],
-    ...result.items.map(({ itemId, status, n, posterior, reason }) => [
-      itemId,
-      status,
-      n,
-      ...parameters
-        .map((name) => posterior?.[name])
-        .map((value) => (value?.sd ? `${value.mean.toFixed(2)} (${value.sd.toFixed(2)})` : '')),
-      ...shown.map(
-        ([, key]) =>
-          statistics?.find((item) => item.id === itemId)?.[key]?.toFixed(key === 'fitP' ? 3 : 2) ??
-          '',
-      ),
-      reason ?? '',
-    ]),
-  ]);
-}
 
 export function addBatch(
   id: string,
@@ -80,9 +25,61 @@ export function addBatch(
   });
 }
 
-export function promote(id: string, items: string[], options: NewVersionOptions): Promise<void> {
+/** Items are named by their ids or by their passage. */
+function choiceOf(items: string[], passage?: string): { itemIds?: string[]; stimulusId?: string } {
+  if (items.length > 0 === (passage !== undefined))
+    throw InputError.at({ file: null }, 'Name either items, or a passage with --passage.');
+  return passage === undefined ? { itemIds: items } : { stimulusId: passage };
+}
+
+export function review(
+  id: string,
+  decision: ReviewDecision,
+  items: string[],
+  options: ActionOptions & { reason: string; passage?: string },
+): Promise<void> {
+  const body = { ...choiceOf(items, options.passage), decision, reason: options.reason };
   return withClient(options, async (client) => {
-    const body = { itemIds: items.length > 0 ? items : undefined, reason: options.reason };
+    const request = { params: { path: { id } }, body };
+    const reviewed = await sendAction(client, routes.reviewItems, request, options);
+    if (!reviewed) return;
+    if (options.json) return printJson(reviewed);
+    const { itemIds } = reviewed;
+    const decided = { accepted: 'Accepted', rejected: 'Rejected', 'sent-back': 'Sent back' }[
+      decision
+    ];
+    print(itemIds.length > 0 ? `${decided}: ${itemIds.join(', ')}.` : 'No decision has changed.');
+    if (decision === 'sent-back' && itemIds.length > 0)
+      print('After the repair, "umbra field-test again" starts a new round.');
+  });
+}
+
+export function startRound(
+  id: string,
+  items: string[],
+  options: NewVersionOptions & { passage?: string },
+): Promise<void> {
+  const body = { ...choiceOf(items, options.passage), reason: options.reason };
+  return withClient(options, async (client) => {
+    const request = { params: { path: { id } }, body };
+    const published = await sendAction(client, routes.startRound, request, options);
+    if (!published) return;
+    if (!options.json) print(`In a new round: ${published.itemIds.join(', ')}.`);
+    await reportPublished(client, published, options);
+  });
+}
+
+export function promote(
+  id: string,
+  items: string[],
+  options: NewVersionOptions & { passage?: string[] },
+): Promise<void> {
+  return withClient(options, async (client) => {
+    const body = {
+      itemIds: items.length > 0 ? items : undefined,
+      stimulusIds: options.passage,
+      reason: options.reason,
+    };
     const published = await sendAction(
       client,
       routes.promote,
@@ -90,7 +87,13 @@ export function promote(id: string, items: string[], options: NewVersionOptions)
       options,
     );
     if (!published) return;
-    if (!options.json) print(`Promoted: ${published.itemIds.join(', ')}.`);
+    if (!options.json)
+      print(
+        `Promoted: ${published.itemIds.join(', ')}.`,
+        ...[...groupedBy(published.leftOut, ({ reason }) => reason)].map(
+          ([reason, left]) => `Left out: ${left.map(({ itemId }) => itemId).join(', ')}. ${reason}`,
+        ),
+      );
     await reportPublished(client, published, options);
   });
 }

@@ -4,7 +4,6 @@ import type { ReactNode } from 'react';
 import { counted, fixed, moment, whole } from '../format';
 import type { ResponseBody } from '../live/api';
 import { useGet } from '../live/queries';
-import { numbers, type Column } from './data-table';
 import { Empty, Figure, Panel, tagList } from './layout';
 import { Loaded } from './loaded';
 
@@ -36,34 +35,16 @@ function flagTags(flags: Item['flags']): ReactNode {
 }
 
 /** Working them out reads the program's tests, so they are not fetched again at every change. */
-export function useItemStatistics(id: string, itemId?: string): UseQueryResult<Statistics> {
+function useItemStatistics(id: string, itemId?: string): UseQueryResult<Statistics> {
   return useGet('/v1/programs/{id}/item-statistics', { path: { id }, query: { itemId } }, 'action');
 }
 
-export function basisOf({ tests, truncated, asOf }: Statistics): string {
+export function basisOf({
+  tests,
+  truncated,
+  asOf,
+}: Pick<Statistics, 'tests' | 'truncated' | 'asOf'>): string {
   return `Statistics are from ${truncated ? 'the newest ' : ''}${counted(tests, 'test')} with a result, as of ${moment(asOf)}.`;
-}
-
-/** The columns of a table whose rows are field-test items. */
-export function statisticsColumns<Row extends { itemId: string }>(
-  items: readonly Item[],
-): Column<Row>[] {
-  const byId = new Map(items.map((item) => [item.id, item]));
-  const flagsIn = ({ itemId }: Row): Item['flags'] => byId.get(itemId)?.flags ?? [];
-  const flags: Column<Row> = {
-    name: 'Flags',
-    value: (row) =>
-      flagsIn(row)
-        .map((flag) => FLAGS[flag])
-        .join(', ') || null,
-    show: (row) => flagTags(flagsIn(row)),
-  };
-  return [
-    ...[...FIGURES, ['Fit p', 'fitP', pValue] as const].map(([name, key, format]) =>
-      numbers<Row>(name, ({ itemId }) => byId.get(itemId)?.[key] ?? null, format),
-    ),
-    ...(items.some((item) => item.flags.length > 0) ? [flags] : []),
-  ];
 }
 
 export function ItemStatisticsPanel({

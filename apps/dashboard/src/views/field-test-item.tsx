@@ -2,10 +2,11 @@ import type { ReactNode } from 'react';
 import { IntervalChart, PARAMETER_NAMES, PARAMETERS } from '../charts/field-test';
 import { fixed, whole } from '../format';
 import { useGet } from '../live/queries';
-import { FieldTestStatus } from '../parts/field-test-status';
+import { FieldTestStatus, isStoppedByReview } from '../parts/field-test-status';
 import { ItemStatisticsPanel } from '../parts/item-statistics';
 import { Empty, Figure, Notice, Page, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
+import { ReviewPanel } from './data-review/decisions';
 import { Promotion } from './promotion';
 import { QuarantinePanel } from './quarantine';
 
@@ -14,22 +15,39 @@ export function FieldTestItemView({ id, itemId }: { id: string; itemId: string }
   return (
     <Page
       title={`Field-test item ${itemId}`}
-      note={query.data?.posterior?.model}
+      note={
+        query.data &&
+        [
+          query.data.posterior?.model,
+          query.data.stimulusId !== null && `passage ${query.data.stimulusId}`,
+          `round ${query.data.round}`,
+        ]
+          .filter(Boolean)
+          .join(', ')
+      }
       aside={query.data && <FieldTestStatus {...query.data} />}
     >
       <Loaded query={query}>
-        {({ status, n, withdrawn, reason, posterior, time, trace }) => {
+        {(item) => {
+          const { status, n, withdrawn, reason, posterior, time, trace, heldBack } = item;
           const free = PARAMETERS.filter((name) => posterior?.[name]?.sd);
           const points =
             posterior && trace.at(-1)?.n !== n ? [...trace, { ...posterior, n }] : trace;
           return (
             <>
-              {reason && (
+              {reason && !isStoppedByReview(item) && (
                 <Notice tone="warn" title="Retracted">
                   {reason}
                 </Notice>
               )}
-              <Promotion id={id} itemIds={status === 'calibrated' ? [itemId] : []} />
+              {heldBack && (
+                <Notice tone="info" title="A promotion leaves it out for now">
+                  {heldBack}
+                </Notice>
+              )}
+              {status === 'calibrated' && !heldBack && (
+                <Promotion id={id} count={1} itemId={itemId} />
+              )}
               <div className="figures">
                 <Figure
                   label="Responses"
@@ -46,6 +64,7 @@ export function FieldTestItemView({ id, itemId }: { id: string; itemId: string }
                 ))}
                 <Figure label="Usual time" value={time ? `${whole(Math.exp(time.beta))} s` : '–'} />
               </div>
+              <ReviewPanel id={id} item={item} />
               <ItemStatisticsPanel id={id} itemId={itemId} list="fieldTestItems" />
               <Panel title="Estimates as responses came in" note="The band is the 95% interval.">
                 {n > 0 ? (
@@ -58,7 +77,7 @@ export function FieldTestItemView({ id, itemId }: { id: string; itemId: string }
                   <Empty>No response has arrived yet.</Empty>
                 )}
               </Panel>
-              {status === 'collecting' && <QuarantinePanel id={id} itemId={itemId} />}
+              {status !== 'promoted' && <QuarantinePanel id={id} itemId={itemId} />}
             </>
           );
         }}

@@ -1,30 +1,29 @@
-import { Group, Progress, Text } from '@mantine/core';
+import { Group, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
-import { parametersIn } from '../charts/field-test';
-import { counted, fixed, whole } from '../format';
+import { counted, day, whole } from '../format';
 import { actionRequest, formOf } from '../live/action-request';
 import { api, type ResponseBody } from '../live/api';
 import { useGet } from '../live/queries';
 import { useBeginAction } from '../parts/action/staff-action';
-import { DataTable, type Column } from '../parts/data-table';
 import { DownloadButton } from '../parts/download-button';
-import { FIELD_TEST_STATUSES, FieldTestStatus } from '../parts/field-test-status';
+import { isStoppedByReview, type FieldTestItem } from '../parts/field-test-status';
 import { FileChooser } from '../parts/file-chooser';
 import { IfMayChange } from '../parts/if-may-change';
-import { basisOf, statisticsColumns, useItemStatistics } from '../parts/item-statistics';
 import { Figure, Link, Page, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
 import { Problems } from '../parts/problems';
 import { href } from '../router';
+import { DecisionsPanel } from './data-review/decisions';
+import { PassagesPanel } from './data-review/passages';
+import { ReviewTablePanel } from './data-review/review-table';
 import { Promotion } from './promotion';
 
-type Item = ResponseBody<'/v1/programs/{id}/field-test'>['items'][number];
+type Forecast = ResponseBody<'/v1/programs/{id}/field-test'>['forecast'];
 
 const EXPORTS = ['itempool.csv', 'itempool_se.csv', 'itemtime.csv'] as const;
 
 export function FieldTestView({ id }: { id: string }): ReactNode {
   const query = useGet('/v1/programs/{id}/field-test', { path: { id } });
-  const statistics = useItemStatistics(id);
   const begin = useBeginAction();
   const addBatch = (files: File[]): void =>
     begin({
@@ -42,48 +41,6 @@ export function FieldTestView({ id }: { id: string }): ReactNode {
         text: 'Test takers get it once that version has warmed up.',
       }),
     });
-  const link = ({ itemId }: Item): ReactNode => (
-    <Link to={href('programs', id, 'field-test', itemId)}>{itemId}</Link>
-  );
-  const columns: Column<Item>[] = [
-    { name: 'Item', value: ({ itemId }) => itemId, show: link },
-    {
-      name: 'Status',
-      value: ({ status }) => FIELD_TEST_STATUSES[status][1],
-      show: FieldTestStatus,
-    },
-    { name: 'Model', value: ({ posterior }) => posterior?.model ?? null },
-    {
-      name: 'Responses',
-      number: true,
-      value: ({ n }) => n,
-      show: ({ itemId, n, posterior }) => (
-        <>
-          {whole(n)}
-          <Progress
-            size="sm"
-            aria-label={`Progress of ${itemId}`}
-            value={Math.min(100, (100 * n) / (posterior?.maxResponses ?? 1))}
-          />
-        </>
-      ),
-    },
-    ...parametersIn(query.data?.items ?? []).map((name): Column<Item> => ({
-      name,
-      number: true,
-      value: (item) => item[name] ?? null,
-      show: ({ posterior }) => {
-        const { mean, sd } = posterior?.[name] ?? {};
-        if (!sd) return fixed(null);
-        return (
-          <span>
-            {fixed(mean)} <span className="estimate-sd">± {fixed(sd)}</span>
-          </span>
-        );
-      },
-    })),
-    ...statisticsColumns<Item>(statistics.data?.fieldTestItems ?? []),
-  ];
   const adding = (
     <IfMayChange>
       <FileChooser accept=".csv,.tsv,.xlsx" onFiles={addBatch}>
@@ -99,10 +56,12 @@ export function FieldTestView({ id }: { id: string }): ReactNode {
       aside={adding}
     >
       <Loaded query={query}>
-        {({ items }) => {
-          const withStatus = (wanted: Item['status']): Item[] =>
+        {({ items, forecast }) => {
+          const withStatus = (wanted: FieldTestItem['status']): FieldTestItem[] =>
             items.filter(({ status }) => status === wanted);
-          const usable = withStatus('calibrated').length + withStatus('promoted').length;
+          const ready = withStatus('calibrated').filter(({ heldBack }) => !heldBack).length;
+          const retracted = withStatus('retracted').filter((item) => !isStoppedByReview(item));
+          const reviewed = withStatus('retracted').length - retracted.length;
           return (
             <>
               <div className="figures">
@@ -117,63 +76,81 @@ export function FieldTestView({ id }: { id: string }): ReactNode {
                 <Figure
                   label="Calibrated"
                   value={whole(withStatus('calibrated').length)}
-                  note="ready to promote"
+                  note={`${whole(ready)} ready to promote`}
                 />
                 <Figure
                   label="Retracted"
-                  value={whole(withStatus('retracted').length)}
-                  note="plainly broken"
+                  value={whole(retracted.length)}
+                  note={
+                    reviewed > 0 ? `and ${whole(reviewed)} rejected or sent back` : 'plainly broken'
+                  }
                 />
                 <Figure
                   label="Promoted"
                   value={whole(withStatus('promoted').length)}
                   note="now in the pool"
                 />
+                {forecast && <ForecastFigure {...forecast} />}
               </div>
-              <Promotion id={id} itemIds={withStatus('calibrated').map(({ itemId }) => itemId)} />
-              {withStatus('retracted').length > 0 && (
+              {ready > 0 && <Promotion id={id} count={ready} />}
+              {retracted.length > 0 && (
                 <Panel title="Retractions">
-                  {withStatus('retracted').map((item) => (
-                    <Text key={item.itemId} size="sm" mb={4}>
-                      {link(item)}, after {whole(item.n)} responses: {item.reason}
+                  {retracted.map(({ itemId, n, reason }) => (
+                    <Text key={itemId} size="sm" mb={4}>
+                      <Link to={href('programs', id, 'field-test', itemId)}>{itemId}</Link>, after{' '}
+                      {whole(n)} responses: {reason}
                     </Text>
                   ))}
                 </Panel>
               )}
-              <Panel
-                title="Items"
-                note={`Estimates are posterior means ± one SD. Open an item to see its intervals narrow. ${statistics.data ? basisOf(statistics.data) : statistics.error ? `There are no statistics: ${statistics.error.message}` : 'The statistics are being worked out.'}`}
-                aside={
-                  usable > 0 && (
-                    <Group gap="xs">
-                      {EXPORTS.map((file) => (
-                        <DownloadButton
-                          key={file}
-                          file={file}
-                          request={() =>
-                            api.GET('/v1/programs/{id}/field-test/{file}', {
-                              params: { path: { id, file } },
-                              parseAs: 'blob',
-                            })
-                          }
-                        />
-                      ))}
-                    </Group>
-                  )
-                }
-              >
-                <DataTable
-                  name="Field-test items"
-                  rows={items}
-                  columns={columns}
-                  keyOf={({ itemId }) => itemId}
-                  empty="This program has no field-test items. Add a file whose name starts with “fieldtest”."
-                />
-              </Panel>
+              <ReviewTablePanel id={id} items={items} />
+              <PassagesPanel id={id} items={items} />
+              <DecisionsPanel items={items} />
+              {withStatus('calibrated').length + withStatus('promoted').length > 0 && (
+                <Panel
+                  title="Program files"
+                  note="The calibrated and promoted items, for another program's folder."
+                >
+                  <Group gap="xs">
+                    {EXPORTS.map((file) => (
+                      <DownloadButton
+                        key={file}
+                        file={file}
+                        request={() =>
+                          api.GET('/v1/programs/{id}/field-test/{file}', {
+                            params: { path: { id, file } },
+                            parseAs: 'blob',
+                          })
+                        }
+                      />
+                    ))}
+                  </Group>
+                </Panel>
+              )}
             </>
           );
         }}
       </Loaded>
     </Page>
+  );
+}
+
+function ForecastFigure({
+  responses,
+  tests,
+  testsPerDay,
+  doneOn,
+}: NonNullable<Forecast>): ReactNode {
+  const note =
+    tests === null
+      ? `${counted(responses, 'more response')} needed, and tests have no field-test items`
+      : `${counted(tests, 'more test')}, ${testsPerDay > 0 ? `at ${testsPerDay < 1 ? 'under 1' : whole(testsPerDay)} a day` : 'and none was taken in the last week'}`;
+  return (
+    <Figure
+      small
+      label="Expected to be done"
+      value={doneOn ? day(doneOn) : 'Not known'}
+      note={note}
+    />
   );
 }

@@ -5,37 +5,41 @@ import { ActionButton } from '../parts/action-form';
 import { Notice } from '../parts/layout';
 import { Problems } from '../parts/problems';
 
-export function Promotion({ id, itemIds }: { id: string; itemIds: string[] }): ReactNode {
+/** Of one item, or of all that can go. `count` is how many are ready. */
+export function Promotion({
+  id,
+  count,
+  itemId,
+}: {
+  id: string;
+  count: number;
+  itemId?: string;
+}): ReactNode {
   return (
-    itemIds.length > 0 && (
-      <Notice
-        tone="info"
-        title={`${counted(itemIds.length, 'item is', 'items are')} ready for use`}
+    <Notice tone="info" title={`${counted(count, 'item is', 'items are')} ready for use`}>
+      <div>Promotion makes a new version of the program, in which they count towards scores.</div>
+      <ActionButton
+        mt="xs"
+        size="xs"
+        variant="filled"
+        action={() => ({
+          title: `Promote ${itemId === undefined ? counted(count, 'item') : `item ${itemId}`}?`,
+          confirm: 'Yes, promote',
+          request: actionRequest(
+            'post',
+            '/v1/programs/{id}/field-test/promotions',
+            { path: { id } },
+            itemId === undefined ? {} : { itemIds: [itemId] },
+          ),
+          details: ({ problems }) => <Problems name="Warnings" problems={problems} />,
+          done: ({ itemIds, leftOut, version }) => ({
+            title: `${counted(itemIds.length, 'item')} promoted, in version ${version}`,
+            text: `New tests use it once it has warmed up.${leftOut.length > 0 ? ` ${counted(leftOut.length, 'item was', 'items were')} left out.` : ''}`,
+          }),
+        })}
       >
-        <div>Promotion makes a new version of the program, in which they count towards scores.</div>
-        <ActionButton
-          mt="xs"
-          size="xs"
-          variant="filled"
-          action={() => ({
-            title: `Promote ${itemIds.length === 1 ? `item ${itemIds[0]}` : counted(itemIds.length, 'item')}?`,
-            confirm: 'Yes, promote',
-            request: actionRequest(
-              'post',
-              '/v1/programs/{id}/field-test/promotions',
-              { path: { id } },
-              { itemIds },
-            ),
-            details: ({ problems }) => <Problems name="Warnings" problems={problems} />,
-            done: (promotion) => ({
-              title: `${counted(promotion.itemIds.length, 'item')} promoted, in version ${promotion.version}`,
-              text: 'New tests use it once it has warmed up.',
-            }),
-          })}
-        >
-          Promote
-        </ActionButton>
-      </Notice>
-    )
+        Promote
+      </ActionButton>
+    </Notice>
   );
 }

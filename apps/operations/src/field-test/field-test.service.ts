@@ -14,7 +14,7 @@ import { ProgramHistoryService } from '../programs/program-history.service';
 import { Publisher, type Publication } from '../programs/publisher.service';
 import type { Upload } from '../programs/upload';
 import { posteriorParameters, toFieldTestItem, type FieldTestItem } from './field-test-item';
-import type { FieldTestState } from './field-test-state';
+import { withSetsTogether, type FieldTestState } from './field-test-state';
 import { planPromotion } from './promotion-plan';
 import { thresholdsOf } from './review-flags';
 
@@ -82,7 +82,7 @@ export class FieldTestService {
   async overview(program: string, known?: FieldTestState): Promise<Overview> {
     const state = known ?? (await this.state(program));
     return {
-      items: state.items.map((item) => ({ ...item, trace: undefined })),
+      items: withSetsTogether(state.items).map((item) => ({ ...item, trace: undefined })),
       forecast: await this.forecast(program, state),
     };
   }

@@ -23,8 +23,8 @@ export interface PromotionChoice {
 
 type State = Pick<FieldTestState, 'items' | 'operationalStimuli' | 'quarantined'>;
 
-const COLLECTING = 'It is still collecting.';
-export const NO_POSTERIOR = 'Calibration has yet to publish its posterior.';
+const COLLECTING = 'Still collecting.';
+export const NO_POSTERIOR = 'Calibration has yet to publish the posterior.';
 
 /**
  * Decides which items go. An item that was named and cannot go refuses the request, and any other
@@ -37,8 +37,8 @@ export function planPromotion(
 ): PromotionPlan {
   const items = unpromoted(state.items);
   const obstacleOf = ({ itemId, status, review }: FieldTestItem): string | null => {
-    if (status === 'retracted') return stopReasonOf(review) ?? 'It was retracted.';
-    if (state.quarantined.has(itemId)) return 'It is in quarantine.';
+    if (status === 'retracted') return stopReasonOf(review) ?? 'Retracted.';
+    if (state.quarantined.has(itemId)) return 'In quarantine.';
     if (status === 'collecting') return COLLECTING;
     return withoutPosterior.has(itemId) ? NO_POSTERIOR : null;
   };
@@ -66,7 +66,7 @@ export function planPromotion(
     });
     const waiting =
       awaited.length > 0
-        ? `Its set ${group[0].stimulusId} waits for ${abbreviatedList(awaited.map(({ itemId }) => itemId))}.`
+        ? `The set ${group[0].stimulusId} waits for ${abbreviatedList(awaited.map(({ itemId }) => itemId))}.`
         : null;
     const going: FieldTestItem[] = [];
     for (const item of group) {
@@ -87,7 +87,7 @@ function requirePromotable(
   const byId = new Map(items.map((item) => [item.itemId, item]));
   const obstacles = [...new Set(itemIds)].flatMap((itemId) => {
     const item = byId.get(itemId);
-    const reason = item ? obstacleOf(item) : 'It is not in the field test.';
+    const reason = item ? obstacleOf(item) : 'Not in the field test.';
     return reason === null ? [] : [{ itemId, reason }];
   });
   const refused = obstacles.filter(({ reason }) => reason !== NO_POSTERIOR);
@@ -107,16 +107,8 @@ function requirePromotable(
 /** One sentence for each reason, with its items. */
 export function describeLeftOut(leftOut: readonly LeftOutItem[]): string[] {
   return [...groupedBy(leftOut, ({ reason }) => reason)].map(
-    ([reason, items]) =>
-      `${abbreviatedList(items.map(({ itemId }) => itemId))}: ${items.length > 1 ? inPlural(reason) : reason}`,
+    ([reason, items]) => `${abbreviatedList(items.map(({ itemId }) => itemId))}: ${reason}`,
   );
-}
-
-function inPlural(reason: string): string {
-  return reason
-    .replace(/^It is/, 'They are')
-    .replace(/^It was/, 'They were')
-    .replace(/^Its/, 'Their');
 }
 
 /**

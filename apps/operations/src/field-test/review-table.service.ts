@@ -3,7 +3,6 @@ import { csvLines, groupedBy, type Cell } from '@umbra/tables';
 import { DifService } from '../dif/dif.service';
 import { describeComparison } from '../dif/dif-warnings';
 import { TechnicalReportService } from '../reports/technical-report.service';
-import { withSetsTogether } from './field-test-state';
 import { FieldTestService } from './field-test.service';
 import { flagsOfStatistics, thresholdsOf, type ReviewRow, type ReviewTable } from './review-flags';
 
@@ -68,7 +67,7 @@ export class ReviewTableService {
       dif.comparisons.filter(({ role }) => role === 'field-test'),
       ({ itemId }) => itemId,
     );
-    const rows = withSetsTogether(items).map((item): ReviewRow => {
+    const rows = items.map((item): ReviewRow => {
       const own = comparisons.get(item.itemId) ?? [];
       const figures = {
         statistics: statistics.get(item.itemId) ?? null,

@@ -34,7 +34,7 @@ export const dataReview = {
     summary:
       "Get the review committee's table: estimates, item statistics, DIF, flags and decisions",
     description:
-      "A set's items are together. It reads the program's tests, as the item statistics and DIF do, so do not poll it.",
+      "It reads the program's tests, as the item statistics and DIF do, so do not poll it.",
     params: ofProgram,
     status: 200,
     response: z.object({

@@ -97,5 +97,5 @@ export async function readReviews(sql: Sql, program: string): Promise<Reviews> {
 /** Why a review has stopped a round, without staff's own words. Null if the round goes on. */
 export function stopReasonOf(review: Pick<Review, 'decision'> | null | undefined): string | null {
   if (!review || review.decision === 'accepted') return null;
-  return review.decision === 'rejected' ? 'It was rejected.' : 'It was sent back.';
+  return review.decision === 'rejected' ? 'Rejected in review.' : 'Sent back in review.';
 }

@@ -1,0 +1,96 @@
+import { dataOf, type Output, type routes } from '@umbra/api';
+import { counted } from '@umbra/tables';
+import { print, printJson, printTable } from '../print';
+import { withClient, type ClientOptions } from './connect';
+
+type Overview = Output<typeof routes.getFieldTest>;
+type Row = Output<typeof routes.getReviewTable>['items'][number];
+/** Without `--statistics`, a row has only its estimates. */
+type ShownRow = Overview['items'][number] & Partial<Row>;
+type Column = [name: string, text: (row: ShownRow) => string | number];
+
+const STATISTICS = [
+  ['Mean score', 'meanScore', 2],
+  ['Correlation', 'correlation', 2],
+  ['Infit', 'infit', 2],
+  ['Outfit', 'outfit', 2],
+  ['Fit p', 'fitP', 3],
+] as const;
+
+export function showStatus(
+  id: string,
+  options: ClientOptions & { statistics?: boolean; csv?: boolean },
+): Promise<void> {
+  const params = { path: { id } };
+  return withClient(options, async (client) => {
+    if (options.csv) {
+      const request = client.GET('/v1/programs/{id}/field-test/review.csv', {
+        params,
+        parseAs: 'text',
+      });
+      return print((await dataOf(request)).trimEnd());
+    }
+    const result: { items: ShownRow[] } & Pick<Overview, 'forecast'> = options.statistics
+      ? await dataOf(client.GET('/v1/programs/{id}/field-test/review', { params }))
+      : await dataOf(client.GET('/v1/programs/{id}/field-test', { params }));
+    const { items, forecast } = result;
+    const statistics = options.statistics && items.flatMap((item) => item.statistics ?? []);
+    if (options.json) return printJson({ ...result, statistics });
+    if (items.length === 0) return print(`${id} has no field-test items.`);
+
+    const columns = columnsFor(items, !!statistics);
+    printTable([
+      columns.map(([name]) => name),
+      ...items.map((row) => columns.map(([, text]) => text(row))),
+    ]);
+    if (items.every(({ n }) => n === 0) && !forecast?.testsPerDay) return;
+    if (forecast) print('', describeForecast(forecast));
+    if (!statistics) print('', '--statistics adds item statistics, DIF and their flags.');
+  });
+}
+
+/** A column that would say nothing is left out. */
+function columnsFor(items: readonly ShownRow[], withStatistics: boolean): Column[] {
+  const ifAny = (column: Column): Column[] => (items.some(column[1]) ? [column] : []);
+  const parameters = (['a', 'b', 'c', 'd'] as const).filter((name) =>
+    items.some((item) => name in item),
+  );
+  return [
+    ['Item', ({ itemId }) => itemId],
+    ...ifAny(['Passage', ({ stimulusId }) => stimulusId ?? '']),
+    ...(items.some(({ round }) => round > 1)
+      ? [['Round', ({ round }) => round] satisfies Column]
+      : []),
+    ['Status', ({ status }) => status],
+    ['n', ({ n }) => n],
+    ...parameters.map((name): Column => [
+      `${name} (SD)`,
+      ({ posterior }) => {
+        const value = posterior?.[name];
+        return value?.sd ? `${value.mean.toFixed(2)} (${value.sd.toFixed(2)})` : '';
+      },
+    ]),
+    ...(withStatistics ? STATISTICS : []).map(([name, key, digits]): Column => [
+      name,
+      ({ statistics }) => statistics?.[key]?.toFixed(digits) ?? '',
+    ]),
+    ...ifAny(['DIF', ({ difClass }) => difClass ?? '']),
+    ...ifAny(['Flags', ({ flags }) => flags.join(' ')]),
+    ...ifAny(['Decision', ({ review }) => review?.decision ?? '']),
+    ['', ({ review, reason, heldBack }) => heldBack ?? review?.reason ?? reason ?? ''],
+  ];
+}
+
+function describeForecast({
+  responses,
+  tests,
+  testsPerDay,
+  doneOn,
+}: NonNullable<Overview['forecast']>): string {
+  const needs = `The batch needs about ${counted(responses, 'more response')}`;
+  if (tests === null) return `${needs}, but fieldTest.count is 0.`;
+  const inTests = `${needs}, from ${counted(tests, 'test')}.`;
+  if (!doneOn) return `${inTests} Too few were taken in the last week to say when.`;
+  const rate = testsPerDay < 10 ? Number(testsPerDay.toPrecision(2)) : Math.round(testsPerDay);
+  return `${inTests} At ${counted(rate, 'test')} a day, it will be done on ${doneOn}.`;
+}
