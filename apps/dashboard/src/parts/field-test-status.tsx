@@ -6,7 +6,7 @@ export type FieldTestItem = ResponseBody<'/v1/programs/{id}/field-test'>['items'
 export type Decision = NonNullable<FieldTestItem['review']>['decision'];
 type Standing = Pick<FieldTestItem, 'status'> & Partial<Pick<FieldTestItem, 'review'>>;
 
-export const FIELD_TEST_STATUSES: Record<string, [Tone, string]> = {
+const FIELD_TEST_STATUSES: Record<string, [Tone, string]> = {
   collecting: ['plain', 'Collecting'],
   calibrated: ['good', 'Calibrated'],
   retracted: ['bad', 'Retracted'],

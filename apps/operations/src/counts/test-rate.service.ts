@@ -17,7 +17,7 @@ export class TestRateService {
     this.kept = database.continuity.cache(() => new LRUCache({ max: 1000, ttl: KEPT_FOR_MS }));
   }
 
-  /** The mean over the last week. For a program that is younger, over the days since its first test, and at least one. */
+  /** The mean over the last week. For a program that is younger, over the days begun since its first test. */
   async testsPerDay(program: string): Promise<number> {
     const kept = this.kept.current;
     const known = kept.get(program);
@@ -35,7 +35,7 @@ export class TestRateService {
          ORDER BY position DESC LIMIT 1), 0)`,
       [program, RECENT_DAYS],
     );
-    const rate = tests / Math.min(Math.max(ageDays ?? 1, 1), RECENT_DAYS);
+    const rate = tests / Math.min(Math.max(Math.ceil(ageDays ?? 1), 1), RECENT_DAYS);
     if (tests >= KEPT_FROM_TESTS) kept.set(program, rate);
     return rate;
   }

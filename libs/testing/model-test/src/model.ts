@@ -39,6 +39,8 @@ export interface Program {
   isOpen: boolean;
   readonly corrections: Correction[];
   readonly quarantined: Set<string>;
+  /** The newest decision on each round of a field-test item. */
+  readonly reviews: Map<string, { readonly decision: string; readonly reason: string }>;
   /** The cursor at which its webhook was removed. */
   webhookRemovedAt: string | null;
 }

@@ -134,6 +134,7 @@ async function setUp(run: Run, drawn: readonly Design[]): Promise<void> {
       isOpen: true,
       corrections: [],
       quarantined: new Set(),
+      reviews: new Map(),
       webhookRemovedAt: null,
     };
     run.model.programs.push(program);

@@ -2,6 +2,7 @@ import type { Command } from '../step';
 import { adminCommands } from './admin';
 import { batteryCommands } from './batteries';
 import { catCommands } from './cat';
+import { dataReviewCommands } from './data-review';
 import { deliveryCommands } from './delivery';
 import { incidentCommands } from './incidents';
 import { programCommands } from './programs';
@@ -18,6 +19,7 @@ export const COMMANDS: readonly Command[] = [
   ...resultCommands,
   ...reportCommands,
   ...programCommands,
+  ...dataReviewCommands,
   ...recalibrationCommands,
   ...batteryCommands,
   ...catCommands,

@@ -1,7 +1,7 @@
 import type { PlainItem } from '@umbra/testing';
 import { rowsIn } from '../answers';
 import { expectClose } from '../compare';
-import { FIELD_TEST_IDS, fieldTestFile, folderOf } from '../designs';
+import { fieldTestFile, folderOf } from '../designs';
 import type { Program, Version } from '../model';
 import type { Command, Run, Step } from '../step';
 
@@ -121,34 +121,6 @@ export const programCommands: Command[] = [
         repeatIs: 'refused',
       });
       await addVersion(step.run, program, program.current.items);
-    },
-  },
-  {
-    route: 'POST /v1/programs/{id}/field-test/promotions',
-    action: 'ProgramPublished',
-    weight: 1,
-    async run(step) {
-      const { client, system } = step.run;
-      const program = step.dice.one(step.model.programs);
-      await system.settle();
-      const { items } = await client.get<{ items: { itemId: string; status: string }[] }>(
-        `/v1/programs/${program.id}/field-test`,
-      );
-      const calibrated = items.find(({ status }) => status === 'calibrated');
-      const itemId = calibrated?.itemId ?? FIELD_TEST_IDS[0];
-      const request = { params: [program.id], body: { itemIds: [itemId], reason: step.reason() } };
-      if (
-        !(await step.send({
-          ...request,
-          status: calibrated ? 202 : 422,
-          records: true,
-          repeatIs: 'refused',
-        }))
-      )
-        return;
-
-      const promoted = await publishedItem(step.run, program, itemId);
-      await addVersion(step.run, program, { ...program.current.items, [itemId]: promoted });
     },
   },
   {
