@@ -28,7 +28,7 @@ export function showStatus(
         params,
         parseAs: 'text',
       });
-      return print((await dataOf(request)).trimEnd());
+      return void process.stdout.write(await dataOf(request));
     }
     const result: { items: ShownRow[] } & Pick<Overview, 'forecast'> = options.statistics
       ? await dataOf(client.GET('/v1/programs/{id}/field-test/review', { params }))

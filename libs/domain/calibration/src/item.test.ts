@@ -7,6 +7,8 @@ import {
   promotionDrawsOf,
   initialItemState,
   itemReportOf,
+  responsesNeeded,
+  testsNeeded,
 } from '.';
 import { designCriterionOf } from './design-criterion';
 import { emptyDefectEvidence } from './defect-evidence';
@@ -431,4 +433,18 @@ describe('scores and invalidations that come after the test', () => {
       );
     },
   );
+});
+
+test('the forecast comes near the responses that an item then takes to meet its target', () => {
+  const targets = { maxResponses: 2000, targetSd: { a: 0.15, b: 0.1 } };
+  const [definition, entries] = [define('2PL', 1, targets), responses(1000, ITEM)];
+  const [early, done] = [entries.slice(0, 200), entries].map((some) =>
+    itemReportOf(calibrate(definition, some)),
+  );
+  expect([early.status, done.status]).toEqual(['collecting', 'calibrated']);
+  const [own, unseen] = responsesNeeded([early, null], [early], targets);
+  expect(Math.abs(Math.log((200 + own) / done.n))).toBeLessThan(0.3);
+  expect(unseen).toBe(200 + own);
+  expect(responsesNeeded([early], [early], { ...targets, maxResponses: 250 })).toEqual([50]);
+  expect([testsNeeded([10, 10, 10, 10], 2), testsNeeded([30, 1, 1], 2)]).toEqual([20, 30]);
 });
