@@ -77,7 +77,11 @@ function columnsFor(items: readonly ShownRow[], withStatistics: boolean): Column
     ...ifAny(['DIF', ({ difClass }) => difClass ?? '']),
     ...ifAny(['Flags', ({ flags }) => flags.join(' ')]),
     ...ifAny(['Decision', ({ review }) => review?.decision ?? '']),
-    ['', ({ review, reason, heldBack }) => heldBack ?? review?.reason ?? reason ?? ''],
+    [
+      '',
+      ({ review, defect, reason, heldBack }) =>
+        [defect && reason, review?.reason, heldBack].filter(Boolean).join(' '),
+    ],
   ];
 }
 

@@ -19,7 +19,7 @@ export const DECISIONS: Record<Decision, [Tone, string]> = {
   'sent-back': ['warn', 'Sent back'],
 };
 
-export function isStoppedByReview({ status, review }: Standing): boolean {
+function isStoppedByReview({ status, review }: Standing): boolean {
   return status === 'retracted' && !!review && review.decision !== 'accepted';
 }
 

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { IntervalChart, PARAMETER_NAMES, PARAMETERS } from '../charts/field-test';
 import { fixed, whole } from '../format';
 import { useGet } from '../live/queries';
-import { FieldTestStatus, isStoppedByReview } from '../parts/field-test-status';
+import { FieldTestStatus } from '../parts/field-test-status';
 import { ItemStatisticsPanel } from '../parts/item-statistics';
 import { Empty, Figure, Notice, Page, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
@@ -35,7 +35,7 @@ export function FieldTestItemView({ id, itemId }: { id: string; itemId: string }
             posterior && trace.at(-1)?.n !== n ? [...trace, { ...posterior, n }] : trace;
           return (
             <>
-              {reason && !isStoppedByReview(item) && (
+              {item.defect && (
                 <Notice tone="warn" title="Retracted">
                   {reason}
                 </Notice>

@@ -6,7 +6,7 @@ import { api, type ResponseBody } from '../live/api';
 import { useGet } from '../live/queries';
 import { useBeginAction } from '../parts/action/staff-action';
 import { DownloadButton } from '../parts/download-button';
-import { isStoppedByReview, type FieldTestItem } from '../parts/field-test-status';
+import type { FieldTestItem } from '../parts/field-test-status';
 import { FileChooser } from '../parts/file-chooser';
 import { IfMayChange } from '../parts/if-may-change';
 import { Figure, Link, Page, Panel } from '../parts/layout';
@@ -60,7 +60,7 @@ export function FieldTestView({ id }: { id: string }): ReactNode {
           const withStatus = (wanted: FieldTestItem['status']): FieldTestItem[] =>
             items.filter(({ status }) => status === wanted);
           const ready = withStatus('calibrated').filter(({ heldBack }) => !heldBack).length;
-          const retracted = withStatus('retracted').filter((item) => !isStoppedByReview(item));
+          const retracted = withStatus('retracted').filter(({ defect }) => defect);
           const reviewed = withStatus('retracted').length - retracted.length;
           return (
             <>

@@ -34,6 +34,7 @@ export function toFieldTestItem(
     assigned,
     withdrawn: report?.withdrawn ?? 0,
     reason: report?.retraction?.reason ?? stopReason,
+    defect: report?.retraction?.defect ?? null,
     posterior: report
       ? {
           model: report.model,

@@ -19,8 +19,8 @@ export interface ReviewOutcome {
 export function decideReview(state: FieldTestState, request: ReviewRequest): ReviewOutcome {
   const { stimulusId, decision } = request;
   const named = namedItems(unpromoted(state.items), request);
-  const cannotBeAccepted = ({ itemId }: FieldTestItem): boolean =>
-    decision === 'accepted' && !!state.reports.get(itemId)?.retraction;
+  const cannotBeAccepted = ({ defect }: FieldTestItem): boolean =>
+    decision === 'accepted' && defect !== null;
   const broken = named.filter(cannotBeAccepted);
   if (broken.length === named.length || (broken.length > 0 && stimulusId === undefined))
     throw HttpError.of(

@@ -38,7 +38,7 @@ const COLUMNS: Column[] = [
         .join('; '),
   ],
   ['flags', (row) => row.flags.join(' ')],
-  ['retraction', (row) => row.reason],
+  ['retraction', (row) => row.defect && row.reason],
   ['decision', (row) => row.review?.decision],
   ['reason', (row) => row.review?.reason],
   ['decided_by', (row) => row.review?.by],

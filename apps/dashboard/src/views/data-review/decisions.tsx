@@ -46,7 +46,7 @@ export function ReviewButtons({
           <ActionButton
             key={decision}
             size="xs"
-            disabled={items.length === 0}
+            disabled={items.every(({ defect }) => decision === 'accepted' && defect)}
             aria-label={labelOf(verb)}
             action={() => ({
               title: `${verb} ${subject}?`,

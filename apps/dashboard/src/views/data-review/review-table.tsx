@@ -48,10 +48,10 @@ export function ReviewTablePanel({
   const mayChange = useMayChange();
   const rows = withStatistics(items, data);
   const chosen = rows.filter(({ itemId }) => ticked.includes(itemId));
-  const choice = controls<Row>('', ({ itemId }) => (
+  const choice = controls<Row>('Pick', ({ itemId }) => (
     <Checkbox
       size="xs"
-      aria-label={`Choose ${itemId}`}
+      aria-label={`Pick ${itemId}`}
       checked={ticked.includes(itemId)}
       onChange={({ target }) =>
         setTicked(target.checked ? [...ticked, itemId] : ticked.filter((other) => other !== itemId))
@@ -148,13 +148,17 @@ function columnsOf(id: string, rows: readonly Row[]): Column<Row>[] {
       name: 'n',
       number: true,
       value: ({ n }) => n,
-      show: ({ itemId, n, posterior }) => (
+      show: ({ itemId, status, n, posterior }) => (
         <>
           {whole(n)}
           <Progress
             size="sm"
             aria-label={`Progress of ${itemId}`}
-            value={Math.min(100, (100 * n) / (posterior?.maxResponses ?? 1))}
+            value={
+              status === 'calibrated' || status === 'promoted'
+                ? 100
+                : Math.min(100, (100 * n) / (posterior?.maxResponses ?? 1))
+            }
           />
         </>
       ),

@@ -66,6 +66,10 @@ export const fieldTestItem = z.object({
   assigned: count.describe('The times that it was put on a screen.'),
   withdrawn: count.describe('Responses from flagged sessions, which do not count.'),
   reason: z.string().nullable().describe('Why it was retracted.'),
+  defect: z
+    .string()
+    .nullable()
+    .describe('If calibration itself retracted it: wrong-key, no-discrimination or misfit.'),
   posterior: z
     .object({
       model: z.string().describe('As a pool file names it, such as 3PL or GPC.'),
