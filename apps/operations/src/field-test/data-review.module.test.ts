@@ -127,11 +127,11 @@ test('an item that is rejected or sent back is not given, until the decision is 
 });
 
 test('a promotion of all leaves out what cannot go, and says why', async () => {
-  // The blueprint has a test of two items, and would have to include three.
+  // A test has room for one anchor, and must include every anchor.
   const more = {
-    'itemattrib.csv': 'ID,KIND\nA,anchor\nB,anchor',
+    'itemattrib.csv': 'ID,KIND\nA,anchor\nB,other',
     'constraints.csv':
-      'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,2,2\nInclude,Item,"KIND == ""anchor""",,',
+      'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,2,2\nInclude,Item,"KIND == ""anchor""",,\nNumber,Item,"KIND == ""other""",1,1',
   };
   const rows = ['GOOD', 'REJECTED', 'BACK', 'LEAKED', 'INVALID', 'ACCEPTED'].map(
     (id) => `${id},1PL,${id === 'INVALID' ? 'anchor' : 'other'}`,

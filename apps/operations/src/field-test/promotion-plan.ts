@@ -10,8 +10,7 @@ export interface LeftOutItem {
 }
 
 export interface PromotionPlan {
-  /** What is promoted. Each group is a new set, or one item. */
-  readonly groups: readonly (readonly FieldTestItem[])[];
+  readonly going: readonly FieldTestItem[];
   readonly leftOut: readonly LeftOutItem[];
 }
 
@@ -56,7 +55,7 @@ export function planPromotion(
       ? item
       : item.stimulusId;
 
-  const groups: FieldTestItem[][] = [];
+  const going: FieldTestItem[] = [];
   const leftOut: LeftOutItem[] = [];
   const chosen = items.filter(({ itemId }) => isOfAll || named.has(itemId));
   for (const group of groupedBy(chosen, groupOf).values()) {
@@ -68,15 +67,13 @@ export function planPromotion(
       awaited.length > 0
         ? `The set ${group[0].stimulusId} waits for ${abbreviatedList(awaited.map(({ itemId }) => itemId))}.`
         : null;
-    const going: FieldTestItem[] = [];
     for (const item of group) {
       const reason = obstacleOf(item) ?? waiting;
       if (reason === null) going.push(item);
       else if (!isOfAll || reason !== COLLECTING) leftOut.push({ itemId: item.itemId, reason });
     }
-    if (going.length > 0) groups.push(going);
   }
-  return { groups, leftOut };
+  return { going, leftOut };
 }
 
 function requirePromotable(
@@ -109,29 +106,4 @@ export function describeLeftOut(leftOut: readonly LeftOutItem[]): string[] {
   return [...groupedBy(leftOut, ({ reason }) => reason)].map(
     ([reason, items]) => `${abbreviatedList(items.map(({ itemId }) => itemId))}: ${reason}`,
   );
-}
-
-/**
- * Leaves out what makes the new version invalid, which it finds by halving: first among the groups,
- * and then within a set. `errorWith` gives the first error of a version with these items, or null.
- */
-export async function withoutInvalidItems(
-  plan: PromotionPlan,
-  errorWith: (items: readonly FieldTestItem[]) => Promise<string | null>,
-): Promise<PromotionPlan> {
-  const groups: (readonly FieldTestItem[])[] = [];
-  const leftOut = [...plan.leftOut];
-  const admit = async (tried: PromotionPlan['groups']): Promise<void> => {
-    const error = await errorWith([...groups, ...tried].flat());
-    if (error === null) return void groups.push(...tried);
-    const parts = tried.length > 1 ? tried : tried[0].map((item) => [item]);
-    if (parts.length === 1) {
-      const reason = `The new version would have an error: ${error}`;
-      return void leftOut.push({ itemId: parts[0][0].itemId, reason });
-    }
-    await admit(parts.slice(0, parts.length >> 1));
-    await admit(parts.slice(parts.length >> 1));
-  };
-  await admit(plan.groups);
-  return { groups, leftOut };
 }

@@ -9,18 +9,14 @@ import { abbreviatedList, counted } from '@umbra/tables';
 import { classCWarnings } from '../dif/dif-warnings';
 import { DifService } from '../dif/dif.service';
 import type { EarlierDecisions } from '../programs/earlier-decisions';
-import { Publisher, type Publication } from '../programs/publisher.service';
+import { Publisher } from '../programs/publisher.service';
 import { posteriorParameters, roundParameters, type FieldTestItem } from './field-test-item';
 import { FieldTestService } from './field-test.service';
-import {
-  describeLeftOut,
-  NO_POSTERIOR,
-  planPromotion,
-  withoutInvalidItems,
-  type PromotionPlan,
-} from './promotion-plan';
+import { describeLeftOut, NO_POSTERIOR, planPromotion, type PromotionPlan } from './promotion-plan';
 
 type PromotionRequest = NonNullable<Input<typeof routes.promote>['body']>;
+
+const INVALID = 'The new version would have an error, which a warning describes.';
 
 /** Moves calibrated items into the pool, in a new version. */
 @Injectable()
@@ -42,53 +38,45 @@ export class PromotionService {
     const state = await this.fieldTest.state(program);
     const posteriors = new Map<string, CalibratedItem>();
     const withoutPosterior = new Set<string>();
-    for (const item of planPromotion(state, choice).groups.flat()) {
+    for (const item of planPromotion(state, choice).going) {
       const posterior = await this.posteriorOf(program, item);
       if (posterior) posteriors.set(item.itemId, posterior);
       else withoutPosterior.add(item.itemId);
     }
     const plan = requireItems(planPromotion(state, choice, withoutPosterior));
-    const planned = idsOf(plan);
+    const planned = plan.going.map(({ itemId }) => itemId);
     const classC = await this.dif.classC(program, planned);
 
-    // A promotion of all must not take in an item that was calibrated after its dry run.
-    const basis = {
-      state: planned,
-      inWords: `${counted(planned.length, 'item')} would be promoted.`,
-    };
-    const publicationOf = (items: readonly FieldTestItem[]): Publication => {
-      const going = new Set(items.map(({ itemId }) => itemId));
-      const promoted = state.items.flatMap(
-        ({ itemId }) => (going.has(itemId) && posteriors.get(itemId)) || [],
-      );
-      const check = (decisions: EarlierDecisions): void => requireStillUsable(going, decisions);
-      return this.publisher.change(program, base, { promoted }, { by, reason }, { basis, check });
-    };
-    /** Most promotions are valid, so the search for a faulty item starts only once one is refused. */
-    const attempt = async <Result>(
-      act: (publication: Publication) => Promise<Result>,
-    ): Promise<[Result, PromotionPlan]> => {
-      try {
-        return [await act(publicationOf(plan.groups.flat())), plan];
-      } catch (error) {
-        if (choice.itemIds || firstErrorOf(error) === null) throw error;
-        const valid = await withoutInvalidItems(plan, (items) => errorOf(publicationOf(items)));
-        if (valid.groups.length === 0) throw error;
-        return [await act(publicationOf(valid.groups.flat())), valid];
-      }
-    };
-    const outcomeOf = (
-      final: PromotionPlan,
-    ): Pick<Output<typeof routes.promote>, 'itemIds' | 'leftOut' | 'dif'> => {
-      const itemIds = idsOf(final);
-      const dif = classC.filter(({ itemId }) => itemIds.includes(itemId));
-      return { itemIds, leftOut: [...final.leftOut], dif };
-    };
+    // Validation keeps an item in the field test if the version would have an error with it.
+    const invalid = new Set<string>();
+    const publication = this.publisher.change(
+      program,
+      base,
+      { promoted: planned.flatMap((itemId) => posteriors.get(itemId) ?? []) },
+      { by, reason },
+      {
+        // A promotion of all must not take in an item that was calibrated after its dry run.
+        basis: { state: planned, inWords: `${counted(planned.length, 'item')} would be promoted.` },
+        check: (decisions) => requireStillUsable(new Set(planned), decisions),
+        onValid: ({ content, problems }) => {
+          const pool = new Set(content.itemIds);
+          for (const itemId of planned) if (!pool.has(itemId)) invalid.add(itemId);
+          const named = choice.itemIds?.filter((itemId) => invalid.has(itemId)) ?? [];
+          if (named.length > 0)
+            throw new HttpError(422, `${abbreviatedList(named)}: ${INVALID}`, { problems });
+        },
+      },
+    );
+    const outcome = (): Pick<Output<typeof routes.promote>, 'itemIds' | 'leftOut' | 'dif'> => ({
+      itemIds: planned.filter((itemId) => !invalid.has(itemId)),
+      leftOut: [...plan.leftOut, ...[...invalid].map((itemId) => ({ itemId, reason: INVALID }))],
+      dif: classC.filter(({ itemId }) => !invalid.has(itemId)),
+    });
 
     return {
       dryRun: async () => {
-        const [forecast, final] = await attempt((publication) => publication.dryRun());
-        const { itemIds, leftOut, dif } = outcomeOf(final);
+        const forecast = await publication.dryRun();
+        const { itemIds, leftOut, dif } = outcome();
         const consequences = [
           `${counted(itemIds.length, 'item starts', 'items start')} to count towards scores.`,
           ...describeLeftOut(leftOut).map((sentence) => warning(`It leaves out ${sentence}`)),
@@ -98,12 +86,13 @@ export class PromotionService {
         return { ...forecast, consequences, itemIds, leftOut };
       },
       carryOut: async (precondition) => {
-        const [published, final] = await attempt((publication) =>
-          publication.carryOut(precondition),
-        );
-        const outcome = outcomeOf(final);
-        const problems = [...published.problems, ...classCWarnings(outcome.dif)];
-        return { ...published, ...outcome, problems };
+        const published = await publication.carryOut(precondition);
+        const done = outcome();
+        return {
+          ...published,
+          ...done,
+          problems: [...published.problems, ...classCWarnings(done.dif)],
+        };
       },
     };
   }
@@ -124,12 +113,8 @@ export class PromotionService {
   }
 }
 
-function idsOf({ groups }: PromotionPlan): string[] {
-  return groups.flat().map(({ itemId }) => itemId);
-}
-
 function requireItems(plan: PromotionPlan): PromotionPlan {
-  if (plan.groups.length > 0) return plan;
+  if (plan.going.length > 0) return plan;
   const willPass = plan.leftOut.some(({ reason }) => reason === NO_POSTERIOR);
   throw new HttpError(
     willPass ? 503 : 422,
@@ -148,22 +133,4 @@ function requireStillUsable(
       409,
       `${abbreviatedList(withdrawn)} was taken out of use meanwhile. Send the request again.`,
     );
-}
-
-/** The first error of the version that a publication would make. Null if it has none. */
-async function errorOf(publication: Publication): Promise<string | null> {
-  try {
-    await publication.dryRun();
-    return null;
-  } catch (error) {
-    const message = firstErrorOf(error);
-    if (message === null) throw error;
-    return message;
-  }
-}
-
-/** Null for any other failure than that of an invalid version. */
-function firstErrorOf(error: unknown): string | null {
-  const problems = error instanceof HttpError ? error.extras.problems : undefined;
-  return problems?.find(({ severity }) => severity === 'error')?.message ?? null;
 }

@@ -29,10 +29,9 @@ export class RoundsService {
     const publication = this.publisher.change(
       program,
       base,
-      { fieldTestAgain: itemIds.filter((itemId) => pool.has(itemId)) },
+      { fieldTestAgain: itemIds },
       { by, reason: request.reason },
       {
-        newRounds: itemIds,
         basis: {
           state: itemIds,
           inWords: `${counted(itemIds.length, 'item')} would start a round.`,

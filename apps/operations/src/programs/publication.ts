@@ -15,10 +15,17 @@ export function basisOfPublication(history: ProgramHistory, ofChange?: Basis): B
 /** The items that a change is about, for the list of staff actions. */
 export function itemsOfChange(
   { change }: ValidationTask,
-  { fieldTest = [] }: VersionContent,
-): Pick<EventData<'ProgramPublished'>, 'batch' | 'promoted' | 'recalibration'> {
+  { itemIds, fieldTest = [] }: VersionContent,
+): Pick<
+  EventData<'ProgramPublished'>,
+  'batch' | 'promoted' | 'fieldTestedAgain' | 'recalibration'
+> {
   if (!change) return {};
-  if ('promoted' in change) return { promoted: change.promoted.map(({ id }) => id) };
+  if ('promoted' in change) {
+    const pool = new Set(itemIds);
+    return { promoted: change.promoted.map(({ id }) => id).filter((id) => pool.has(id)) };
+  }
+  if ('fieldTestAgain' in change) return { fieldTestedAgain: [...change.fieldTestAgain] };
   if ('updated' in change) return { recalibration: change.recalibration };
   const earlier = new Set(change.itemIds);
   return { batch: fieldTest.map(({ itemId }) => itemId).filter((id) => !earlier.has(id)) };

@@ -48,18 +48,15 @@ export interface PublishOptions {
 export type Publication = ActionOf<typeof routes.publish>;
 
 /** What a version stores beside its content. */
-type Origin = Pick<
-  EventData<'ProgramPublished'>,
-  'digest' | 'publishedBy' | 'standby' | 'reason' | 'fieldTestedAgain'
->;
+type Origin = Pick<EventData<'ProgramPublished'>, 'digest' | 'publishedBy' | 'standby' | 'reason'>;
 
 /** What a change has been worked out from, beside its base version. */
 export interface ChangeConditions {
   readonly basis?: Basis;
   /** Throws if a decision that was made meanwhile rules the change out. */
   readonly check?: (decisions: EarlierDecisions) => void;
-  /** The items that start a new round of their field test. */
-  readonly newRounds?: readonly string[];
+  /** Sees the version before it is described or stored, and may refuse it. */
+  readonly onValid?: (valid: ValidProgram) => void;
 }
 
 /** The version that a field-test batch, a promotion or a recalibration starts from. */
@@ -144,7 +141,6 @@ export class Publisher {
       publishedBy: by,
       reason,
       ...(!current && { standby: true as const }),
-      ...(conditions.newRounds && { fieldTestedAgain: [...conditions.newRounds] }),
     };
     const requireSameBase = (history: ProgramHistory): undefined => {
       if (history.versions.length !== versionCount)
@@ -278,11 +274,14 @@ export class Publisher {
   private async validated(
     task: ValidationTask,
     earlier: EarlierDecisions,
-    { check, newRounds = [] }: ChangeConditions,
+    { check, onValid }: ChangeConditions,
   ): Promise<ValidProgram> {
     check?.(earlier);
+    const { change } = task;
+    const newRounds = change && 'fieldTestAgain' in change ? change.fieldTestAgain : [];
     const decisions = withNewRounds(earlier, newRounds);
     const valid = await this.validation.requireValid({ ...task, decisions });
+    onValid?.(valid);
     const { warnings, ...rounds } = withRounds(valid.content, decisions.fieldTested, newRounds);
     return {
       ...valid,

@@ -85,9 +85,7 @@ export function ReviewTablePanel({
         <Group gap="sm" mb="xs">
           <ReviewButtons id={id} items={chosen} onDone={() => setTicked([])} />
           <Text size="xs" c="dimmed">
-            {chosen.length > 0
-              ? `${whole(chosen.length)} chosen`
-              : 'Choose items to decide on them.'}
+            {chosen.length > 0 ? `${whole(chosen.length)} picked` : 'Pick items to decide on them.'}
           </Text>
         </Group>
       )}
