@@ -207,6 +207,24 @@ inChromium(() => {
     );
   });
 
+  test('a committee sends an item back, and starts its new round', async () => {
+    const files = { ...RECORD_FILES, 'fieldtest.csv': 'ID,MODEL\nNEW1,2PL\nNEW2,2PL' };
+    await d.staff.publish('reviewed', filesOf(files));
+    const items = async () => (await d.staff.get('/v1/programs/reviewed/field-test')).items;
+    await signIn('programs/reviewed/field-test');
+    await d.page.getByLabel('Pick NEW2').check();
+    await press('Send back');
+    await see('1 item is sent back: NEW2.');
+    await confirm('Two keys');
+    await see('Sent back: NEW2');
+    expect(await items()).toMatchObject([{ review: null }, { review: { reason: 'Two keys' } }]);
+    await open('programs/reviewed/field-test/NEW2');
+    await press('Field-test again');
+    await confirm();
+    await see('The new round is in version 2');
+    expect(await items()).toMatchObject([{ round: 1 }, { round: 2, status: 'collecting' }]);
+  });
+
   test('the DIF page plots labelled tests, shows labels as text, and takes another reference group', async () => {
     await d.staff.publish('labelled', filesOf(RECORD_FILES));
     for (let k = 0; k < 54; k++) {

@@ -118,8 +118,8 @@ test('an item that is rejected or sent back is not given, until the decision is 
     [{ reason: ' ' }, 400],
   ])
     expect(await post('stop', 'reviews', { ...body, ...wrong })).toMatchObject({ status });
-  const { actions } = await platform.get('/v1/staff-actions?program=stop');
-  expect(actions.slice(1).map(({ description }) => description)).toEqual([
+  const { actions } = await platform.get('/v1/staff-actions?order=newest&limit=3');
+  expect(actions.reverse().map(({ description }) => description)).toEqual([
     'Rejected F',
     'Sent back G',
     'Accepted F',
