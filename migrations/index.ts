@@ -19,6 +19,7 @@ import { SessionSummaries1799020800000 } from './1799020800000-session-summaries
 import { SessionMarks1799107200000 } from './1799107200000-session-marks';
 import { SectionUsageData1799280000000 } from './1799280000000-section-usage-data';
 import { FieldTestRounds1799400000000 } from './1799400000000-field-test-rounds';
+import { Banks1799539200000 } from './1799539200000-banks';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -43,4 +44,5 @@ export const MIGRATIONS = [
   SessionMarks1799107200000,
   SectionUsageData1799280000000,
   FieldTestRounds1799400000000,
+  Banks1799539200000,
 ];

@@ -97,7 +97,7 @@ describe('the API', () => {
   test('answers fit the OpenAPI document', async () => {
     const { paths } = await platform.get('/openapi.json');
     const { sessions } = await platform.get('/v1/programs/shared/sessions?status=abandoned');
-    await publish('second-subtest');
+    await publish('second-subtest', { 'program.yaml': `${NO_EXPOSURE_CONTROL}\nbank: small` });
     const battery = { programs: ['second-subtest', 'shared'], correlation: 0.5, order: 'fixed' };
     await platform.send('PUT', '/v1/batteries/pair', battery);
     const started = await platform.send('POST', '/v1/batteries/pair/sessions', { examineeId: 'b' });
@@ -105,6 +105,7 @@ describe('the API', () => {
       programs: 'shared',
       sessions: sessions[0].id,
       batteries: 'pair',
+      banks: 'small',
       'battery-sessions': started.body.id,
     };
     const report = await platform.send('POST', '/v1/programs/shared/reports/dif');

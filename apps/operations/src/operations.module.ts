@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { SessionsModule } from '@umbra/sessions';
 import { AlertsModule } from './alerts/alerts.module';
+import { BanksModule } from './banks/banks.module';
 import { BatteriesModule } from './batteries/batteries.module';
 import { CorrectionsModule } from './corrections/corrections.module';
 import { CountsModule } from './counts/counts.module';
@@ -63,6 +64,8 @@ import { WebhookModule } from './webhook/webhook.module';
     AlertsModule,
     // Serves the quarantine.
     QuarantineModule,
+    // Serves the items of banks, their retirement and their imported history.
+    BanksModule,
     // Serves the webhook's address.
     WebhookModule,
     // Serves keys, staff names and sign-in.

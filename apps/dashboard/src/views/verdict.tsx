@@ -34,6 +34,8 @@ function linkOf({
         : ['Open their alerts', hrefWith({ show: 'confirmed' }, 'programs', program, 'alerts')];
     case 'short-areas':
       return ['See the areas', hrefWith({ pool }, 'programs', program, 'exposure')];
+    case 'view-limit':
+      return ['See the banks', href('banks')];
     case 'paused-tests':
       return ['See who is paused', hrefWith({ status: 'paused' }, 'programs', program, 'sessions')];
     case 'provisional-results':

@@ -11,20 +11,23 @@ import { EventConsumer } from '@umbra/service';
 import { countCompletedTest, subPoolKey, type Counts } from './counts';
 import { CountsService } from './counts.service';
 import { ItemCount } from './item-count.entity';
+import { countViews } from './item-views';
+import { ItemViews } from './item-views.entity';
 import { SessionCount } from './session-count.entity';
 import { UndecidedAlert } from './undecided-alert.entity';
 
-/** Keeps the counts of sessions, of the items in completed tests, and of undecided alerts. */
+/** Keeps the counts of sessions, of the items in completed tests, of items' views, and of undecided alerts. */
 @EventConsumer()
 export class CountsConsumer implements Consumer {
   readonly name = 'operations';
-  readonly stateVersion = '2';
+  readonly stateVersion = '3';
   readonly types = [
     ...CURRENT_VERSION_EVENTS,
     'SessionStarted',
     'SessionCompleted',
     'SessionAbandoned',
     'SessionReopened',
+    'ItemWithdrawn',
     'AlertRaised',
     'AlertStatusChanged',
   ] as const;
@@ -50,10 +53,11 @@ export class CountsConsumer implements Consumer {
       await apply(sql, own, event);
     }
     for (const one of [counts, ...subPools.values()]) await this.counts.save(sql, one);
+    await countViews(sql, program, events);
   }
 
   async reset(sql: Sql, program: string): Promise<void> {
-    for (const entity of [SessionCount, ItemCount, UndecidedAlert])
+    for (const entity of [SessionCount, ItemCount, ItemViews, UndecidedAlert])
       await sql.repository(entity).delete({ program });
     for (const table of ['session_counts', 'item_counts'])
       await sql.query(`DELETE FROM ${table} WHERE starts_with(program, $1)`, [

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { routes } from '@umbra/api';
-import { Database, LogNotifications, retryOnConflict } from '@umbra/event-store';
+import { retryOnConflict } from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import type { ActionOf } from '@umbra/service';
-import { appendIfUnchanged } from '../programs/append-if-unchanged';
+import { BankStateService } from '../programs/bank-state.service';
 import { FieldTestService } from './field-test.service';
 import { basisOfReview, decideReview, describeReview, type ReviewRequest } from './review-decision';
 
@@ -11,8 +11,7 @@ import { basisOfReview, decideReview, describeReview, type ReviewRequest } from 
 @Injectable()
 export class ReviewService {
   constructor(
-    private readonly database: Database,
-    private readonly notifications: LogNotifications,
+    private readonly banks: BankStateService,
     private readonly fieldTest: FieldTestService,
   ) {}
 
@@ -37,15 +36,13 @@ export class ReviewService {
 
           const rounds = outcome.changed.map(({ round }) => round);
           // A promotion that comes first must not be followed by the rejection of its item.
-          const target = { stream: streams.reviews(program), expected: state.reviewsVersion };
-          const other = { stream: streams.program(program), expected: state.history.streamVersion };
-          await appendIfUnchanged(
-            this.database,
-            program,
-            { target, other },
-            { type: 'ItemsReviewed', data: { itemIds, rounds, decision, stimulusId, by, reason } },
+          const stream = streams.reviews(program);
+          const data = { itemIds, rounds, decision, stimulusId, by, reason };
+          await this.banks.append(
+            await this.banks.around(program, state.history),
+            [{ program, stream, event: { type: 'ItemsReviewed', data } }],
+            { stream, version: state.reviewsVersion },
           );
-          this.notifications.announce();
           return { itemIds };
         }),
     };

@@ -1,20 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { summariseCounts } from '@umbra/eligibility';
-import {
-  append,
-  Database,
-  lastEvent,
-  LogNotifications,
-  readQuarantine,
-  retryOnConflict,
-  streamVersion,
-  type Quarantine,
-} from '@umbra/event-store';
+import { Database, findBankMembership, lastEvent, retryOnConflict } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
 import { HttpError, warning, type Forecast, type Precondition } from '@umbra/service';
 import { abbreviatedList } from '@umbra/tables';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
-import { appendIfUnchanged } from '../programs/append-if-unchanged';
+import {
+  bankNamedBy,
+  describeBankChange,
+  eventsOfBankChange,
+  type BankChange,
+} from '../programs/bank-membership';
+import { withheldItems } from '../programs/bank-state';
+import { BankStateService } from '../programs/bank-state.service';
 import type { ProgramHistory } from '../programs/program-history';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { basisOfVersions } from '../programs/version-changes';
@@ -28,7 +26,7 @@ import { VersionChangesService } from '../programs/version-changes.service';
 export class CurrentVersionService {
   constructor(
     private readonly database: Database,
-    private readonly notifications: LogNotifications,
+    private readonly banks: BankStateService,
     private readonly history: ProgramHistoryService,
     private readonly analysis: ProgramAnalysisService,
     private readonly changes: VersionChangesService,
@@ -43,25 +41,22 @@ export class CurrentVersionService {
     await this.history.requireProgram(program);
     await retryOnConflict(async () => {
       const history = await this.history.read(program);
-      const { versions, streamVersion: expected } = history;
       precondition(basisOfVersions(history));
-      const quarantine = await readQuarantine(this.database, program);
-      if (!(await this.checkChoice(program, history, version, quarantine))) return;
+      const choosing = await this.checkChoice(program, history, version);
+      if (!choosing) return;
 
+      const { bankChange, publication } = choosing;
+      const data = { ...choice, newestVersion: history.versions.length };
       const eligibility = await this.eligibilityOf(program, version);
-      const target = { stream: streams.program(program), expected };
-      const other = { stream: streams.quarantine(program), expected: quarantine.version };
-      const event = {
-        type: 'CurrentVersionSet',
-        data: { ...choice, newestVersion: versions.length },
-      } as const;
-      await appendIfUnchanged(this.database, program, { target, other }, event, async (sql) => {
-        const stream = streams.eligibility(program);
-        await append(sql, { program, stream, expected: await streamVersion(sql, stream) }, [
-          { type: 'EligibilityUpdated', data: eligibility },
-        ]);
-      });
-      this.notifications.announce();
+      await this.banks.append(bankChange.to, [
+        { program, stream: streams.program(program), event: { type: 'CurrentVersionSet', data } },
+        ...eventsOfBankChange(bankChange, program, publication),
+        {
+          program,
+          stream: streams.eligibility(program),
+          event: { type: 'EligibilityUpdated', data: eligibility },
+        },
+      ]);
     });
   }
 
@@ -69,11 +64,10 @@ export class CurrentVersionService {
     await this.history.requireProgram(program);
     const history = await this.history.read(program);
     const basis = basisOfVersions(history);
-    const quarantine = await readQuarantine(this.database, program);
-    if (!(await this.checkChoice(program, history, version, quarantine)))
-      return { basis, changes: false, consequences: [basis.inWords] };
+    const choosing = await this.checkChoice(program, history, version);
+    if (!choosing) return { basis, changes: false, consequences: [basis.inWords] };
     const coming = history.versions.findLast(({ becomesCurrent }) => becomesCurrent);
-    const publication = await this.history.publication(program, version);
+    const { publication, bankChange } = choosing;
     return {
       basis,
       changes: true,
@@ -82,27 +76,50 @@ export class CurrentVersionService {
           ? `New tests of ${program} go on getting version ${version}.`
           : `New tests of ${program} get version ${version} at once${history.liveVersion ? `, in place of version ${history.liveVersion}` : ''}.`,
         coming && warning(`Version ${coming.version}, which is warming up, will stay on standby.`),
+        ...describeBankChange(bankChange, program),
         ...(await this.changes.ofSwitch(program, history, publication)),
       ],
     };
   }
 
-  /** Refuses a version that cannot take sessions. False if choosing it would change nothing. */
+  /** Refuses a version that cannot take sessions. Null if choosing it would change nothing. */
   private async checkChoice(
     program: string,
-    { versions }: ProgramHistory,
+    history: ProgramHistory,
     version: number,
-    quarantine: Quarantine,
-  ): Promise<boolean> {
+  ): Promise<{ publication: EventData<'ProgramPublished'>; bankChange: BankChange } | null> {
+    const { versions } = history;
     const chosen =
       versions[version - 1] ??
       HttpError.throw(404, `There is no version ${version} of "${program}".`);
     if (!chosen.isWarmedUp)
       throw new HttpError(409, `Version ${version} has not warmed up, so it cannot take sessions.`);
     // Choosing the live version matters only if a version that is warming up would replace it.
-    if (chosen.status === 'live') return versions.some(({ becomesCurrent }) => becomesCurrent);
-    await this.requireFeasibleWithout(program, version, [...quarantine.items.keys()]);
-    return true;
+    const isLive = chosen.status === 'live';
+    if (isLive && !versions.some(({ becomesCurrent }) => becomesCurrent)) return null;
+    const publication = await this.history.publication(program, version);
+    const bankChange = await this.bankChangeOf(program, history, publication);
+    if (!isLive) {
+      const withheld = new Set(withheldItems(bankChange.to));
+      await this.requireFeasibleWithout(
+        program,
+        version,
+        publication.itemIds.filter((id) => withheld.has(id)),
+      );
+    }
+    return { publication, bankChange };
+  }
+
+  /** A rollback to a version from before the program joined its bank must not bring seen or retired items back. */
+  private async bankChangeOf(
+    program: string,
+    history: ProgramHistory,
+    publication: EventData<'ProgramPublished'>,
+  ): Promise<BankChange> {
+    const { bank: from = null, version: since = 0 } =
+      (await findBankMembership(this.database, program))?.data ?? {};
+    const named = bankNamedBy(publication) ?? (publication.version < since ? from : null);
+    return { from, to: await this.banks.including(named, program, history) };
   }
 
   private async requireFeasibleWithout(

@@ -9,6 +9,7 @@ import { parametersAsText } from './without-noise';
 
 /** What staff have decided about a program, which a new version must not undo unnoticed. */
 export interface EarlierDecisions {
+  /** They include the items that its bank has retired. */
   readonly quarantined: readonly string[];
   /** Each item that any version has field-tested. */
   readonly fieldTested: readonly EarlierRounds[];
@@ -54,7 +55,7 @@ function checkQuarantine(
   );
   problems.error(
     constraints.at(0)?.place ?? { file: blueprint.file },
-    `No test can meet ${abbreviatedList(constraints.map(constraintName), 30)} without what is in quarantine: ${abbreviatedList(inPool, 30)}. Change the blueprint, or release the item first.`,
+    `No test can meet ${abbreviatedList(constraints.map(constraintName), 30)} without what is in quarantine${program.settings.bank === null ? '' : ' or retired'}: ${abbreviatedList(inPool, 30)}. Change the blueprint, or release the item first.`,
   );
 }
 
@@ -85,7 +86,7 @@ export function describeDroppedItems(
     fieldTestIds,
     items = [],
   }: Pick<Program, 'itemIds' | 'fieldTestIds'> & { readonly items?: readonly object[] },
-  { promoted, addedInBatches, recalibrated }: EarlierDecisions,
+  { promoted, addedInBatches, recalibrated }: Omit<EarlierDecisions, 'quarantined'>,
 ): string[] {
   const [operational, fieldTest] = [new Set(itemIds), new Set(fieldTestIds)];
   const demoted = promoted.filter((id) => !operational.has(id));

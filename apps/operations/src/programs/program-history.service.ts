@@ -9,19 +9,17 @@ import {
   LogNotifications,
   programExists,
   programIds,
+  readAllItemIds,
   readAvailability,
   readFieldTestListings,
   readItemIds,
   readProgramEventSummaries,
-  readQuarantine,
   readReviews,
   readVersionItems,
   retryOnConflict,
   roundKey,
   stopReasonOf,
-  streamVersion,
   VersionCache,
-  VersionConflictError,
   type Availability,
   type FieldTestListing,
   type Reviews,
@@ -31,19 +29,17 @@ import {
 import { streams, type EventData, type NewEvent } from '@umbra/events';
 import { readFieldTestEstimates } from '@umbra/read-models';
 import { HttpError } from '@umbra/service';
-import { appendIfUnchanged } from './append-if-unchanged';
 import type { EarlierDecisions } from './earlier-decisions';
 import { earlierRoundsOf, type EarlierRounds } from './field-test-rounds';
 import { baseVersionOf, programHistoryOf, type ProgramHistory } from './program-history';
 import { ProgramStreamCache } from './program-stream-cache';
 import { parametersAsText } from './without-noise';
 
-/** All that a new version is checked against. */
+/** What a new version is checked against, apart from its bank. */
 export interface PublicationContext {
   readonly history: ProgramHistory;
-  readonly quarantineVersion: number;
   readonly reviewsVersion: number;
-  readonly decisions: EarlierDecisions;
+  readonly decisions: Omit<EarlierDecisions, 'quarantined'>;
 }
 
 /** Reads programs' streams, and appends to them. */
@@ -85,6 +81,16 @@ export class ProgramHistoryService {
     );
   }
 
+  /** Keeps what `read` gives under this name, until the program's stream changes. */
+  cached<T>(program: string, name: string, read: () => Promise<T>): Promise<T> {
+    return this.cache.get(this.database, program, name, read);
+  }
+
+  /** The operational and field-test items of all its versions. */
+  allItemIds(program: string): Promise<ReadonlySet<string>> {
+    return this.cached(program, 'all item ids', () => readAllItemIds(this.database, program));
+  }
+
   itemIds(program: string, version: number): ReturnType<typeof readItemIds> {
     return this.versionCache.get(program, version, 'item ids', () =>
       readItemIds(this.database, program, version),
@@ -123,35 +129,12 @@ export class ProgramHistoryService {
 
   async publicationContext(program: string): Promise<PublicationContext> {
     const history = await this.read(program);
-    const quarantine = await readQuarantine(this.database, program);
     const reviews = await readReviews(this.database, program);
     const decisions = {
-      quarantined: [...quarantine.items.keys()],
       fieldTested: await this.earlierRounds(program, history, reviews),
       ...(await this.itemsOfChanges(program, history)),
     };
-    return {
-      history,
-      quarantineVersion: quarantine.version,
-      reviewsVersion: reviews.version,
-      decisions,
-    };
-  }
-
-  /** Throws a `VersionConflictError` if the versions, the quarantine or the reviews have changed since `context` was read. */
-  async appendPublication(
-    program: string,
-    { history, quarantineVersion, reviewsVersion }: PublicationContext,
-    data: EventData<'ProgramPublished'>,
-  ): Promise<void> {
-    const target = { stream: streams.program(program), expected: history.streamVersion };
-    const other = { stream: streams.quarantine(program), expected: quarantineVersion };
-    const event = { type: 'ProgramPublished', data } as const;
-    await appendIfUnchanged(this.database, program, { target, other }, event, async (sql) => {
-      if ((await streamVersion(sql, streams.reviews(program))) !== reviewsVersion)
-        throw new VersionConflictError(`Items of "${program}" were reviewed meanwhile.`);
-    });
-    this.notifications.announce();
+    return { history, reviewsVersion: reviews.version, decisions };
   }
 
   private async earlierRounds(

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { FieldTestEstimate } from '@umbra/read-models';
+import { BankStateService } from './bank-state.service';
 import { EditionWarningsService } from './edition-warnings.service';
 import { FolderPublisher } from './folder-publisher.service';
 import { ProgramHistoryService } from './program-history.service';
@@ -9,6 +10,7 @@ import { Publisher } from './publisher.service';
 import { SectionPublisherService } from './section-publisher.service';
 import { ValidationService } from './validation.service';
 import { VersionChangesService } from './version-changes.service';
+import { VersionCheckService } from './version-check.service';
 import { WarmUpService } from './warm-up.service';
 
 @Module({
@@ -18,8 +20,10 @@ import { WarmUpService } from './warm-up.service';
     Publisher,
     FolderPublisher,
     ProgramHistoryService,
+    BankStateService,
     VersionChangesService,
     ValidationService,
+    VersionCheckService,
     WarmUpService,
     EditionWarningsService,
     SectionPublisherService,
@@ -28,6 +32,7 @@ import { WarmUpService } from './warm-up.service';
     Publisher,
     VersionChangesService,
     ProgramHistoryService,
+    BankStateService,
     ValidationService,
     EditionWarningsService,
   ],

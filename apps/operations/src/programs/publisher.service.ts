@@ -1,8 +1,7 @@
-import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { retryOnConflict } from '@umbra/event-store';
-import type { EventData } from '@umbra/events';
+import { streams, type EventData } from '@umbra/events';
 import { derivedEdition, EDITION, filesOf, overridesOf, selfContainedFiles } from '@umbra/program';
 import {
   HttpError,
@@ -11,18 +10,22 @@ import {
   type Basis,
   type Precondition,
 } from '@umbra/service';
+import { describeBankChange, eventsOfBankChange } from './bank-membership';
+import { BankStateService } from './bank-state.service';
 import { digestUpload } from './digest';
-import type { EarlierDecisions } from './earlier-decisions';
 import { EditionWarningsService } from './edition-warnings.service';
-import { withNewRounds, withRounds } from './field-test-rounds';
 import { baseVersionOf, type ProgramHistory, type VersionStatus } from './program-history';
 import { ProgramHistoryService } from './program-history.service';
 import { basisOfPublication, describePublication, itemsOfChange } from './publication';
 import type { Upload } from './upload';
-import { ValidationService, type ValidProgram } from './validation.service';
 import type { ProgramChange, ValidationTask } from './validation.worker';
 import { basisOfVersions } from './version-changes';
 import { VersionChangesService } from './version-changes.service';
+import {
+  VersionCheckService,
+  type ChangeConditions,
+  type CheckedVersion,
+} from './version-check.service';
 import { WarmUpService } from './warm-up.service';
 
 type ProgramView = Output<typeof routes.getProgram>;
@@ -50,15 +53,6 @@ export type Publication = ActionOf<typeof routes.publish>;
 /** What a version stores beside its content. */
 type Origin = Pick<EventData<'ProgramPublished'>, 'digest' | 'publishedBy' | 'standby' | 'reason'>;
 
-/** What a change has been worked out from, beside its base version. */
-export interface ChangeConditions {
-  readonly basis?: Basis;
-  /** Throws if a decision that was made meanwhile rules the change out. */
-  readonly check?: (decisions: EarlierDecisions) => void;
-  /** Sees the version before it is described or stored, and may refuse it. */
-  readonly onValid?: (valid: ValidProgram) => void;
-}
-
 /** The version that a field-test batch, a promotion or a recalibration starts from. */
 export interface BaseVersion {
   readonly publication: EventData<'ProgramPublished'>;
@@ -71,10 +65,11 @@ export interface BaseVersion {
 export class Publisher {
   constructor(
     private readonly history: ProgramHistoryService,
-    private readonly validation: ValidationService,
+    private readonly checks: VersionCheckService,
     private readonly warmUps: WarmUpService,
     private readonly editionWarnings: EditionWarningsService,
     private readonly changes: VersionChangesService,
+    private readonly banks: BankStateService,
   ) {}
 
   async publish(id: string, upload: Upload, options: PublishOptions): Promise<PublishResult> {
@@ -215,8 +210,13 @@ export class Publisher {
     { standby }: Origin,
     conditions: ChangeConditions = {},
   ): ReturnType<Publication['dryRun']> {
-    const { history, decisions } = await this.history.publicationContext(id);
-    const { content, problems } = await this.validated(task, decisions, conditions);
+    const context = await this.history.publicationContext(id);
+    const { history } = context;
+    const { content, problems, bankChange } = await this.checks.check(id, context, {
+      task,
+      standby,
+      conditions,
+    });
     const changes = await this.changes.ofSwitch(id, history, {
       ...content,
       ...itemsOfChange(task, content),
@@ -224,7 +224,11 @@ export class Publisher {
     return {
       basis: basisOfPublication(history, conditions.basis),
       changes: true,
-      consequences: [...describePublication(id, history, content, standby ?? false), ...changes],
+      consequences: [
+        ...describePublication(id, history, content, standby ?? false),
+        ...describeBankChange(bankChange, id),
+        ...changes,
+      ],
       problems,
     };
   }
@@ -241,22 +245,30 @@ export class Publisher {
     findDuplicate: (history: ProgramHistory) => VersionStatus | undefined,
     conditions: ChangeConditions = {},
   ): Promise<PublishResult> {
-    let checked: (ValidProgram & { decisions: EarlierDecisions }) | undefined;
+    let checked: CheckedVersion | undefined;
     const { version, problems, reading } = await retryOnConflict(async () => {
       const context = await this.history.publicationContext(id);
-      const { history, decisions } = context;
+      const { history } = context;
       precondition(basisOfPublication(history, conditions.basis));
       const duplicate = findDuplicate(history);
-      if (!checked || !isDeepStrictEqual(checked.decisions, decisions))
-        checked = { ...(await this.validated(task, decisions, conditions)), decisions };
+      checked = await this.checks.check(
+        id,
+        context,
+        { task, standby: origin.standby, conditions },
+        checked,
+      );
+      const { content, bankChange } = checked;
       const version = duplicate?.version ?? history.versions.length + 1;
+      const data = { ...content, ...origin, ...itemsOfChange(task, content), version };
       if (!duplicate)
-        await this.history.appendPublication(id, context, {
-          ...checked.content,
-          ...origin,
-          ...itemsOfChange(task, checked.content),
-          version,
-        });
+        await this.banks.append(
+          bankChange.to,
+          [
+            { program: id, stream: streams.program(id), event: { type: 'ProgramPublished', data } },
+            ...eventsOfBankChange(bankChange, id, data),
+          ],
+          { stream: streams.reviews(id), version: context.reviewsVersion },
+        );
       return { ...checked, version };
     });
     const { versions } = await this.history.read(id);
@@ -267,26 +279,6 @@ export class Publisher {
       problems,
       ...(reading && { reading }),
       ...(await this.describeVersion(id, versions[version - 1])),
-    };
-  }
-
-  /** The version's content, with each field-test item in its round. */
-  private async validated(
-    task: ValidationTask,
-    earlier: EarlierDecisions,
-    { check, onValid }: ChangeConditions,
-  ): Promise<ValidProgram> {
-    check?.(earlier);
-    const { change } = task;
-    const newRounds = change && 'fieldTestAgain' in change ? change.fieldTestAgain : [];
-    const decisions = withNewRounds(earlier, newRounds);
-    const valid = await this.validation.requireValid({ ...task, decisions });
-    onValid?.(valid);
-    const { warnings, ...rounds } = withRounds(valid.content, decisions.fieldTested, newRounds);
-    return {
-      ...valid,
-      content: { ...valid.content, ...rounds },
-      problems: [...valid.problems, ...warnings],
     };
   }
 

@@ -1,19 +1,36 @@
 import { Injectable } from '@nestjs/common';
 import { describeQuarantineCost, type QuarantineCost } from '@umbra/api';
-import { Database, readQuarantine } from '@umbra/event-store';
-import { warning, type Forecast } from '@umbra/service';
+import { Database } from '@umbra/event-store';
+import {
+  coversProgram,
+  warning,
+  type Forecast,
+  type KeyLimits,
+  type Sentence,
+} from '@umbra/service';
 import { countRunningSessions } from '@umbra/sessions';
-import { counted } from '@umbra/tables';
-import { ProgramHistoryService } from '../programs/program-history.service';
+import { abbreviatedList, counted } from '@umbra/tables';
+import { programIn, type BankState } from '../programs/bank-state';
+import { BankStateService } from '../programs/bank-state.service';
+import { FeasibilityService } from './feasibility.service';
 import { QuarantineCostService } from './quarantine-cost.service';
-import { basisOf, basisOfRelease, inQuarantine, QuarantineService } from './quarantine.service';
+import {
+  asSeenBy,
+  basisOf,
+  basisOfRelease,
+  inQuarantine,
+  othersIn,
+  QuarantineService,
+  requireMayRelease,
+} from './quarantine.service';
 
 /** Says what a quarantine or a release would do. */
 @Injectable()
 export class QuarantineForecastService {
   constructor(
     private readonly database: Database,
-    private readonly history: ProgramHistoryService,
+    private readonly banks: BankStateService,
+    private readonly feasibility: FeasibilityService,
     private readonly quarantine: QuarantineService,
     private readonly costs: QuarantineCostService,
   ) {}
@@ -21,15 +38,15 @@ export class QuarantineForecastService {
   async ofQuarantine(
     program: string,
     itemId: string,
+    key: KeyLimits,
   ): Promise<Forecast & { cost?: QuarantineCost }> {
     await this.quarantine.requireItem(program, itemId);
-    const before = await readQuarantine(this.database, program);
-    const history = await this.history.read(program);
-    const basis = basisOf(before, history, itemId);
-    if (before.items.has(itemId)) return { basis, changes: false, consequences: [basis.inWords] };
-    await this.quarantine.requireFeasibleWithout(program, history, itemId, [
-      ...before.items.keys(),
-    ]);
+    const bank = await this.banks.around(program);
+    const own = programIn(bank, program);
+    const basis = basisOf(own, itemId);
+    if (own.quarantine.quarantined.has(itemId))
+      return { basis, changes: false, consequences: [basis.inWords] };
+    await this.feasibility.requireTestsWithout(bank, itemId, key);
     const cost = await this.costs.of(program, itemId);
     const running = await countRunningSessions(this.database, program);
     return {
@@ -37,6 +54,7 @@ export class QuarantineForecastService {
       changes: true,
       consequences: [
         `Item ${itemId} is taken out of new tests of ${program}${running > 0 ? `, and out of the ${counted(running, 'test')} under way` : ''}. Anyone who has it on screen can still answer.`,
+        acrossBank(key, bank, program, itemId),
         'No score changes. Answers that it has had still count, unless you correct the item.',
         ...describeQuarantineCost(cost),
       ],
@@ -44,20 +62,33 @@ export class QuarantineForecastService {
     };
   }
 
-  async ofRelease(program: string, itemId: string): Promise<Forecast> {
+  async ofRelease(program: string, itemId: string, key: KeyLimits): Promise<Forecast> {
     await this.quarantine.requireItem(program, itemId);
-    const before = await readQuarantine(this.database, program);
+    const bank = await this.banks.around(program);
+    const before = programIn(bank, program).quarantine;
     const alerts = await this.quarantine.standingAlerts(program, itemId);
-    const [basis, entry] = [basisOfRelease(before, itemId, alerts), before.items.get(itemId)];
+    const [basis, entry] = [basisOfRelease(before, itemId, alerts), before.quarantined.get(itemId)];
     if (!entry) return { basis, changes: false, consequences: [basis.inWords] };
+    requireMayRelease(key, bank, itemId);
     return {
       basis,
       changes: true,
       consequences: [
-        `New and running tests of ${program} can get item ${itemId} again, at once.`,
-        inQuarantine(entry),
+        before.retired.has(itemId)
+          ? `Item ${itemId} leaves the quarantine, but no test gets it while it is retired.`
+          : `New and running tests of ${program} can get item ${itemId} again, at once.`,
+        acrossBank(key, bank, program, itemId),
+        inQuarantine(asSeenBy(key, bank, entry)),
         ...alerts.map(({ status, message }) => warning(`An alert on it is ${status}: ${message}`)),
       ],
     };
   }
+}
+
+function acrossBank(key: KeyLimits, bank: BankState, program: string, itemId: string): Sentence {
+  if (bank.id === null) return false;
+  const others = othersIn(bank, program)
+    .filter(({ id, hasItem }) => coversProgram(key, id) && hasItem(itemId))
+    .map(({ id }) => id);
+  return `This holds across the bank ${bank.id}${others.length > 0 ? `, so also in ${abbreviatedList(others)}` : ''}.`;
 }

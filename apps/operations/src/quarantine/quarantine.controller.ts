@@ -1,8 +1,17 @@
 import { Controller } from '@nestjs/common';
 import { routes, type Input, type Output } from '@umbra/api';
-import { ApiRequest, Caller, Serves, ServesAction, type ActionOf } from '@umbra/service';
+import type { QuarantinedItem } from '@umbra/event-store';
+import {
+  ApiRequest,
+  Caller,
+  CallerKey,
+  Serves,
+  ServesAction,
+  type ActionOf,
+  type ApiKey,
+} from '@umbra/service';
 import { QuarantineForecastService } from './quarantine-forecast.service';
-import { QuarantineService, type QuarantinedItem } from './quarantine.service';
+import { QuarantineService } from './quarantine.service';
 
 @Controller()
 export class QuarantineController {
@@ -14,19 +23,21 @@ export class QuarantineController {
   @Serves(routes.listQuarantine)
   async list(
     @ApiRequest() { params }: Input<typeof routes.listQuarantine>,
+    @CallerKey() key: ApiKey,
   ): Promise<Output<typeof routes.listQuarantine>> {
-    return { items: (await this.quarantine.list(params.id)).map(toView) };
+    return { items: (await this.quarantine.list(params.id, key)).map(toView) };
   }
 
   @ServesAction(routes.quarantine)
   add(
     @ApiRequest() { params: { id, itemId }, body }: Input<typeof routes.quarantine>,
     @Caller() by: string,
+    @CallerKey() key: ApiKey,
   ): ActionOf<typeof routes.quarantine> {
     const request = { itemId, reason: body.reason, alertId: body.alertId ?? null, by };
     return {
-      dryRun: () => this.forecasts.ofQuarantine(id, itemId),
-      carryOut: (precondition) => this.quarantine.add(id, request, precondition).then(toView),
+      dryRun: () => this.forecasts.ofQuarantine(id, itemId, key),
+      carryOut: (precondition) => this.quarantine.add(id, request, key, precondition).then(toView),
     };
   }
 
@@ -34,13 +45,14 @@ export class QuarantineController {
   release(
     @ApiRequest() { params: { id, itemId }, body }: Input<typeof routes.release>,
     @Caller() by: string,
+    @CallerKey() key: ApiKey,
   ): ActionOf<typeof routes.release> {
     const request = { itemId, by, reason: body?.reason || undefined };
     return {
-      dryRun: () => this.forecasts.ofRelease(id, itemId),
+      dryRun: () => this.forecasts.ofRelease(id, itemId, key),
       carryOut: async (precondition) => ({
         itemId,
-        released: await this.quarantine.release(id, request, precondition),
+        released: await this.quarantine.release(id, request, key, precondition),
       }),
     };
   }

@@ -1,67 +1,85 @@
 import { Injectable } from '@nestjs/common';
 import { alertOf, type Alert } from '@umbra/api';
-import { constraintName } from '@umbra/blueprint';
 import {
-  append,
   Database,
   listAlertStreams,
-  LogNotifications,
   programHasItem,
   readQuarantine,
   retryOnConflict,
   type Quarantine,
+  type QuarantinedItem,
 } from '@umbra/event-store';
 import { streams, type EventData } from '@umbra/events';
-import { HttpError, NO_PRECONDITION, type Basis, type Precondition } from '@umbra/service';
-import { abbreviatedList, counted } from '@umbra/tables';
-import { ProgramAnalysisService } from '../analysis/program-analysis.service';
-import { appendIfUnchanged } from '../programs/append-if-unchanged';
-import type { ProgramHistory } from '../programs/program-history';
+import {
+  coversProgram,
+  HttpError,
+  NO_PRECONDITION,
+  type Basis,
+  type KeyLimits,
+  type Precondition,
+} from '@umbra/service';
+import { counted } from '@umbra/tables';
+import {
+  applyingDecision,
+  programIn,
+  type BankState,
+  type ProgramState,
+} from '../programs/bank-state';
+import { BankStateService } from '../programs/bank-state.service';
 import { ProgramHistoryService } from '../programs/program-history.service';
-
-export type QuarantinedItem = EventData<'ItemQuarantined'> & { readonly since: Date };
+import { FeasibilityService } from './feasibility.service';
 
 /**
- * Takes items out of use, for staff and for alerts alike. It refuses an item if no test could meet
- * the blueprint without it.
+ * Takes items out of use, for staff and for alerts alike, in a program and the others of its bank.
+ * It refuses an item if no test could meet some blueprint without it.
  */
 @Injectable()
 export class QuarantineService {
   constructor(
     private readonly database: Database,
-    private readonly notifications: LogNotifications,
     private readonly history: ProgramHistoryService,
-    private readonly analysis: ProgramAnalysisService,
+    private readonly banks: BankStateService,
+    private readonly feasibility: FeasibilityService,
   ) {}
 
-  async list(program: string): Promise<QuarantinedItem[]> {
+  async list(program: string, key: KeyLimits): Promise<QuarantinedItem[]> {
     await this.history.requireProgram(program);
-    const { items } = await readQuarantine(this.database, program);
-    return [...items.values()];
+    const bank = await this.banks.around(program);
+    const { quarantined } = programIn(bank, program).quarantine;
+    return [...quarantined.values()].map((entry) => asSeenBy(key, bank, entry));
   }
 
   /** An item that is already in quarantine keeps its first reason. */
   async add(
     program: string,
     request: EventData<'ItemQuarantined'>,
+    key: KeyLimits = {},
     precondition = NO_PRECONDITION,
   ): Promise<QuarantinedItem> {
     const { itemId } = request;
     await this.requireItem(program, itemId);
     return retryOnConflict(async () => {
-      const before = await readQuarantine(this.database, program);
-      const history = await this.history.read(program);
-      precondition(basisOf(before, history, itemId));
-      const existing = before.items.get(itemId);
-      if (existing) return existing;
-      await this.requireFeasibleWithout(program, history, itemId, [...before.items.keys()]);
-      const target = { stream: streams.quarantine(program), expected: before.version };
-      const other = { stream: streams.program(program), expected: history.streamVersion };
-      const event = { type: 'ItemQuarantined', data: request } as const;
-      await appendIfUnchanged(this.database, program, { target, other }, event);
-      this.notifications.announce();
+      const bank = await this.banks.around(program);
+      const own = programIn(bank, program);
+      precondition(basisOf(own, itemId));
+      const before = own.quarantine;
+      const existing = before.quarantined.get(itemId);
+      if (existing) return asSeenBy(key, bank, existing);
+      await this.feasibility.requireTestsWithout(bank, itemId, key);
+      await this.banks.append(bank, [
+        {
+          program,
+          stream: streams.quarantine(program),
+          event: { type: 'ItemQuarantined', data: request },
+        },
+        ...applyingDecision(othersIn(bank, program), {
+          itemIds: [itemId],
+          decision: 'quarantined',
+          origin: program,
+        }),
+      ]);
       const after = await readQuarantine(this.database, program, before, before.version + 1);
-      return after.items.get(itemId) as QuarantinedItem;
+      return after.quarantined.get(itemId) as QuarantinedItem;
     });
   }
 
@@ -69,18 +87,25 @@ export class QuarantineService {
   async release(
     program: string,
     request: EventData<'ItemReleased'>,
+    key: KeyLimits,
     precondition: Precondition,
   ): Promise<boolean> {
     const { itemId } = request;
     await this.requireItem(program, itemId);
     return retryOnConflict(async () => {
-      const before = await readQuarantine(this.database, program);
-      precondition(basisOfRelease(before, itemId, await this.standingAlerts(program, itemId)));
-      const { version, items } = before;
-      if (!items.has(itemId)) return false;
-      const target = { program, stream: streams.quarantine(program), expected: version };
-      await append(this.database, target, [{ type: 'ItemReleased', data: request }]);
-      this.notifications.announce();
+      const bank = await this.banks.around(program);
+      const { quarantine } = programIn(bank, program);
+      precondition(basisOfRelease(quarantine, itemId, await this.standingAlerts(program, itemId)));
+      if (!quarantine.quarantined.has(itemId)) return false;
+      requireMayRelease(key, bank, itemId);
+      await this.banks.append(bank, [
+        {
+          program,
+          stream: streams.quarantine(program),
+          event: { type: 'ItemReleased', data: request },
+        },
+        ...applyingDecision(othersIn(bank, program), { itemIds: [itemId], decision: 'released' }),
+      ]);
       return true;
     });
   }
@@ -104,43 +129,40 @@ export class QuarantineService {
     if (!(await programHasItem(this.database, program, itemId)))
       throw new HttpError(404, `The program has no item "${itemId}".`);
   }
+}
 
-  /** Checks each version that takes new sessions, or soon will. `others` are already in quarantine. */
-  async requireFeasibleWithout(
-    program: string,
-    { versions }: ProgramHistory,
-    itemId: string,
-    others: readonly string[],
-  ): Promise<void> {
-    for (const { version, status, becomesCurrent } of versions) {
-      if (status !== 'live' && !becomesCurrent) continue;
-      const conflictWithout = (itemIds: readonly string[]): Promise<string[]> =>
-        this.analysis.conflictWithout(program, version, itemIds);
-      const conflict = await conflictWithout([...others, itemId]);
-      if (conflict.length === 0) continue;
-      // An earlier release could publish a version that needs an item which is already in
-      // quarantine. Do not refuse this item for a conflict that only the others cause.
-      const causedByOthers =
-        others.length > 0 &&
-        (await conflictWithout([itemId])).length === 0 &&
-        (await conflictWithout(others)).length > 0;
-      if (causedByOthers) continue;
-      const andOthers = others.length > 0 ? ` and the ${others.length} already in quarantine` : '';
-      const { constraintLabels } = await this.analysis.details(program, version);
-      const names = conflict.map((id) => constraintName({ id, label: constraintLabels.get(id) }));
-      throw new HttpError(
-        409,
-        `Without "${itemId}"${andOthers}, no test of version ${version} can meet ${abbreviatedList(names, 30)}.`,
-        { conflict },
-      );
-    }
-  }
+export function othersIn({ programs }: BankState, program: string): ProgramState[] {
+  return programs.filter(({ id }) => id !== program);
+}
+
+/** A quarantine that was decided in another program has its reason only for a key that covers that one. */
+export function asSeenBy(
+  key: KeyLimits,
+  { programs }: BankState,
+  entry: QuarantinedItem,
+): QuarantinedItem {
+  const { origin, ...withoutOrigin } = entry;
+  if (origin === undefined || !coversProgram(key, origin)) return withoutOrigin;
+  const first = programs.find(({ id }) => id === origin)?.quarantine.quarantined.get(entry.itemId);
+  return { ...(first ?? entry), origin };
+}
+
+/** A key may not undo what was decided in a program that it does not cover. */
+export function requireMayRelease(key: KeyLimits, { programs }: BankState, itemId: string): void {
+  const isDecidedElsewhere = ({ id, quarantine }: ProgramState): boolean => {
+    const entry = quarantine.quarantined.get(itemId);
+    return entry !== undefined && entry.origin === undefined && !coversProgram(key, id);
+  };
+  if (programs.some(isDecidedElsewhere))
+    throw new HttpError(
+      403,
+      `Item ${itemId} is in quarantine for the whole bank. Releasing it needs a key that is not limited to some programs.`,
+    );
 }
 
 /** The cost of a quarantine depends on the other items in it, and on the version. */
 export function basisOf(
-  { version, items }: Quarantine,
-  { liveVersion }: ProgramHistory,
+  { quarantine: { version, quarantined: items }, history: { liveVersion } }: ProgramState,
   itemId: string,
 ): Basis {
   const entry = items.get(itemId);
@@ -153,7 +175,7 @@ export function basisOf(
 }
 
 export function basisOfRelease(
-  { items }: Quarantine,
+  { quarantined: items }: Quarantine,
   itemId: string,
   alerts: readonly Alert[],
 ): Basis {

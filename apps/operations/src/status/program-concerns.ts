@@ -13,6 +13,7 @@ export function programConcerns(program: Program): Concern[] {
   return [
     ...onItems(program),
     onAreas(program),
+    onViewLimit(program),
     ...onVersions(program),
     ...onTests(program),
   ].flatMap((finding) => (finding ? { ...finding, program: program.id } : []));
@@ -56,10 +57,26 @@ function onItems({ id, openAlerts, undecidedAlerts, flaggedItemsInUse }: Program
   ];
 }
 
-function onAreas({ id, availability, shortAreas }: Program): Finding {
-  // A program whose window is over exposes no more items, and would otherwise be a concern for good.
+/** A program whose window is over exposes no more items, and would otherwise be a concern for good. */
+function isOver({ availability }: Program): boolean {
   const opensLater = availability?.open && Date.parse(availability.opensAt ?? '') > Date.now();
-  if (availability?.takesSessions === false && !opensLater) return false;
+  return availability?.takesSessions === false && !opensLater;
+}
+
+function onViewLimit(program: Program): Finding {
+  const { id, overViewLimit } = program;
+  if (!overViewLimit || isOver(program)) return false;
+  return {
+    kind: 'view-limit',
+    urgent: false,
+    what: `${id} still uses ${counted(overViewLimit.length, 'item')} past the limit on views, since a blueprint cannot be met without: ${abbreviatedList(overViewLimit)}.`,
+    advice: 'Its psychometrician can add items, or raise exposure.maxViews.',
+  };
+}
+
+function onAreas(program: Program): Finding {
+  const { id, shortAreas } = program;
+  if (isOver(program)) return false;
   if (shortAreas === null)
     return {
       kind: 'short-areas',

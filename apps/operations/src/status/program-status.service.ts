@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { Database, listProgramOverviews, readAvailability } from '@umbra/event-store';
 import { countWaitingSessions } from '@umbra/sessions';
+import { ViewLimitService } from '../banks/view-limit.service';
 import { CountsService, type AlertCount } from '../counts/counts.service';
 import { ExposureService } from '../exposure/exposure.service';
 import { EditionWarningsService } from '../programs/edition-warnings.service';
@@ -22,6 +23,7 @@ export class ProgramStatusService {
     private readonly flaggedItems: FlaggedItemsService,
     private readonly usageWarnings: UsageWarningsService,
     private readonly exposure: ExposureService,
+    private readonly viewLimit: ViewLimitService,
   ) {}
 
   async all(): Promise<ProgramStatus[]> {
@@ -49,6 +51,7 @@ export class ProgramStatusService {
         provisional,
         quarantined,
         shortAreas: shortAreas[k],
+        overViewLimit: this.viewLimit.stillInUse(id),
         ...(await this.ofLiveVersion(id, liveVersion)),
       });
     }

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { SessionsModule } from '@umbra/sessions';
+import { BanksModule } from '../banks/banks.module';
 import { CountsModule } from '../counts/counts.module';
 import { ExposureReportsModule } from '../exposure/exposure-reports.module';
 import { ProgramsModule } from '../programs/programs.module';
@@ -12,7 +13,7 @@ import { StatusService } from './status.service';
 import { UsageWarningsService } from './usage-warnings.service';
 
 @Module({
-  imports: [ProgramsModule, CountsModule, SessionsModule, ExposureReportsModule],
+  imports: [BanksModule, ProgramsModule, CountsModule, SessionsModule, ExposureReportsModule],
   controllers: [SystemStatusController],
   providers: [
     StatusService,

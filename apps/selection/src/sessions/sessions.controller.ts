@@ -1,9 +1,9 @@
 import { Controller } from '@nestjs/common';
-import { routes, type Input } from '@umbra/api';
+import { routes, type Input, type Output } from '@umbra/api';
 import { detailsOf } from '@umbra/events';
 import { ApiRequest, Caller, Serves, ServesAction, type Action } from '@umbra/service';
 import type { SessionView } from '@umbra/session-record';
-import { SessionCommandHandler } from '@umbra/sessions';
+import { ProgramVersions, SessionCommandHandler } from '@umbra/sessions';
 import { DeliveryService } from './delivery.service';
 import { SessionStarter } from './session-starter.service';
 
@@ -13,15 +13,20 @@ export class SessionsController {
     private readonly sessions: SessionCommandHandler,
     private readonly delivery: DeliveryService,
     private readonly starter: SessionStarter,
+    private readonly versions: ProgramVersions,
   ) {}
 
   @Serves(routes.startSession)
   async start(
     @ApiRequest() { params, headers, body }: Input<typeof routes.startSession>,
-  ): Promise<SessionView> {
-    return this.sessions.viewOf(
-      await this.starter.start(params.id, body, headers['idempotency-key']),
-    );
+  ): Promise<Output<typeof routes.startSession>> {
+    const session = await this.starter.start(params.id, body, headers['idempotency-key']);
+    const { items } = await this.versions.ofSession(session);
+    const unknownItems = [...new Set(body.excludeItems)].filter((id) => !items.has(id));
+    return {
+      ...(await this.sessions.viewOf(session)),
+      ...(unknownItems.length > 0 && { unknownItems }),
+    };
   }
 
   @Serves(routes.answer)

@@ -141,11 +141,6 @@ test('a bad request gets a problem document that names the field, and appends no
     [
       422,
       'excludeItems',
-      () => platform.start('small', { examineeId: 'a', excludeItems: ['nope'] }),
-    ],
-    [
-      422,
-      'excludeItems',
       () => platform.start('small', { examineeId: 'a', excludeItems: allButFive }),
     ],
     [400, undefined, () => platform.send('POST', '/v1/programs/small/sessions', '{"examineeId":')],

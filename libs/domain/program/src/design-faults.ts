@@ -27,6 +27,11 @@ export function designFaults(
   );
   const checks: Check[] = [
     [
+      exposure.maxViews !== null && settings.bank === null,
+      'exposure.maxViews',
+      'Items are retired from a bank, so the program needs one. Add "bank: NAME".',
+    ],
+    [
       staged && stages.length < 2,
       'stages',
       'A multistage test needs the lengths of at least two stages, as [10, 10, 10].',

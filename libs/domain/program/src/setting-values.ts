@@ -18,3 +18,9 @@ export const condition = z.preprocess(
   (value) => (value === true ? 'TRUE' : value),
   z.string().min(1).max(1_000_000),
 );
+
+/** A bank's name is part of an address, as a program's id is. */
+export const bankName = name.refine(
+  (text) => /^[\p{L}\p{N}_][\p{L}\p{N} ._-]{0,63}$/u.test(text),
+  'may have up to 64 letters, digits, spaces, ".", "_" and "-"',
+);

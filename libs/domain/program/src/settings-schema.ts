@@ -69,6 +69,8 @@ const MEANINGS: Record<string, string> = {
   'exposure.segments': 'Cuts between ability segments',
   'exposure.fading': 'How slowly old tests are forgotten',
   'exposure.warmUp': 'Simulated examinees before the first real one',
+  'exposure.maxViews': 'In a bank, an item is retired once it has been in this many tests',
+  bank: 'Programs with the same bank mean the same item by the same id',
   pools: 'Parts of the pool that a session may be limited to, as {braille: BRAILLE}',
   sessions: 'Live sessions',
   'sessions.idleSeconds': 'Without a response for this long, one is abandoned',

@@ -2,7 +2,7 @@ import { CRITERIA, ESTIMATORS } from '@umbra/irt';
 import { z } from 'zod';
 import { logSettings } from './log-settings';
 import { scoreSettings } from './reporting/score-settings';
-import { ability, condition, name } from './setting-values';
+import { ability, bankName, condition, name } from './setting-values';
 
 function ascending(values: readonly number[]): boolean {
   return values.every((value, k) => k === 0 || values[k - 1] < value);
@@ -188,8 +188,10 @@ export const settingsSchema = z.strictObject({
         .default([-2.5, -1.5, -0.5, 0.5, 1.5, 2.5]),
       fading: z.number().gt(0).max(1).default(0.999),
       warmUp: z.int().min(0).max(1_000_000).default(1000),
+      maxViews: z.int().min(1).max(1e9).nullable().default(null),
     })
     .prefault({}),
+  bank: bankName.nullable().default(null),
   pools: z
     .record(name, condition)
     .refine((pools) => Object.keys(pools).length <= 20, 'may name at most 20 pools')

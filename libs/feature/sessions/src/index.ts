@@ -16,7 +16,7 @@ export {
   type SessionRecord,
 } from './reading/session-records';
 export * from './reading/sessions-with-item';
-export { itemsSeenBy } from './reading/shown-items';
+export { itemsSeenBy, viewsInRunningSessions } from './reading/shown-items';
 export { readTakenTests } from './reading/taken-tests';
 export { SessionsModule } from './sessions.module';
 export { idleSessions } from './summaries/idle-sessions';

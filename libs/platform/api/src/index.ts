@@ -11,3 +11,4 @@ export { isLinkLocal } from './link-local';
 export { CAT_BASE, catError, catRoutes, type ItemResult } from './cat';
 export { quarantineCost, type QuarantineCost } from './quarantine-cost';
 export { describeQuarantineCost } from './describe-quarantine-cost';
+export { HISTORY_LIMITS } from './routes/banks';

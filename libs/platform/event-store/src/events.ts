@@ -97,6 +97,18 @@ export async function append(sql: Sql, target: Target, events: readonly NewEvent
     throw new VersionConflictError(`${target.stream} is not at version ${target.expected}.`);
 }
 
+/** Begins many streams in one statement, each with one event that belongs to no program. */
+export async function appendNewStreams(
+  sql: Sql,
+  events: ReadonlyMap<string, NewEvent>,
+): Promise<void> {
+  const rows = [...events].flatMap(([stream, event]) =>
+    rowsOf({ program: '', stream, expected: 0 }, [event]),
+  );
+  if ((await insert(sql, rows, [])).size < events.size)
+    throw new VersionConflictError('One of these streams has already begun.');
+}
+
 export function rowsOf(target: Target, events: readonly NewEvent[]): object[] {
   const { program, stream, expected } = target;
   return rowsFor(

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { bankEvents } from './bank-events';
 import { batteryEvents } from './battery-events';
 import { calibrationEvents } from './calibration-events';
 import { erasureEvents } from './erasure-events';
@@ -29,6 +30,7 @@ export const EVENTS = {
   ...securityEvents,
   ...sectionEvents,
   ...batteryEvents,
+  ...bankEvents,
   ...keyEvents,
   ...rollbackEvents,
 };
@@ -69,6 +71,10 @@ export const streams = {
   reviews: (program: string): string => `reviews/${program}`,
   session: (id: string): string => `session/${id}`,
   sessionId: (stream: string): string => stream.slice('session/'.length),
+  bankMembership: (program: string): string => `bank-membership/${program}`,
+  retirements: (bank: string): string => `retirements/${bank}`,
+  bankHistory: (bank: string): string => `bank-history/${bank}`,
+  seenItems: (id: string): string => `seen-items/${id}`,
   startKey: (id: string): string => `start-key/${id}`,
   battery: (id: string): string => `battery/${id}`,
   batteryId: (stream: string): string => stream.slice('battery/'.length),

@@ -6,7 +6,7 @@ export const erasureEvents = {
   /** It names neither the examinee nor the sessions, since that would link the sessions again. */
   ExamineeErased: defineEvent(
     z.object({
-      /** It is 0 if only mentions of the identifier were left. */
+      /** It is 0 if the identifier was only in reasons, or in a bank's imported history. */
       sessions: z.int().nonnegative(),
       by: plainText,
       reason: freeText().nullable(),

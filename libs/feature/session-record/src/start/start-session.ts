@@ -17,13 +17,12 @@ export interface StartSession {
   readonly seed: string;
   readonly eligibility: SessionStart['eligibility'];
   readonly eligibilityVersion: number;
-  /** What the examinee was given in earlier sessions, under any version of the program. */
+  /** What the examinee was given in earlier sessions, under any version of the program or elsewhere in its bank. */
   readonly seenItems: readonly { itemId: string; stimulusId: string | null }[];
 }
 
 /** Checks the request against the live version, and gives the version that its items are selected under. */
 export function versionForStart(request: StartRequest, version: ProgramVersion): ProgramVersion {
-  checkItemsExist(request.excludeItems ?? [], version);
   const forPool = version.forPool(request.pool);
   if (forPool) return forPool;
   const names = abbreviatedList(version.program.design.pools.map(({ name }) => `"${name}"`));
@@ -128,16 +127,6 @@ export function startSession(
   return applySelection(change, selection as RecordSelection, version);
 }
 
-function checkItemsExist(ids: readonly string[], version: ProgramVersion): void {
-  const unknown = ids.filter((id) => !version.items.has(id)).map((id) => `"${id}"`);
-  if (unknown.length > 0)
-    throw new SessionError(
-      'invalid',
-      'excludeItems',
-      `The pool has no item ${abbreviatedList(unknown)}.`,
-    );
-}
-
 /** The items of each new set whose passage is among these, even if it had other items then. */
 function itemsOfSeenSets(
   seenItems: StartSession['seenItems'],
@@ -155,14 +144,17 @@ export function seenUnitsOf(
   version: ProgramVersion,
 ): number[] {
   const { blueprint } = version.program;
-  const seen = new Set(seenItems.map(({ stimulusId }) => stimulusId));
+  const items = version.numbersOf(
+    seenItems.map(({ itemId }) => itemId),
+    'operational',
+  );
+  const named = new Set(seenItems.map(({ stimulusId }) => stimulusId));
+  // An imported history names no passages, so they also follow from the items.
+  const ofItems = new Set(items.map((item) => blueprint.stimulusOf[item]));
   return [
-    ...version.numbersOf(
-      seenItems.map(({ itemId }) => itemId),
-      'operational',
-    ),
+    ...items,
     ...blueprint.stimuli.flatMap(({ id }, stimulus) =>
-      seen.has(id) ? [blueprint.itemCount + stimulus] : [],
+      named.has(id) || ofItems.has(stimulus) ? [blueprint.itemCount + stimulus] : [],
     ),
   ];
 }

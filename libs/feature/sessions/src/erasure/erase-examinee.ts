@@ -2,6 +2,7 @@ import {
   append,
   lock,
   PROGRAMS,
+  readImportedSeenItems,
   retryOnConflict,
   streamVersion,
   waitForReplication,
@@ -31,6 +32,8 @@ export interface Erasure {
 export interface Erased {
   readonly sessions: number;
   readonly reasons?: number;
+  /** The banks whose imported history had the identifier. */
+  readonly banks?: string[];
 }
 
 const COLUMNS = 'program, recorded_at AS "recordedAt", stream, version, type, data';
@@ -64,8 +67,9 @@ async function eraseInTransaction(
 ): Promise<Erased> {
   // Erasures take turns, because two may change one text, and all append to one stream.
   await lock(sql, streams.erasures);
-  const { sessionIds, ownStreams, erased } = await planErasure(sql, examineeId);
-  precondition(basisOf(sessionIds));
+  const plan = await planErasure(sql, examineeId);
+  const { sessionIds, ownStreams, erased, banks, reasons } = plan;
+  precondition(basisOf(plan));
   if (erased.length === 0) return { sessions: 0 };
 
   await rewrite(sql, erased);
@@ -81,14 +85,20 @@ async function eraseInTransaction(
   ]);
   return {
     sessions: sessionIds.length,
-    ...(sessionIds.length === 0 && { reasons: erased.length }),
+    ...(sessionIds.length === 0 && reasons > 0 && { reasons }),
+    ...(banks.length > 0 && { banks }),
   };
 }
 
 export async function forecastErasure(sql: Sql, examineeId: string): Promise<Forecast> {
   if (isErasureMarker(examineeId))
-    return { basis: basisOf([]), changes: false, consequences: ['This id is already anonymous.'] };
-  const { sessionIds, erased } = await planErasure(sql, examineeId);
+    return {
+      basis: basisOf({ sessionIds: [], banks: [] }),
+      changes: false,
+      consequences: ['This id is already anonymous.'],
+    };
+  const plan = await planErasure(sql, examineeId);
+  const { sessionIds, erased, banks, reasons } = plan;
   const sessions = await readSessionRecords(sql, sessionIds);
   const programs = [...new Set(sessions.map(({ program }) => program))].sort();
   const running = sessions.filter(({ ending }) => !ending).length;
@@ -100,13 +110,15 @@ export async function forecastErasure(sql: Sql, examineeId: string): Promise<For
   ];
   const ofReasons = [
     'No session has this id.',
-    erased.length > 0 && `It is removed from ${counted(erased.length, 'reason')}.`,
+    reasons > 0 && `It is removed from ${counted(reasons, 'reason')}.`,
   ];
   return {
-    basis: basisOf(sessionIds),
+    basis: basisOf(plan),
     changes: erased.length > 0,
     consequences: [
       ...(sessions.length > 0 ? ofSessions : ofReasons),
+      banks.length > 0 &&
+        `The id is removed from the imported history of ${banks.join(', ')}. The items keep those views.`,
       erased.length > 0 &&
         warning(
           'This cannot be undone. Earlier exports and backups still hold the id, and so does any system that has been sent a result or an alert.',
@@ -115,20 +127,33 @@ export async function forecastErasure(sql: Sql, examineeId: string): Promise<For
   };
 }
 
-function basisOf(sessionIds: readonly string[]): Basis {
+function basisOf({ sessionIds, banks }: Pick<ErasurePlan, 'sessionIds' | 'banks'>): Basis {
   return {
-    state: sessionIds.toSorted(),
+    state: [sessionIds.toSorted(), banks],
     inWords: `The id has ${counted(sessionIds.length, 'session')} now.`,
   };
 }
 
-/** The examinee's sessions, their streams and those of their alerts, and the events as they would be. */
-async function planErasure(
-  sql: Sql,
-  examineeId: string,
-): Promise<{ sessionIds: string[]; ownStreams: string[]; erased: ErasableEvent[] }> {
+interface ErasurePlan {
+  readonly sessionIds: string[];
+  /** The banks whose imported history has the identifier. */
+  readonly banks: string[];
+  /** The streams of the examinee's sessions, alerts and imported history. */
+  readonly ownStreams: string[];
+  /** The events that change, as they would be. */
+  readonly erased: ErasableEvent[];
+  /** How many of them are in other streams. */
+  readonly reasons: number;
+}
+
+async function planErasure(sql: Sql, examineeId: string): Promise<ErasurePlan> {
   const sessionIds = await sessionIdsOf(sql, examineeId);
-  const ownStreams = [...sessionIds.map(streams.session), ...(await alertsOn(sql, sessionIds))];
+  const imported = await readImportedSeenItems(sql, null, [examineeId]);
+  const ownStreams = [
+    ...sessionIds.map(streams.session),
+    ...(await alertsOn(sql, sessionIds)),
+    ...imported.map(({ stream }) => stream),
+  ];
   const own = await sql.query<ErasableEvent>(
     `SELECT ${COLUMNS} FROM events WHERE stream = ANY ($1) AND type = ANY ($2)`,
     [ownStreams, ERASABLE_TYPES],
@@ -136,7 +161,14 @@ async function planErasure(
   const others = (await eventsThatMention(sql, examineeId, own)).filter(
     ({ stream }) => !ownStreams.includes(stream),
   );
-  return { sessionIds, ownStreams, erased: erasedEvents(examineeId, own, others) };
+  const erased = erasedEvents(examineeId, own, others);
+  return {
+    sessionIds,
+    banks: [...new Set(imported.map(({ bank }) => bank))].sort(),
+    ownStreams,
+    erased,
+    reasons: erased.filter(({ stream }) => !ownStreams.includes(stream)).length,
+  };
 }
 
 async function sessionIdsOf(sql: Sql, examineeId: string): Promise<string[]> {

@@ -1,3 +1,4 @@
+import { isErasureMarker } from '@umbra/events';
 import { z } from 'zod';
 import { dryRun } from '../dry-run';
 import { programVersion } from '../program-schemas';
@@ -8,6 +9,10 @@ const { text } = schemas;
 /** The path parameters of a route under one program, and under one session. */
 export const ofProgram = z.object({ id: schemas.programId });
 export const ofSession = z.object({ id: text(100) });
+/** Cells are trimmed when an export is read, so an id with a space at either end could turn into another examinee's. */
+export const examineeId = text(200)
+  .refine((id) => id === id.trim(), 'must not start or end with a space')
+  .refine((id) => !isErasureMarker(id), 'must not be the marker of an erased session');
 /** A number that counts from 1, such as a version or a position. */
 export const ordinal = z.coerce
   .number()

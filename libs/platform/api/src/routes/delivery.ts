@@ -1,6 +1,6 @@
-import { isErasureMarker, responseDetails, sessionOptions } from '@umbra/events';
+import { responseDetails, sessionOptions } from '@umbra/events';
 import { z } from 'zod';
-import { NO_PROGRAM, NO_SESSION, ofProgram, ofSession, ON_SELECTION } from './common';
+import { examineeId, NO_PROGRAM, NO_SESSION, ofProgram, ofSession, ON_SELECTION } from './common';
 import * as schemas from '../schemas';
 
 const { text } = schemas;
@@ -18,11 +18,7 @@ export const delivery = {
     headers: z.object({ 'idempotency-key': text(255).optional() }),
     body: z
       .strictObject({
-        // Cells are trimmed when an export is read, so an id with a space at either end could turn
-        // into another examinee's.
-        examineeId: text(200)
-          .refine((id) => id === id.trim(), 'must not start or end with a space')
-          .refine((id) => !isErasureMarker(id), 'must not be the marker of an erased session'),
+        examineeId,
         prior: z
           .strictObject({
             mean: z.number().optional(),
@@ -47,11 +43,16 @@ export const delivery = {
       })
       .meta({ examples: [{ examineeId: 'candidate-1' }] }),
     status: 201,
-    response: schemas.session,
+    response: schemas.session.extend({
+      unknownItems: z
+        .array(z.string())
+        .optional()
+        .describe("The ids in `excludeItems` that the session's version lacks, if there are any."),
+    }),
     errors: {
       ...NO_PROGRAM,
       409: 'The Idempotency-Key was used with another body, the examinee may not start again, or the program is closed or has no current version.',
-      422: 'A prior or starting ability is out of range, the collateral variables are not those of the regression, the pool or an excluded item is unknown, or no test is possible without the excluded items.',
+      422: 'A prior or starting ability is out of range, the collateral variables are not those of the regression, the pool is unknown, or no test is possible without the excluded items.',
     },
   },
   answer: {

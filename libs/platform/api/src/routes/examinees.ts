@@ -9,7 +9,7 @@ export const examinees = {
     access: 'admin',
     summary: "Erase an examinee's identifier and group labels, in every program",
     description:
-      'Responses and results stay, and each session gets an anonymous marker of its own as its `examineeId`. It cannot be undone. An id that is unknown or already erased has 0 sessions, and records nothing unless a reason still names it.',
+      "Responses and results stay, and each session gets an anonymous marker of its own as its `examineeId`. It cannot be undone. An id that is unknown or already erased has 0 sessions, and records nothing unless a reason or a bank's imported history still has it.",
     params: z.object({ id: text(200) }),
     body: z
       .strictObject({
@@ -24,6 +24,10 @@ export const examinees = {
         .positive()
         .optional()
         .describe('Present if the id had no session, and was erased from this many reasons.'),
+      banks: z
+        .array(z.string())
+        .optional()
+        .describe('Present if the id was erased from the imported history of these banks.'),
     }),
     dryRun,
   },

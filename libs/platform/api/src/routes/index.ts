@@ -1,6 +1,7 @@
 import { withDryRuns } from '../dry-run';
 import type { Route } from '../route';
 import { admin } from './admin';
+import { banks } from './banks';
 import { batteries } from './batteries';
 import { dashboard } from './dashboard';
 import { dataReview } from './data-review';
@@ -37,6 +38,7 @@ export const routes = withDryRuns({
   ...examinees,
   ...fieldTest,
   ...dataReview,
+  ...banks,
   ...dif,
   ...reports,
   ...recalibrations,

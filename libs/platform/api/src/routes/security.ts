@@ -24,6 +24,12 @@ const quarantined = z.object({
   by: z.string().nullable().describe("The key's id, or null for an automatic quarantine."),
   alertId: z.string().nullable(),
   since: z.iso.datetime(),
+  origin: z
+    .string()
+    .optional()
+    .describe(
+      'The other program of the bank in which it was decided. A key that does not cover that one gets neither this nor its reason.',
+    ),
 });
 const score = z.object({ theta: z.number(), se: z.number() }).nullable();
 const webhook = z.object({ url: z.string().nullable() });
@@ -130,7 +136,8 @@ export const security = {
     path: '/v1/programs/{id}/quarantine/{itemId}',
     access: 'operations',
     summary: 'Take an item out of new and running tests',
-    description: 'An item that is already in quarantine stays as it is.',
+    description:
+      'In a bank it holds for every program. An item that is already in quarantine stays as it is.',
     params: ofItem,
     body: z.strictObject({ reason, alertId: text(100).optional() }),
     status: 200,
@@ -156,7 +163,10 @@ export const security = {
       released: z.boolean().describe('False if it was not in quarantine.'),
     }),
     dryRun,
-    errors: NO_ITEM,
+    errors: {
+      ...NO_ITEM,
+      403: 'It was quarantined in a program of the bank that the key does not cover.',
+    },
   },
 
   getWebhook: {

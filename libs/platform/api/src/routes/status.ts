@@ -24,6 +24,7 @@ const concern = z
         'examinee-alerts',
         'flagged-item-in-use',
         'short-areas',
+        'view-limit',
         'paused-tests',
         'provisional-results',
       ])
@@ -116,6 +117,12 @@ const status = z.object({
         .nullable()
         .describe(
           'The content areas that cannot keep to the exposure target, the worst first. Null until they have been checked.',
+        ),
+      overViewLimit: z
+        .array(z.string())
+        .optional()
+        .describe(
+          'The items that have reached `exposure.maxViews`, and cannot be retired because some program would have no test.',
         ),
       paused: count,
       provisional: count.describe(

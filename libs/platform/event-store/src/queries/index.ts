@@ -1,4 +1,5 @@
 export * from './alerts';
+export * from './banks';
 export * from './consumers';
 export * from './current-version';
 export * from './examinees';

@@ -164,6 +164,17 @@ export async function readItemIds(
   };
 }
 
+/** The ids of the operational and field-test items of all a program's versions. */
+export async function readAllItemIds(sql: Sql, program: string): Promise<Set<string>> {
+  const rows = await sql.query<{ id: string }>(
+    `SELECT DISTINCT id FROM events, jsonb_array_elements_text(
+       (data -> 'itemIds') || jsonb_path_query_array(data, '$.fieldTest[*].itemId')) id
+     WHERE stream = $1 AND type = 'ProgramPublished'`,
+    [streams.program(program)],
+  );
+  return new Set(rows.map(({ id }) => id));
+}
+
 export interface Availability extends EventData<'AvailabilitySet'> {
   /** It is open, and the present is within the times. */
   readonly takesSessions: boolean;
@@ -223,7 +234,9 @@ export function listProgramOverviews(sql: Sql): Promise<ProgramOverview[]> {
     `SELECT p.program AS id,
        ${fromLastEvent(streams.eligibility(''), `data -> 'programVersion'`)} AS "liveVersion",
        ${fromLastEvent(streams.program(''), `CASE WHEN type = 'ProgramWarmUpFailed' THEN data ->> 'reason' END`)} AS failure,
-       (SELECT count(*) FILTER (WHERE type = 'ItemQuarantined') - count(*) FILTER (WHERE type = 'ItemReleased')
+       (SELECT coalesce(sum(coalesce(jsonb_array_length(data -> 'itemIds'), 1) * CASE
+            WHEN type = 'ItemQuarantined' OR data ->> 'decision' = 'quarantined' THEN 1
+            WHEN type = 'ItemReleased' OR data ->> 'decision' = 'released' THEN -1 END), 0)
         FROM events WHERE stream = '${streams.quarantine('')}' || p.program) AS quarantined
      FROM (${PROGRAMS}) p ORDER BY 1`,
   );

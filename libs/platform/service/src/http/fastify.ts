@@ -1,6 +1,6 @@
 import multipart from '@fastify/multipart';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
-import { CAT_BASE, catRoutes } from '@umbra/api';
+import { CAT_BASE, catRoutes, HISTORY_LIMITS, routes } from '@umbra/api';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Histogram, Registry } from 'prom-client';
 import { Logger } from '../monitoring/logger';
@@ -75,6 +75,8 @@ function acceptCatBodies(fastify: FastifyInstance): void {
   fastify.addHook('onRoute', (route) => {
     if (route.url === catRoutes.createSection.path) route.bodyLimit = 16 * 2 ** 20;
     else if (route.url.startsWith(`${CAT_BASE}/sections`)) route.bodyLimit = 4 * 2 ** 20;
+    else if (route.url.startsWith(routes.importBankHistory.path.replace('{id}', ':id')))
+      route.bodyLimit = HISTORY_LIMITS.megabytes * 2 ** 20;
   });
 }
 

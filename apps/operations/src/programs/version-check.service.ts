@@ -1,0 +1,89 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
+import type { Basis } from '@umbra/service';
+import { bankNamedBy, type BankChange } from './bank-membership';
+import { withheldItems } from './bank-state';
+import { BankStateService } from './bank-state.service';
+import type { EarlierDecisions } from './earlier-decisions';
+import { withNewRounds, withRounds } from './field-test-rounds';
+import { baseVersionOf } from './program-history';
+import type { PublicationContext } from './program-history.service';
+import { ValidationService, type ValidProgram } from './validation.service';
+import type { ValidationTask } from './validation.worker';
+
+/** What a change has been worked out from, beside its base version. */
+export interface ChangeConditions {
+  readonly basis?: Basis;
+  /** Throws if a decision that was made meanwhile rules the change out. */
+  readonly check?: (decisions: EarlierDecisions) => void;
+  /** Sees the version before it is described or stored, and may refuse it. */
+  readonly onValid?: (valid: ValidProgram) => void;
+}
+
+interface Candidate {
+  readonly task: ValidationTask;
+  readonly standby: boolean | undefined;
+  readonly conditions: ChangeConditions;
+}
+
+type ValidatedVersion = ValidProgram & { readonly decisions: EarlierDecisions };
+export type CheckedVersion = ValidatedVersion & { readonly bankChange: BankChange };
+
+/** Validates a new version against what has been decided in its program and in its bank. */
+@Injectable()
+export class VersionCheckService {
+  constructor(
+    private readonly validation: ValidationService,
+    private readonly banks: BankStateService,
+  ) {}
+
+  /** `earlier` is the outcome of an earlier attempt, which stands if the decisions are the same. */
+  async check(
+    program: string,
+    { history, decisions }: PublicationContext,
+    candidate: Candidate,
+    earlier?: ValidatedVersion,
+  ): Promise<CheckedVersion> {
+    const present = await this.banks.around(program, history);
+    const first = await this.validated(
+      candidate,
+      { ...decisions, quarantined: withheldItems(present) },
+      earlier,
+    );
+    // A version on standby changes nothing for the versions that take sessions.
+    const named =
+      candidate.standby && baseVersionOf(history) ? present.id : bankNamedBy(first.content);
+    if (named === present.id) return { ...first, bankChange: { from: present.id, to: present } };
+
+    // Only the files say which bank they name, so they are validated again for that one.
+    const to = await this.banks.including(named, program, history);
+    const second = await this.validated(
+      candidate,
+      { ...decisions, quarantined: withheldItems(to) },
+      first,
+    );
+    return { ...second, bankChange: { from: present.id, to } };
+  }
+
+  /** The version's content, with each field-test item in its round. */
+  private async validated(
+    { task, conditions: { check, onValid } }: Candidate,
+    earlier: EarlierDecisions,
+    last?: ValidatedVersion,
+  ): Promise<ValidatedVersion> {
+    if (last && isDeepStrictEqual(last.decisions, earlier)) return last;
+    check?.(earlier);
+    const { change } = task;
+    const newRounds = change && 'fieldTestAgain' in change ? change.fieldTestAgain : [];
+    const decisions = withNewRounds(earlier, newRounds);
+    const valid = await this.validation.requireValid({ ...task, decisions });
+    onValid?.(valid);
+    const { warnings, ...rounds } = withRounds(valid.content, decisions.fieldTested, newRounds);
+    return {
+      ...valid,
+      content: { ...valid.content, ...rounds },
+      problems: [...valid.problems, ...warnings],
+      decisions: earlier,
+    };
+  }
+}
