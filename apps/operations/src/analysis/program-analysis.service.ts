@@ -46,6 +46,12 @@ export class ProgramAnalysisService {
     return this.run(program, version, { kind: 'contents' });
   }
 
+  withFieldTestPromoted(program: string, version: number): Promise<AnalysisResults['promoted']> {
+    return this.cache.get(program, version, 'promoted', () =>
+      this.run(program, version, { kind: 'promoted' }),
+    );
+  }
+
   /** The ids of the constraints that no test meets without these items. Empty if every pool still has a test. */
   conflictWithout(program: string, version: number, itemIds: readonly string[]): Promise<string[]> {
     return this.run(program, version, { kind: 'conflict', withoutItems: itemIds });

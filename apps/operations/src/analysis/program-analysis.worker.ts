@@ -12,6 +12,7 @@ import {
 import { conflictInAnyPool, neverGiven, poolOutlook, type PoolOutlook } from '@umbra/session';
 import { LRUCache } from 'lru-cache';
 import { contentsOf, type VersionContents } from './version-contents';
+import { withFieldTestPromoted } from './with-field-test-promoted';
 
 /** A finished test, to be scored again without some of its items. */
 export interface TestToRescore {
@@ -42,6 +43,7 @@ export interface OutlookRequest {
 export type AnalysisRequest =
   | { readonly kind: 'details' }
   | { readonly kind: 'contents' }
+  | { readonly kind: 'promoted' }
   | { readonly kind: 'conflict'; readonly withoutItems: readonly string[] }
   | { readonly kind: 'never-given'; readonly pool: string | undefined }
   | ({ readonly kind: 'outlook' } & OutlookRequest)
@@ -51,6 +53,7 @@ export type AnalysisRequest =
 export interface AnalysisResults {
   readonly details: ProgramDetails;
   readonly contents: VersionContents;
+  readonly promoted: Awaited<ReturnType<typeof withFieldTestPromoted>>;
   readonly conflict: string[];
   readonly 'never-given': number[];
   readonly outlook: PoolOutlook | null;
@@ -84,6 +87,8 @@ export default async function analyse(task: AnalysisTask): Promise<AnalysisReply
       return detailsOf(loaded.program);
     case 'contents':
       return contentsOf(loaded.source, loaded.program);
+    case 'promoted':
+      return withFieldTestPromoted(loaded.source, loaded.program);
     case 'conflict':
       solver ??= await loadSolver();
       return conflictInAnyPool(solver, loaded.program, positionsOf(loaded, task.withoutItems));

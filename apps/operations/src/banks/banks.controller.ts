@@ -13,6 +13,7 @@ import {
   type ApiKey,
   type KeyLimits,
 } from '@umbra/service';
+import { BankForecastService } from './bank-forecast.service';
 import { BankItemsService } from './bank-items.service';
 import { HistoryImportService } from './history-import.service';
 import type { BankItem } from './item-history';
@@ -25,6 +26,7 @@ export class BanksController {
     private readonly database: Database,
     private readonly items: BankItemsService,
     private readonly histories: ItemHistoryService,
+    private readonly forecasts: BankForecastService,
     private readonly retirements: RetirementService,
     private readonly imports: HistoryImportService,
   ) {}
@@ -57,6 +59,14 @@ export class BanksController {
     @CallerKey() key: ApiKey,
   ): Promise<BankItem> {
     return this.itemOf(params, key);
+  }
+
+  @Serves(routes.getBankForecast)
+  async forecast(
+    @ApiRequest() { params }: Input<typeof routes.getBankForecast>,
+    @CallerKey() key: ApiKey,
+  ): Promise<Output<typeof routes.getBankForecast>> {
+    return this.forecasts.of(await this.items.requireBank(params.id, key), key);
   }
 
   @ServesAction(routes.retireItem)

@@ -1,8 +1,11 @@
 import { Module } from '@nestjs/common';
 import { ProgramAnalysisModule } from '../analysis/program-analysis.module';
+import { CountsModule } from '../counts/counts.module';
+import { ExposureReportsModule } from '../exposure/exposure-reports.module';
 import { FieldTestModule } from '../field-test/field-test.module';
 import { ProgramsModule } from '../programs/programs.module';
 import { QuarantineModule } from '../quarantine/quarantine.module';
+import { BankForecastService } from './bank-forecast.service';
 import { BankItemsService } from './bank-items.service';
 import { BanksController } from './banks.controller';
 import { HistoryImportService } from './history-import.service';
@@ -11,11 +14,19 @@ import { RetirementService } from './retirement.service';
 import { ViewLimitService } from './view-limit.service';
 
 @Module({
-  imports: [ProgramsModule, ProgramAnalysisModule, FieldTestModule, QuarantineModule],
+  imports: [
+    CountsModule,
+    ExposureReportsModule,
+    ProgramsModule,
+    ProgramAnalysisModule,
+    FieldTestModule,
+    QuarantineModule,
+  ],
   controllers: [BanksController],
   providers: [
     BankItemsService,
     ItemHistoryService,
+    BankForecastService,
     RetirementService,
     ViewLimitService,
     HistoryImportService,

@@ -39,3 +39,4 @@ export { countsOfShare, shareBoundedBy, type Share, type ShareCounts } from './s
 export { withSpreadSets } from './stretches';
 export { leastLengthOf } from './count-range';
 export { ListBudget } from './condition/list-budget';
+export { testsLeftIn, type ViewBudget } from './area-lifetime';

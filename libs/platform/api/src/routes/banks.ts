@@ -87,13 +87,13 @@ const forecast = z.object({
         program: z.string(),
         id: z.string().describe('Its constraint.'),
         label: z.string(),
-        unit: z.enum(['items', 'passages']).describe('What the counts below are of.'),
+        unit: z.enum(['items', 'passages']).describe('What `needed`, `usable` and `count` are of.'),
         needed: count.describe('In each test.'),
         usable: count,
-        viewsLeft: count.nullable().describe('Null without a limit.'),
+        viewsLeft: count.nullable().describe('Of its usable items together. Null without a limit.'),
         viewsPerDay: z.number(),
         usedUpAt: usedUpAt.describe(
-          'When a test could no longer get what it needs of the area. Null without a limit, or without traffic.',
+          'The latest time until which tests can take of the area what they take today. Null without a limit, or without traffic.',
         ),
         fieldTest: z.object({
           count: count.describe('What the field test has for the area, without what was rejected.'),
