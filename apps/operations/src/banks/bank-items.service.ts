@@ -84,13 +84,12 @@ export class BankItemsService {
     const { itemIds, stimulusIds, settings } = await this.analysis.details(program, version);
     const { maxViews } = settings.exposure;
     const uses = new Map<string, ItemUse>();
-    for (const { itemId, status } of await this.fieldTest.list(program))
-      uses.set(itemId, {
-        program,
-        role: status === 'retracted' ? 'rejected' : 'field-test',
-        stimulusId: null,
-        maxViews,
-      });
+    for (const { itemId, status, stimulusId, review } of await this.fieldTest.list(program)) {
+      // An item that was sent back is expected to come again.
+      const role =
+        status === 'retracted' && review?.decision !== 'sent-back' ? 'rejected' : 'field-test';
+      uses.set(itemId, { program, role, stimulusId, maxViews });
+    }
     itemIds.forEach((itemId, k) =>
       uses.set(itemId, { program, role: 'operational', stimulusId: stimulusIds[k], maxViews }),
     );

@@ -260,6 +260,60 @@ test('an imported history keeps items from a retaker, counts once, and is erased
   expect(await itemOf('old', 'I1')).toMatchObject({ views: 3, importedViews: 2 });
 });
 
+test('the forecast is borne out, and shows what the field test adds to each area', async () => {
+  // Each test takes two of the five items on x, and one of the two on y.
+  const attributes = range(1, 7).map((id, k) => `${id},${k < 5 ? 'x' : 'y'}`);
+  const settings = 'bank: f\nexposure: { maxRate: 1, maxViews: 8 }\nfieldTest: { count: 0 }';
+  const files = {
+    ...programOf(range(1, 7), settings),
+    'itemattrib.csv': `ID,KIND\n${attributes.join('\n')}`,
+    'constraints.csv':
+      'CONSTRAINT_ID,TYPE,WHAT,CONDITION,LB,UB\nL,Number,Item,,3,3\nX,Number,Item,"KIND == ""x""\",2,2\nY,Number,Item,"KIND == ""y""\",1,1',
+    'fieldtest.csv': 'ID,MODEL,KIND\nN1,2PL,y\nN2,2PL,y\nN3,2PL,y',
+  };
+  await platform.publish('f', filesOf(files));
+  await platform.send('POST', '/v1/programs/f/field-test/reviews', {
+    itemIds: ['N3'],
+    decision: 'rejected',
+    ...because,
+  });
+  for (let k = 0; k < 4; k++) await take('f');
+  await drain();
+
+  const { programs, items, areas } = await platform.get('/v1/banks/f/forecast');
+  const daysTo = (time) => Math.round((100 * (Date.parse(time) - Date.now())) / 86_400_000) / 100;
+  expect(programs).toEqual([{ id: 'f', testsPerDay: 4, maxViews: 8 }]);
+  expect(items.map((item) => [item.itemId, daysTo(item.usedUpAt)]).sort()).toEqual([
+    ['I1', 1],
+    ['I2', 1],
+    ['I6', 1],
+  ]);
+  expect(
+    areas.map(({ id, usable, usedUpAt, fieldTest }) => [
+      id,
+      usable,
+      daysTo(usedUpAt),
+      fieldTest.count,
+      daysTo(fieldTest.usedUpAt),
+    ]),
+  ).toEqual([
+    ['Y', 2, 3, 2, 7],
+    ['L', 7, 3.5, 2, 5],
+    ['X', 5, 4, 0, 4],
+  ]);
+  expect(await itemOf('f', 'N3')).toMatchObject({
+    status: 'rejected',
+    history: [{ type: 'field-test' }, { type: 'review', decision: 'rejected', ...because }],
+  });
+
+  // Three days of four tests use up the last item on y.
+  for (let k = 1; k <= 12; k++) {
+    await take('f');
+    await drain();
+    expect((await statusOf('f')).overViewLimit?.includes('I7') ?? false).toBe(k === 12);
+  }
+});
+
 test('a limited key learns nothing of the other programs of the bank', async () => {
   await publish('mine', range(1, 9), 'bank: k');
   await publish('secret', [...range(1, 5), 'I77'], 'bank: k');

@@ -44,9 +44,15 @@ export function entriesOfVersion(
   });
 
   const entries: ItemEntry[] = [];
-  for (const id of fieldTest)
-    if (!earlierFieldTest.has(id))
-      entries.push([id, entry('field-test', 'Entered the field test')]);
+  for (const [id, round] of fieldTest)
+    if (earlierFieldTest.get(id) !== round)
+      entries.push([
+        id,
+        entry(
+          'field-test',
+          round > 1 ? `Began round ${round} of its field test` : 'Entered the field test',
+        ),
+      ]);
   for (const [id, item] of pool) {
     if (earlierFieldTest.has(id)) entries.push([id, entry('promotion', 'Promoted')]);
     if (earlierPool.has(id) && !differ(item, earlierPool.get(id))) continue;
@@ -56,7 +62,7 @@ export function entriesOfVersion(
     const what = earlierPool.has(id) ? change : 'Entered the pool';
     entries.push([id, { ...entry('parameters', what), parameters }]);
   }
-  for (const id of [...earlierPool.keys(), ...earlierFieldTest])
+  for (const id of [...earlierPool.keys(), ...earlierFieldTest.keys()])
     if (!pool.has(id) && !fieldTest.has(id))
       entries.push([id, entry('removal', 'Left the program')]);
   return entries;
@@ -69,8 +75,9 @@ function poolOf(
   return new Map(version?.itemIds.map((id, k) => [id, version.items?.[k]]));
 }
 
-function fieldTestOf(version: VersionItems | undefined): Set<string> {
-  return new Set(version?.fieldTest?.map(({ itemId }) => itemId));
+/** Each field-test item's round. */
+function fieldTestOf(version: VersionItems | undefined): Map<string, number> {
+  return new Map(version?.fieldTest?.map(({ itemId, round = 1 }) => [itemId, round]));
 }
 
 function differ(item: object | undefined, earlier: object | undefined): boolean {

@@ -7,6 +7,7 @@ import { readFieldTestEstimates } from '@umbra/read-models';
 import { HttpError } from '@umbra/service';
 import { csvLines } from '@umbra/tables';
 import { TestRateService } from '../counts/test-rate.service';
+import { inDays } from '../in-days';
 import { digestOf } from '../programs/digest';
 import { currentRoundsOf } from '../programs/field-test-rounds';
 import { baseVersionOf } from '../programs/program-history';
@@ -19,9 +20,6 @@ import { planPromotion } from './promotion-plan';
 import { thresholdsOf } from './review-flags';
 
 type Overview = Output<typeof routes.getFieldTest>;
-
-const DAY_MS = 86_400_000;
-const MOST_DAYS_FOR_A_DATE = 36_500;
 
 /** Lists field-test items with the calibration service's estimates and staff's decisions, and adds batches. */
 @Injectable()
@@ -160,10 +158,7 @@ export class FieldTestService {
       tests,
       testsPerDay,
       days,
-      doneOn:
-        days !== null && days <= MOST_DAYS_FOR_A_DATE
-          ? new Date(Date.now() + days * DAY_MS).toISOString().slice(0, 10)
-          : null,
+      doneOn: inDays(days)?.slice(0, 10) ?? null,
     };
   }
 

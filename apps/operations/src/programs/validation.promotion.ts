@@ -1,7 +1,7 @@
 import { Assembler, conflictWithout, SolverTimeoutError, type Solver } from '@umbra/assembly';
 import { constraintName, stimulusSizeBounds, type Blueprint } from '@umbra/blueprint';
 import type { Program } from '@umbra/program';
-import { abbreviatedList, groupBy, type Problems } from '@umbra/tables';
+import { abbreviatedList, groupedBy, type Problems } from '@umbra/tables';
 
 /** Seconds for each solve. */
 const TIME_LIMIT = 10;
@@ -24,7 +24,7 @@ export function warnOfUnusablePromotions(
     (item) => named.has(itemIds[item]) && !isShort(stimulusOf[item]),
   );
   try {
-    const groups = groupBy(unusableAmong(solver, blueprint, promoted), (item) =>
+    const groups = groupedBy(unusableAmong(solver, blueprint, promoted), (item) =>
       stimulusOf[item] < 0 ? `item ${item}` : stimulusOf[item],
     );
     [...groups.values()].forEach((items, k) => {

@@ -1,3 +1,4 @@
+import { groupedBy } from '@umbra/tables';
 import type { AreaLoad } from './area-loads';
 import { stimulusSizeBounds, type Blueprint } from './blueprint';
 
@@ -20,11 +21,9 @@ export function testsLeftIn(
   budgetOf: (item: number) => ViewBudget,
 ): number {
   const sizes = stimulusSizeBounds(blueprint);
-  const byStimulus = new Map<number, ViewBudget[]>();
-  for (const item of items) {
-    const stimulus = blueprint.stimulusOf[item] ?? -1;
-    byStimulus.set(stimulus, [...(byStimulus.get(stimulus) ?? []), budgetOf(item)]);
-  }
+  const byStimulus = [...groupedBy(items, (item) => blueprint.stimulusOf[item] ?? -1)].map(
+    ([stimulus, own]) => [stimulus, own.map(budgetOf)] as const,
+  );
 
   const supplyOf = (stimulus: number, budgets: readonly ViewBudget[], tests: number): number => {
     const left = budgets.map(({ viewsLeft, takenByOthers }) =>

@@ -7,7 +7,7 @@ import {
 } from '@umbra/blueprint';
 import {
   abbreviatedList,
-  groupBy,
+  groupedBy,
   isMissing,
   Problems,
   tableOf,
@@ -35,7 +35,7 @@ export function fieldTestSetsOf(
   sort: (items: readonly number[]) => number[],
 ): Pick<FieldTest, 'sets' | 'setOf'> {
   const operational = new Map(stimuli.map(({ id }, stimulus) => [id, stimulus]));
-  const sets = [...groupBy(items.keys(), (item) => items[item].stimulusId)].flatMap(([id, own]) =>
+  const sets = [...groupedBy(items.keys(), (item) => items[item].stimulusId)].flatMap(([id, own]) =>
     id === null ? [] : { id, items: sort(own), stimulus: operational.get(id) ?? -1 },
   );
   const positions = new Map<string | null, number>(sets.map(({ id }, set) => [id, set]));

@@ -1,6 +1,6 @@
 import {
   columnKey,
-  groupBy,
+  groupedBy,
   abbreviatedList,
   plainTable,
   Problems,
@@ -68,7 +68,7 @@ export async function withPromotedItems(
     }
   };
   const stimulusIds = new Map(before.fieldTest.items.map((item) => [item.id, item.stimulusId]));
-  await add([...groupBy(items, (item) => stimulusIds.get(item.id) ?? item).values()]);
+  await add([...groupedBy(items, (item) => stimulusIds.get(item.id) ?? item).values()]);
 
   for (const { group, found } of faulty) {
     const [error] = found.each.filter(({ severity }) => severity === 'error');

@@ -1,6 +1,6 @@
 /** `Map.groupBy`, which Node 20 lacks. */
 export function groupedBy<Row, Key>(
-  rows: readonly Row[],
+  rows: Iterable<Row>,
   keyOf: (row: Row) => Key,
 ): Map<Key, Row[]> {
   const groups = new Map<Key, Row[]>();

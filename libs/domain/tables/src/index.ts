@@ -35,4 +35,3 @@ export { joinedCsvFile, plainTable, tableFrom, type PlainTable } from './plain-t
 export { unzip } from './workbook';
 export { kindOf } from './warning-kinds';
 export { csvFileOf } from './sheet-file';
-export { groupBy } from './group-by';
