@@ -8,7 +8,7 @@ import { runOn } from './command';
 import {
   BATCH,
   calibrateBatch,
-  MARKS,
+  coverage,
   operationalTests,
   RULES,
   studyFiles,
@@ -16,6 +16,8 @@ import {
   type Outcome,
 } from './field-test-study';
 import { detail, mean, percent, report } from './report';
+
+const MARKS = [250, 1000];
 
 export async function fieldTest(): Promise<void> {
   const tests = await operationalTests(3000);
@@ -32,14 +34,14 @@ export async function fieldTest(): Promise<void> {
   };
 
   const threePl: Outcome[] = [];
-  for (const assignment of RULES) threePl.push(...(await run(3, { assignment, marks: MARKS })));
+  for (const assignment of RULES) threePl.push(...(await run(2, { assignment, marks: MARKS })));
   report(
     `a 3PL item update takes ${mean(costs).toFixed(2)} ms, up to 1,000 responses`,
     'under 1 ms',
     mean(costs) < 1,
   );
   const mixed = await run(2, {
-    assignment: 'd-optimal',
+    assignment: 'a-optimal',
     marks: MARKS,
     models: ['1PL', '2PL', 'PC', 'GPC', 'GR'],
   });
@@ -70,19 +72,28 @@ export async function fieldTest(): Promise<void> {
     retracted <= sound.length / 100,
   );
 
-  const miskeyed = (
-    await run(6, {
-      assignment: 'd-optimal',
+  for (const assignment of ['random', 'd-optimal', 'a-optimal']) {
+    const items = await run(6, {
+      assignment,
       marks: [150],
       models: ['3PL', '3PL', '2PL'],
       miskeyEvery: 2,
-    })
-  ).filter((item) => item.miskeyed);
-  const caught = (items: Outcome[]): string =>
+    });
+    reportWrongKeys(
+      assignment,
+      items.filter(({ miskeyed }) => miskeyed),
+    );
+  }
+  for (const assignment of ['d-optimal', 'a-optimal'])
+    for (const concurrency of [1, 2000]) await reportCounts(assignment, concurrency);
+}
+
+function reportWrongKeys(assignment: string, miskeyed: readonly Outcome[]): void {
+  const caught = (items: readonly Outcome[]): string =>
     `${items.filter(({ last }) => last.retraction).length} of ${items.length}`;
   const usable = miskeyed.filter(({ truth }) => truth.a >= 0.8 && Math.abs(truth.b[0]) <= 1.5);
   report(
-    `${caught(miskeyed)} miskeyed items from the prior are retracted within 150 responses`,
+    `${assignment}: ${caught(miskeyed)} miskeyed items from the prior are retracted within 150 responses`,
     'all',
     miskeyed.every(({ last }) => last.retraction),
   );
@@ -95,40 +106,28 @@ export async function fieldTest(): Promise<void> {
       .map(({ truth }) => `${truth.a.toFixed(1)}, ${truth.b[0].toFixed(1)}`)
       .join('; ')}`,
   );
-
-  for (const concurrency of [1, 2000]) {
-    const {
-      tables: [rows],
-    } = await runOn(
-      'simulate',
-      studyFiles(),
-      ['--examinees=2000', `--concurrency=${concurrency}`],
-      ['field-test.csv'],
-    );
-    const counts = rows.filter(({ status }) => status !== 'retracted').map(({ n }) => Number(n));
-    const share = 6000 / BATCH;
-    report(
-      `concurrency ${concurrency}: items get ${Math.min(...counts)} to ${Math.max(...counts)} responses, of an even share of ${share}`,
-      'none under half',
-      Math.min(...counts) >= share / 2,
-    );
-  }
 }
 
-function coverage(items: readonly Outcome[], n: number): number[] {
-  return items.flatMap(({ truth, at }) => {
-    const found = at.get(n);
-    const pairs = found
-      ? [
-          [found.a, truth.a] as const,
-          [found.c, truth.c] as const,
-          ...found.steps.map((step, k) => [step, truth.b[k]] as const),
-        ]
-      : [];
-    return pairs
-      .filter(([{ sd }]) => sd > 0)
-      .map(([{ low, high }, value]) => Number(low <= value && value <= high));
-  });
+async function reportCounts(assignment: string, concurrency: number): Promise<void> {
+  const files = studyFiles();
+  const {
+    tables: [rows],
+  } = await runOn(
+    'simulate',
+    {
+      ...files,
+      'program.yaml': `${files['program.yaml']}\nfieldTest: { assignment: ${assignment} }`,
+    },
+    ['--examinees=2000', `--concurrency=${concurrency}`],
+    ['field-test.csv'],
+  );
+  const counts = rows.filter(({ status }) => status !== 'retracted').map(({ n }) => Number(n));
+  const share = 6000 / BATCH;
+  report(
+    `${assignment}, concurrency ${concurrency}: items get ${Math.min(...counts)} to ${Math.max(...counts)} responses, of an even share of ${share}`,
+    'none under half',
+    Math.min(...counts) >= share / 2,
+  );
 }
 
 export async function pilotItems(): Promise<void> {

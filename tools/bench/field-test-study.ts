@@ -16,8 +16,7 @@ import { InputError, Problems } from '@umbra/tables';
 import { DATA, filesOf } from '@umbra/testing';
 
 export const BATCH = 60;
-export const MARKS = [250, 500, 1000];
-export const RULES = ['random', 'd-optimal-absolute', 'd-optimal'];
+export const RULES = ['random', 'd-optimal-absolute', 'd-optimal', 'a-optimal'];
 
 /** The published design: 25 items from 250, and three field-test items among the last five. */
 export function studyFiles(models: readonly string[] = ['3PL']): Record<string, string> {
@@ -55,14 +54,14 @@ export interface Test {
 }
 
 /** Field-test items never change the operational ones, so each batch can go into the same adaptive tests. */
-export async function operationalTests(examinees: number): Promise<Test[]> {
+export async function operationalTests(examinees: number, meanAbility = 0): Promise<Test[]> {
   const program = await programOf(undefined, {});
   const engine = new Engine(await loadSolver(), program);
   const [offer, truth] = [
     new FieldTestAssignments().assignableItems(program),
     simulationTruthOf(program, ''),
   ];
-  const tests = [...simulatedExaminees(examinees, 'study', program.settings.prior)].map(
+  const tests = [...simulatedExaminees(examinees, 'study', { mean: meanAbility, sd: 1 })].map(
     (simulee) => {
       const slots: SessionState[] = [];
       let state = engine.start({
@@ -100,6 +99,7 @@ export interface BatchDesign {
   readonly assignment: string;
   readonly marks: readonly number[];
   readonly models?: readonly string[];
+  readonly targetSd?: Readonly<Record<string, number>>;
   /** Every so many items one has a wrong key. */
   readonly miskeyEvery?: number;
 }
@@ -107,9 +107,9 @@ export interface BatchDesign {
 /** Calibrates a batch, with truths from the prior, up to the last of the marks. */
 export async function calibrateBatch(
   tests: readonly Test[],
-  { seed, assignment, marks, models, miskeyEvery }: BatchDesign,
+  { seed, assignment, marks, models, targetSd, miskeyEvery }: BatchDesign,
 ): Promise<{ items: Outcome[]; msPerUpdate: number }> {
-  const program = await programOf(models, { assignment, maxResponses: marks.at(-1) });
+  const program = await programOf(models, { assignment, targetSd, maxResponses: marks.at(-1) });
   const { fieldTest, fieldTestIds: ids } = program;
   if (!fieldTest) throw new Error('The study has no batch.');
   const solver = await loadSolver();
@@ -166,4 +166,21 @@ export async function calibrateBatch(
     last: itemReportOf(states[k]),
   }));
   return { items, msPerUpdate: milliseconds / updates };
+}
+
+/** 1 for each 95% interval that holds the truth at `n` responses, and 0 for each that does not. */
+export function coverage(items: readonly Outcome[], n: number): number[] {
+  return items.flatMap(({ truth, at }) => {
+    const found = at.get(n);
+    const pairs = found
+      ? [
+          [found.a, truth.a] as const,
+          [found.c, truth.c] as const,
+          ...found.steps.map((step, k) => [step, truth.b[k]] as const),
+        ]
+      : [];
+    return pairs
+      .filter(([{ sd }]) => sd > 0)
+      .map(([{ low, high }, value]) => Number(low <= value && value <= high));
+  });
 }

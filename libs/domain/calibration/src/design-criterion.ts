@@ -1,12 +1,15 @@
-import { tabulateProbabilities, type Posterior, type Prior } from '@umbra/irt';
+import type { Posterior, Prior } from '@umbra/irt';
+import { ABILITIES, emptyCurves, fillCurves, normalWeights, SPACING } from './ability-nodes';
 import { cholesky, logDeterminant } from './cholesky';
-import { modelOf, stepsOf, type ItemPrior } from './definition';
+import type { ItemPrior } from './definition';
 import { momentsOf, resample, type PosteriorSample } from './posterior-sample';
 import { leverage, type DefectEvidence } from './defect-evidence';
+import { effectiveResponses, varianceFallsOf, type VarianceFalls } from './variance-falls';
 
 /**
- * What one more response would tell about an item's parameters. Assignment maximises it (D-optimal
- * design).
+ * What one more response would tell about an item's parameters. `d-optimal-absolute` uses the
+ * required fields. `a-optimal` and `d-optimal` use the optional ones, which older releases did not
+ * store.
  */
 export interface DesignCriterion {
   /** The number of responses from which it was computed. */
@@ -19,11 +22,16 @@ export interface DesignCriterion {
   /** ln det(Cov^-1), the factor by which the criterion of van der Linden and Jiang (2020) is larger. */
   readonly logPrecision: number;
   readonly parameters: number;
+  readonly variances?: VarianceFalls;
+  /**
+   * `leverage` at each of `ABILITIES`, times `effectiveResponses` and the probability of a wrong key.
+   * It is left out once it is 0.
+   */
+  readonly leverage?: readonly number[];
+  /** The abilities of those who have answered, in the units of `ABILITIES`. */
+  readonly examinees?: Prior;
 }
 
-const SPACING = 0.5;
-/** In SDs from the mean of the program's prior. */
-const ABILITIES = Array.from({ length: 17 }, (_, k) => -4 + SPACING * k);
 const DRAWS = 40;
 const DIFFERENCE_STEP = 1e-4;
 /**
@@ -31,6 +39,8 @@ const DIFFERENCE_STEP = 1e-4;
  * random assignment.
  */
 const LEVERAGE_WEIGHT = 3;
+/** The prior odds of a wrong key. They are set high, because a wrong key should be found early. */
+const WRONG_KEY_ODDS = 0.25;
 
 /** Computes an item's design criterion from its current posterior. */
 export function designCriterionOf(
@@ -39,22 +49,18 @@ export function designCriterionOf(
   evidence: DefectEvidence,
 ): DesignCriterion {
   const { factor } = momentsOf(sample);
-  const steps = stepsOf(prior);
-  const gains = ABILITIES.map((z) => LEVERAGE_WEIGHT * leverage(evidence, z));
+  const leverages = ABILITIES.map((z) => leverage(evidence, z));
+  const gains = leverages.map((value) => LEVERAGE_WEIGHT * value);
   const matrix = factor.map((row) => row.map(() => 0));
   const gradient = factor.map(() => 0);
-  const [curves, ...shiftedCurves] = [0, ...factor].map(
-    () => new Float64Array((steps + 1) * ABILITIES.length),
-  );
-  const { mean, sd } = prior.ability;
-  const fill = (vector: number[], table: Float64Array): void =>
-    tabulateProbabilities(modelOf(prior, vector), mean + sd * ABILITIES[0], sd * SPACING, table);
+  const [curves, ...shiftedCurves] = [0, ...factor].map(() => emptyCurves(prior));
   for (const vector of resample(sample, DRAWS)) {
-    fill(vector, curves);
+    fillCurves(prior, vector, curves);
     // Take finite differences along the columns of the Cholesky factor. In that basis, Cov is the
     // identity.
     shiftedCurves.forEach((table, j) =>
-      fill(
+      fillCurves(
+        prior,
         vector.map((value, i) => value + DIFFERENCE_STEP * factor[i][j]),
         table,
       ),
@@ -72,12 +78,28 @@ export function designCriterionOf(
       gains[node] += Math.expm1(logDeterminant(cholesky(matrix))) / DRAWS;
     });
   }
+  const { n, z, zz } = evidence.sums;
+  const rounded = (value: number, digits: number): number => Number(value.toFixed(digits)) || 0;
+  const weight = wrongKeyProbability(evidence) * effectiveResponses(n);
+  const screening = leverages.map((value) => rounded(weight * value, 2));
   return {
-    n: evidence.sums.n,
+    n,
     gains,
     logPrecision: -logDeterminant(factor),
     parameters: factor.length,
+    variances: varianceFallsOf(sample, prior, n),
+    ...(screening.some((value) => value > 0) && { leverage: screening }),
+    ...(n > 0 && {
+      examinees: { mean: rounded(z / n, 2), sd: rounded(Math.sqrt(zz / n - (z / n) ** 2), 2) },
+    }),
   };
+}
+
+/** The posterior probability that the item's scores fall with ability. */
+function wrongKeyProbability({ sound, reversed }: DefectEvidence): number {
+  const bayesFactor =
+    reversed.reduce((sum, log) => sum + Math.exp(log - sound), 0) / reversed.length;
+  return 1 / (1 + 1 / (WRONG_KEY_ODDS * bayesFactor));
 }
 
 /**
@@ -90,9 +112,7 @@ export const DEFAULT_DESIGN_CRITERION: DesignCriterion = {
   parameters: 3,
 };
 
-const POPULATION_WEIGHTS = ABILITIES.map(
-  (z) => (SPACING * Math.exp(-(z ** 2) / 2)) / Math.sqrt(2 * Math.PI),
-);
+const POPULATION_WEIGHTS = normalWeights(0, 1);
 
 /** The factor by which this many more responses are expected to raise the precision of each parameter. */
 export function precisionGrowth({ gains, parameters }: DesignCriterion, responses: number): number {

@@ -3,6 +3,7 @@ import { defineEvent } from './define-event';
 import { plainText } from './text';
 
 const count = z.int().nonnegative();
+const numbers = z.array(z.number()).readonly();
 
 /** The domain libraries name the models and their parameters, so these schemas accept any name. */
 export const fieldTestDefinition = z.object({
@@ -10,8 +11,8 @@ export const fieldTestDefinition = z.object({
     model: plainText,
     scaling: z.number(),
     /** The prior means of ln a, of each b and of the asymptotes' logits, as far as the model has them. */
-    mean: z.array(z.number()).readonly(),
-    sd: z.array(z.number()).readonly(),
+    mean: numbers,
+    sd: numbers,
     ability: z.object({ mean: z.number(), sd: z.number() }),
   }),
   maxResponses: count,
@@ -33,9 +34,18 @@ export const calibrationEvents = {
           settled: count,
           design: z.object({
             n: count,
-            gains: z.array(z.number()).readonly(),
+            gains: numbers,
             logPrecision: z.number(),
             parameters: count,
+            variances: z
+              .object({
+                names: z.array(plainText).readonly(),
+                covariance: numbers,
+                falls: z.array(numbers).readonly(),
+              })
+              .optional(),
+            leverage: numbers.optional(),
+            examinees: z.object({ mean: z.number(), sd: z.number() }).optional(),
           }),
         }),
       ),
