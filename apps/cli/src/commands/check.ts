@@ -95,6 +95,14 @@ async function check(folder: string, options: FolderOptions): Promise<void> {
     );
     if (settings.lowestScore !== 0) facts.push(['Lowest score', settings.lowestScore]);
     if (program.fieldTest) facts.push(['Field-test items', program.fieldTest.items.length]);
+    const newSets = (program.fieldTest?.sets ?? []).filter(({ stimulus }) => stimulus < 0);
+    if (newSets.length > 0)
+      facts.push([
+        'New sets',
+        abbreviatedList(
+          newSets.map(({ id, items: own }) => `${id} (${counted(own.length, 'item')})`),
+        ),
+      ]);
   }
   const lists = {
     'Read as lists': result.listColumns,

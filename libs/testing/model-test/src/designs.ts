@@ -11,6 +11,8 @@ const PASSAGES = 4;
 export interface Design {
   readonly passages: 'none' | 'item by item' | 'whole';
   readonly fieldTestCount: number;
+  /** Whether the field test has a new set and an item that joins a passage. Absent means no. */
+  readonly hasFieldTestSets?: boolean;
   readonly lowestScore: number;
   readonly secondStart: 'allow' | 'resume' | 'refuse' | 'refuse-always';
   readonly seenItems: 'avoid' | 'exclude';
@@ -33,7 +35,8 @@ const item = fc.record({
 export function designs(passages: readonly Design['passages'][]): fc.Arbitrary<Design> {
   return fc.record({
     passages: fc.constantFrom(...passages),
-    fieldTestCount: fc.constantFrom(1, 2),
+    fieldTestCount: fc.constantFrom(1, 2, 3),
+    hasFieldTestSets: fc.constantFrom(true, true, false),
     lowestScore: fc.constantFrom(0, 1),
     secondStart: fc.constantFrom('allow', 'resume', 'refuse', 'refuse-always'),
     seenItems: fc.constantFrom('avoid', 'exclude'),
@@ -49,9 +52,19 @@ export function designs(passages: readonly Design['passages'][]): fc.Arbitrary<D
   });
 }
 
-/** A passage's first item comes before its other two. */
-function stepOf(itemId: string): number {
-  return ITEM_IDS.indexOf(itemId) < PASSAGES ? 1 : 2;
+/** A passage's first item comes before its others. */
+export function stepOf(itemId: string): number {
+  return [...ITEM_IDS.slice(0, PASSAGES), 'F0'].includes(itemId) ? 1 : 2;
+}
+
+/** The passage of an item, or ''. F0 and F1 are a new set where it fits the count, and F2 joins S0. */
+export function passageOf(design: Design, itemId: string): string {
+  const { passages, hasFieldTestSets, fieldTestCount } = design;
+  if (['F0', 'F1'].includes(itemId)) return hasFieldTestSets && fieldTestCount > 1 ? 'T' : '';
+  if (passages === 'none') return '';
+  if (itemId === 'F2') return hasFieldTestSets ? 'S0' : '';
+  const k = ITEM_IDS.indexOf(itemId);
+  return k >= 0 && k < 3 * PASSAGES ? `S${k % PASSAGES}` : '';
 }
 
 export function fieldTestFile(ids: readonly string[]): string {
@@ -108,14 +121,15 @@ export function folderOf(
       ['Percent,Item', 'INDEX > 19', 0, 25],
       ...(passages === 'none' ? [] : passageRules),
     ]),
-    'fieldtest.csv': fieldTestFile(FIELD_TEST_IDS),
+    'fieldtest.csv': csv(
+      'ID,MODEL,STID,STEP',
+      FIELD_TEST_IDS.map((id) => [id, '2PL', passageOf(design, id), stepOf(id)]),
+    ),
     'program.yaml': JSON.stringify(settings),
     ...(passages !== 'none' && {
       'itemattrib.csv': csv(
         'ID,STID,STEP',
-        ITEM_IDS.map((id, k) =>
-          k < 3 * PASSAGES ? [id, `S${k % PASSAGES}`, stepOf(id)] : [id, '', ''],
-        ),
+        ITEM_IDS.map((id) => [id, passageOf(design, id), passageOf(design, id) && stepOf(id)]),
       ),
       'stimattrib.csv': csv(
         'STID',

@@ -1,8 +1,8 @@
-import { plainEap } from '@umbra/testing';
+import { fieldTestSetFaults, plainEap } from '@umbra/testing';
 import { outcomeIn, rowsIn, type SessionAnswer } from './answers';
 import type { Client } from './client';
 import { check, expectClose } from './compare';
-import { LENGTH } from './designs';
+import { LENGTH, passageOf, stepOf } from './designs';
 import { expectedOutcome, noteRevision } from './expected-outcome';
 import {
   isActive,
@@ -91,6 +91,7 @@ export async function follow(
 async function checkCompletion(client: Client, test: Test): Promise<void> {
   const answers = operationalAnswers(test);
   expectClose('The length', LENGTH, answers.length);
+  checkFieldTestSets(test);
   // If the last item was withdrawn, the step before it keeps the estimate of its own time.
   if (test.open.some(({ position }) => !test.answers.has(position))) return;
   const scored = answers.flatMap(({ itemId, score }) =>
@@ -101,6 +102,20 @@ async function checkCompletion(client: Client, test: Test): Promise<void> {
   );
 
   expectClose('The last estimate', plainEap(scored, test.prior), steps.at(-1)?.after);
+}
+
+/** Whether a set may lack an item depends on the moment of its assignment, so that is left to the audit. */
+function checkFieldTestSets({ answers, version, program: { design } }: Test): void {
+  const delivered = [...answers].sort(([a], [b]) => a - b).map(([, { itemId }]) => itemId);
+  const rowsOf = (ids: string[]): { ID: string; STID: string }[] =>
+    ids.map((ID) => ({ ID, STID: passageOf(design, ID) }));
+  const hidden = delivered.filter((id) => !(id in version.items));
+  const faults = fieldTestSetFaults(delivered, {
+    operational: rowsOf(Object.keys(version.items)),
+    fieldTest: rowsOf(hidden.sort((a, b) => stepOf(a) - stepOf(b))),
+    count: design.fieldTestCount,
+  });
+  check(faults.length === 0, `In ${delivered.join(' ')}, ${faults.join(', and ')}.`);
 }
 
 /** Which items count as wrong is Umbra's choice, and how many is not. */

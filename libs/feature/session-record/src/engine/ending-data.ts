@@ -30,7 +30,7 @@ export function endingDataOf(
   responses: readonly RecordedResponse[],
   engineState: SessionState,
   version: ProgramVersion,
-  { corrections, invalidated, reopened, start, withdrawn }: Session,
+  { corrections, invalidated, reopened, reselected, start, withdrawn }: Session,
 ): Omit<EventData<'SessionCompleted'>, 'result'> {
   const { program, number, grid } = version;
   const { finalSegment, ineligible, given } = exposureOf(program, engineState);
@@ -56,6 +56,9 @@ export function endingDataOf(
     ]),
     ...unselected,
   ].filter((id) => !fieldTestResponses.some(({ itemId }) => itemId === id));
+  // Calibration holds a place for each selection, so a second selection of an item must give one
+  // back. The stored endings of programs without sets lack these, and the audit compares them.
+  if (program.fieldTest?.sets.length) unanswered.push(...reselected);
 
   return {
     programVersion: number,

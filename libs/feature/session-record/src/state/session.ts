@@ -35,6 +35,8 @@ export interface Session extends ResultState {
   readonly pending: RecordedSelection | null;
   /** The items that were taken away unscored, oldest first. */
   readonly withdrawn: readonly EventData<'ItemWithdrawn'>[];
+  /** The field-test items that were selected once more, because a later item of their stage was withdrawn. */
+  readonly reselected: readonly string[];
   /** The position whose item has just been withdrawn, until the next selection. */
   readonly replacing: number | null;
   /** The open items up to this position were on the screen during a pause, or when the session was reopened. */
@@ -61,6 +63,7 @@ export function initialState(
     lastSelection: null,
     pending: null,
     withdrawn: [],
+    reselected: [],
     replacing: null,
     interruptedUpTo: 0,
     atStop: null,
@@ -85,7 +88,10 @@ export function evolve(before: Session, event: NewEvent): Session {
     case 'ItemWithdrawn': {
       const { position } = event.data;
       const withdrawn = [...session.withdrawn, event.data];
-      return { ...session, withdrawn, replacing: position, pending: null };
+      const { pending } = session;
+      const stays = pending && 'held' in pending && pending.position < position;
+      const reselected = session.reselected.concat(stays ? pending.itemId : []);
+      return { ...session, withdrawn, reselected, replacing: position, pending: null };
     }
     case 'SessionPaused':
       return { ...session, interruptedUpTo: session.shown.length };
