@@ -29,7 +29,7 @@ import { warnOfUnusablePromotions } from './validation.promotion';
 export type ProgramChange =
   | { readonly batch: readonly SourceFile[]; readonly itemIds: readonly string[] }
   | { readonly promoted: readonly CalibratedItem[] }
-  | { readonly fieldTestAgain: readonly string[]; readonly itemIds?: readonly string[] }
+  | { readonly fieldTestAgain: readonly string[] }
   | {
       readonly updated: readonly UpdatedItem[];
       readonly recalibration: NonNullable<EventData<'ProgramPublished'>['recalibration']>;

@@ -127,6 +127,7 @@ test.each([
   ['random', 6, 'A1 A2 A3 B1 B2 B3 C1 C2 C3 C4 D1 D2 D3 D4 D5 f1 f2 f3 f4 f5 f6 P8', 1.25],
   ['random', 4, 'A1 A2 A3 B1 B2 B3 B4 C1 C2 C3', 1.25],
   ['d-optimal', 4, 'A1 A2 A3 B1 B2 B3 B4 f1 f2 f3 f4 f5 f6', 1.5],
+  ['a-optimal', 4, 'A1 A2 A3 B1 B2 B3 B4 f1 f2 f3 f4 f5 f6', 1.5],
 ])('under %s with a count of %i, all of %s keep pace', async (rule, count, batch, ratio) => {
   const { countsOf } = await setUp(batch, [
     `fieldTest.assignment=${rule}`,
