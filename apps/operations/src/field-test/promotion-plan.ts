@@ -92,7 +92,7 @@ function requirePromotable(
     throw HttpError.of(
       422,
       'itemIds',
-      `Only a calibrated field-test item that may be used can be promoted. ${describeLeftOut(refused).join(' ')}`,
+      `Only a calibrated field-test item can be promoted, and not ${abbreviatedList(refused.map(({ itemId }) => itemId))}. ${describeLeftOut(refused).join(' ')}`,
     );
   if (obstacles.length > 0)
     throw new HttpError(
