@@ -1,6 +1,6 @@
 import { check } from '../compare';
 import type { Program } from '../model';
-import type { Command, Run } from '../step';
+import { Step, type Command, type Run } from '../step';
 import { addVersion, publishedItem } from './programs';
 
 interface ListedItem {
@@ -38,28 +38,38 @@ function keyOf({ itemId, round }: ListedItem): string {
   return `${itemId} in round ${round}`;
 }
 
-export const dataReviewCommands: Command[] = [
-  {
-    route: 'POST /v1/programs/{id}/field-test/reviews',
-    action: 'ItemsReviewed',
-    weight: 2,
-    async run(step) {
-      const program = step.dice.one(step.model.programs);
-      const item = step.dice.one(await fieldTestOf(step.run, program));
-      if (!item) return;
-      const decision = step.dice.one(['accepted', 'rejected', 'sent-back']);
-      const reason = step.reason();
-      const records = program.reviews.get(keyOf(item))?.decision !== decision;
-      const answer = await step.send({
-        params: [program.id],
-        body: { itemIds: [item.itemId], decision, reason },
-        status: item.itemId in program.current.items ? 422 : 200,
-        records,
-      });
-      if (answer && records) program.reviews.set(keyOf(item), { decision, reason });
-      await fieldTestOf(step.run, program);
-    },
+const reviewCommand: Command = {
+  route: 'POST /v1/programs/{id}/field-test/reviews',
+  action: 'ItemsReviewed',
+  weight: 2,
+  async run(step) {
+    const program = step.dice.one(step.model.programs);
+    const item = step.dice.one(await fieldTestOf(step.run, program));
+    if (item)
+      await review(step, program, item, step.dice.one(['accepted', 'rejected', 'sent-back']));
   },
+};
+
+async function review(
+  step: Step,
+  program: Program,
+  item: ListedItem,
+  decision: string,
+): Promise<void> {
+  const reason = step.reason();
+  const records = program.reviews.get(keyOf(item))?.decision !== decision;
+  const answer = await step.send({
+    params: [program.id],
+    body: { itemIds: [item.itemId], decision, reason },
+    status: item.itemId in program.current.items ? 422 : 200,
+    records,
+  });
+  if (answer && records) program.reviews.set(keyOf(item), { decision, reason });
+  await fieldTestOf(step.run, program);
+}
+
+export const dataReviewCommands: Command[] = [
+  reviewCommand,
   {
     route: 'POST /v1/programs/{id}/field-test/promotions',
     action: 'ProgramPublished',
@@ -92,14 +102,13 @@ export const dataReviewCommands: Command[] = [
       const ended = items.filter(({ status }) => status === 'retracted' || status === 'promoted');
       const item = step.dice.one(ended) ?? step.dice.one(items);
       if (!item) return;
-      const answer = await step.send({
-        params: [program.id],
-        body: { itemIds: [item.itemId], reason: step.reason() },
-        status: ended.includes(item) ? 202 : 422,
-        records: true,
-        repeatIs: 'refused',
-      });
-      if (!answer) return;
+      const body = { itemIds: [item.itemId], reason: step.reason() };
+      const request = { params: [program.id], body, records: true, repeatIs: 'refused' } as const;
+      if (ended.length === 0) {
+        await step.send({ ...request, status: 422 });
+        await review(new Step(step.run, reviewCommand, step.dice), program, item, 'sent-back');
+      }
+      await step.send({ ...request, status: 202 });
       const rest = Object.entries(program.current.items).filter(([id]) => id !== item.itemId);
       await addVersion(step.run, program, Object.fromEntries(rest));
       const after = (await fieldTestOf(step.run, program)).find(
