@@ -3,6 +3,7 @@ import { InputError } from '@umbra/tables';
 import { Command, CommanderError } from 'commander';
 import { addAnalyze } from './commands/analyze';
 import { addAssemble } from './commands/assemble';
+import { addBankCommands } from './commands/bank';
 import { addCalibrate } from './commands/calibrate';
 import { addCheck } from './commands/check';
 import { addClientCommands } from './commands/client';
@@ -65,6 +66,7 @@ for (const add of [
   addExamDayCommands,
   addResultCommands,
   addFieldTestCommands,
+  addBankCommands,
   addRecalibrate,
   addReport,
   addDif,

@@ -33,7 +33,7 @@ export async function sendAction<R extends ActionRoute>(
   client: ApiClient,
   route: R,
   request: Request<R>,
-  options: ActionOptions,
+  options: Pick<ActionOptions, 'dryRun' | 'ifMatch' | 'json'>,
 ): Promise<Output<R> | null> {
   if (!options.dryRun) {
     const headers = { 'if-match': options.ifMatch };

@@ -1,4 +1,5 @@
 import { routes } from '@umbra/api';
+import { counted } from '@umbra/tables';
 import { print, printJson } from '../print';
 import { sendAction, type ActionOptions } from './action';
 import { withClient } from './connect';
@@ -13,14 +14,15 @@ export async function erase(
   );
   if (!erased) return;
   if (options.json) return printJson(erased);
-  const { sessions, reasons } = erased;
-  if (reasons)
-    return print(
+  const { sessions, reasons, banks } = erased;
+  if (sessions > 0) print(`The identifier is erased from ${counted(sessions, 'session')}.`);
+  else if (reasons)
+    print(
       `No session has this identifier. It is erased from the reasons that named it: ${reasons}.`,
     );
-  print(
-    sessions === 0
-      ? 'No session has this identifier. It is misspelled, or was erased before.'
-      : `The identifier is erased from ${sessions} ${sessions === 1 ? 'session' : 'sessions'}.`,
-  );
+  else
+    print(
+      `No session has this identifier.${banks ? '' : ' It is misspelled, or was erased before.'}`,
+    );
+  if (banks) print(`It is erased from the imported history of ${banks.join(', ')}.`);
 }

@@ -16,8 +16,9 @@ export async function quarantine(path: Item, options: Options): Promise<void> {
     sendAction(client, routes.quarantine, request, options),
   );
   if (!entry) return;
-  if (options.json) printJson(entry);
-  else print(`${entry.itemId} is in quarantine since ${entry.since}, for: ${entry.reason}`);
+  if (options.json) return printJson(entry);
+  print(`${entry.itemId} is in quarantine since ${entry.since}, for: ${entry.reason}`);
+  if (entry.origin) print(`That was decided in ${entry.origin}, and holds for the whole bank.`);
 }
 
 export async function release(path: Item, options: Options): Promise<void> {

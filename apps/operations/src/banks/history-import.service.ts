@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { Input, Output, routes } from '@umbra/api';
+import { describeHistoryImport, type Input, type Output, type routes } from '@umbra/api';
 import {
   append,
   appendNewStreams,
@@ -12,8 +12,8 @@ import {
   type Sql,
 } from '@umbra/event-store';
 import { streams, type NewEvent } from '@umbra/events';
-import { warning, type ActionOf, type Basis } from '@umbra/service';
-import { abbreviatedList, counted, groupedBy } from '@umbra/tables';
+import type { ActionOf, Basis } from '@umbra/service';
+import { counted, groupedBy } from '@umbra/tables';
 import { BankItemsService, type Bank } from './bank-items.service';
 
 type Request = Input<typeof routes.importBankHistory>['body'];
@@ -36,19 +36,8 @@ export class HistoryImportService {
     return {
       dryRun: async () => {
         const imported = summaryOf(bank, request, await newlySeen(this.database, id, request));
-        const { examinees, views, unknownItems } = imported;
-        const consequences = [
-          views > 0
-            ? `It records ${counted(views, 'view')} by ${counted(examinees, 'test taker')}, who will be kept from those items as retakers are.`
-            : 'The bank already has all of this.',
-          views > 0 &&
-            warning('The views count towards exposure.maxViews, and an import cannot be undone.'),
-          unknownItems.length > 0 &&
-            warning(
-              `No program of the bank has ${counted(unknownItems.length, 'of the items', 'of the items')}: ${abbreviatedList(unknownItems)}.`,
-            ),
-        ];
-        return { basis: basisOf(imported), changes: views > 0, consequences, ...imported };
+        const consequences = describeHistoryImport(imported);
+        return { basis: basisOf(imported), changes: imported.views > 0, consequences, ...imported };
       },
       carryOut: (precondition) =>
         retryOnConflict(() =>

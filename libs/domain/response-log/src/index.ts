@@ -3,6 +3,7 @@ export {
   type CalibrationLog,
   type CalibrationLogOptions,
 } from './calibration/read-calibration-log';
+export { readSeenItems, type SeenItems } from './seen-items/read-seen-items';
 export { readModelFile } from '@umbra/program';
 export type { LogOptions } from './log-reader';
 export { formatCorrectedParameters, type ResponseRole } from './optional-columns';

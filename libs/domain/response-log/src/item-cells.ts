@@ -48,14 +48,7 @@ export class ItemCells {
 
   report(problems: Problems): void {
     const { expected, table } = this.reader;
-    const respelled = [...this.respelled].flatMap(([cell, id]) =>
-      id ? `"${cell}" as "${id}"` : [],
-    );
-    if (respelled.length > 0)
-      problems.warning(
-        { file: table.file },
-        `Some item ids are spelled otherwise in the pool, and are read so: ${abbreviatedList(respelled)}.`,
-      );
+    warnOfRespelled(table.file, this.respelled, problems);
     const { total, values } = this.unknown;
     if (total === 0) return;
     const [{ value, place }] = values;
@@ -68,4 +61,20 @@ export class ItemCells {
     ];
     problems.error(place, sentences.filter(Boolean).join(' '));
   }
+}
+
+/** `ids` has the id that each cell is read as. */
+export function warnOfRespelled(
+  file: string,
+  ids: ReadonlyMap<string, string | undefined>,
+  problems: Problems,
+): void {
+  const respelled = [...ids].flatMap(([cell, id = cell]) =>
+    id === cell ? [] : `"${cell}" as "${id}"`,
+  );
+  if (respelled.length > 0)
+    problems.warning(
+      { file },
+      `Some item ids are spelled otherwise in the pool, and are read so: ${abbreviatedList(respelled)}.`,
+    );
 }

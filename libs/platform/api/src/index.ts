@@ -11,4 +11,5 @@ export { isLinkLocal } from './link-local';
 export { CAT_BASE, catError, catRoutes, type ItemResult } from './cat';
 export { quarantineCost, type QuarantineCost } from './quarantine-cost';
 export { describeQuarantineCost } from './describe-quarantine-cost';
+export { describeHistoryImport } from './describe-history-import';
 export { HISTORY_LIMITS } from './routes/banks';

@@ -29,6 +29,8 @@ export interface Expected {
   readonly itemOrder: readonly string[];
   /** Whether the log may bring items of its own, so that its header need name none of `items`. */
   readonly addsItems: boolean;
+  /** Whether a log with a row for each response may lack a column of scores. */
+  readonly mayLackScores?: boolean;
   readonly setting: ColumnSetting;
   /** Whether the cell could be some item's score, or a code in its place. */
   readonly isScore: (cell: string) => boolean;
@@ -206,7 +208,7 @@ function findHeader(
     );
     const count = new Set(ids).size;
     const isLong =
-      named(start, 'score').length > 0 &&
+      named(start, expected.mayLackScores ? 'examinee' : 'score').length > 0 &&
       named(start, 'item').some(
         ({ at, name }) =>
           (count === 0 &&

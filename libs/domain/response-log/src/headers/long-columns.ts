@@ -13,9 +13,12 @@ import { rankOf, unitOf } from './header-words';
 import { shareOf, type Expected, type LogColumn, type LogTable } from './log-table';
 import { countDistinct, hasRepeats, variesWithin } from './repeats';
 
-export interface LongColumns {
+interface IdColumns {
   readonly examinee: LogColumn;
   readonly item: LogColumn;
+}
+
+export interface LongColumns extends IdColumns {
   readonly score: LogColumn;
   readonly session?: LogColumn;
   readonly time?: Candidate;
@@ -28,9 +31,7 @@ export function longColumnsOf(
   problems: Problems,
 ): LongColumns | null {
   const { columns } = table;
-  const item = chooseItems(table, expected, problems);
-  const others = columns.filter(({ at }) => at !== item?.at);
-  const examinee = chooseExaminees(table, candidatesFor('examinee', others), item, problems);
+  const { examinee, item } = chooseIds(table, expected, problems);
   const score = chooseScores(table, candidatesFor('score', columns), expected, problems, {
     item,
     examinee,
@@ -49,6 +50,24 @@ export function longColumnsOf(
     session: chooseSession(table, columns, { examinee, item }, problems),
     time: time && { ...time, unit: unitOf(time.name) ?? unitOf(time.header) },
   };
+}
+
+/** The same for a list of who saw what, which needs no scores. */
+export function idColumnsOf(
+  table: LogTable,
+  expected: Expected,
+  problems: Problems,
+): IdColumns | null {
+  const { examinee, item } = chooseIds(table, expected, problems);
+  if (!examinee || !item) rejectHeader(table, { examinee, item }, expected, problems);
+  return examinee && item && problems.errors === 0 ? { examinee, item } : null;
+}
+
+function chooseIds(table: LogTable, expected: Expected, problems: Problems): Partial<IdColumns> {
+  const item = chooseItems(table, expected, problems);
+  const others = table.columns.filter(({ at }) => at !== item?.at);
+  const examinee = chooseExaminees(table, candidatesFor('examinee', others), item, problems);
+  return { examinee, item };
 }
 
 function chooseItems(
@@ -110,7 +129,7 @@ function chooseExaminees(
 /** One message for all the columns that were not found, with a setting that would name them. */
 function rejectHeader(
   { file, header, headerRow: row, rows, columns }: LogTable,
-  found: Record<'examinee' | 'item' | 'score', LogColumn | undefined>,
+  found: Partial<Record<'examinee' | 'item' | 'score', LogColumn>>,
   { items, isScore }: Expected,
   problems: Problems,
 ): void {
@@ -122,8 +141,10 @@ function rejectHeader(
     return column;
   };
   const item = found.item ?? take(isId);
-  const likely = { item, score: found.score ?? take(isScore), examinee: take(() => true) };
-  const absent = (['examinee', 'item', 'score'] as const).filter((meaning) => !found[meaning]);
+  const wanted = (['examinee', 'item', 'score'] as const).filter((meaning) => meaning in found);
+  const score = found.score ?? (wanted.includes('score') ? take(isScore) : undefined);
+  const likely = { item, score, examinee: take(() => true) };
+  const absent = wanted.filter((meaning) => !found[meaning]);
   const advice = header.some(isId)
     ? 'The first row looks like a response. Add a header above it, such as examinee_id, item_id, score.'
     : !found.examinee &&
