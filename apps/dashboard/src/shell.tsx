@@ -18,6 +18,7 @@ import {
   FlaskConical,
   FolderUp,
   Layers,
+  Library,
   PencilLine,
   Power,
   RefreshCw,
@@ -169,6 +170,7 @@ export function Shell(): ReactNode {
       >
         {link([], 'Overview', Activity, location === '/', concernCount)}
         {link(['programs'], 'Programs', FolderUp, /^\/(programs\/?$|simulations\/)/.test(location))}
+        {link(['banks'], 'Banks', Library, location.startsWith('/banks'))}
         {link(['batteries'], 'Batteries', Layers, location.startsWith('/batteries'))}
         {link(['staff-actions'], 'Staff actions', ScrollText, location === '/staff-actions')}
         {program && (

@@ -104,6 +104,9 @@ inChromium(() => {
 
   test('every view is accessible in light and dark, fits a phone, and has tables that find what they show', async () => {
     await d.staff.publish('annex', filesOf(RECORD_FILES));
+    const inBank = { 'program.yaml': 'bank: shared\nexposure: { maxRate: 1, maxViews: 9 }' };
+    await d.staff.publish('banked', filesOf({ ...RECORD_FILES, ...inBank }));
+    await d.staff.take((await d.staff.start('banked', { examineeId: 'viewer' })).body);
     await signIn('batteries');
     await chooseFiles({
       'battery.yaml': 'programs: [exam, ../annex]\ncorrelation: [[1, 0.6], [0.6, 1]]',
@@ -155,6 +158,10 @@ inChromium(() => {
       'parked',
       'staff-actions',
       'rollbacks',
+      'banks',
+      'banks/shared',
+      'banks/shared/forecast',
+      'banks/shared/items/A',
       'batteries',
       'batteries/both',
       `batteries/both/sessions/${battery.id}`,

@@ -18,7 +18,7 @@ const REASONS = {
 };
 const OBSTACLES = {
   later: 'is planned for later',
-  quarantined: 'was in quarantine',
+  quarantined: 'was in quarantine or retired',
   excluded: 'was excluded',
   closed: 'was closed by the order of delivery',
   seen: 'was seen before',

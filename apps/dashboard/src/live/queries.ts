@@ -27,11 +27,12 @@ export type RefreshOn = 'change' | 'update' | 'action';
 
 type GetPath = ClientPathsWithMethod<typeof api, 'get'>;
 
-/** Reads a route, and keeps the answer up to date. */
+/** Reads a route, and keeps the answer up to date. A costly one is instead read again `everyMs`. */
 export function useGet<Path extends GetPath>(
   path: Path,
   params: ApiPaths[Path] extends { get: { parameters: infer Params } } ? Params : never,
   refresh: RefreshOn = 'change',
+  everyMs?: number,
 ): UseQueryResult<ResponseBody<Path>> {
   // The signature above has checked the pair. TypeScript cannot do so again for a generic path.
   const get = api.GET as (path: Path, init: object) => Promise<{ data?: ResponseBody<Path> }>;
@@ -39,6 +40,7 @@ export function useGet<Path extends GetPath>(
     queryKey: [path, params],
     queryFn: () => dataOf(get(path, { params })),
     meta: { refresh },
+    refetchInterval: everyMs,
   });
 }
 

@@ -59,14 +59,15 @@ function sizeOf({ id, items, passages, given, needed }: Area): string {
   return `${id} · ${size}, ${fixed(Math.max(given, needed), 1)} in a test`;
 }
 
-function markOf({ forced, quarantined, overTarget }: Item): [Tone, string] | null {
+function markOf({ forced, quarantined, retired, overTarget }: Item): [Tone, string] | null {
+  if (retired) return ['info', 'Retired'];
   if (quarantined) return ['bad', 'Quarantined'];
   if (forced) return ['info', 'Forced'];
   return overTarget ? ['warn', 'Over target'] : null;
 }
 
-function causeOf({ quarantined, shortArea }: Item): string {
-  return shortArea && !quarantined ? `Short area: ${shortArea.label}` : '';
+function causeOf({ quarantined, retired, shortArea }: Item): string {
+  return shortArea && !quarantined && !retired ? `Short area: ${shortArea.label}` : '';
 }
 
 function HotSpots({ items, segments, maxRate }: Details): ReactNode {

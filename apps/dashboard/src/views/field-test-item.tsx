@@ -6,6 +6,7 @@ import { FieldTestStatus } from '../parts/field-test-status';
 import { ItemStatisticsPanel } from '../parts/item-statistics';
 import { Empty, Figure, Notice, Page, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
+import { InBank } from './banks/in-bank';
 import { ReviewPanel } from './data-review/decisions';
 import { Promotion } from './promotion';
 import { QuarantinePanel } from './quarantine';
@@ -35,6 +36,7 @@ export function FieldTestItemView({ id, itemId }: { id: string; itemId: string }
             posterior && trace.at(-1)?.n !== n ? [...trace, { ...posterior, n }] : trace;
           return (
             <>
+              <InBank program={id} itemId={itemId} />
               {item.defect && (
                 <Notice tone="warn" title="Retracted">
                   {reason}

@@ -5,6 +5,10 @@ import { Empty, Link, Page } from '../parts/layout';
 import { decodeParams, href } from '../router';
 import { AlertView } from './alert';
 import { AlertsView } from './alerts';
+import { BankItemView } from './banks/bank-item';
+import { BankItemsView } from './banks/bank-items';
+import { BanksView } from './banks/banks';
+import { ForecastView } from './banks/forecast';
 import { BatteriesView } from './batteries/batteries';
 import { BatterySessionView } from './batteries/battery-session';
 import { BatterySessionsView } from './batteries/battery-sessions';
@@ -47,6 +51,21 @@ export function CurrentView({ feed }: { feed: Feed }): ReactNode {
       ))}
       {route('/simulations/:id', ({ id }) => (
         <SimulationView id={id} />
+      ))}
+      {route('/banks', () => (
+        <BanksView />
+      ))}
+      {route('/banks/:id', ({ id }) => (
+        <BankItemsView id={id} />
+      ))}
+      {route('/banks/:id/items', ({ id }) => (
+        <BankItemsView id={id} />
+      ))}
+      {route('/banks/:id/forecast', ({ id }) => (
+        <ForecastView id={id} />
+      ))}
+      {route('/banks/:id/items/:itemId', ({ id, itemId }) => (
+        <BankItemView id={id} itemId={itemId} isLimited={feed.status?.limited ?? !feed.status} />
       ))}
       {route('/batteries', () => (
         <BatteriesView />

@@ -8,6 +8,7 @@ import { Empty, Figure, Link, Notice, Page, Panel, Tag } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
 import { href } from '../router';
 import { AlertNotices } from './alert-notices';
+import { InBank } from './banks/in-bank';
 import { ItemCorrectionPanel, StandingCorrections } from './corrections/item-correction';
 import { QuarantinePanel } from './quarantine';
 
@@ -27,7 +28,9 @@ export function ItemView({ id, itemId }: { id: string; itemId: string }): ReactN
       title={`Item ${itemId}`}
       note={note}
       aside={
-        exposure?.quarantined ? (
+        exposure?.retired ? (
+          <Tag tone="info">Retired</Tag>
+        ) : exposure?.quarantined ? (
           <Tag tone="bad">Quarantined</Tag>
         ) : exposure?.overTarget ? (
           <Tag tone="warn">Over target</Tag>
@@ -39,9 +42,10 @@ export function ItemView({ id, itemId }: { id: string; itemId: string }): ReactN
       <Loaded query={query}>
         {(item) => (
           <>
+            <InBank program={id} itemId={itemId} />
             <AlertNotices id={id} subject="item" subjectId={itemId} />
             <StandingCorrections id={id} itemId={itemId} />
-            {item.exposure.shortArea && (
+            {item.exposure.shortArea && !item.exposure.retired && (
               <Notice tone="warn" title="It is over the target because its area is short">
                 Tests take more from “{item.exposure.shortArea.label}” than its items can give
                 within the target. Add items there, or raise the target.{' '}

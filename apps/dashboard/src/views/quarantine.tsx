@@ -6,6 +6,7 @@ import { useGet, useStaff } from '../live/queries';
 import { ActionButton } from '../parts/action-form';
 import { Notice, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
+import { useBankOf } from './banks/in-bank';
 
 export function QuarantinePanel({
   id,
@@ -19,6 +20,7 @@ export function QuarantinePanel({
   hasLeaked?: boolean;
 }): ReactNode {
   const [query, nameOf] = [useGet('/v1/programs/{id}/quarantine', { path: { id } }), useStaff()];
+  const { isRetired } = useBankOf(id, itemId);
   const [path, params] = [
     '/v1/programs/{id}/quarantine/{itemId}',
     { path: { id, itemId } },
@@ -35,7 +37,8 @@ export function QuarantinePanel({
             <Stack gap="sm" align="flex-start">
               <Notice tone="warn" title="In quarantine">
                 <Text size="sm">
-                  Since {moment(entry.since)}, by {nameOf(entry.by)}:
+                  Since {moment(entry.since)}, by {nameOf(entry.by)}
+                  {entry.origin && ` in ${entry.origin}, for the whole bank`}:
                 </Text>
                 <Text size="sm">{entry.reason}</Text>
               </Notice>
@@ -45,7 +48,8 @@ export function QuarantinePanel({
                   title: `Put item ${itemId} back into use?`,
                   confirm: 'Yes, put it back',
                   request: actionRequest('delete', path, params),
-                  done: () => `Item ${itemId} is back in use`,
+                  done: () =>
+                    `Item ${itemId} is ${isRetired ? 'released, and stays retired' : 'back in use'}`,
                 })}
               >
                 Put back into use
@@ -53,13 +57,17 @@ export function QuarantinePanel({
             </Stack>
           ) : (
             <Stack gap="sm" align="flex-start">
-              {hasLeaked ? (
+              {hasLeaked && !isRetired ? (
                 <Notice
                   tone="bad"
                   title="The leak is confirmed, and the item is not in quarantine"
                 />
               ) : (
-                <Text size="sm">The item is not in quarantine.</Text>
+                <Text size="sm">
+                  {isRetired
+                    ? 'The item is retired, so no test gets it. It is not in quarantine.'
+                    : 'The item is not in quarantine.'}
+                </Text>
               )}
               <ActionButton
                 variant="filled"

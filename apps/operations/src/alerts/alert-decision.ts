@@ -1,6 +1,8 @@
 import type { Alert } from '@umbra/api';
+import type { withheldAs } from '@umbra/event-store';
 import { HttpError, warning, type Basis, type Forecast, type Sentence } from '@umbra/service';
 
+type Withheld = ReturnType<typeof withheldAs>;
 export type AlertDecision = Exclude<Alert['status'], 'open'>;
 
 /** Refuses to acknowledge an alert that is decided. */
@@ -20,7 +22,7 @@ export function basisOf({ status, history }: Alert): Basis {
 export function forecastDecision(
   alert: Alert,
   status: AlertDecision,
-  isQuarantined: boolean,
+  withheld: Withheld,
 ): Forecast {
   const basis = basisOf(alert);
   if (!changesStatus(alert, status))
@@ -34,13 +36,14 @@ export function forecastDecision(
       ['dismissed', 'confirmed'].includes(alert.status) &&
         warning(`This overturns an earlier decision. ${basis.inWords}`),
       status === 'acknowledged' && 'It stays on the overview until it is confirmed or dismissed.',
-      isItem ? onItem(status, isQuarantined) : onTest(status),
+      isItem ? onItem(status, withheld) : onTest(status),
     ],
   };
 }
 
-function onItem(status: AlertDecision, isQuarantined: boolean): Sentence {
-  if (isQuarantined) return 'The item stays in quarantine, until you put it back into use.';
+function onItem(status: AlertDecision, withheld: Withheld): Sentence {
+  if (withheld === 'retired') return 'The item stays retired.';
+  if (withheld) return 'The item stays in quarantine, until you put it back into use.';
   return {
     text: 'The item stays in use, until you quarantine it.',
     warning: status !== 'dismissed',

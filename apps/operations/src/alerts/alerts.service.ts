@@ -7,6 +7,7 @@ import {
   LogNotifications,
   readAlertStream,
   readQuarantine,
+  withheldAs,
   rebuildAlertStatuses,
   retryOnConflict,
   type Sql,
@@ -89,8 +90,8 @@ export class AlertsService implements Rebuildable {
 
   async forecast(id: string, status: AlertDecision): Promise<Forecast> {
     const alert = await this.get(id);
-    const { items } = await readQuarantine(this.database, alert.program);
-    return forecastDecision(alert, status, items.has(alert.subjectId));
+    const quarantine = await readQuarantine(this.database, alert.program);
+    return forecastDecision(alert, status, withheldAs(quarantine, alert.subjectId));
   }
 
   /** Answers the request with 404 if there is no such alert. */

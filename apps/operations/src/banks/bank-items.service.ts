@@ -42,18 +42,19 @@ export class BankItemsService {
 
   async get(bank: Bank, itemId: string, key: KeyLimits = {}): Promise<ItemSummary> {
     return (
-      (await this.list(bank, key)).find((item) => item.itemId === itemId) ??
+      (await this.list(bank, key, itemId)).at(0) ??
       HttpError.throw(404, `The bank has no item "${itemId}".`)
     );
   }
 
-  /** Every item that some version of these programs has had, in order of id. */
-  async list(bank: Bank, key: KeyLimits = {}): Promise<ItemSummary[]> {
+  /** Every item that some version of these programs has had, in order of id, or `only` one. */
+  async list(bank: Bank, key: KeyLimits = {}, only?: string): Promise<ItemSummary[]> {
     const uses = new Map<string, ItemUse[]>();
     for (const program of bank.programs) {
       const own = await this.usesIn(program);
       for (const itemId of await this.history.allItemIds(program.id))
-        uses.set(itemId, (uses.get(itemId) ?? []).concat(own.get(itemId) ?? []));
+        if (itemId === (only ?? itemId))
+          uses.set(itemId, (uses.get(itemId) ?? []).concat(own.get(itemId) ?? []));
     }
     const views = await readViews(
       this.database,

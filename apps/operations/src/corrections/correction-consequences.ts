@@ -48,7 +48,7 @@ export function describeCorrection(
   wanted: UnnumberedCorrection,
   all: readonly Correction[],
   { tests, running, moved, levelChanges }: Preview,
-  isQuarantined: boolean,
+  isOutOfUse: boolean,
 ): Sentence[] {
   const { itemId, action, startedBefore } = wanted;
   const levels = levelChanges.reduce((sum, change) => sum + change.tests, 0);
@@ -68,7 +68,7 @@ export function describeCorrection(
     unfinished &&
       warning(`Correction ${unfinished.number} is still under way, so these figures may change.`),
     action !== 'restore' &&
-      !isQuarantined &&
+      !isOutOfUse &&
       'The item is still given to test takers, unless you quarantine it.',
   ];
 }

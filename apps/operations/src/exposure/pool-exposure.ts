@@ -67,7 +67,8 @@ export function itemExposures(
       eligibility: meanEligibility(eligibilityBySegment, shares),
       eligibilityBySegment,
       forced: forced.includes(item),
-      quarantined: quarantine.items.has(itemId),
+      quarantined: quarantine.quarantined.has(itemId),
+      ...(quarantine.retired.has(itemId) && { retired: true }),
     };
   });
 }

@@ -1,4 +1,5 @@
 import type { ItemReport } from '@umbra/calibration';
+import type { Quarantine } from '@umbra/event-store';
 import type { Settings } from '@umbra/program';
 import { HttpError } from '@umbra/service';
 import { groupedBy } from '@umbra/tables';
@@ -15,7 +16,7 @@ export interface FieldTestState {
   /** Calibration's own report of each, which knows nothing of reviews. */
   readonly reports: ReadonlyMap<string, ItemReport | null>;
   readonly operationalStimuli: ReadonlySet<string>;
-  readonly quarantined: ReadonlySet<string>;
+  readonly quarantine: Quarantine;
 }
 
 /** Refuses the request if there are none. */

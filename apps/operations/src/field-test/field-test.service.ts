@@ -55,7 +55,7 @@ export class FieldTestService {
       reviewsVersion: reviews.version,
       settings,
       operationalStimuli,
-      quarantined: new Set(quarantine.items.keys()),
+      quarantine,
       reports: new Map(
         rounds.map((item) => [item.itemId, byRound.get(roundKey(item))?.report ?? null]),
       ),
@@ -137,11 +137,11 @@ export class FieldTestService {
 
   private async forecast(
     program: string,
-    { items, reports, quarantined, settings: { fieldTest } }: FieldTestState,
+    { items, reports, quarantine, settings: { fieldTest } }: FieldTestState,
   ): Promise<Overview['forecast']> {
     const reportOf = ({ itemId }: FieldTestItem): ItemReport | null => reports.get(itemId) ?? null;
     const collecting = items.filter(
-      ({ itemId, status }) => status === 'collecting' && !quarantined.has(itemId),
+      ({ itemId, status }) => status === 'collecting' && !quarantine.items.has(itemId),
     );
     if (collecting.length === 0) return null;
     const sound = items.filter(({ status }) => status !== 'retracted');

@@ -20,7 +20,7 @@ export interface PromotionChoice {
   readonly stimulusIds?: readonly string[];
 }
 
-type State = Pick<FieldTestState, 'items' | 'operationalStimuli' | 'quarantined'>;
+type State = Pick<FieldTestState, 'items' | 'operationalStimuli' | 'quarantine'>;
 
 const COLLECTING = 'Still collecting.';
 export const NO_POSTERIOR = 'Calibration has yet to publish the posterior.';
@@ -37,7 +37,8 @@ export function planPromotion(
   const items = unpromoted(state.items);
   const obstacleOf = ({ itemId, status, review }: FieldTestItem): string | null => {
     if (status === 'retracted') return stopReasonOf(review) ?? 'Retracted.';
-    if (state.quarantined.has(itemId)) return 'In quarantine.';
+    if (state.quarantine.retired.has(itemId)) return 'Retired.';
+    if (state.quarantine.quarantined.has(itemId)) return 'In quarantine.';
     if (status === 'collecting') return COLLECTING;
     return withoutPosterior.has(itemId) ? NO_POSTERIOR : null;
   };

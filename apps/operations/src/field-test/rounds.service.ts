@@ -38,7 +38,8 @@ export class RoundsService {
         },
       },
     );
-    const quarantined = itemIds.filter((itemId) => state.quarantined.has(itemId));
+    const quarantined = itemIds.filter((itemId) => state.quarantine.quarantined.has(itemId));
+    const retired = itemIds.filter((itemId) => state.quarantine.retired.has(itemId));
     return {
       dryRun: async () => {
         const forecast = await publication.dryRun();
@@ -48,6 +49,10 @@ export class RoundsService {
           quarantined.length > 0 &&
             warning(
               `What is in quarantine is not given until it is released: ${abbreviatedList(quarantined)}.`,
+            ),
+          retired.length > 0 &&
+            warning(
+              `What is retired is not given until that is lifted: ${abbreviatedList(retired)}.`,
             ),
           ...forecast.consequences,
         ];

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { QuarantineCost } from '@umbra/api';
-import { Database, findCurrentVersion } from '@umbra/event-store';
+import { Database, withheldAs, findCurrentVersion } from '@umbra/event-store';
 import { quarantineCostIn, type PoolOutlook } from '@umbra/session';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
 import { poolsOf, PoolUseService, type PoolState } from '../exposure/pool-use.service';
@@ -30,7 +30,8 @@ export class QuarantineCostService {
     const pools: QuarantineCost['pools'] = [];
     for (const pool of poolsOf(live)) {
       const state = await this.poolUse.read(this.database, program, live, pool);
-      if (state.quarantine.items.has(itemId)) return { ...cost, status: 'quarantined' };
+      const withheld = withheldAs(state.quarantine, itemId);
+      if (withheld) return { ...cost, status: withheld };
       pools.push(...(await this.inPool(program, state, item)));
     }
     return { ...cost, status: pools.length > 0 ? 'in-use' : 'unusable', pools };

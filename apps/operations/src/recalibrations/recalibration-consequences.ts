@@ -7,7 +7,10 @@ import type { ChosenItem } from './chosen-items';
 type Effect = Output<typeof routes.publishRecalibrationDryRun>['effect'];
 
 /** The ids of the program's items that staff should think twice about. */
-export type ItemCircumstances = Record<'corrected' | 'quarantined' | 'leaked', readonly string[]>;
+export type ItemCircumstances = Record<
+  'corrected' | 'quarantined' | 'retired' | 'leaked',
+  readonly string[]
+>;
 
 export function describeEffect({
   tests,
@@ -39,7 +42,7 @@ export function describeEffect({
 
 export function describeItems(
   items: readonly ChosenItem[],
-  { corrected, quarantined, leaked }: ItemCircumstances,
+  { corrected, quarantined, retired, leaked }: ItemCircumstances,
 ): Sentence[] {
   const about = (
     isMeant: (item: ChosenItem) => boolean,
@@ -69,6 +72,10 @@ export function describeItems(
     about(
       ({ id }) => quarantined.includes(id),
       (ids) => `The quarantine of ${ids} goes on until you end it.`,
+    ),
+    about(
+      ({ id }) => retired.includes(id),
+      (ids) => `The retirement of ${ids} goes on until you lift it.`,
     ),
   ];
 }

@@ -141,9 +141,11 @@ export class RecalibrationPublisher {
       ({ action }) => action !== 'restore',
     );
     requireOnlyExchangedScores(standing);
+    const { quarantined, retired } = await readQuarantine(this.database, program);
     return describeItems(items, {
       corrected: standing.map(({ itemId }) => itemId),
-      quarantined: [...(await readQuarantine(this.database, program)).items.keys()],
+      quarantined: [...quarantined.keys()],
+      retired: [...retired],
       leaked: await listFlaggedItemIds(this.database, program, 'compromise'),
     });
   }

@@ -16,6 +16,7 @@ const MOST_NAMED = 3;
 
 const NO_COST = {
   quarantined: 'is already in quarantine',
+  retired: 'is retired',
   unusable: 'cannot be in any test as it is',
   'not-operational': 'is not a scored item of the version in use',
 };
@@ -47,7 +48,7 @@ export function describeQuarantineCost({
   return [
     ...sentences.filter((sentence) => sentence !== null),
     plain(
-      'These figures are estimates that allow for what is already in quarantine, and real exposure can run higher, most of all in a thin area.',
+      'These figures are estimates that allow for what is already out of use, and real exposure can run higher, most of all in a thin area.',
     ),
   ];
 }

@@ -39,7 +39,7 @@ export const quarantineCost = z
     itemId: z.string(),
     version: z.int().describe('The live version, or the newest while none is live.'),
     status: z
-      .enum(['in-use', 'quarantined', 'unusable', 'not-operational'])
+      .enum(['in-use', 'quarantined', 'retired', 'unusable', 'not-operational'])
       .describe('What the item is to that version. Only one that is in use has a cost.'),
     maxRate: z.number(),
     pools: z.array(poolCost).describe('The whole pool, and each sub-pool that can give the item.'),

@@ -37,7 +37,13 @@ export { LogNotifications } from './log-notifications';
 export { forEachSharingThread } from './share-thread';
 export { GroupCommit } from './group-commit';
 export { serializeState, deserializeState } from './state-serialization';
-export { NO_QUARANTINE, readQuarantine, type Quarantine, type QuarantinedItem } from './quarantine';
+export {
+  NO_QUARANTINE,
+  readQuarantine,
+  withheldAs,
+  type Quarantine,
+  type QuarantinedItem,
+} from './quarantine';
 export { BackupError, exportLog, importLog } from './backup';
 export { CONTENT, dataOf, eventsIn, HAS_SELECTION, LAST_VERSION, type Row } from './event-rows';
 export { VersionCache } from './version-cache';

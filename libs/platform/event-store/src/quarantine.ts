@@ -24,6 +24,15 @@ export const NO_QUARANTINE: Quarantine = {
   retired: new Set(),
 };
 
+/** Why the program may not give an item. Of an item that is both, the quarantine is named. */
+export function withheldAs(
+  { quarantined, retired }: Pick<Quarantine, 'quarantined' | 'retired'>,
+  itemId: string,
+): 'quarantined' | 'retired' | null {
+  if (quarantined.has(itemId)) return 'quarantined';
+  return retired.has(itemId) ? 'retired' : null;
+}
+
 const DECIDED_IN_BANK = {
   reason: 'It is in quarantine for the whole bank.',
   by: null,

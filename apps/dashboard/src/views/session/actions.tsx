@@ -153,9 +153,9 @@ export function ErasurePanel({ examineeId }: Pick<Session, 'examineeId'>): React
           danger: true,
           reasonHint: 'It is kept, without the id.',
           request: actionRequest('delete', '/v1/examinees/{id}', { path: { id: examineeId } }),
-          done: ({ sessions }) => ({
+          done: ({ sessions, banks }) => ({
             title: 'The test taker is erased',
-            text: `${counted(sessions, 'session is', 'sessions are')} now anonymous.`,
+            text: `${counted(sessions, 'session is', 'sessions are')} now anonymous.${banks ? ` The id is also gone from the imported history of ${banks.join(', ')}.` : ''}`,
           }),
         })}
       >

@@ -48,6 +48,12 @@ test('it keeps ids that are numbers as text, and those that the bank lacks', asy
   });
 });
 
+test('it finds a known id that was written as a number', async () => {
+  const { seen, said } = await read('id;item\n1.0;1043.0\n2.0;1,043\n3.0;１０４３', [], ['1043']);
+  expect(Object.values(seen)).toEqual([['1043'], ['1043'], ['1043']]);
+  expect(said).toMatch(/"1043.0" as "1043".*"1.0" is not "1"/s);
+});
+
 test.each([
   ['id,I1,I2\na,1,-99\nb,,1', '2: These count as seen, in 1 cell: "-99".'],
   ['id,I1,I2\na,1,0\nb,0,1', 'Every cell is filled'],

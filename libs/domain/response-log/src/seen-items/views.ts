@@ -22,6 +22,15 @@ export interface ViewFile {
 
 /** A spreadsheet writes a long number so, and its last digits are then lost. */
 const ROUNDED_NUMBER = /^\d[.,]\d+E\+\d+$/i;
+const WHOLE_WITH_POINT = /^(\d+)[.,]0+$/;
+
+/** pandas writes the id 49127 as 49127.0, and a spreadsheet may group its digits. */
+function asPlainNumber(cell: string): string {
+  const text = cell.normalize('NFKC');
+  return /^\d{1,3}([,. ]\d{3})+$/.test(text)
+    ? text.replace(/\D/g, '')
+    : text.replace(WHOLE_WITH_POINT, '$1');
+}
 
 /** What the cell in a score's place says. Any score or answer shows that the item was seen. */
 export function kindOfCell(cell: string, missing: MissingCodes): 'seen' | 'notGiven' | 'blank' {
@@ -61,7 +70,7 @@ export class Views {
   itemId(cell: string, row: number, header: string): string {
     let id = this.itemsByCell.get(cell);
     if (id !== undefined) return id;
-    id = detached(this.known.find(cell) ?? cell);
+    id = detached(this.known.find(cell) ?? this.known.find(asPlainNumber(cell)) ?? cell);
     if (this.known.has(id) || this.check('item', id, row, header))
       this.itemsByCell.set(detached(cell), id);
     return id;
@@ -69,6 +78,12 @@ export class Views {
 
   finish(): { examineeId: string; itemIds: string[] }[] {
     warnOfRespelled(this.file, this.itemsByCell, this.problems);
+    const ids = [...this.byExaminee.keys()];
+    if (ids.length > 0 && ids.every((id) => WHOLE_WITH_POINT.test(id)))
+      this.problems.warning(
+        { file: this.file },
+        `Examinee ids are text, so "${ids[0]}" is not "${asPlainNumber(ids[0])}". If your platform sends the latter, export the ids as text.`,
+      );
     return [...this.byExaminee].flatMap(([examineeId, items]) =>
       items.length > 0 ? { examineeId, itemIds: [...new Set(items)] } : [],
     );

@@ -16,6 +16,7 @@ const itemExposure = z.object({
   eligibility: z.number(),
   forced: z.boolean(),
   quarantined: z.boolean(),
+  retired: z.boolean().optional().describe('Present if its bank has retired it.'),
   overTarget: z.boolean().describe('Whether its rate is above the target beyond chance.'),
   hotSegments: z
     .array(count)
@@ -52,7 +53,7 @@ export const exposure = {
           id: z.string(),
           label: z.string(),
           items: count.describe(
-            'Those that a test can have: not in quarantine, and not ruled out.',
+            'Those that a test can have: not in quarantine, retired or ruled out.',
           ),
           passages: count
             .optional()

@@ -154,7 +154,7 @@ export const fieldTest = {
     body: z
       .strictObject({
         itemIds: ids.describe(
-          'Each must be calibrated, and not in quarantine. The default is all that can go.',
+          'Each must be calibrated, and neither in quarantine nor retired. The default is all that can go.',
         ),
         stimulusIds: ids.describe('Passages, each with those of its items that can go now.'),
         reason: optionalReason,
