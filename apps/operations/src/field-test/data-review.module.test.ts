@@ -203,6 +203,9 @@ test('a set waits for all of its items, and goes without those that were rejecte
   // The blueprint needs two items of a passage, which one alone can never give.
   expect((await post('sets', 'promotions/dry-run', { stimulusIds: ['P2'] })).body).toMatchObject({
     itemIds: ['S1'],
+    consequences: expect.arrayContaining([
+      { text: expect.stringContaining('never be given'), warning: true },
+    ]),
     problems: expect.arrayContaining([
       expect.objectContaining({ severity: 'warning', message: expect.stringContaining('P2') }),
     ]),

@@ -121,15 +121,17 @@ function withStatistics(items: readonly FieldTestItem[], table?: Table): Row[] {
 function columnsOf(id: string, rows: readonly Row[]): Column<Row>[] {
   const ifAny = (column: Column<Row>): Column<Row>[] => (rows.some(column.value) ? [column] : []);
   return [
-    ...ifAny({ name: 'Passage', value: ({ stimulusId }) => stimulusId }),
     {
       name: 'Item',
+      width: 120,
       value: ({ itemId }) => itemId,
-      show: ({ itemId, posterior, round }) => (
+      show: ({ itemId, stimulusId, posterior, round }) => (
         <>
           <Link to={href('programs', id, 'field-test', itemId)}>{itemId}</Link>
           <span className="estimate-sd">
-            {[posterior?.model, round > 1 && `round ${round}`].filter(Boolean).join(', ')}
+            {[stimulusId, posterior?.model, round > 1 && `round ${round}`]
+              .filter(Boolean)
+              .join(', ')}
           </span>
         </>
       ),
