@@ -186,6 +186,7 @@ function columnsOf(id: string, rows: readonly Row[]): Column<Row>[] {
     })),
     ...ifAny({
       name: 'DIF',
+      number: true,
       value: ({ difClass }) => difClass ?? null,
       show: (row) => marked(row, 'dif', row.difClass ?? fixed(null)),
     }),
