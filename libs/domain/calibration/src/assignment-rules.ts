@@ -104,7 +104,8 @@ function centredGainsOf(
       (gain, node) => gain / unit + LEVERAGE_WEIGHT * (leverage.at(node) ?? 0),
     );
     const mean = meanOf(gains);
-    return gains.map((gain) => gain - mean);
+    // `map` may make an array that is several times slower to copy to a worker thread.
+    return Array.from(gains, (gain) => gain - mean);
   });
 }
 
