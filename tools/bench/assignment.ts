@@ -26,12 +26,12 @@ type Measure = (items: readonly Outcome[]) => number;
 export async function assignment(): Promise<void> {
   const tests = await operationalTests(EXAMINEES);
   await precision(tests, { name: '2PL', model: '2PL', batches: 20, target: 0.83 });
-  await precision(tests, { name: '3PL', model: '3PL', batches: 20, target: 0.94 });
+  await precision(tests, { name: '3PL', model: '3PL', batches: 12, target: 0.94 });
   await responsesToTarget(tests);
   await precision(await operationalTests(EXAMINEES, LOW_MEAN), {
     name: `2PL, mean ability ${LOW_MEAN}`,
     model: '2PL',
-    batches: 6,
+    batches: 3,
     target: 1,
   });
 }
@@ -81,7 +81,7 @@ async function precision(
 }
 
 async function responsesToTarget(tests: readonly Test[]): Promise<void> {
-  const batches = await calibrateBatches(tests, 6, RULES, {
+  const batches = await calibrateBatches(tests, 4, RULES, {
     models: ['2PL'],
     marks: [MAX_RESPONSES],
     targetSd: TARGET_SD,
