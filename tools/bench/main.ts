@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { DATA, hasData } from '@umbra/testing';
 import { assignment } from './assignment';
+import { bankStart } from './bank-start';
 import { batteryGain } from './battery';
 import { calibrationRecovery } from './calibrate/recovery';
 import { calibrationSize, calibrationSpeed } from './calibrate/speed';
@@ -35,6 +36,7 @@ import { reportAccuracy } from './technical-report/accuracy';
 import { reportItemFit } from './technical-report/item-fit';
 import { reportSizeLive, reportSizeOnFile } from './technical-report/size';
 import { smarter, tightPools } from './tight-pools';
+import { year } from './year';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   step,
@@ -72,6 +74,8 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   equating,
   'sympson-hetter': sympsonHetter,
   pools: poolAssembly,
+  year,
+  'bank-start': bankStart,
   battery: batteryGain,
   time: timeControl,
   dif,
