@@ -21,3 +21,13 @@ test.each([
     warnings.map((text) => expect.stringMatching(text)),
   );
 });
+
+test('a version of edition 4 is warned of if its field-test items would be a set today', async () => {
+  const files = filesOf({
+    'itempool.csv': 'ID,a,b\ni,1,0',
+    'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,1,1',
+    'fieldtest.csv': 'ID,MODEL,STID\nn1,2PL,s\nn2,2PL,s',
+  });
+  const source = sourceOf(files, await loadProgram(files, [], new Problems(), 4), 4);
+  expect(await compareEditions(source)).toEqual([expect.stringContaining('as a set')]);
+});

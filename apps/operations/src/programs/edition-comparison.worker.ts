@@ -33,6 +33,8 @@ export default async function compareEditions(source: ProgramSource): Promise<st
     );
   if (constraints.length > 0)
     sentences.push(`Today's rules count other items under ${abbreviatedList(constraints)}.`);
+  if (today.fieldTest?.sets.length && !stored.fieldTest?.sets.length)
+    sentences.push("Today's rules give its field-test items that share an STID as a set.");
   return sentences;
 }
 
