@@ -121,13 +121,21 @@ export class ProgramYear {
 
   /** The passages that are promoted also go into the next month's pool, so that pools come to share items. */
   private async review(month: number, program: string): Promise<string> {
-    const { sentBack, rejected, promoted } = await this.staff.reviewAndPromote(program);
+    const { sentBack, rejected, promoted, collecting } = await this.staff.reviewAndPromote(program);
     for (const id of sentBack)
       this.truth.set(id, { ...(this.truth.get(id) as Truth), miskeyed: false });
     this.promoted.push(...promoted);
     if (month % 3 === 0)
       await this.staff.copyItems(promoted, program, POOLS[(month + 1) % POOLS.length]);
-    return `${promoted.length} items promoted; sent back: ${sentBack.join(' ') || 'none'}; rejected: ${rejected.join(' ') || 'none'}`;
+    const lists = Object.entries({
+      'sent back': sentBack,
+      rejected,
+      'still collecting': collecting,
+    });
+    const others = lists.flatMap(([name, ids]) =>
+      ids.length > 0 ? `${name}: ${ids.join(' ')}` : [],
+    );
+    return [`${promoted.length} items promoted`, ...others].join('; ');
   }
 
   private async retireLeak(program: string, leaked: readonly string[]): Promise<string> {

@@ -57,7 +57,7 @@ export class Staff {
    */
   async reviewAndPromote(
     program: string,
-  ): Promise<Record<'sentBack' | 'rejected' | 'promoted', string[]>> {
+  ): Promise<Record<'sentBack' | 'rejected' | 'promoted' | 'collecting', string[]>> {
     const path = `programs/${program}/field-test`;
     const { items } = await this.send<Output<typeof routes.getReviewTable>>(
       'GET',
@@ -104,7 +104,10 @@ export class Staff {
         program,
         await this.send('POST', `${path}/rounds`, { itemIds: sentBack }),
       );
-    return { sentBack, rejected, promoted: promotion.body.itemIds ?? [] };
+    const collecting = items.flatMap(({ itemId, status, n }) =>
+      status === 'collecting' ? `${itemId} (${n})` : [],
+    );
+    return { sentBack, rejected, collecting, promoted: promotion.body.itemIds ?? [] };
   }
 
   /** Adds items of one pool to another, with their passages and with the parameters that the bank has for them. */
