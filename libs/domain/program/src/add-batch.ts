@@ -75,7 +75,7 @@ export async function withFieldTestBatch(
       problems.error(
         { file, row: attributes.rows[k], column: 'ID' },
         operational.has(id)
-          ? `The program already has an item "${id}", in its pool. To field-test it again, send it back for a new round (umbra field-test review), or publish it in the fieldtest file.`
+          ? `The program already has an item "${id}", in its pool. To field-test it again, start a new round (umbra field-test again), or publish it in the fieldtest file.`
           : `The program already has an item "${id}".`,
       );
   });
