@@ -50,4 +50,5 @@ export async function model(): Promise<void> {
   detail(
     `${all.length} runs with ${sum((one) => one.requests)} commands, of which ${sum((one) => one.repeats)} were repeats and ${sum((one) => one.refusals)} were refused`,
   );
+  detail(`${sum((one) => one.sessionsInSharedBank)} sessions were in a bank of two programs`);
 }

@@ -23,7 +23,12 @@ test('every command that staff may send says which staff action it is', () => {
 });
 
 test('all features together do what the model says', async () => {
-  const { sessions, accepted } = await runModelTest({ seed: 1, runs: 1, decks: 1, startSystem });
-  expect(sessions).toBeGreaterThan(15);
+  const { sessionsInSharedBank, accepted } = await runModelTest({
+    seed: 1,
+    runs: 1,
+    decks: 1,
+    startSystem,
+  });
+  expect(sessionsInSharedBank).toBeGreaterThan(15);
   expect([...accepted.keys()].sort()).toEqual(COMMANDS.map(({ route }) => route).sort());
 });

@@ -135,6 +135,9 @@ test('a retirement holds everywhere until it is lifted, and is refused where a p
 
   // A quarantine and a retirement each end by themselves.
   expect(await quarantined('r-a')).toEqual([]);
+  const { exposure: use } = await platform.get('/v1/programs/r-a/items/I1');
+  expect(use).toMatchObject({ quarantined: false, retired: true });
+  expect((await quarantine('PUT', 'r-a', 'I1/dry-run')).body.cost.status).toBe('retired');
   await quarantine('PUT', 'r-a', 'I1');
   await quarantine('DELETE', 'r-b', 'I1');
   expect(await take('r-a')).toEqual(range(2, 4));

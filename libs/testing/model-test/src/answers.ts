@@ -12,6 +12,7 @@ export interface SessionAnswer {
   readonly endReason?: string;
   readonly noScoreReason?: string;
   readonly abandonment?: { readonly estimate: Estimate | null };
+  readonly unknownItems?: readonly string[];
   readonly next?: Placed | null;
   readonly stage?: readonly Placed[];
   readonly changeable?: readonly Placed[];

@@ -4,11 +4,14 @@ import fc from 'fast-check';
 /** The operational items of a complete test. */
 export const LENGTH = 4;
 export const FIELD_TEST_IDS = ['F0', 'F1', 'F2', 'F3'];
-const ITEM_IDS = Array.from({ length: 22 }, (_, k) => `I${k}`);
+export const ITEM_IDS = Array.from({ length: 22 }, (_, k) => `I${k}`);
+/** No program has it. */
+export const UNKNOWN_ITEM = 'gone';
 /** The first items lie in passages of three. */
 const PASSAGES = 4;
 
 export interface Design {
+  readonly bank?: string;
   readonly passages: 'none' | 'item by item' | 'whole';
   readonly fieldTestCount: number;
   /** Whether the field test has a new set and an item that joins a passage. Absent means no. */
@@ -95,6 +98,7 @@ export function folderOf(
       ? { incomplete, levels: [{ name: 'Fail' }, { name: 'Pass', from: -9 }] }
       : {},
     lowestScore,
+    bank: design.bank,
   };
   const passageRules = [
     ['Number,Passage', '', 1, 1],

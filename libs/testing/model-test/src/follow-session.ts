@@ -7,6 +7,7 @@ import { expectedOutcome, noteRevision } from './expected-outcome';
 import {
   isActive,
   operationalAnswers,
+  withheldFrom,
   type Model,
   type Person,
   type Program,
@@ -15,23 +16,28 @@ import {
 } from './model';
 import type { Run, Step } from './step';
 
+/** A program without passages can keep a retaker from so many items, whatever is in quarantine. */
+const FEW_SEEN = 8;
+
 /** Adds a session that Umbra has just started. */
 export async function addTest(
   { run, model }: Step,
   id: string,
   start: Pick<Test, 'program' | 'person'> &
     Partial<Pick<Test, 'prior' | 'isLabelled' | 'battery' | 'section'>>,
+  excluded: readonly string[] = [],
 ): Promise<Test> {
   const { program, person } = start;
-  const earlier = program.design.seenItems === 'exclude' ? model.testsOf(person, program) : [];
+  const seen = model.seenBy(person, program);
+  const { seenItems, passages } = program.design;
   const test: Test = {
     prior: { mean: 0, sd: 1 },
     isLabelled: false,
     ...start,
     id,
     version: program.current,
-    forbidden: new Set(earlier.flatMap(({ shown }) => [...shown])),
-    avoided: new Set(),
+    forbidden: new Set([...excluded, ...(seenItems === 'exclude' ? seen : [])]),
+    avoided: new Set(passages === 'none' && seen.length <= FEW_SEEN ? seen : []),
     status: 'active',
     isPaused: false,
     isInvalidated: false,
@@ -39,6 +45,7 @@ export async function addTest(
     open: [],
     saved: [],
     shown: new Set(),
+    viewed: new Set(),
     missing: [],
     feed: [],
   };
@@ -46,8 +53,8 @@ export async function addTest(
   model.tests.push(test);
   await follow(run, test);
   check(
-    !test.open.some(({ itemId }) => program.quarantined.has(itemId)),
-    'It starts with an item that is in quarantine.',
+    !test.open.some(({ itemId }) => withheldFrom(program).includes(itemId)),
+    'It starts with an item that is in quarantine or retired.',
   );
   return test;
 }
@@ -64,6 +71,7 @@ export async function follow(
   const session = await client.get<SessionAnswer>(`/v1/sessions/${test.id}`);
   if (isActive(test) && mayEnd.includes(session.status)) {
     [test.status, test.isPaused] = [session.status, false];
+    for (const itemId of test.shown) test.viewed.add(itemId);
     test.missing = await missingItemsOf(client, test);
     noteRevision(test, 'ended');
     if (test.status === 'completed') await checkCompletion(client, test);
@@ -83,6 +91,16 @@ export async function follow(
       !isRepeated && !test.forbidden.has(itemId) && !test.avoided.has(itemId),
       `The examinee has already seen ${itemId}.`,
     );
+    // A passage that has begun may need the item, and a reopened test shows what was chosen before.
+    if (
+      !test.shown.has(itemId) &&
+      test.program.design.passages === 'none' &&
+      test.feed.length === 0
+    )
+      check(
+        !withheldFrom(test.program).includes(itemId),
+        `A running test gets ${itemId}, which is in quarantine or retired.`,
+      );
     test.shown.add(itemId);
   }
 }
@@ -159,7 +177,10 @@ export function startStatuses(
       : secondStart !== 'allow' && earlier.some(isActive);
   if (!program.isOpen || isInTheWay) return [409];
   // Whether the unseen items can still meet the blueprint is for a solver to say.
-  return seenItems === 'exclude' && earlier.length > 1 ? [success, 422] : [success];
+  const own = earlier.flatMap(({ shown }) => [...shown]);
+  const hasSeenMore =
+    earlier.length > 1 || model.seenBy(person, program).some((itemId) => !own.includes(itemId));
+  return seenItems === 'exclude' && hasSeenMore ? [success, 422] : [success];
 }
 
 export function testToResume(model: Model, person: Person, program: Program): Test | undefined {

@@ -38,7 +38,11 @@ export interface Program {
   current: Version;
   isOpen: boolean;
   readonly corrections: Correction[];
+  /** The programs of a bank have the same two sets. */
   readonly quarantined: Set<string>;
+  readonly retired: Set<string>;
+  /** The items of all its versions. */
+  readonly itemIds: Set<string>;
   /** The newest decision on each round of a field-test item. */
   readonly reviews: Map<string, { readonly decision: string; readonly reason: string }>;
   /** The cursor at which its webhook was removed. */
@@ -48,6 +52,8 @@ export interface Program {
 export interface Person {
   readonly id: string;
   isErased: boolean;
+  /** What they saw in an earlier system, by bank. An erasure leaves the items these views. */
+  readonly imported: Map<string, Set<string>>;
 }
 
 export interface Placed {
@@ -98,6 +104,8 @@ export interface Test {
   open: readonly Placed[];
   saved: readonly Placed[];
   readonly shown: Set<string>;
+  /** What it had shown when it last ended, and the operational items that were replaced. */
+  readonly viewed: Set<string>;
   /** The unanswered items that count as wrong. */
   missing: readonly string[];
   /** What the results feed must hold for it. */
@@ -129,7 +137,11 @@ export class Model {
   }
 
   newPerson(): Person {
-    this.people.push({ id: `person-${1000 + this.people.length}`, isErased: false });
+    this.people.push({
+      id: `person-${1000 + this.people.length}`,
+      isErased: false,
+      imported: new Map(),
+    });
     return this.people[this.people.length - 1];
   }
 
@@ -154,6 +166,28 @@ export class Model {
       : this.tests.filter((test) => test.person === person && test.program === program);
   }
 
+  /** The program, and the others of its bank. */
+  sharingWith(program: Program): Program[] {
+    const { bank } = program.design;
+    return bank ? this.programsOf(bank) : [program];
+  }
+
+  programsOf(bank: string): Program[] {
+    return this.programs.filter(({ design }) => design.bank === bank);
+  }
+
+  banks(): string[] {
+    return [...new Set(this.programs.flatMap(({ design }) => design.bank ?? []))];
+  }
+
+  /** What the person has seen in the program, elsewhere in its bank, and in an earlier system. */
+  seenBy(person: Person, program: Program): string[] {
+    if (person.isErased) return [];
+    const tests = this.sharingWith(program).flatMap((one) => this.testsOf(person, one));
+    const imported = person.imported.get(program.design.bank ?? '') ?? [];
+    return [...new Set([...tests.flatMap(({ shown }) => [...shown]), ...imported])];
+  }
+
   /** Mostly a test that fits the command, and now and then any, which should be refused. */
   test(dice: Dice, fits: (test: Test) => unknown = () => true): Test | undefined {
     return dice.recent(dice.chance(0.88) ? this.tests.filter(fits) : this.tests);
@@ -162,6 +196,11 @@ export class Model {
 
 export function isActive({ status }: Test): boolean {
   return status === 'active';
+}
+
+/** The items that no test of the program may get. */
+export function withheldFrom({ quarantined, retired }: Program): string[] {
+  return [...new Set([...quarantined, ...retired])];
 }
 
 /** A field-test item has two scores. */

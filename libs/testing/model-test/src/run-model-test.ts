@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import { checkBanks } from './checks/banks';
 import { checkAudit, checkErasures, checkReplayAndImport, checkStaffActions } from './checks/log';
 import { checkResults } from './checks/results';
 import { checkWaitingSessions } from './checks/waiting';
@@ -10,7 +11,7 @@ import { COMMANDS } from './commands';
 import { RESULT_WEBHOOK, setResultWebhook } from './commands/admin';
 import { expectBattery, publishBatteryCommand } from './commands/batteries';
 import { addVersion, publishCommand } from './commands/programs';
-import { designs, folderOf, type Design } from './designs';
+import { designs, FIELD_TEST_IDS, folderOf, ITEM_IDS, type Design } from './designs';
 import { Dice } from './dice';
 import { Model, type Program } from './model';
 import { startReceiver } from './receiver';
@@ -19,6 +20,8 @@ import type { System } from './system';
 
 export interface Totals {
   sessions: number;
+  /** Those of the runs in which both programs share a bank. */
+  sessionsInSharedBank: number;
   requests: number;
   repeats: number;
   refusals: number;
@@ -43,10 +46,24 @@ interface Card {
   readonly repetition: Repetition;
 }
 
+/** The two programs' banks. Some program is in one, so that the bank's commands can be accepted. */
+const BANKS = [['one', 'one'], ['one', 'one'], ['one', 'one'], ['one', 'two'], ['one']];
+
 /** Draws programs and sequences of commands, runs each on a new system, and throws at the first fault. */
 export async function runModelTest({ seed, runs, decks, startSystem }: Options): Promise<Totals> {
-  const totals: Totals = { sessions: 0, requests: 0, repeats: 0, refusals: 0, accepted: new Map() };
-  const programs = fc.tuple(designs(['whole']), designs(['none', 'item by item']));
+  const totals: Totals = {
+    sessions: 0,
+    sessionsInSharedBank: 0,
+    requests: 0,
+    repeats: 0,
+    refusals: 0,
+    accepted: new Map(),
+  };
+  const programs = fc
+    .tuple(designs(['whole']), designs(['none', 'item by item']), fc.constantFrom(...BANKS))
+    .map(([first, second, banks]) =>
+      [first, second].map((design, k) => ({ ...design, bank: banks.at(k) })),
+    );
   const property = fc.asyncProperty(programs, cards(decks), async (drawn, sequence) => {
     const system = await startSystem();
     const receiver = await startReceiver();
@@ -66,6 +83,7 @@ export async function runModelTest({ seed, runs, decks, startSystem }: Options):
       await playUntilAllAccepted(run, sequence);
       await checkAll(run, folder);
       totals.sessions += run.model.tests.length;
+      if (drawn[0].bank === drawn[1].bank) totals.sessionsInSharedBank += run.model.tests.length;
     } catch (error) {
       const settings = drawn.map((design) => JSON.stringify({ ...design, items: undefined }));
       throw new Error(
@@ -126,6 +144,7 @@ async function setUp(run: Run, drawn: readonly Design[]): Promise<void> {
   const dice = new Dice(1);
   for (const [k, design] of drawn.entries()) {
     const current = { number: 1, items: design.items, follows: [] };
+    const fellow = design.bank ? run.model.programsOf(design.bank).at(0) : undefined;
     const program: Program = {
       id: `program-${k + 1}`,
       design,
@@ -133,7 +152,9 @@ async function setUp(run: Run, drawn: readonly Design[]): Promise<void> {
       current,
       isOpen: true,
       corrections: [],
-      quarantined: new Set(),
+      quarantined: fellow?.quarantined ?? new Set(),
+      retired: fellow?.retired ?? new Set(),
+      itemIds: new Set([...ITEM_IDS, ...FIELD_TEST_IDS]),
       reviews: new Map(),
       webhookRemovedAt: null,
     };
@@ -156,6 +177,7 @@ async function checkAll(run: Run, folder: string): Promise<void> {
   await system.settle();
   for (const program of model.programs) await checkResults(run, program, folder);
   for (const battery of model.batterySessions) await expectBattery(run, battery);
+  await checkBanks(run);
   await checkWaitingSessions(run);
   await checkStaffActions(run);
   await checkAudit(run);

@@ -61,6 +61,11 @@ export class Step {
     return this.command.route;
   }
 
+  /** Of requests that are sent at once, `send` cannot tell which took effect. */
+  get mayGetRepeatsAnswer(): boolean {
+    return this.repetition === 'at the same moment';
+  }
+
   reason(): string {
     return this.model.reason(this.dice);
   }

@@ -56,7 +56,7 @@ export const BankItemsView = memo(function BankItemsView({ id }: { id: string })
   return (
     <Page
       title={`Bank ${id}`}
-      note="A view is a finished test that showed the item, in any program, or one that was imported."
+      note="An item’s views are the ended tests that showed it, in any program or in an imported history."
       aside={<Link to={href('banks', id, 'forecast')}>What will be used up, and when</Link>}
     >
       <Loaded query={query}>{({ items }) => <Items id={id} items={items} />}</Loaded>

@@ -73,7 +73,7 @@ const AREAS: Column<Area>[] = [
       </>
     ),
   },
-  usedUp('Then used up', ({ fieldTest }) => fieldTest.usedUpAt),
+  usedUp('Then used up', ({ fieldTest }) => (fieldTest.count > 0 ? fieldTest.usedUpAt : null)),
 ];
 
 const PROGRAMS: Column<Program>[] = [

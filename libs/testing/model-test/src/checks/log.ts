@@ -39,7 +39,7 @@ export async function checkErasures({ system, model }: Run, backupFile: string):
       forms.some((form) => dump.includes(form)) ? name : [],
     );
     if (person.isErased) expectClose(`The places that name ${person.id}`, [], places);
-    else if (model.tests.some((test) => test.person === person))
+    else if (person.imported.size > 0 || model.tests.some((test) => test.person === person))
       check(places.includes('public.events'), `The search does not find ${person.id}.`);
   }
 }
@@ -75,10 +75,8 @@ async function expectSameAnswers(
     );
 }
 
-async function answersOf(
-  system: System,
-  { programs, tests, batterySessions }: Model,
-): Promise<Map<string, string>> {
+async function answersOf(system: System, model: Model): Promise<Map<string, string>> {
+  const { programs, tests, batterySessions } = model;
   const ofProgram = [
     '',
     '/results.csv',
@@ -95,6 +93,7 @@ async function answersOf(
   ];
   const paths = [
     '/v1/staff-actions.csv',
+    ...model.banks().map((bank) => `/v1/banks/${bank}/items`),
     ...programs.flatMap(({ id }) => ofProgram.map((rest) => `/v1/programs/${id}${rest}`)),
     ...programs.flatMap(({ id, corrections }) =>
       corrections.length > 0 ? `/v1/programs/${id}/corrections/1/changes` : [],

@@ -1,3 +1,4 @@
+import { expectClose } from '../compare';
 import type { Program } from '../model';
 import type { Command, Step } from '../step';
 
@@ -48,12 +49,14 @@ export const adminCommands: Command[] = [
         (program) => model.testsOf(person, program).length > 0,
       );
       // Someone without a session may still be named in a reason.
-      await step.send({
+      const banks = person.isErased ? [] : [...person.imported.keys()].sort();
+      const answer = await step.send<{ banks?: string[] }>({
         params: [person.id],
         body: { reason: step.reason() },
         status: 200,
-        records: hasSessions || undefined,
+        records: hasSessions || banks.length > 0 || undefined,
       });
+      if (!step.mayGetRepeatsAnswer) expectClose('Its banks', banks, answer?.banks?.sort() ?? []);
       person.isErased = true;
     },
   },

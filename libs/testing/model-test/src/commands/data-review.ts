@@ -1,5 +1,5 @@
 import { check } from '../compare';
-import type { Program } from '../model';
+import { withheldFrom, type Program } from '../model';
 import { Step, type Command, type Run } from '../step';
 import { addVersion, publishedItem } from './programs';
 
@@ -12,7 +12,7 @@ interface ListedItem {
 }
 
 /** The field test, once calibration has caught up. Each round must have the decision that staff last made on it. */
-async function fieldTestOf(
+export async function fieldTestOf(
   { client, system, model }: Run,
   program: Program,
 ): Promise<ListedItem[]> {
@@ -83,7 +83,7 @@ export const dataReviewCommands: Command[] = [
       const answer = await step.send({
         params: [program.id],
         body: { itemIds: [itemId], reason: step.reason() },
-        status: status === 'calibrated' && !program.quarantined.has(itemId) ? 202 : 422,
+        status: status === 'calibrated' && !withheldFrom(program).includes(itemId) ? 202 : 422,
         records: true,
         repeatIs: 'refused',
       });

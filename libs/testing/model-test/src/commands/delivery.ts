@@ -1,4 +1,5 @@
 import { check, expectClose } from '../compare';
+import { UNKNOWN_ITEM } from '../designs';
 import { addTest, follow, startStatuses, testToResume } from '../follow-session';
 import { highestScore, isActive, type Program, type Test } from '../model';
 import { Step, type Command, type Run } from '../step';
@@ -24,7 +25,10 @@ export const deliveryCommands: Command[] = [
       const [program, person] = [dice.one(model.programs), model.person(dice)];
       const prior = { mean: dice.one([0, 0, -0.4, 0.7]), sd: dice.one([1, 1, 1.3]) };
       const groups = dice.chance(0.5) ? { site: dice.one(['north', 'south']) } : undefined;
-      const body = { examineeId: person.id, prior, groups, wholeStages: dice.chance(0.2) };
+      // I12 and I13 are in no passage, so every blueprint can do without them.
+      const excludeItems = dice.chance(0.25) ? [dice.one(['I12', 'I13']), UNKNOWN_ITEM] : undefined;
+      const wholeStages = dice.chance(0.2);
+      const body = { examineeId: person.id, prior, groups, wholeStages, excludeItems };
       const request = { params: [program.id], body, idempotencyKey: `start-${run.trail.length}` };
       const resumed = testToResume(model, person, program);
       const session = await step.send({
@@ -33,14 +37,10 @@ export const deliveryCommands: Command[] = [
       });
       if (!session) return;
       run.starts.push({ route: step.route, request, id: session.id });
-      if (resumed) expectClose('The resumed session', resumed.id, session.id);
-      else
-        await addTest(step, session.id, {
-          program,
-          person,
-          prior,
-          isLabelled: groups !== undefined,
-        });
+      if (resumed) return expectClose('The resumed session', resumed.id, session.id);
+      expectClose('The unknown items', excludeItems && [UNKNOWN_ITEM], session.unknownItems);
+      const start = { program, person, prior, isLabelled: groups !== undefined };
+      await addTest(step, session.id, start, excludeItems);
     },
   },
   {

@@ -57,6 +57,7 @@ export const incidentCommands: Command[] = [
         records: true,
       });
       if (replaced) test.avoided.clear();
+      if (replaced && itemId in test.version.items) test.viewed.add(itemId);
       await follow(step.run, test, replaced ? ['completed'] : []);
       if (replaced)
         check(
@@ -74,13 +75,13 @@ export const incidentCommands: Command[] = [
       const test = model.test(dice, ({ status }) => status === 'abandoned');
       if (!test) return;
       const request = { params: [test.id], body: { reason: step.reason() } };
-      const others =
+      const seen =
         test.program.design.seenItems === 'exclude' && !isActive(test)
-          ? model.testsOf(test.person, test.program)
+          ? model.seenBy(test.person, test.program)
           : [];
-      const seenMeanwhile = others
-        .flatMap(({ shown }) => [...shown])
-        .filter((itemId) => !test.shown.has(itemId) && !test.forbidden.has(itemId));
+      const seenMeanwhile = seen.filter(
+        (itemId) => !test.shown.has(itemId) && !test.forbidden.has(itemId),
+      );
       // Whether it can be finished without those items is for a solver to say.
       const ifAllowed = seenMeanwhile.length > 0 ? [200, 409] : 200;
       const reopened = await step.send({

@@ -1,5 +1,6 @@
 import type { Command } from '../step';
 import { adminCommands } from './admin';
+import { bankCommands } from './banks';
 import { batteryCommands } from './batteries';
 import { catCommands } from './cat';
 import { dataReviewCommands } from './data-review';
@@ -21,6 +22,7 @@ export const COMMANDS: readonly Command[] = [
   ...programCommands,
   ...dataReviewCommands,
   ...recalibrationCommands,
+  ...bankCommands,
   ...batteryCommands,
   ...catCommands,
   ...adminCommands,

@@ -2,11 +2,11 @@ import type { PlainItem } from '@umbra/testing';
 import { rowsIn } from '../answers';
 import { expectClose } from '../compare';
 import { fieldTestFile, folderOf } from '../designs';
-import type { Program, Version } from '../model';
+import { withheldFrom, type Program, type Version } from '../model';
 import type { Command, Run, Step } from '../step';
 
-/** With no more in quarantine, every blueprint can still be met. */
-const MOST_QUARANTINED = 2;
+/** With no more in quarantine or retired, every blueprint can still be met. */
+export const MOST_WITHHELD = 2;
 
 /** Adds a version that has just been published, and lets it warm up. */
 export async function addVersion(
@@ -111,7 +111,9 @@ export const programCommands: Command[] = [
     weight: 1,
     async run(step) {
       const program = step.dice.one(step.model.programs);
-      const files = { 'fieldtest.csv': fieldTestFile([`N${step.run.trail.length}`]) };
+      const itemId = `N${step.run.trail.length}`;
+      const files = { 'fieldtest.csv': fieldTestFile([itemId]) };
+      program.itemIds.add(itemId);
       await step.send({
         params: [program.id],
         files,
@@ -148,7 +150,7 @@ export const programCommands: Command[] = [
     weight: 2,
     async run(step) {
       const test = step.model.test(step.dice);
-      if (!test || test.program.quarantined.size >= MOST_QUARANTINED) return;
+      if (!test || withheldFrom(test.program).length >= MOST_WITHHELD) return;
       const [{ id, quarantined }, itemId] = [test.program, step.dice.one([...test.shown])];
       await step.send({
         params: [id, itemId],
@@ -166,8 +168,8 @@ export const programCommands: Command[] = [
     action: 'ItemReleased',
     weight: 2,
     async run(step) {
-      const { id, quarantined } = step.dice.one(step.model.programs);
-      const itemId = step.dice.one([...quarantined]) ?? 'I0';
+      const { id, quarantined, itemIds } = step.dice.one(step.model.programs);
+      const itemId = step.dice.one([...quarantined].filter((one) => itemIds.has(one))) ?? 'I0';
       await step.send({
         params: [id, itemId],
         body: { reason: step.reason() },
