@@ -271,7 +271,7 @@ test('the forecast is borne out, and shows what the field test adds to each area
     ...programOf(range(1, 7), settings),
     'itemattrib.csv': `ID,KIND\n${attributes.join('\n')}`,
     'constraints.csv':
-      'CONSTRAINT_ID,TYPE,WHAT,CONDITION,LB,UB\nL,Number,Item,,3,3\nX,Number,Item,"KIND == ""x""\",2,2\nY,Number,Item,"KIND == ""y""\",1,1',
+      'CONSTRAINT_ID,TYPE,WHAT,CONDITION,LB,UB\nL,Number,Item,,3,3\nX,Number,Item,"KIND == ""x""",2,2\nY,Number,Item,"KIND == ""y""",1,1',
     'fieldtest.csv': 'ID,MODEL,KIND\nN1,2PL,y\nN2,2PL,y\nN3,2PL,y',
   };
   await platform.publish('f', filesOf(files));

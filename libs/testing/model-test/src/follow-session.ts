@@ -71,6 +71,7 @@ export async function follow(
   const session = await client.get<SessionAnswer>(`/v1/sessions/${test.id}`);
   if (isActive(test) && mayEnd.includes(session.status)) {
     [test.status, test.isPaused] = [session.status, false];
+    test.hasUnnamedViews ||= test.status === 'abandoned' && test.saved.length > 0;
     for (const itemId of test.shown) test.viewed.add(itemId);
     test.missing = await missingItemsOf(client, test);
     noteRevision(test, 'ended');

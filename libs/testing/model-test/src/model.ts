@@ -106,6 +106,8 @@ export interface Test {
   readonly shown: Set<string>;
   /** What it had shown when it last ended, and the operational items that were replaced. */
   readonly viewed: Set<string>;
+  /** Saved answers at its end led to further items, which count as viewed, and which no answer names. */
+  hasUnnamedViews?: boolean;
   /** The unanswered items that count as wrong. */
   missing: readonly string[];
   /** What the results feed must hold for it. */

@@ -1,5 +1,5 @@
 import { fieldTestOf } from '../commands/data-review';
-import { expectClose } from '../compare';
+import { check, expectClose } from '../compare';
 import type { Program } from '../model';
 import type { Run } from '../step';
 
@@ -29,7 +29,9 @@ async function checkItems(run: Run, bank: string): Promise<void> {
   const roles: Map<string, Role>[] = [];
   for (const program of programs) roles.push(await rolesIn(run, program));
   const tests = model.tests.filter(({ program }) => programs.includes(program));
-  const { items } = await client.get<{ items: { itemId: string }[] }>(`/v1/banks/${bank}/items`);
+  const { items } = await client.get<{ items: { itemId: string; views: number }[] }>(
+    `/v1/banks/${bank}/items`,
+  );
   const itemIds = new Set(programs.flatMap((program) => [...program.itemIds]));
   expectClose(`The number of items in ${bank}`, itemIds.size, items.length);
 
@@ -46,12 +48,19 @@ async function checkItems(run: Run, bank: string): Promise<void> {
         : quarantined.has(itemId)
           ? 'quarantined'
           : (role ?? 'unused'),
-      views: tests.filter(({ viewed }) => viewed.has(itemId)).length + importedViews,
       importedViews,
       programs: programs.filter((_, k) => roles[k].has(itemId)).map(({ id }) => id),
     };
     const listed = items.find((item) => item.itemId === itemId);
     expectClose(`Item ${itemId} of ${bank}`, expected, listed);
+
+    const views = (listed?.views ?? NaN) - importedViews;
+    const least = tests.filter(({ viewed }) => viewed.has(itemId)).length;
+    const most = tests.filter((test) => test.viewed.has(itemId) || test.hasUnnamedViews).length;
+    check(
+      views >= least && views <= most,
+      `${least} to ${most} tests have shown ${itemId} of ${bank}, and it has ${views} such views.`,
+    );
   }
 }
 
