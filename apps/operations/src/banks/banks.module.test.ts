@@ -155,6 +155,17 @@ test('a retirement holds everywhere until it is lifted, and is refused where a p
   expect((await retirement('PUT', 'none', 'I1')).status).toBe(404);
 });
 
+test('a new set is given without its retired item, and the audit accepts that, also after it is back', async () => {
+  const settings = 'bank: set\nfieldTest: { count: 3, window: 3, maxRate: 1 }';
+  const fieldTest = { 'fieldtest.csv': 'ID,MODEL,STID\nN1,2PL,P\nN2,2PL,P\nN3,2PL,P' };
+  await platform.publish('set', filesOf({ ...programOf(range(1, 9), settings), ...fieldTest }));
+  await retirement('PUT', 'set', 'N2');
+  expect(await take('set')).toEqual([...range(1, 3), 'N1', 'N3']);
+  const audit = await auditSession(database, new ProgramVersions(database), sessionIds[0]);
+  expect(audit.faults).toEqual([]);
+  await retirement('DELETE', 'set', 'N2');
+});
+
 test('of two retirements at once that a program can bear only one of, one is refused', async () => {
   await publish('race', range(1, 4), 'bank: race');
   const answers = await Promise.all(['I1', 'I2'].map((id) => retirement('PUT', 'race', id)));

@@ -1,4 +1,10 @@
-import { lastEvent, readStream, type Sql, type StoredEvent } from '@umbra/event-store';
+import {
+  lastEvent,
+  readQuarantine,
+  readStream,
+  type Sql,
+  type StoredEvent,
+} from '@umbra/event-store';
 import { streams } from '@umbra/events';
 import type { Program } from '@umbra/program';
 import type { Session } from '@umbra/session-record';
@@ -52,7 +58,7 @@ export async function setFaults(
   return faults;
 }
 
-/** Whether a field-test item has been retracted or in quarantine at some time since the session got its first one. */
+/** Whether a field-test item has been retracted, in quarantine or retired at some time since the session got its first one. */
 export async function wasLeftOut(
   sql: Sql,
   { program }: Pick<Session, 'program'>,
@@ -65,10 +71,12 @@ export async function wasLeftOut(
     afterVersion: first.data.posteriorsVersion - 1,
     having: { items: [{ itemId, status: 'retracted' }] },
   });
-  if (retraction) return true;
-  const latest = (await readStream(sql, streams.quarantine(program))).findLast(
-    ({ data }) => 'itemId' in data && data.itemId === itemId,
+  if (retraction || (await readQuarantine(sql, program)).items.has(itemId)) return true;
+  const latest = (await readStream(sql, streams.quarantine(program))).findLast(({ type, data }) =>
+    type === 'BankDecisionApplied'
+      ? data.itemIds.includes(itemId)
+      : 'itemId' in data && data.itemId === itemId,
   );
   const since = first.recordedAt.getTime() - RELEASE_DELAY_MS;
-  return !!latest && (latest.type === 'ItemQuarantined' || latest.recordedAt.getTime() >= since);
+  return !!latest && latest.recordedAt.getTime() >= since;
 }
