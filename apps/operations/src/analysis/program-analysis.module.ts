@@ -1,10 +1,11 @@
 import { Module } from '@nestjs/common';
-import { ProgramsModule } from '../programs/programs.module';
+import { ProgramHistoryModule } from '../programs/program-history.module';
+import { FeasibilityService } from './feasibility.service';
 import { ProgramAnalysisService } from './program-analysis.service';
 
 @Module({
-  imports: [ProgramsModule],
-  providers: [ProgramAnalysisService],
-  exports: [ProgramAnalysisService],
+  imports: [ProgramHistoryModule],
+  providers: [ProgramAnalysisService, FeasibilityService],
+  exports: [ProgramAnalysisService, FeasibilityService],
 })
 export class ProgramAnalysisModule {}

@@ -1,6 +1,12 @@
 import { exposure } from '@umbra/exposure';
 import { auditSession, selection } from '@umbra/selection';
-import { DeliveryPlatform, drain, passTime, startModules } from '@umbra/service-testing';
+import {
+  DeliveryPlatform,
+  drain,
+  passTime,
+  smallProgram,
+  startModules,
+} from '@umbra/service-testing';
 import { ProgramVersions } from '@umbra/sessions';
 import { filesOf } from '@umbra/testing';
 import { operations } from '..';
@@ -70,7 +76,11 @@ test('a retake in another program of the bank repeats no item, and one outside i
   expect((await platform.send('PUT', '/v1/programs/seen-a/current-version', rollback)).status).toBe(
     200,
   );
-  expect(await take('seen-a', 'ann')).toEqual(range(7, 9));
+  const batch = new FormData();
+  batch.append('files', new Blob(['ID,MODEL\nN1,2PL']), 'fieldtest.csv');
+  await platform.send('POST', '/v1/programs/seen-a/field-test/items', batch);
+  await drain();
+  expect(await take('seen-a', 'ann')).toEqual([...range(7, 9), 'N1']);
 
   await publish('seen-b', range(1, 9), '');
   expect(await take('seen-b', 'ann')).toEqual(range(1, 3));
@@ -116,6 +126,21 @@ test('a quarantine holds across the bank: in running tests, in later versions an
   expect((await quarantine('DELETE', 'q-b', 'I2')).body.released).toBe(true);
   for (const program of ['q-a', 'q-b', 'q-c']) expect(await take(program)).toEqual(range(2, 4));
   expect((await statusOf('q-c')).quarantined).toBe(0);
+
+  // A program cannot bring in a quarantine that another cannot bear, and leaves its own behind.
+  await publish('q-f', range(1, 4), 'bank: q');
+  await publish('q-g', range(1, 9), '');
+  await quarantine('PUT', 'q-g', 'I4');
+  expect(await platform.upload('q-g', filesOf(programOf(range(1, 9), 'bank: q')))).toMatchObject({
+    status: 409,
+    body: { detail: expect.stringContaining('no test of q-f can meet L without I4') },
+  });
+  const left = await platform.upload('q-d', filesOf(programOf(range(1, 9), '')));
+  expect(left.body.problems.at(-1).message).toContain('leaves the bank q');
+  expect(await itemOf('q', 'I1')).toMatchObject({
+    status: 'quarantined',
+    history: expect.arrayContaining([expect.objectContaining({ type: 'quarantine' })]),
+  });
 });
 
 test('a retirement holds everywhere until it is lifted, and is refused where a program would have no test', async () => {
@@ -234,7 +259,8 @@ test('items are retired at the limit, counting running tests, until a test could
   );
   expect((await retirement('DELETE', 'limit', 'I1')).status).toBe(409);
 
-  await publish('limit-a', range(1, 9), settings);
+  const larger = await platform.upload('limit-a', filesOf(programOf(range(1, 9), settings)));
+  expect(larger.body.problems.at(-1).message).toMatch(/^2 items have already reached.*I5, I6/);
   await drain();
   expect(await take('limit-a')).toEqual(range(7, 9));
   expect((await statusOf('limit-a')).overViewLimit).toBeUndefined();
@@ -272,6 +298,23 @@ test('an imported history keeps items from a retaker, counts once, and is erased
   expect(await take('old', 'candidate-77')).toEqual(range(1, 3));
   await drain();
   expect(await itemOf('old', 'I1')).toMatchObject({ views: 3, importedViews: 2 });
+});
+
+test('an imported item keeps a retaker from its passage, even while it is field-tested there again', async () => {
+  const files = smallProgram('bank: sets\nexposure: { maxRate: 1 }');
+  const joiners = [...Array(10).keys()].map((k) => `N${k},2PL,S${k}`);
+  await platform.publish(
+    'sets',
+    filesOf({ ...files, 'fieldtest.csv': `ID,MODEL,STID\n${joiners.join('\n')}` }),
+  );
+  const itemIds = ['I0', 'I1', 'I2', 'I3', 'I4', 'N5', 'N6', 'N7', 'N8', 'N9'];
+  await platform.send('POST', '/v1/banks/sets/history', {
+    examinees: [{ examineeId: 'x', itemIds }],
+  });
+  const inPassages = (await take('sets', 'x'))
+    .map((id) => Number(id.slice(1)))
+    .filter((k) => k < 36);
+  expect(new Set(inPassages.map((k) => k % 12))).toEqual(new Set([10, 11]));
 });
 
 test('the forecast is borne out, and shows what the field test adds to each area', async () => {
@@ -375,6 +418,15 @@ test('a limited key learns nothing of the other programs of the bank', async () 
     expect([path, answer.status]).toEqual([path, status]);
     expect(JSON.stringify(answer.body)).not.toMatch(/secret|I77|"conflict"/);
   }
+  for (const [settings, status] of [
+    ['', 403],
+    ['bank: secret-bank', 403],
+    ['bank: k\nexposure: { maxRate: 1, maxViews: 1 }', 403],
+    ['bank: k', 202],
+  ])
+    expect((await limited.upload('mine', filesOf(programOf(range(1, 8), settings)))).status).toBe(
+      status,
+    );
   for (const path of ['secret-bank/items', 'k/items/I77'])
     expect((await limited.send('GET', `/v1/banks/${path}`)).status).toBe(404);
   expect(await itemOf('k', 'I3', limited)).toMatchObject({ views: 1, programs: ['mine'] });

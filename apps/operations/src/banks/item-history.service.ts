@@ -8,6 +8,7 @@ import type { ProgramState } from '../programs/bank-state';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import type { Bank } from './bank-items.service';
 import {
+  entriesFromElsewhere,
   entriesOfDecision,
   entriesOfVersion,
   entryOfAlert,
@@ -30,7 +31,7 @@ export class ItemHistoryService {
     for (const program of bank.programs)
       lists.push(
         await this.ofVersions(program),
-        await this.ofDecisions(program),
+        await this.ofDecisions(program, bank),
         await this.ofAlerts(program, itemId),
       );
     const entries = lists.flat().sort(([, a], [, b]) => Date.parse(a.at) - Date.parse(b.at));
@@ -66,10 +67,16 @@ export class ItemHistoryService {
     });
   }
 
-  private async ofDecisions({ id }: ProgramState): Promise<ItemEntry[]> {
+  private async ofDecisions({ id }: ProgramState, { programs }: Bank): Promise<ItemEntry[]> {
+    const ids = programs.map((program) => program.id);
     const lists: ItemEntry[][] = [];
     for (const stream of [streams.reviews(id), streams.corrections(id), streams.quarantine(id)])
-      lists.push((await readStream(this.background, stream)).flatMap(entriesOfDecision));
+      lists.push(
+        (await readStream(this.background, stream)).flatMap((event) => [
+          ...entriesOfDecision(event),
+          ...entriesFromElsewhere(event, ids),
+        ]),
+      );
     return lists.flat();
   }
 

@@ -112,6 +112,25 @@ export function entriesOfDecision({ program, type, data, recordedAt }: StoredEve
   });
 }
 
+/** A quarantine or a release that reached a program from one that is not among `programs`, whose own entry is missing. */
+export function entriesFromElsewhere(
+  { program, type, data, recordedAt }: StoredEvent,
+  programs: readonly string[],
+): ItemEntry[] {
+  if (type !== 'BankDecisionApplied' || !data.origin || programs.includes(data.origin)) return [];
+  const [entryType, done] =
+    data.decision === 'released'
+      ? (['release', 'Released'] as const)
+      : (['quarantine', 'Quarantined'] as const);
+  const entry = {
+    type: entryType,
+    at: recordedAt.toISOString(),
+    description: `${done} for the whole bank`,
+    program,
+  };
+  return data.itemIds.map((id) => [id, entry]);
+}
+
 export function entryOfAlert({
   id,
   program,

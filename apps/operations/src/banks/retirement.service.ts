@@ -6,7 +6,7 @@ import { abbreviatedList, counted } from '@umbra/tables';
 import { describeQuarantineCost } from '@umbra/api';
 import { applyingDecision } from '../programs/bank-state';
 import { BankStateService } from '../programs/bank-state.service';
-import { FeasibilityService } from '../quarantine/feasibility.service';
+import { FeasibilityService } from '../analysis/feasibility.service';
 import { QuarantineCostService } from '../quarantine/quarantine-cost.service';
 import { BankItemsService, type Bank, type ItemSummary } from './bank-items.service';
 

@@ -3,7 +3,6 @@ import {
   BackgroundDatabase,
   findCurrentVersion,
   listBanks,
-  readImportedViews,
   readRetirements,
   retryOnConflict,
 } from '@umbra/event-store';
@@ -11,9 +10,9 @@ import { Scheduler } from '@umbra/scheduler';
 import { countRunningSessions, viewsInRunningSessions } from '@umbra/sessions';
 import { groupedBy } from '@umbra/tables';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
-import { readViews } from '../counts/item-views';
+import { readBankViews } from '../counts/item-views';
 import { withheldItems } from '../programs/bank-state';
-import { FeasibilityService } from '../quarantine/feasibility.service';
+import { FeasibilityService } from '../analysis/feasibility.service';
 import { BankItemsService, type Bank, type ItemSummary } from './bank-items.service';
 import { RetirementService } from './retirement.service';
 
@@ -81,9 +80,7 @@ export class ViewLimitService implements OnApplicationBootstrap {
 
   /** Of any item that is not retired. It is quick to find, and usually shows that nothing is due. */
   private async mostViewsIn(bank: string, programs: readonly string[]): Promise<number> {
-    const views = await readViews(this.background, programs);
-    for (const [itemId, imported] of await readImportedViews(this.background, bank))
-      views.set(itemId, (views.get(itemId) ?? 0) + imported);
+    const views = await readBankViews(this.background, bank, programs);
     const { items: retired } = await readRetirements(this.background, bank);
     return [...views].reduce(
       (most, [itemId, own]) => (retired.has(itemId) ? most : Math.max(most, own)),

@@ -1,4 +1,10 @@
-import { readItemIds, readStream, type Sql, type StoredEvent } from '@umbra/event-store';
+import {
+  readImportedViews,
+  readItemIds,
+  readStream,
+  type Sql,
+  type StoredEvent,
+} from '@umbra/event-store';
 
 /** Adds the views in these events to a program's counts. A test counts once for an item. */
 export async function countViews(
@@ -28,6 +34,18 @@ export async function readViews(
     [programs],
   );
   return new Map(rows.map(({ itemId, views }) => [itemId, views]));
+}
+
+/** The same, with the views that the bank has imported. */
+export async function readBankViews(
+  sql: Sql,
+  bank: string,
+  programs: readonly string[],
+): Promise<Map<string, number>> {
+  const views = await readViews(sql, programs);
+  for (const [itemId, imported] of await readImportedViews(sql, bank))
+    views.set(itemId, (views.get(itemId) ?? 0) + imported);
+  return views;
 }
 
 async function newViewsIn(sql: Sql, event: StoredEvent): Promise<string[]> {

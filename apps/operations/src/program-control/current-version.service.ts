@@ -5,6 +5,7 @@ import { streams, type EventData } from '@umbra/events';
 import { HttpError, warning, type Forecast, type Precondition } from '@umbra/service';
 import { abbreviatedList } from '@umbra/tables';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
+import { BankChangeService } from '../programs/bank-change.service';
 import {
   bankNamedBy,
   describeBankChange,
@@ -27,6 +28,7 @@ export class CurrentVersionService {
   constructor(
     private readonly database: Database,
     private readonly banks: BankStateService,
+    private readonly bankChanges: BankChangeService,
     private readonly history: ProgramHistoryService,
     private readonly analysis: ProgramAnalysisService,
     private readonly changes: VersionChangesService,
@@ -42,7 +44,7 @@ export class CurrentVersionService {
     await retryOnConflict(async () => {
       const history = await this.history.read(program);
       precondition(basisOfVersions(history));
-      const choosing = await this.checkChoice(program, history, version);
+      const choosing = await this.checkChoice(program, history, version, choice.by);
       if (!choosing) return;
 
       const { bankChange, publication } = choosing;
@@ -60,11 +62,11 @@ export class CurrentVersionService {
     });
   }
 
-  async forecast(program: string, version: number): Promise<Forecast> {
+  async forecast(program: string, version: number, by: string): Promise<Forecast> {
     await this.history.requireProgram(program);
     const history = await this.history.read(program);
     const basis = basisOfVersions(history);
-    const choosing = await this.checkChoice(program, history, version);
+    const choosing = await this.checkChoice(program, history, version, by);
     if (!choosing) return { basis, changes: false, consequences: [basis.inWords] };
     const coming = history.versions.findLast(({ becomesCurrent }) => becomesCurrent);
     const { publication, bankChange } = choosing;
@@ -76,7 +78,8 @@ export class CurrentVersionService {
           ? `New tests of ${program} go on getting version ${version}.`
           : `New tests of ${program} get version ${version} at once${history.liveVersion ? `, in place of version ${history.liveVersion}` : ''}.`,
         coming && warning(`Version ${coming.version}, which is warming up, will stay on standby.`),
-        ...describeBankChange(bankChange, program),
+        describeBankChange(bankChange, program, publication),
+        ...(await this.bankChanges.warnings(program, bankChange, publication, by)).map(warning),
         ...(await this.changes.ofSwitch(program, history, publication)),
       ],
     };
@@ -87,6 +90,7 @@ export class CurrentVersionService {
     program: string,
     history: ProgramHistory,
     version: number,
+    by: string,
   ): Promise<{ publication: EventData<'ProgramPublished'>; bankChange: BankChange } | null> {
     const { versions } = history;
     const chosen =
@@ -99,6 +103,7 @@ export class CurrentVersionService {
     if (isLive && !versions.some(({ becomesCurrent }) => becomesCurrent)) return null;
     const publication = await this.history.publication(program, version);
     const bankChange = await this.bankChangeOf(program, history, publication);
+    await this.bankChanges.requireAllowed(program, bankChange, by);
     if (!isLive) {
       const withheld = new Set(withheldItems(bankChange.to));
       await this.requireFeasibleWithout(

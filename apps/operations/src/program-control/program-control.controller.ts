@@ -32,7 +32,7 @@ export class ProgramControlController {
     @Caller() by: string,
   ): ActionOf<typeof routes.setCurrentVersion> {
     return {
-      dryRun: () => this.currentVersion.forecast(params.id, body.version),
+      dryRun: () => this.currentVersion.forecast(params.id, body.version, by),
       carryOut: async (precondition) => {
         await this.currentVersion.set(params.id, { ...body, by }, precondition);
         return this.publisher.describe(params.id);

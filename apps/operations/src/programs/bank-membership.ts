@@ -1,5 +1,5 @@
 import { streams } from '@umbra/events';
-import { warning, type Sentence } from '@umbra/service';
+import type { Sentence } from '@umbra/service';
 import { applyingAllDecisions, type BankState, type PlannedEvent } from './bank-state';
 import type { VersionContent } from './version-changes';
 
@@ -32,14 +32,16 @@ export function eventsOfBankChange(
   ];
 }
 
-export function describeBankChange({ from, to }: BankChange, program: string): Sentence[] {
-  if (from === to.id) return [];
-  return [
-    from !== null &&
-      warning(
-        `${program} leaves the bank ${from}. What its test takers have seen no longer counts there, nor the bank's here, and retired items come back into use.`,
-      ),
-    to.id !== null &&
-      `${program} joins the bank ${to.id}, whose programs share what test takers have seen, the quarantine and retirements.`,
-  ];
+export function describeBankChange(
+  { from, to }: BankChange,
+  program: string,
+  content: VersionContent,
+): Sentence {
+  if (to.id === null) return false;
+  if (from !== to.id)
+    return `${program} joins the bank ${to.id}, whose programs share what test takers have seen, the quarantine and retirements.`;
+  return (
+    bankNamedBy(content) !== to.id &&
+    `${program} stays in the bank ${to.id}, though this version does not name it.`
+  );
 }

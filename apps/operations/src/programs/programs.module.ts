@@ -1,10 +1,9 @@
 import { Module } from '@nestjs/common';
-import { TypeOrmModule } from '@nestjs/typeorm';
-import { FieldTestEstimate } from '@umbra/read-models';
-import { BankStateService } from './bank-state.service';
+import { ProgramAnalysisModule } from '../analysis/program-analysis.module';
+import { BankChangeService } from './bank-change.service';
 import { EditionWarningsService } from './edition-warnings.service';
 import { FolderPublisher } from './folder-publisher.service';
-import { ProgramHistoryService } from './program-history.service';
+import { ProgramHistoryModule } from './program-history.module';
 import { ProgramsController } from './programs.controller';
 import { Publisher } from './publisher.service';
 import { SectionPublisherService } from './section-publisher.service';
@@ -14,13 +13,12 @@ import { VersionCheckService } from './version-check.service';
 import { WarmUpService } from './warm-up.service';
 
 @Module({
-  imports: [TypeOrmModule.forFeature([FieldTestEstimate])],
+  imports: [ProgramHistoryModule, ProgramAnalysisModule],
   controllers: [ProgramsController],
   providers: [
     Publisher,
     FolderPublisher,
-    ProgramHistoryService,
-    BankStateService,
+    BankChangeService,
     VersionChangesService,
     ValidationService,
     VersionCheckService,
@@ -29,10 +27,10 @@ import { WarmUpService } from './warm-up.service';
     SectionPublisherService,
   ],
   exports: [
+    ProgramHistoryModule,
     Publisher,
     VersionChangesService,
-    ProgramHistoryService,
-    BankStateService,
+    BankChangeService,
     ValidationService,
     EditionWarningsService,
   ],

@@ -6,6 +6,7 @@ import { derivedEdition, EDITION, filesOf, overridesOf, selfContainedFiles } fro
 import {
   HttpError,
   NO_PRECONDITION,
+  warning,
   type ActionOf,
   type Basis,
   type Precondition,
@@ -207,14 +208,14 @@ export class Publisher {
   private async forecast(
     id: string,
     task: ValidationTask,
-    { standby }: Origin,
+    origin: Origin,
     conditions: ChangeConditions = {},
   ): ReturnType<Publication['dryRun']> {
     const context = await this.history.publicationContext(id);
     const { history } = context;
-    const { content, problems, bankChange } = await this.checks.check(id, context, {
+    const { content, problems, bankChange, warnings } = await this.checks.check(id, context, {
       task,
-      standby,
+      origin,
       conditions,
     });
     const changes = await this.changes.ofSwitch(id, history, {
@@ -225,8 +226,9 @@ export class Publisher {
       basis: basisOfPublication(history, conditions.basis),
       changes: true,
       consequences: [
-        ...describePublication(id, history, content, standby ?? false),
-        ...describeBankChange(bankChange, id),
+        ...describePublication(id, history, content, origin.standby ?? false),
+        describeBankChange(bankChange, id, content),
+        ...warnings.map(warning),
         ...changes,
       ],
       problems,
@@ -246,17 +248,12 @@ export class Publisher {
     conditions: ChangeConditions = {},
   ): Promise<PublishResult> {
     let checked: CheckedVersion | undefined;
-    const { version, problems, reading } = await retryOnConflict(async () => {
+    const { version, problems, warnings, reading } = await retryOnConflict(async () => {
       const context = await this.history.publicationContext(id);
       const { history } = context;
       precondition(basisOfPublication(history, conditions.basis));
       const duplicate = findDuplicate(history);
-      checked = await this.checks.check(
-        id,
-        context,
-        { task, standby: origin.standby, conditions },
-        checked,
-      );
+      checked = await this.checks.check(id, context, { task, origin, conditions }, checked);
       const { content, bankChange } = checked;
       const version = duplicate?.version ?? history.versions.length + 1;
       const data = { ...content, ...origin, ...itemsOfChange(task, content), version };
@@ -276,7 +273,16 @@ export class Publisher {
     return {
       id,
       changed: true,
-      problems,
+      problems: [
+        ...problems,
+        ...warnings.map((message) => ({
+          severity: 'warning' as const,
+          file: null,
+          row: null,
+          column: null,
+          message,
+        })),
+      ],
       ...(reading && { reading }),
       ...(await this.describeVersion(id, versions[version - 1])),
     };
@@ -299,7 +305,7 @@ export class Publisher {
     let progress: number | null = null;
     if (status === 'warming-up')
       progress = needsWarmUp ? await this.warmUps.progress({ program, version }) : 1;
-    const warning =
+    const readingWarning =
       edition < EDITION ? await this.editionWarnings.warningSoon(program, version) : undefined;
     return {
       version,
@@ -309,7 +315,7 @@ export class Publisher {
       items,
       length,
       publishedAt: publishedAt.toISOString(),
-      warning,
+      warning: readingWarning,
       recalibrated: recalibration?.itemIds,
     };
   }

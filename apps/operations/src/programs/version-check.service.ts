@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
+import type { EventData } from '@umbra/events';
 import type { Basis } from '@umbra/service';
+import { BankChangeService } from './bank-change.service';
 import { bankNamedBy, type BankChange } from './bank-membership';
-import { withheldItems } from './bank-state';
+import { withheldItems, type BankState } from './bank-state';
 import { BankStateService } from './bank-state.service';
 import type { EarlierDecisions } from './earlier-decisions';
 import { withNewRounds, withRounds } from './field-test-rounds';
@@ -22,12 +24,15 @@ export interface ChangeConditions {
 
 interface Candidate {
   readonly task: ValidationTask;
-  readonly standby: boolean | undefined;
+  readonly origin: Pick<EventData<'ProgramPublished'>, 'standby' | 'publishedBy'>;
   readonly conditions: ChangeConditions;
 }
 
 type ValidatedVersion = ValidProgram & { readonly decisions: EarlierDecisions };
-export type CheckedVersion = ValidatedVersion & { readonly bankChange: BankChange };
+export type CheckedVersion = ValidatedVersion & {
+  readonly bankChange: BankChange;
+  readonly warnings: string[];
+};
 
 /** Validates a new version against what has been decided in its program and in its bank. */
 @Injectable()
@@ -35,34 +40,33 @@ export class VersionCheckService {
   constructor(
     private readonly validation: ValidationService,
     private readonly banks: BankStateService,
+    private readonly bankChanges: BankChangeService,
   ) {}
 
   /** `earlier` is the outcome of an earlier attempt, which stands if the decisions are the same. */
   async check(
     program: string,
     { history, decisions }: PublicationContext,
-    candidate: Candidate,
+    request: Candidate,
     earlier?: ValidatedVersion,
   ): Promise<CheckedVersion> {
     const present = await this.banks.around(program, history);
-    const first = await this.validated(
-      candidate,
-      { ...decisions, quarantined: withheldItems(present) },
-      earlier,
-    );
+    const candidate = { ...request, task: keepingBank(request.task, present.id) };
+    const validatedIn = (bank: BankState, last?: ValidatedVersion): Promise<ValidatedVersion> =>
+      this.validated(candidate, { ...decisions, quarantined: withheldItems(bank) }, last);
+    const first = await validatedIn(present, earlier);
     // A version on standby changes nothing for the versions that take sessions.
-    const named =
-      candidate.standby && baseVersionOf(history) ? present.id : bankNamedBy(first.content);
-    if (named === present.id) return { ...first, bankChange: { from: present.id, to: present } };
+    const { standby, publishedBy: by } = request.origin;
+    const named = standby && baseVersionOf(history) ? present.id : bankNamedBy(first.content);
+    const to = named === present.id ? present : await this.banks.including(named, program, history);
+    const bankChange = { from: present.id, to };
+    await this.bankChanges.requireAllowed(program, bankChange, by);
+    await this.bankChanges.requireMaySetLimit(program, bankChange, first.content, by);
 
-    // Only the files say which bank they name, so they are validated again for that one.
-    const to = await this.banks.including(named, program, history);
-    const second = await this.validated(
-      candidate,
-      { ...decisions, quarantined: withheldItems(to) },
-      first,
-    );
-    return { ...second, bankChange: { from: present.id, to } };
+    // Only the files say which bank they name, so they are validated again if that one withholds other items.
+    const valid = await validatedIn(to, first);
+    const warnings = await this.bankChanges.warnings(program, bankChange, valid.content, by);
+    return { ...valid, bankChange, warnings };
   }
 
   /** The version's content, with each field-test item in its round. */
@@ -86,4 +90,10 @@ export class VersionCheckService {
       decisions: earlier,
     };
   }
+}
+
+/** After a rollback, a batch, a promotion or a recalibration may build on a version from before the program joined its bank. */
+function keepingBank(task: ValidationTask, bank: string | null): ValidationTask {
+  if (!task.change || bank === null) return task;
+  return { ...task, overrides: [...task.overrides, { path: ['bank'], value: bank }] };
 }

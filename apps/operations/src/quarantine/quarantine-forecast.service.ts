@@ -12,7 +12,7 @@ import { countRunningSessions } from '@umbra/sessions';
 import { abbreviatedList, counted } from '@umbra/tables';
 import { programIn, type BankState } from '../programs/bank-state';
 import { BankStateService } from '../programs/bank-state.service';
-import { FeasibilityService } from './feasibility.service';
+import { FeasibilityService } from '../analysis/feasibility.service';
 import { QuarantineCostService } from './quarantine-cost.service';
 import {
   asSeenBy,

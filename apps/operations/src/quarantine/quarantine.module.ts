@@ -3,7 +3,6 @@ import { ProgramAnalysisModule } from '../analysis/program-analysis.module';
 import { ExposureReportsModule } from '../exposure/exposure-reports.module';
 import { ProgramsModule } from '../programs/programs.module';
 import { AutoQuarantineService } from './auto-quarantine.service';
-import { FeasibilityService } from './feasibility.service';
 import { QuarantineCostService } from './quarantine-cost.service';
 import { QuarantineForecastService } from './quarantine-forecast.service';
 import { QuarantineController } from './quarantine.controller';
@@ -17,8 +16,7 @@ import { QuarantineService } from './quarantine.service';
     QuarantineForecastService,
     QuarantineCostService,
     AutoQuarantineService,
-    FeasibilityService,
   ],
-  exports: [FeasibilityService, QuarantineCostService],
+  exports: [QuarantineCostService],
 })
 export class QuarantineModule {}

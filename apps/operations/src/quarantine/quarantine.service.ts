@@ -27,7 +27,7 @@ import {
 } from '../programs/bank-state';
 import { BankStateService } from '../programs/bank-state.service';
 import { ProgramHistoryService } from '../programs/program-history.service';
-import { FeasibilityService } from './feasibility.service';
+import { FeasibilityService } from '../analysis/feasibility.service';
 
 /**
  * Takes items out of use, for staff and for alerts alike, in a program and the others of its bank.
@@ -104,7 +104,11 @@ export class QuarantineService {
           stream: streams.quarantine(program),
           event: { type: 'ItemReleased', data: request },
         },
-        ...applyingDecision(othersIn(bank, program), { itemIds: [itemId], decision: 'released' }),
+        ...applyingDecision(othersIn(bank, program), {
+          itemIds: [itemId],
+          decision: 'released',
+          origin: program,
+        }),
       ]);
       return true;
     });

@@ -40,7 +40,7 @@ export const bankEvents = {
     z.object({
       itemIds,
       decision: z.enum(['quarantined', 'released', 'retired', 'retirement-lifted']),
-      /** For a quarantine, the program in which it was decided. */
+      /** For a quarantine or a release, the program in which it was decided. */
       origin: plainText.optional(),
     }),
   ),

@@ -1,5 +1,5 @@
 import type { NewEvent, SessionOptions } from '@umbra/events';
-import type { SessionStart, SessionState } from '@umbra/session';
+import { itemOf, type SessionStart, type SessionState } from '@umbra/session';
 import { abbreviatedList } from '@umbra/tables';
 import { applySelection, type Change } from '../change';
 import type { RecordSelection } from '../commands/selection';
@@ -128,12 +128,9 @@ export function startSession(
 }
 
 /** The items of each new set whose passage is among these, even if it had other items then. */
-function itemsOfSeenSets(
-  seenItems: StartSession['seenItems'],
-  { program }: ProgramVersion,
-): number[] {
-  const seen = new Set(seenItems.map(({ stimulusId }) => stimulusId));
-  return (program.fieldTest?.sets ?? []).flatMap(({ id, stimulus, items }) =>
+function itemsOfSeenSets(seenItems: StartSession['seenItems'], version: ProgramVersion): number[] {
+  const seen = seenStimuliOf(seenItems, version);
+  return (version.program.fieldTest?.sets ?? []).flatMap(({ id, stimulus, items }) =>
     stimulus < 0 && seen.has(id) ? items : [],
   );
 }
@@ -144,17 +141,27 @@ export function seenUnitsOf(
   version: ProgramVersion,
 ): number[] {
   const { blueprint } = version.program;
-  const items = version.numbersOf(
-    seenItems.map(({ itemId }) => itemId),
-    'operational',
-  );
-  const named = new Set(seenItems.map(({ stimulusId }) => stimulusId));
-  // An imported history names no passages, so they also follow from the items.
-  const ofItems = new Set(items.map((item) => blueprint.stimulusOf[item]));
+  const seen = seenStimuliOf(seenItems, version);
   return [
-    ...items,
+    ...version.numbersOf(
+      seenItems.map(({ itemId }) => itemId),
+      'operational',
+    ),
     ...blueprint.stimuli.flatMap(({ id }, stimulus) =>
-      named.has(id) || ofItems.has(stimulus) ? [blueprint.itemCount + stimulus] : [],
+      seen.has(id) ? [blueprint.itemCount + stimulus] : [],
     ),
   ];
+}
+
+/** An imported history names no passages, so they also follow from where the version has the items. */
+function seenStimuliOf(
+  seenItems: StartSession['seenItems'],
+  { items, program }: ProgramVersion,
+): Set<string | null> {
+  return new Set(
+    seenItems.map(({ itemId, stimulusId }) => {
+      const item = items.get(itemId);
+      return stimulusId ?? (item ? itemOf(program, item).stimulusId : null);
+    }),
+  );
 }

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { constraintName } from '@umbra/blueprint';
 import { coversProgram, HttpError, type KeyLimits } from '@umbra/service';
 import { abbreviatedList } from '@umbra/tables';
-import { ProgramAnalysisService } from '../analysis/program-analysis.service';
+import { ProgramAnalysisService } from './program-analysis.service';
 import type { BankState, ProgramState } from '../programs/bank-state';
 
 /** The constraints that no test of one version can meet. */
@@ -50,8 +50,8 @@ export class FeasibilityService {
           this.analysis.conflictWithout(program.id, version, ids);
         const constraintIds = await conflictWithout([...others, ...lost]);
         if (constraintIds.length === 0) continue;
-        // A version may need an item that is already in quarantine, as after another program has
-        // brought its own into the bank. Do not refuse these for a conflict that only the others cause.
+        // A version may need an item that is already in quarantine, if an earlier release
+        // published it. Do not refuse these for a conflict that only the others cause.
         const causedByOthers =
           others.length > 0 &&
           (await conflictWithout(lost)).length === 0 &&
