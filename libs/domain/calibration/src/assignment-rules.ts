@@ -22,7 +22,7 @@ export interface AssignmentTerms {
 const PRICE = 0.15;
 /**
  * The weight of an item's leverage, where the batch's mean gain is 1. At this value, wrong keys are
- * detected at least as early as under random assignment.
+ * detected about as early as under random assignment.
  */
 const LEVERAGE_WEIGHT = 3;
 /** The price keeps items that began together closer than this many responses. */
