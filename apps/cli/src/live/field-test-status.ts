@@ -90,8 +90,11 @@ function describeForecast({
   tests,
   testsPerDay,
   doneOn,
+  notGiven,
 }: NonNullable<Overview['forecast']>): string {
   const needs = `The batch needs about ${counted(responses, 'more response')}`;
+  if (notGiven)
+    return `${needs}, but no recent test has had the passage of ${notGiven.join(', ')}.`;
   if (tests === null) return `${needs}, but fieldTest.count is 0.`;
   const inTests = `${needs}, from ${counted(tests, 'test')}.`;
   if (!doneOn) return `${inTests} Too few were taken in the last week to say when.`;

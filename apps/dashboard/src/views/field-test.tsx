@@ -140,10 +140,14 @@ function ForecastFigure({
   tests,
   testsPerDay,
   doneOn,
+  notGiven,
 }: NonNullable<Forecast>): ReactNode {
+  const obstacle = notGiven
+    ? `no recent test has had the passage of ${notGiven[0]}`
+    : 'tests have no field-test items';
   const note =
     tests === null
-      ? `${counted(responses, 'more response')} needed, and tests have no field-test items`
+      ? `${counted(responses, 'more response')} needed, and ${obstacle}`
       : `${counted(tests, 'more test')}, ${testsPerDay > 0 ? `at ${testsPerDay < 1 ? 'under 1' : whole(testsPerDay)} a day` : 'and none was taken in the last week'}`;
   return (
     <Figure

@@ -1,3 +1,4 @@
+import { stimulusSizeBounds, type Blueprint } from '@umbra/blueprint';
 import { calibrationDefinitionOf, parametersOf } from '@umbra/calibration';
 import {
   derivedEdition,
@@ -33,4 +34,11 @@ export async function withFieldTestPromoted(
   const files = await withPromotedItems(filesOf(source), overrides, items, problems, edition);
   const promoted = await loadProgram(files, overrides, problems, edition);
   return promoted && { itemIds: promoted.itemIds, blueprint: promoted.blueprint };
+}
+
+/** The least number of items that a test takes of each passage, by its id. */
+export function leastItemsByPassage(blueprint: Blueprint): Map<string, number> {
+  return new Map(
+    stimulusSizeBounds(blueprint).map(({ fewest }, k) => [blueprint.stimuli[k].id, fewest]),
+  );
 }

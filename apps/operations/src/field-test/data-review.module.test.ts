@@ -313,6 +313,85 @@ describe('a new round', () => {
   });
 });
 
+describe('where the blueprint needs two items of a passage', () => {
+  const passages = (fieldTest, settings) =>
+    folder(fieldTest, settings, {
+      'itempool.csv': 'ID,MODEL,a,b\nA,2PL,1.5,0\nB,2PL,1.5,0\nC,2PL,0.5,-0.5\nD,2PL,0.5,-0.5',
+      'itemattrib.csv': 'ID,STID\nA,P\nB,P\nC,Q\nD,Q',
+      'stimattrib.csv': 'STID\nP\nQ',
+      'constraints.csv':
+        'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,2,2\nNumber,Item,Per Passage,2,2\nNumber,Passage,,1,1',
+      ...(settings && { 'program.yaml': settings }),
+    });
+  const batch = (text) => {
+    const form = new FormData();
+    form.append('files', new Blob([`ID,MODEL,STID\n${text}`]), 'fieldtest.csv');
+    return form;
+  };
+
+  test('a set that is left too small waits for a replacement, which takes the place of the rejected item', async () => {
+    const settings =
+      'exposure: { maxRate: 1, warmUp: 0 }\nfieldTest: { count: 2, maxRate: 1, maxResponses: 2 }';
+    await platform.publish('short', passages('ID,MODEL,STID\nS1,1PL,S\nS2,1PL,S', settings));
+    await take('short', 2);
+    await review('short', 'rejected', ['S2']);
+    expect((await listed('short')).S1.heldBack).toMatch(/needs at least 2 items of the set S/);
+    expect((await post('short', 'promotions')).status).toBe(422);
+    const tried = await post('short', 'items/dry-run', batch('T1,1PL,T'));
+    expect(JSON.stringify(tried.body.problems)).toContain(
+      'has 1 item, and the blueprint needs at least 2',
+    );
+
+    await act('short', 'items', batch('S3,1PL,S'));
+    expect(Object.keys((await take('short', 2))[0].positions).sort()).toEqual([
+      'A',
+      'B',
+      'S1',
+      'S3',
+    ]);
+    expect((await act('short', 'promotions')).itemIds).toEqual(['S1', 'S3']);
+  });
+
+  test('an item whose passage no test can hold is named, and the whole passage can be field-tested again', async () => {
+    await platform.publish('stranded', passages('ID,MODEL\nF,1PL'));
+    const { consequences } = (await post('stranded', 'rounds/dry-run', { itemIds: ['C'] })).body;
+    expect(JSON.stringify(consequences)).toContain('nor are those in the pool');
+    await act('stranded', 'rounds', { itemIds: ['C'] });
+    const { forecast } = await platform.get('/v1/programs/stranded/field-test');
+    expect(forecast).toMatchObject({ notGiven: ['C'], tests: null, doneOn: null });
+    expect((await act('stranded', 'rounds', { stimulusId: 'Q' })).itemIds).toEqual(['D']);
+    expect((await post('stranded', 'rounds', { stimulusId: 'Q' })).status).toBe(422);
+    expect(Object.keys((await take('stranded', 1))[0].positions).sort()).toEqual([...'ABCDF']);
+    const { files } = await platform.get('/v1/programs/stranded/versions/3/source');
+    expect(atob(files.find(({ name }) => name === 'fieldtest.csv').base64)).not.toContain("'");
+  });
+});
+
+test('a recalibration leaves out what an item got before it was field-tested again', async () => {
+  const pool = { 'itempool.csv': 'ID,MODEL,a,b\nA,2PL,1.5,0\nB,2PL,1.5,0\nC,2PL,0.2,0' };
+  await platform.publish('mended', folder('ID,MODEL\nF,1PL', undefined, pool));
+  const inTurns = () => examinees % 2;
+  await take('mended', 12, inTurns);
+  await act('mended', 'rounds', { itemIds: ['A'] });
+  await take('mended', 3, inTurns);
+  await act('mended', 'promotions', { itemIds: ['A'] });
+  await take('mended', 10, inTurns);
+  const statistics = await whileDraining(platform.get('/v1/programs/mended/item-statistics'));
+  expect(Object.fromEntries(statistics.items.map(({ id, n }) => [id, n]))).toMatchObject({
+    A: 10,
+    B: 25,
+  });
+  const path = '/v1/programs/mended/recalibrations';
+  const job = await platform.send('POST', path, { from: '2000-01-01' });
+  await settle();
+  const { result, failure } = await platform.get(`${path}/${job.body.id}`);
+  expect(failure).toBeNull();
+  expect(Object.fromEntries(result.items.map(({ id, n }) => [id, n]))).toMatchObject({
+    A: 10,
+    B: 25,
+  });
+});
+
 test('the table flags by the settings, and the forecast follows the traffic', async () => {
   const settings = 'maxResponses: 180, review: { b: [-1, 1], meanScore: [0.2, 0.8], dif: B }';
   await platform.publish('flags', folder('ID,MODEL\nSOUND,1PL\nEASY,1PL\nUNFAIR,1PL', settings));

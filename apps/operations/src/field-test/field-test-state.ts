@@ -16,6 +16,8 @@ export interface FieldTestState {
   /** Calibration's own report of each, which knows nothing of reviews. */
   readonly reports: ReadonlyMap<string, ItemReport | null>;
   readonly operationalStimuli: ReadonlySet<string>;
+  /** The least number of items that the blueprint needs of each passage. Empty while no new set is calibrated. */
+  readonly leastItems: ReadonlyMap<string, number>;
   readonly quarantine: Quarantine;
 }
 

@@ -1,9 +1,12 @@
 import { Module } from '@nestjs/common';
+import { ProgramAnalysisModule } from '../analysis/program-analysis.module';
 import { CountsModule } from '../counts/counts.module';
 import { DifModule } from '../dif/dif.module';
+import { ExposureReportsModule } from '../exposure/exposure-reports.module';
 import { ProgramsModule } from '../programs/programs.module';
 import { ReportsModule } from '../reports/reports.module';
 import { DataReviewController } from './data-review.controller';
+import { FieldTestForecastService } from './field-test-forecast.service';
 import { FieldTestController } from './field-test.controller';
 import { FieldTestService } from './field-test.service';
 import { PromotionService } from './promotion.service';
@@ -12,9 +15,23 @@ import { ReviewService } from './review.service';
 import { RoundsService } from './rounds.service';
 
 @Module({
-  imports: [ProgramsModule, CountsModule, DifModule, ReportsModule],
+  imports: [
+    ProgramAnalysisModule,
+    ExposureReportsModule,
+    ProgramsModule,
+    CountsModule,
+    DifModule,
+    ReportsModule,
+  ],
   controllers: [FieldTestController, DataReviewController],
-  providers: [FieldTestService, PromotionService, ReviewService, ReviewTableService, RoundsService],
+  providers: [
+    FieldTestForecastService,
+    FieldTestService,
+    PromotionService,
+    ReviewService,
+    ReviewTableService,
+    RoundsService,
+  ],
   exports: [FieldTestService],
 })
 export class FieldTestModule {}

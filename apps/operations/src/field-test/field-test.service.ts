@@ -1,19 +1,20 @@
 import { Injectable } from '@nestjs/common';
 import type { Input, Output, routes } from '@umbra/api';
-import { responsesNeeded, testsNeeded, type ItemReport } from '@umbra/calibration';
+import type { ItemReport } from '@umbra/calibration';
 import { Database, readQuarantine, readReviews, roundKey, VersionCache } from '@umbra/event-store';
 import { poolRows, settingsOf, type Settings } from '@umbra/program';
 import { readFieldTestEstimates } from '@umbra/read-models';
 import { HttpError } from '@umbra/service';
 import { csvLines } from '@umbra/tables';
-import { TestRateService } from '../counts/test-rate.service';
-import { inDays } from '../in-days';
+import { ProgramAnalysisService } from '../analysis/program-analysis.service';
+import { leastItemsByPassage } from '../analysis/with-field-test-promoted';
 import { digestOf } from '../programs/digest';
 import { currentRoundsOf } from '../programs/field-test-rounds';
 import { baseVersionOf } from '../programs/program-history';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { Publisher, type Publication } from '../programs/publisher.service';
 import type { Upload } from '../programs/upload';
+import { FieldTestForecastService } from './field-test-forecast.service';
 import { posteriorParameters, toFieldTestItem, type FieldTestItem } from './field-test-item';
 import { withSetsTogether, type FieldTestState } from './field-test-state';
 import { planPromotion } from './promotion-plan';
@@ -29,7 +30,8 @@ export class FieldTestService {
     private readonly versionCache: VersionCache,
     private readonly history: ProgramHistoryService,
     private readonly publisher: Publisher,
-    private readonly testRate: TestRateService,
+    private readonly analysis: ProgramAnalysisService,
+    private readonly forecasts: FieldTestForecastService,
   ) {}
 
   async state(program: string): Promise<FieldTestState> {
@@ -50,7 +52,20 @@ export class FieldTestService {
       ...[...promoted.keys()].flatMap((itemId) => current.get(itemId) ?? []),
     ].filter((item) => !item.isPromoted || byRound.has(roundKey(item)));
     const thresholds = thresholdsOf(settings);
+    const items = rounds.map((item) => {
+      const key = roundKey(item);
+      return toFieldTestItem(item, byRound.get(key), reviews.byRound.get(key), thresholds);
+    });
+    const hasReadySet = items.some(
+      ({ status, stimulusId }) =>
+        status === 'calibrated' && stimulusId !== null && !operationalStimuli.has(stimulusId),
+    );
+    const afterPromotion =
+      hasReadySet && (await this.analysis.withFieldTestPromoted(program, version));
     const state = {
+      leastItems: afterPromotion
+        ? leastItemsByPassage(afterPromotion.blueprint)
+        : new Map<string, number>(),
       history,
       reviewsVersion: reviews.version,
       settings,
@@ -59,10 +74,7 @@ export class FieldTestService {
       reports: new Map(
         rounds.map((item) => [item.itemId, byRound.get(roundKey(item))?.report ?? null]),
       ),
-      items: rounds.map((item) => {
-        const key = roundKey(item);
-        return toFieldTestItem(item, byRound.get(key), reviews.byRound.get(key), thresholds);
-      }),
+      items,
     };
     const heldBack = new Map(
       planPromotion(state).leftOut.map(({ itemId, reason }) => [itemId, reason]),
@@ -81,7 +93,7 @@ export class FieldTestService {
     const state = known ?? (await this.state(program));
     return {
       items: withSetsTogether(state.items).map((item) => ({ ...item, trace: undefined })),
-      forecast: await this.forecast(program, state),
+      forecast: await this.forecasts.of(program, state),
     };
   }
 
@@ -133,33 +145,6 @@ export class FieldTestService {
       return parameters ? [[item.itemId, parameters] as const] : [];
     });
     return csvLines(poolRows(parametersById));
-  }
-
-  private async forecast(
-    program: string,
-    { items, reports, quarantine, settings: { fieldTest } }: FieldTestState,
-  ): Promise<Overview['forecast']> {
-    const reportOf = ({ itemId }: FieldTestItem): ItemReport | null => reports.get(itemId) ?? null;
-    const collecting = items.filter(
-      ({ itemId, status }) => status === 'collecting' && !quarantine.items.has(itemId),
-    );
-    if (collecting.length === 0) return null;
-    const sound = items.filter(({ status }) => status !== 'retracted');
-    const needed = responsesNeeded(
-      collecting.map(reportOf),
-      sound.flatMap((item) => reportOf(item) ?? []),
-      fieldTest,
-    );
-    const tests = fieldTest.count > 0 ? testsNeeded(needed, fieldTest.count) : null;
-    const testsPerDay = await this.testRate.testsPerDay(program);
-    const days = tests !== null && testsPerDay > 0 ? tests / testsPerDay : null;
-    return {
-      responses: needed.reduce((sum, responses) => sum + responses),
-      tests,
-      testsPerDay,
-      days,
-      doneOn: inDays(days)?.slice(0, 10) ?? null,
-    };
   }
 
   private factsOf(

@@ -20,7 +20,7 @@ export interface PromotionChoice {
   readonly stimulusIds?: readonly string[];
 }
 
-type State = Pick<FieldTestState, 'items' | 'operationalStimuli' | 'quarantine'>;
+type State = Pick<FieldTestState, 'items' | 'operationalStimuli' | 'leastItems' | 'quarantine'>;
 
 const COLLECTING = 'Still collecting.';
 export const NO_POSTERIOR = 'Calibration has yet to publish the posterior.';
@@ -67,7 +67,12 @@ export function planPromotion(
     const waiting =
       awaited.length > 0
         ? `The set ${group[0].stimulusId} waits for ${abbreviatedList(awaited.map(({ itemId }) => itemId))}.`
-        : null;
+        : isOfAll
+          ? shortfallOf(
+              state,
+              group.filter((item) => obstacleOf(item) === null),
+            )
+          : null;
     for (const item of group) {
       const reason = obstacleOf(item) ?? waiting;
       if (reason === null) going.push(item);
@@ -75,6 +80,21 @@ export function planPromotion(
     }
   }
   return { going, leftOut };
+}
+
+/** In the pool, a set that is too small would never be given, and no new item could join it. */
+function shortfallOf(
+  { operationalStimuli, leastItems }: State,
+  ready: readonly FieldTestItem[],
+): string | null {
+  const stimulusId = ready.at(0)?.stimulusId ?? null;
+  const least =
+    stimulusId === null || operationalStimuli.has(stimulusId)
+      ? 0
+      : (leastItems.get(stimulusId) ?? 0);
+  return ready.length < least
+    ? `The blueprint needs at least ${least} items of the set ${stimulusId}, and ${ready.length} can go. Add an item to it, or field-test one again.`
+    : null;
 }
 
 function requirePromotable(

@@ -5,13 +5,14 @@ import type { ItemParameters } from '@umbra/irt';
 import type { CalibratedItem } from '@umbra/program';
 import { readPosteriorDraws } from '@umbra/read-models';
 import { HttpError, warning, type ActionOf } from '@umbra/service';
-import { abbreviatedList, counted, type Problem } from '@umbra/tables';
+import { abbreviatedList, counted } from '@umbra/tables';
 import { classCWarnings } from '../dif/dif-warnings';
 import { DifService } from '../dif/dif.service';
 import type { EarlierDecisions } from '../programs/earlier-decisions';
 import { Publisher } from '../programs/publisher.service';
 import { posteriorParameters, roundParameters, type FieldTestItem } from './field-test-item';
 import { FieldTestService } from './field-test.service';
+import { problemsNaming } from './problems-naming';
 import { describeLeftOut, NO_POSTERIOR, planPromotion, type PromotionPlan } from './promotion-plan';
 
 type PromotionRequest = NonNullable<Input<typeof routes.promote>['body']>;
@@ -80,9 +81,13 @@ export class PromotionService {
         const consequences = [
           `${counted(itemIds.length, 'item starts', 'items start')} to count towards scores.`,
           ...describeLeftOut(leftOut).map((sentence) => warning(`It leaves out ${sentence}`)),
-          ...[...problemsNaming(plan.going, forecast.problems), ...classCWarnings(dif)].map(
-            ({ message }) => warning(message),
-          ),
+          ...[
+            ...problemsNaming(
+              plan.going.flatMap(({ itemId, stimulusId }) => [itemId, stimulusId]),
+              forecast.problems,
+            ),
+            ...classCWarnings(dif),
+          ].map(({ message }) => warning(message)),
           ...forecast.consequences,
         ];
         return { ...forecast, consequences, itemIds, leftOut };
@@ -113,12 +118,6 @@ export class PromotionService {
       time: item.time,
     };
   }
-}
-
-/** The warnings on these items or their passages, which would be lost among those on the whole program. */
-function problemsNaming(items: readonly FieldTestItem[], problems: readonly Problem[]): Problem[] {
-  const ids = new Set(items.flatMap(({ itemId, stimulusId }) => [itemId, stimulusId]));
-  return problems.filter(({ message }) => message.split(/[\s,:"]+/).some((word) => ids.has(word)));
 }
 
 function requireItems(plan: PromotionPlan): PromotionPlan {

@@ -1,11 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import type { Input, routes } from '@umbra/api';
+import { unusableUnits } from '@umbra/blueprint';
 import { HttpError, warning, type ActionOf } from '@umbra/service';
 import { abbreviatedList, counted } from '@umbra/tables';
+import { ProgramAnalysisService } from '../analysis/program-analysis.service';
+import type { ProgramDetails } from '../analysis/program-analysis.worker';
 import { Publisher } from '../programs/publisher.service';
 import type { FieldTestItem } from './field-test-item';
-import { itemsOfPassage, type FieldTestState } from './field-test-state';
+import { unpromoted, type FieldTestState } from './field-test-state';
 import { FieldTestService } from './field-test.service';
+import { problemsNaming } from './problems-naming';
 
 type RoundRequest = Input<typeof routes.startRound>['body'];
 
@@ -15,6 +19,7 @@ export class RoundsService {
   constructor(
     private readonly fieldTest: FieldTestService,
     private readonly publisher: Publisher,
+    private readonly analysis: ProgramAnalysisService,
   ) {}
 
   async newRound(
@@ -25,7 +30,14 @@ export class RoundsService {
     const base = await this.publisher.baseVersion(program);
     const state = await this.fieldTest.state(program);
     const pool = new Set(base.publication.itemIds);
-    const itemIds = chosenIds(state, pool, request);
+    const itemIds =
+      request.stimulusId === undefined
+        ? namedIds(state, pool, request.itemIds)
+        : idsOfPassage(
+            state,
+            await this.analysis.details(program, base.publication.version),
+            request.stimulusId,
+          );
     const publication = this.publisher.change(
       program,
       base,
@@ -54,6 +66,7 @@ export class RoundsService {
             warning(
               `What is retired is not given until that is lifted: ${abbreviatedList(retired)}.`,
             ),
+          ...problemsNaming(itemIds, forecast.problems).map(({ message }) => warning(message)),
           ...forecast.consequences,
         ];
         return { ...forecast, consequences };
@@ -67,33 +80,46 @@ export class RoundsService {
 }
 
 /** A round that is still open must be ended by a review first, so that a repeated request discards nothing. */
-function chosenIds(
+const RULE =
+  'Only an item that is sent back, rejected, retracted or in the pool can be field-tested again';
+
+function namedIds(
   { items }: FieldTestState,
   pool: ReadonlySet<string>,
-  { itemIds, stimulusId }: RoundRequest,
+  itemIds: readonly string[] = [],
 ): string[] {
   const retracted = new Set(
     items.filter(({ status }) => status === 'retracted').map(({ itemId }) => itemId),
   );
-  const hasEnded = (itemId: string): boolean => pool.has(itemId) || retracted.has(itemId);
-  const rule =
-    'Only an item that is sent back, rejected, retracted or in the pool can be field-tested again';
-  if (stimulusId === undefined) {
-    const named = [...new Set(itemIds)];
-    const refused = named.filter((itemId) => !hasEnded(itemId));
-    if (refused.length === 0) return named;
-    throw HttpError.of(422, 'itemIds', `${rule}, and not ${abbreviatedList(refused)}.`);
-  }
-  const own = itemsOfPassage(items, stimulusId, 'stimulusId').filter(
-    (item) => !isRejectedAlone(item),
-  );
-  // While a passage has items in the field test, those that are in use stay in use.
-  const inFieldTest = own.filter(({ itemId }) => !pool.has(itemId));
-  const ended = (inFieldTest.length > 0 ? inFieldTest : own)
-    .map(({ itemId }) => itemId)
-    .filter(hasEnded);
-  if (ended.length > 0) return ended;
-  throw HttpError.of(422, 'stimulusId', `${rule}. Name the items of "${stimulusId}" that are.`);
+  const named = [...new Set(itemIds)];
+  const refused = named.filter((itemId) => !pool.has(itemId) && !retracted.has(itemId));
+  if (refused.length === 0) return named;
+  throw HttpError.of(422, 'itemIds', `${RULE}, and not ${abbreviatedList(refused)}.`);
+}
+
+/** While a passage has items in the field test, those in the pool stay there, unless no test can hold them. */
+function idsOfPassage(
+  { items }: FieldTestState,
+  { blueprint, itemIds }: ProgramDetails,
+  stimulusId: string,
+): string[] {
+  const stimulus = blueprint.stimuli.findIndex(({ id }) => id === stimulusId);
+  const own = items.filter((item) => item.stimulusId === stimulusId);
+  if (stimulus < 0 && own.length === 0)
+    throw HttpError.of(422, 'stimulusId', `The program has no passage "${stimulusId}".`);
+  const inPool =
+    stimulus < 0
+      ? own.filter(({ status }) => status === 'promoted').map(({ itemId }) => itemId)
+      : blueprint.stimuli[stimulus].items.map((item) => itemIds[item]);
+  const inFieldTest = unpromoted(own).filter((item) => !isRejectedAlone(item));
+  const isUnusable =
+    stimulus >= 0 && unusableUnits(blueprint, []).has(blueprint.itemCount + stimulus);
+  const chosen = [
+    ...(inFieldTest.length === 0 || isUnusable ? inPool : []),
+    ...inFieldTest.filter(({ status }) => status === 'retracted').map(({ itemId }) => itemId),
+  ];
+  if (chosen.length > 0) return chosen;
+  throw HttpError.of(422, 'stimulusId', `${RULE}. Name the items of "${stimulusId}" that are.`);
 }
 
 function isRejectedAlone({ review }: FieldTestItem): boolean {

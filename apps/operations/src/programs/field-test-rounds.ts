@@ -55,16 +55,30 @@ export function currentRoundsOf(
   return rounds;
 }
 
-/** For each item with several rounds, the versions that field-test it in another round than `version` does. */
+/**
+ * For each item that has been field-tested again, the versions that have it in another round than
+ * `version` does, in their field test or their pool. What it was before its first counts as round 0.
+ */
 export function versionsOfOtherRounds(
   listings: readonly FieldTestListing[],
   version?: number,
 ): [itemId: string, versions: number[]][] {
-  const current = currentRoundsOf(listings, version);
-  const others = withoutFailed(listings).flatMap(({ version, fieldTest }) =>
-    fieldTest
-      .filter(({ itemId, round }) => round !== current.get(itemId)?.round)
-      .map(({ itemId }) => ({ itemId, version })),
+  const roundsIn = ({
+    fieldTest,
+    promoted,
+    notYetFieldTested,
+  }: FieldTestListing): (readonly [string, number])[] => [
+    ...fieldTest.map(({ itemId, round }) => [itemId, round] as const),
+    ...promoted,
+    ...notYetFieldTested.map((itemId) => [itemId, 0] as const),
+  ];
+  const usable = withoutFailed(listings);
+  const own = usable.filter((listing) => listing.version === version);
+  const current = new Map([...usable, ...own].flatMap(roundsIn));
+  const others = usable.flatMap((listing) =>
+    roundsIn(listing)
+      .filter(([itemId, round]) => round !== current.get(itemId))
+      .map(([itemId]) => ({ itemId, version: listing.version })),
   );
   return [...groupedBy(others, ({ itemId }) => itemId)].map(([itemId, own]) => [
     itemId,

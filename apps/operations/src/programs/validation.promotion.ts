@@ -1,7 +1,8 @@
 import { Assembler, conflictWithout, SolverTimeoutError, type Solver } from '@umbra/assembly';
 import { constraintName, stimulusSizeBounds, type Blueprint } from '@umbra/blueprint';
-import type { Program } from '@umbra/program';
-import { abbreviatedList, groupedBy, type Problems } from '@umbra/tables';
+import type { Program, ProgramSource } from '@umbra/program';
+import { abbreviatedList, counted, groupedBy, type Problems } from '@umbra/tables';
+import { leastItemsByPassage, withFieldTestPromoted } from '../analysis/with-field-test-promoted';
 
 /** Seconds for each solve. */
 const TIME_LIMIT = 10;
@@ -42,6 +43,29 @@ export function warnOfUnusablePromotions(
       'The time ran out before it was known whether the blueprint can use every promoted item.',
     );
   }
+}
+
+/** Warns of a batch's sets that the blueprint could not use after promotion, before responses are spent on them. */
+export async function warnOfShortSets(
+  source: ProgramSource,
+  program: Program,
+  earlierIds: readonly string[],
+  problems: Problems,
+): Promise<void> {
+  const { sets = [], items = [] } = program.fieldTest ?? {};
+  const added = sets.filter(
+    (set) => set.stimulus < 0 && set.items.some((item) => !earlierIds.includes(items[item].id)),
+  );
+  const promoted = added.length > 0 && (await withFieldTestPromoted(source, program));
+  if (!promoted) return;
+  const least = leastItemsByPassage(promoted.blueprint);
+  for (const { id, items: own } of added.filter(
+    (set) => set.items.length < (least.get(set.id) ?? 0),
+  ))
+    problems.warning(
+      { file: 'fieldtest', column: 'STID' },
+      `The set "${id}" has ${counted(own.length, 'item')}, and the blueprint needs at least ${least.get(id)} of it, so no test could use it after its promotion.`,
+    );
 }
 
 /** Asks for a test with one of the items that no test has held yet, until there is none. */

@@ -19,7 +19,7 @@ import { diagnoseSubPools, withRouteShadowTests } from '@umbra/session';
 import { Problems, type Problem, type SourceFile } from '@umbra/tables';
 import { checkEarlierDecisions, type EarlierDecisions } from './earlier-decisions';
 import type { Upload } from './upload';
-import { warnOfUnusablePromotions } from './validation.promotion';
+import { warnOfShortSets, warnOfUnusablePromotions } from './validation.promotion';
 
 /**
  * A change to make to the files before they are validated: a new field-test batch, a promotion,
@@ -87,7 +87,11 @@ export default async function validate({
           baseEdition,
         )
       : baseEdition;
-  const files = await changedFiles(solver, { files: sent, overrides, change, edition }, problems);
+  const files = await changedFiles(
+    solver,
+    { files: sent, overrides, change, edition, decisions },
+    problems,
+  );
   const program =
     problems.errors === 0 ? await loadProgram(files, overrides, problems, edition) : null;
   if (program) {
@@ -111,6 +115,8 @@ export default async function validate({
         change.promoted.map(({ id }) => id),
         problems,
       );
+    if (change && 'batch' in change && problems.errors === 0)
+      await warnOfShortSets(sourceOf(files, program, edition), program, change.itemIds, problems);
     if (decisions && problems.errors === 0)
       checkEarlierDecisions(solver, program, decisions, problems);
   }
@@ -150,7 +156,7 @@ export default async function validate({
 
 async function changedFiles(
   solver: Solver,
-  { files, overrides, change, edition }: ValidationTask,
+  { files, overrides, change, edition, decisions }: ValidationTask,
   problems: Problems,
 ): Promise<readonly SourceFile[]> {
   if (!change) return files;
@@ -167,5 +173,16 @@ async function changedFiles(
     return withItemsInFieldTestAgain(files, overrides, change.fieldTestAgain, problems, edition);
   if ('updated' in change)
     return withUpdatedItems(files, overrides, change.updated, problems, edition);
-  return withFieldTestBatch(files, overrides, change.batch, change.itemIds, problems, edition);
+  const stopped = decisions?.fieldTested.flatMap(({ itemId, open }) =>
+    open?.isStopped ? itemId : [],
+  );
+  return withFieldTestBatch(
+    files,
+    overrides,
+    change.batch,
+    change.itemIds,
+    problems,
+    edition,
+    stopped,
+  );
 }

@@ -18,7 +18,7 @@ export interface ReportRequest {
   /** The version that the report is about. The default is the current one. */
   readonly version?: number;
   readonly options: unknown;
-  /** By item, the versions whose field-test responses are left out, being of another round. */
+  /** By item, the versions whose responses are left out, being of another round. */
   readonly otherRounds?: readonly (readonly [itemId: string, versions: readonly number[]])[];
 }
 
@@ -104,8 +104,7 @@ function withoutOtherRounds(
   versionsByItem: ReadonlyMap<string, readonly number[]>,
 ): TakenTest {
   const responses = test.responses.filter(
-    ({ role, itemId }) =>
-      role !== 'field-test' || !versionsByItem.get(itemId)?.includes(Number(test.programVersion)),
+    ({ itemId }) => !versionsByItem.get(itemId)?.includes(Number(test.programVersion)),
   );
   return { ...test, responses };
 }

@@ -22,7 +22,7 @@ const BATCH_ROLES = ['fieldtest', 'fieldtest_constraints', 'stimattrib'] as cons
 /**
  * Returns the program's files with a batch of field-test items added. If the batch has a
  * constraints file, that replaces the old field-test constraints. Its `stimattrib` describes its
- * new passages.
+ * new passages. `stoppedIds` are the field-test items that are no longer given.
  */
 export async function withFieldTestBatch(
   files: readonly SourceFile[],
@@ -31,6 +31,7 @@ export async function withFieldTestBatch(
   itemIds: readonly string[],
   problems: Problems,
   edition: number = EDITION,
+  stoppedIds: readonly string[] = [],
 ): Promise<readonly SourceFile[]> {
   const [revision, batch] = [
     await ProgramRevision.of(files, overrides, problems, edition),
@@ -96,9 +97,12 @@ export async function withFieldTestBatch(
   if (problems.errors === 0 && items.some(({ stimulusId }) => stimulusId !== null)) {
     const after = await loadProgram(revision.files, overrides, new Problems(), edition);
     for (const set of after?.fieldTest?.sets ?? []) {
+      const given = set.items.filter(
+        (item) => !stoppedIds.includes(after?.fieldTestIds[item] ?? ''),
+      );
       const obstacle =
         after?.fieldTest && set.stimulus < 0 && sets.has(set.id)
-          ? obstacleTo(set, after.fieldTest, after.settings.fieldTest)
+          ? obstacleTo({ ...set, items: given }, after.fieldTest, after.settings.fieldTest)
           : null;
       const row = attributes.rows[items.findIndex(({ stimulusId }) => stimulusId === set.id)];
       if (obstacle) problems.error({ file, row, column: 'STID' }, obstacle);

@@ -143,6 +143,13 @@ test('a set that would break the program stays behind, and blocks no other item'
   expect((await promote(added, 'N2')).messages).toMatch(/^error: N2 cannot be promoted/);
 });
 
+test('a faulty item does not hold back another that joins the same passage', async () => {
+  const added = await add(BASE, { 'fieldtest.csv': 'ID,MODEL,STID,STEP\nJ1,2PL,P,4\nJ2,2PL,P,\n' });
+  const { program, messages } = await promote(added, 'J1', 'J2');
+  expect(messages).toMatch(/^warning: J2 cannot be promoted/);
+  expect(program.itemIds.slice(5)).toEqual(['J1']);
+});
+
 test.each([
   ['no stimattrib', {}],
   ['its own bounds', { 'stimattrib.csv': 'STID,LB,UB\nC,2,2\n' }],

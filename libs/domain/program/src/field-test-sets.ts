@@ -103,7 +103,7 @@ export function obstacleTo(
 ): string | null {
   if (count === 0) return null;
   if (items.length > count)
-    return `The set "${id}" has ${items.length} items and is given whole, but fieldTest.count is ${count}, so it can never be given. Raise fieldTest.count${window < items.length ? ' and fieldTest.window' : ''} to at least ${items.length}, or field-test ${count} of its items first.`;
+    return `The set "${id}" has ${items.length} items and is given whole, but fieldTest.count is ${count}, so it can never be given. Raise fieldTest.count${window < items.length ? ' and fieldTest.window' : ''} to at least ${items.length}, or field-test ${count} of its items first, if the blueprint can use so few of a passage.`;
   const own = new Set(items);
   const broken = blueprint.constraints.filter(({ rules }) =>
     rules.some(
@@ -133,11 +133,12 @@ export function warnOfSets(
   const unusable = unusableUnits(blueprint, []);
   for (const set of sets) {
     const obstacle = set.stimulus < 0 && obstacleTo(set, fieldTest, settings);
-    if (obstacle) problems.warning(place, obstacle);
+    if (obstacle)
+      problems.warning(place, `${obstacle} Items that are rejected or sent back do not count.`);
     if (set.stimulus >= 0 && unusable.has(blueprint.itemCount + set.stimulus))
       problems.warning(
         place,
-        `No test can hold the operational passage "${set.id}", so its field-test items (${abbreviatedList(set.items.map((item) => items[item].id))}) are never given. Field-test the whole passage again.`,
+        `No test can hold the operational passage "${set.id}", so its field-test items (${abbreviatedList(set.items.map((item) => items[item].id))}) are never given, and nor are those in the pool. Field-test the whole passage again, with umbra field-test again --passage.`,
       );
   }
   const undescribed = sets.filter(({ id, stimulus }) => stimulus < 0 && !describedStimuli.has(id));

@@ -67,8 +67,15 @@ export async function withPromotedItems(
       await add(groups.slice(groups.length >> 1));
     }
   };
-  const stimulusIds = new Map(before.fieldTest.items.map((item) => [item.id, item.stimulusId]));
-  await add([...groupedBy(items, (item) => stimulusIds.get(item.id) ?? item).values()]);
+  // An item that joins an operational passage needs no other to go with it.
+  const operational = new Set<string | null>(before.blueprint.stimuli.map(({ id }) => id));
+  const newSets = new Map(
+    before.fieldTest.items.map(({ id, stimulusId }) => [
+      id,
+      operational.has(stimulusId) ? null : stimulusId,
+    ]),
+  );
+  await add([...groupedBy(items, (item) => newSets.get(item.id) ?? item).values()]);
 
   for (const { group, found } of faulty) {
     const [error] = found.each.filter(({ severity }) => severity === 'error');

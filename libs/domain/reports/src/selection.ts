@@ -9,7 +9,7 @@ export interface TestSelection {
   readonly unflagged?: boolean;
   /** Only those that started in this period, and those of a file that have no date. */
   readonly period?: Period;
-  /** Of a live program, a field-test item's responses count only if they are of its current round. */
+  /** Of a live program, an item's responses count only if they are of its current field-test round, or of its use since. */
   readonly currentRounds?: boolean;
   /** Those that ended later count as running. */
   readonly asOf?: Date;

@@ -51,7 +51,14 @@ export function joinedCsvFile(name: string, ...tables: readonly PlainTable[]): S
   for (const label of tables.flatMap(({ header }) => header))
     if (!columns.has(columnKey(label))) columns.set(columnKey(label), label);
   const rows = tables.flatMap((table) =>
-    table.rows.map((row) => [...columns.keys()].map((key) => row.get(key) ?? null)),
+    table.rows.map((row) => [...columns.keys()].map((key) => asNumberIfSame(row.get(key) ?? null))),
   );
   return { name, bytes: Buffer.from(csvLines([[...columns.values()], ...rows])) };
+}
+
+/** As text, a negative number would get the apostrophe that keeps a formula from running. */
+function asNumberIfSame(cell: Cell): Cell {
+  return typeof cell === 'string' && /^-\d/.test(cell) && String(Number(cell)) === cell
+    ? Number(cell)
+    : cell;
 }

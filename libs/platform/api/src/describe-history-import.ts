@@ -1,4 +1,4 @@
-import { abbreviatedList, counted } from '@umbra/tables';
+import { listed } from './describe-quarantine-cost';
 import type { DryRun } from './dry-run';
 import type { Output } from './route';
 import type { banks } from './routes/banks';
@@ -12,7 +12,7 @@ export function describeHistoryImport({
   const warnings = [
     views > 0 && 'The views count towards exposure.maxViews, and an import cannot be undone.',
     unknownItems.length > 0 &&
-      `No program of the bank has ${unknownItems.length} of the items: ${abbreviatedList(unknownItems)}.`,
+      `No program of the bank has ${unknownItems.length} of the items: ${listed(unknownItems, ', ')}.`,
   ];
   const text =
     views > 0
@@ -22,4 +22,8 @@ export function describeHistoryImport({
     { text, warning: false },
     ...warnings.flatMap((text) => (text ? { text, warning: true } : [])),
   ];
+}
+
+function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -160,7 +160,7 @@ function inPool({ pool }: PoolCost): string {
   return pool === undefined ? '' : ` in the pool ${pool}`;
 }
 
-function listed(names: readonly string[], separator: string): string {
+export function listed(names: readonly string[], separator: string): string {
   const more = names.length > MOST_NAMED ? [`and ${names.length - MOST_NAMED} more`] : [];
   return [...names.slice(0, MOST_NAMED), ...more].join(separator);
 }

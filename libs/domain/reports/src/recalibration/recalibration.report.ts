@@ -38,7 +38,7 @@ export interface Recalibration extends Omit<BankCalibration, 'items'> {
 
 /** Estimates the pool's items again from the tests of a period, on the pool's own scale. */
 export const recalibrationReport: Report<RecalibrationOptions, Recalibration> = {
-  selection: (options) => ({ period: periodOf(options), unflagged: true }),
+  selection: (options) => ({ period: periodOf(options), unflagged: true, currentRounds: true }),
   readingShare: 0.8,
 
   async run(tests, context, { groups: variables = [], priors }) {

@@ -86,7 +86,15 @@ export const forecast = z
     responses: count.describe('Those that the collecting items are expected to need still.'),
     tests: count
       .nullable()
-      .describe('The tests that will give them. Null if tests have no field-test items.'),
+      .describe(
+        'The tests that will give them. Null if tests have no field-test items, or with `notGiven`.',
+      ),
+    notGiven: z
+      .array(z.string())
+      .optional()
+      .describe(
+        'The items that join a passage which no recent test has had, and so do not collect.',
+      ),
     testsPerDay: z.number().describe('The mean of the last week.'),
     days: z.number().nullable().describe('Null without such tests, or without traffic.'),
     doneOn: z.iso

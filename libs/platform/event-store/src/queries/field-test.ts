@@ -13,6 +13,8 @@ export interface FieldTestListing {
   readonly fieldTest: readonly ListedItem[];
   /** Those in its pool, each with the round that it was promoted from. */
   readonly promoted: ReadonlyMap<string, number>;
+  /** Those in its pool that only a later version field-tests. */
+  readonly notYetFieldTested: readonly string[];
   readonly hasFailed: boolean;
 }
 
@@ -36,14 +38,23 @@ export async function readFieldTestListings(
     [streams.program(program)],
   );
   const fieldTested = new Set<string>();
+  const everFieldTested = new Set(
+    rows.flatMap(({ fieldTest, hasFailed }) =>
+      hasFailed ? [] : (fieldTest ?? []).map(({ itemId }) => itemId),
+    ),
+  );
   return rows.map(({ version, itemIds, promotedRounds, hasFailed, ...published }) => {
     const [fieldTest, rounds] = [listedItemsOf(published), new Map(promotedRounds)];
     const promoted = itemIds.filter((itemId) => fieldTested.has(itemId));
+    const notYetFieldTested = itemIds.filter(
+      (itemId) => everFieldTested.has(itemId) && !fieldTested.has(itemId),
+    );
     if (!hasFailed) for (const { itemId } of fieldTest) fieldTested.add(itemId);
     return {
       version,
       fieldTest,
       promoted: new Map(promoted.map((itemId) => [itemId, rounds.get(itemId) ?? 1])),
+      notYetFieldTested,
       hasFailed,
     };
   });
