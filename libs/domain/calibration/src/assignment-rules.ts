@@ -125,14 +125,14 @@ function populationWeightsOf(designs: readonly DesignCriterion[]): number[] {
 /**
  * The price rises with an item's count, which keeps the counts even. Items that were added later
  * would then take every place until they had caught up. So in some places one item is drawn by lot,
- * and all that are far behind it go last.
+ * and all that are far behind it go last. One that nobody has had yet never waits.
  */
 function pricesOf(items: readonly AssignmentTerms[], random: () => number): number[] {
   const counts = items.map(({ expected }) => expected);
   const cut =
     random() < CATCH_UP_SHARE ? 0 : counts[Math.floor(random() * counts.length)] - FAR_BEHIND;
   const handicap = most(counts) - least(counts) + FAR_BEHIND;
-  return counts.map((count) => PRICE * (count < cut ? count + handicap : count));
+  return counts.map((count) => PRICE * (count > 0 && count < cut ? count + handicap : count));
 }
 
 function relativeToBest(logs: readonly number[]): number[] {

@@ -105,7 +105,7 @@ test.each([
   [{ 'stimattrib_new.csv': 'STID,GENRE\nP,story\nN,poem' }, /^$/],
   [{ 'stimattrib_new.csv': 'STID,GENRE\nN,poem\nN,play' }, /^error: .*"N"/],
   [{ 'stimattrib_new.csv': 'PASSAGE,GENRE\nN,poem' }, /^error: The column STID is required/],
-  [{ 'fieldtest.csv': 'ID,MODEL\nd,2PL' }, /^error: .*umbra field-test review/],
+  [{ 'fieldtest.csv': 'ID,MODEL\nd,2PL' }, /^error: .*umbra field-test again/],
 ])('a batch with %j', async (files, message) => {
   expect((await add(BASE, { ...BATCH, ...files }, ['d'])).messages).toMatch(message);
 });
