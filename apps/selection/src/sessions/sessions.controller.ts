@@ -1,5 +1,5 @@
 import { Controller } from '@nestjs/common';
-import { routes, type Input, type Output } from '@umbra/api';
+import { routes, type Input } from '@umbra/api';
 import { detailsOf } from '@umbra/events';
 import { ApiRequest, Caller, Serves, ServesAction, type Action } from '@umbra/service';
 import type { SessionView } from '@umbra/session-record';
@@ -19,7 +19,7 @@ export class SessionsController {
   @Serves(routes.startSession)
   async start(
     @ApiRequest() { params, headers, body }: Input<typeof routes.startSession>,
-  ): Promise<Output<typeof routes.startSession>> {
+  ): Promise<SessionView> {
     const session = await this.starter.start(params.id, body, headers['idempotency-key']);
     const { items } = await this.versions.ofSession(session);
     const unknownItems = [...new Set(body.excludeItems)].filter((id) => !items.has(id));

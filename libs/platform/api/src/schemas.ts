@@ -132,6 +132,12 @@ export const session = z
       .describe(
         'With the setting sessions.wholePassages, the answers of this stage, which may still change.',
       ),
+    unknownItems: z
+      .array(z.string())
+      .optional()
+      .describe(
+        "Only in the answer to a start: the ids in `excludeItems` that the session's version lacks, if there are any.",
+      ),
   })
   .meta({ title: 'Session' });
 

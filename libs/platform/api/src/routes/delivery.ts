@@ -43,12 +43,7 @@ export const delivery = {
       })
       .meta({ examples: [{ examineeId: 'candidate-1' }] }),
     status: 201,
-    response: schemas.session.extend({
-      unknownItems: z
-        .array(z.string())
-        .optional()
-        .describe("The ids in `excludeItems` that the session's version lacks, if there are any."),
-    }),
+    response: schemas.session,
     errors: {
       ...NO_PROGRAM,
       409: 'The Idempotency-Key was used with another body, the examinee may not start again, or the program is closed or has no current version.',
