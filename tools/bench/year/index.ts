@@ -6,6 +6,7 @@ import { umbra } from '../../system-tests/support';
 import { run } from '../command';
 import { withSystem } from '../corrections/system';
 import { detail, mean, report } from '../report';
+import { rowsIn } from './files';
 import { reportChecker, reportRetakers, reportScale } from './findings';
 import { POOLS, ProgramYear } from './program-year';
 import { BANK } from './staff';
@@ -49,9 +50,13 @@ export async function year(): Promise<void> {
       await programYear.run();
 
       const { months } = programYear;
+      const tests = months.flatMap((month) => month.tests).length;
       reportChecker(months, FIELD_TEST_COUNT);
-      await reportAudit(data, months.flatMap(({ tests }) => tests).length);
+      await reportAudit(data, tests);
       reportRetakers(months);
+      detail(
+        `${months.length * TESTS_PER_MONTH - tests} retakers were refused, as their pool had no test left for them`,
+      );
       reportScale(months, POOLS.length);
       await reportBank(programYear);
     });
@@ -99,6 +104,14 @@ async function reportBank({
     `${atLimit.length} items reached the limit on views; ${retired.length} were retired, at most ${excess} views past it`,
   );
 
+  const used = promoted.filter((id) =>
+    months.some(
+      ({ files, tests }) =>
+        rowsIn(files, 'itemattrib.csv').some(({ ID }) => ID === id) &&
+        tests.some(({ itemIds }) => itemIds.includes(id)),
+    ),
+  );
+  detail(`${used.length} of the ${promoted.length} promoted items have counted towards a score`);
   const parameters = await staff.newestParameters();
   const errors = promoted.map(
     (id) => mean(parameters.get(id)?.b ?? []) - mean(truth.get(id)?.b ?? []),

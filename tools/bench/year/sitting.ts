@@ -32,11 +32,12 @@ export interface Sitting {
 
 const SHARE_WHO_KNOW = 0.4;
 
-/** Runs one month's tests over HTTP, as a delivery platform would. */
+/** Runs one month's tests over HTTP, as a delivery platform would. A retaker whose start is refused has none. */
 export async function sit(platform: DeliveryPlatform, sitting: Sitting): Promise<SatTest[]> {
   const tests: SatTest[] = [];
   await inLanes(sitting.people.length, 8, async (k) => {
-    tests.push(await takeTest(platform, sitting, sitting.people[k], uniforms(sitting.seed + k)));
+    const test = await takeTest(platform, sitting, sitting.people[k], uniforms(sitting.seed + k));
+    if (test) tests.push(test);
   });
   return tests;
 }
@@ -46,7 +47,7 @@ async function takeTest(
   { program, operational, truth, leaked }: Sitting,
   person: Person,
   uniform: () => number,
-): Promise<SatTest> {
+): Promise<SatTest | null> {
   const accepted = ({ status, body }: { status: number; body: Session }): Session => {
     if (status >= 400)
       throw new Error(`${person.id} got ${status} in ${program}: ${JSON.stringify(body)}`);
@@ -54,7 +55,9 @@ async function takeTest(
   };
   const [knowsLeak, speed] = [uniform() < SHARE_WHO_KNOW, 0.25 * plainNormal(uniform)];
   const responses: { item: Truth; score: number }[] = [];
-  let session = accepted(await platform.start(program, { examineeId: person.id }));
+  const started = await platform.start(program, { examineeId: person.id });
+  if (started.status === 422 && person.seen.size > 0) return null;
+  let session = accepted(started);
   while (session.next) {
     const item = truth.get(session.next.itemId) as Truth;
     const knows = knowsLeak && leaked.includes(item.id);

@@ -191,6 +191,17 @@ test('a new set is given without its retired item, and the audit accepts that, a
   await retirement('DELETE', 'set', 'N2');
 });
 
+test('a start is refused if its only test would need a retired item', async () => {
+  await publish('spent', range(1, 6), 'bank: spent\nsessions: { seenItems: exclude }');
+  await take('spent', 'ann');
+  await retirement('PUT', 'spent', 'I6');
+  await passTime(1);
+  for (const request of [{ examineeId: 'ann' }, { examineeId: 'bob', excludeItems: range(1, 3) }])
+    expect((await platform.start('spent', request)).status).toBe(422);
+  await retirement('DELETE', 'spent', 'I6');
+  expect(await take('spent', 'ann')).toEqual(range(4, 6));
+});
+
 test('of two retirements at once that a program can bear only one of, one is refused', async () => {
   await publish('race', range(1, 4), 'bank: race');
   const answers = await Promise.all(['I1', 'I2'].map((id) => retirement('PUT', 'race', id)));

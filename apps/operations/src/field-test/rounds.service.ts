@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import type { Input, routes } from '@umbra/api';
-import { unusableUnits } from '@umbra/blueprint';
 import { HttpError, warning, type ActionOf } from '@umbra/service';
 import { abbreviatedList, counted } from '@umbra/tables';
 import { ProgramAnalysisService } from '../analysis/program-analysis.service';
@@ -12,6 +11,7 @@ import { FieldTestService } from './field-test.service';
 import { problemsNaming } from './problems-naming';
 
 type RoundRequest = Input<typeof routes.startRound>['body'];
+type Pool = Pick<ProgramDetails, 'blueprint' | 'itemIds'> & { readonly unusable: Set<number> };
 
 /** Starts a new round of items' field test, in a new version. */
 @Injectable()
@@ -30,14 +30,11 @@ export class RoundsService {
     const base = await this.publisher.baseVersion(program);
     const state = await this.fieldTest.state(program);
     const pool = new Set(base.publication.itemIds);
+    const { stimulusId } = request;
     const itemIds =
-      request.stimulusId === undefined
+      stimulusId === undefined
         ? namedIds(state, pool, request.itemIds)
-        : idsOfPassage(
-            state,
-            await this.analysis.details(program, base.publication.version),
-            request.stimulusId,
-          );
+        : idsOfPassage(state, await this.poolOf(program, base.publication.version), stimulusId);
     const publication = this.publisher.change(
       program,
       base,
@@ -77,6 +74,12 @@ export class RoundsService {
       }),
     };
   }
+
+  private async poolOf(program: string, version: number): Promise<Pool> {
+    const { blueprint, itemIds } = await this.analysis.details(program, version);
+    const neverGiven = await this.analysis.neverGiven(program, version, undefined);
+    return { blueprint, itemIds, unusable: new Set(neverGiven) };
+  }
 }
 
 /** A round that is still open must be ended by a review first, so that a repeated request discards nothing. */
@@ -100,7 +103,7 @@ function namedIds(
 /** While a passage has items in the field test, those in the pool stay there, unless no test can hold them. */
 function idsOfPassage(
   { items }: FieldTestState,
-  { blueprint, itemIds }: ProgramDetails,
+  { blueprint, itemIds, unusable }: Pool,
   stimulusId: string,
 ): string[] {
   const stimulus = blueprint.stimuli.findIndex(({ id }) => id === stimulusId);
@@ -112,8 +115,7 @@ function idsOfPassage(
       ? own.filter(({ status }) => status === 'promoted').map(({ itemId }) => itemId)
       : blueprint.stimuli[stimulus].items.map((item) => itemIds[item]);
   const inFieldTest = unpromoted(own).filter((item) => !isRejectedAlone(item));
-  const isUnusable =
-    stimulus >= 0 && unusableUnits(blueprint, []).has(blueprint.itemCount + stimulus);
+  const isUnusable = stimulus >= 0 && unusable.has(blueprint.itemCount + stimulus);
   const chosen = [
     ...(inFieldTest.length === 0 || isUnusable ? inPool : []),
     ...inFieldTest.filter(({ status }) => status === 'retracted').map(({ itemId }) => itemId),

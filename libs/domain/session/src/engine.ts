@@ -121,7 +121,12 @@ export class Engine {
       ...(wholeStages && isStaged(program) && { restOfStage: [] }),
     };
     const next = this.selector.select(state, inputs);
-    if (!next)
+    // A bank's retired items may leave an examinee no test. They are not to come back for that person.
+    const needsWithheldItem =
+      program.settings.bank !== null &&
+      excluded.length > 0 &&
+      inputs.quarantined?.some((item) => next?.shadowTest.includes(item));
+    if (!next || needsWithheldItem)
       throw new NoFeasibleTestError('No test meets the blueprint without the excluded items.');
     return this.showNext({ ...state, next }, inputs);
   }
