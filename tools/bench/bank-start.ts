@@ -40,6 +40,9 @@ async function compare(platform: DeliveryPlatform, name: string, files: Files): 
     await inLanes(STARTS, 8, async (k) =>
       platform.take((await platform.start(program, { examineeId: `retaker ${k}` })).body),
     );
+  // The first starts of a program load it into the solver's threads.
+  for (const program of [alone, inBank])
+    await inLanes(50, 8, (k) => platform.start(program, { examineeId: `first ${k}` }));
   await staff.awaitConsumers(alone);
 
   for (const who of ['newcomer', 'retaker']) {
