@@ -27,7 +27,6 @@ export class CountsConsumer implements Consumer {
     'SessionCompleted',
     'SessionAbandoned',
     'SessionReopened',
-    'ItemWithdrawn',
     'AlertRaised',
     'AlertStatusChanged',
   ] as const;

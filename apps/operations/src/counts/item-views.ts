@@ -1,10 +1,4 @@
-import {
-  readImportedViews,
-  readItemIds,
-  readStream,
-  type Sql,
-  type StoredEvent,
-} from '@umbra/event-store';
+import { readImportedViews, readStream, type Sql, type StoredEvent } from '@umbra/event-store';
 
 /** Adds the views in these events to a program's counts. A test counts once for an item. */
 export async function countViews(
@@ -12,11 +6,20 @@ export async function countViews(
   program: string,
   events: readonly StoredEvent[],
 ): Promise<void> {
+  const endings = events.filter(isEnding);
+  if (endings.length === 0) return;
+  const rows = await sql.query<{ stream: string }>(
+    `SELECT stream FROM events WHERE type = 'ItemWithdrawn' AND stream = ANY ($1)`,
+    [endings.map(({ stream }) => stream)],
+  );
+  const withReplacement = new Set(rows.map(({ stream }) => stream));
   const views = new Map<string, number>();
-  for (const event of events)
-    for (const itemId of await newViewsIn(sql, event))
+  for (const ending of endings) {
+    // An ending lists neither what a replacement took away, nor what an earlier ending has counted.
+    const isPlain = !ending.data.reopened && !withReplacement.has(ending.stream);
+    for (const itemId of isPlain ? new Set(itemsShownIn(ending)) : await newViewsAt(sql, ending))
       views.set(itemId, (views.get(itemId) ?? 0) + 1);
-  if (views.size === 0) return;
+  }
   await sql.query(
     `INSERT INTO item_views (program, item_id, views) SELECT $1, * FROM unnest($2::text[], $3::bigint[])
      ON CONFLICT (program, item_id) DO UPDATE SET views = item_views.views + excluded.views`,
@@ -48,23 +51,24 @@ export async function readBankViews(
   return views;
 }
 
-async function newViewsIn(sql: Sql, event: StoredEvent): Promise<string[]> {
-  const isRepeat =
-    (event.type === 'SessionCompleted' || event.type === 'SessionAbandoned') && event.data.reopened;
-  if (!isRepeat && event.type !== 'ItemWithdrawn') return itemsOfEnding(event);
-
-  const [start, ...earlier] = (await readStream(sql, event.stream)).slice(0, event.version - 1);
-  const counted = new Set(earlier.flatMap(itemsOfEnding));
-  if (event.type !== 'ItemWithdrawn' || start.type !== 'SessionStarted')
-    return itemsOfEnding(event).filter((itemId) => !counted.has(itemId));
-  // An ending lists a withdrawn field-test item, but not a withdrawn operational one.
-  const { fieldTest } = await readItemIds(sql, event.program, start.data.programVersion);
-  const { itemId } = event.data;
-  return counted.has(itemId) || fieldTest.includes(itemId) ? [] : [itemId];
+function isEnding(
+  event: StoredEvent,
+): event is StoredEvent<'SessionCompleted' | 'SessionAbandoned'> {
+  return event.type === 'SessionCompleted' || event.type === 'SessionAbandoned';
 }
 
-function itemsOfEnding({ type, data }: StoredEvent): string[] {
-  if (type !== 'SessionCompleted' && type !== 'SessionAbandoned') return [];
-  const { responses = [], unanswered = [] } = data.fieldTest ?? {};
-  return [...new Set([...data.itemIds, ...responses.map(({ itemId }) => itemId), ...unanswered])];
+/** The items that the session has shown up to this ending, and had not shown up to the one before. */
+async function newViewsAt(sql: Sql, { stream, version }: StoredEvent): Promise<Set<string>> {
+  const events = (await readStream(sql, stream)).slice(0, version);
+  const previous = events.slice(0, -1).findLastIndex(isEnding);
+  const counted = new Set(events.slice(0, previous + 1).flatMap(itemsShownIn));
+  return new Set(events.flatMap(itemsShownIn).filter((itemId) => !counted.has(itemId)));
+}
+
+function itemsShownIn(event: StoredEvent): string[] {
+  if (event.type === 'ItemSelected' || event.type === 'FieldTestItemSelected')
+    return [event.data, ...(event.data.handed ?? [])].map(({ itemId }) => itemId);
+  if (!isEnding(event)) return [];
+  const { responses = [], unanswered = [] } = event.data.fieldTest ?? {};
+  return [...event.data.itemIds, ...responses.map(({ itemId }) => itemId), ...unanswered];
 }

@@ -104,7 +104,7 @@ export interface Test {
   open: readonly Placed[];
   saved: readonly Placed[];
   readonly shown: Set<string>;
-  /** What it had shown when it last ended, and the operational items that were replaced. */
+  /** What it had shown when it last ended. */
   readonly viewed: Set<string>;
   /** Saved answers at its end led to further items, which count as viewed, and which no answer names. */
   hasUnnamedViews?: boolean;

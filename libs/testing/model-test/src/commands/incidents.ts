@@ -57,7 +57,6 @@ export const incidentCommands: Command[] = [
         records: true,
       });
       if (replaced) test.avoided.clear();
-      if (replaced && itemId in test.version.items) test.viewed.add(itemId);
       await follow(step.run, test, replaced ? ['completed'] : []);
       if (replaced)
         check(
