@@ -55,3 +55,8 @@ function plain(text: string): string {
       .replace(/\p{Cc}/u, '?'),
   );
 }
+
+/** A whole number, or two digits for one under 10. */
+export function roundedRate(rate: number): number {
+  return rate < 10 ? Number(rate.toPrecision(2)) : Math.round(rate);
+}

@@ -1,6 +1,6 @@
 import { dataOf } from '@umbra/api';
 import { counted } from '@umbra/tables';
-import { print, printJson, printTable } from '../print';
+import { print, printJson, printTable, roundedRate } from '../print';
 import { withClient, type ClientOptions } from './connect';
 
 /** Of the areas, and of the items. */
@@ -14,7 +14,7 @@ export async function showForecast(id: string, options: ClientOptions): Promise<
   const { programs, areas, items } = forecast;
   printTable([
     ['Program', 'Tests a day', 'Limit on views'],
-    ...programs.map((one) => [one.id, rate(one.testsPerDay), one.maxViews ?? 'none']),
+    ...programs.map((one) => [one.id, roundedRate(one.testsPerDay), one.maxViews ?? 'none']),
   ]);
   if (programs.every(({ maxViews }) => maxViews === null) && items.length === 0)
     return print('', 'No item will be used up, since no program sets exposure.maxViews.');
@@ -41,7 +41,7 @@ export async function showForecast(id: string, options: ClientOptions): Promise<
       one.itemId,
       one.views,
       one.maxViews,
-      rate(one.viewsPerDay),
+      roundedRate(one.viewsPerDay),
       day(one.usedUpAt),
     ]),
     'more item',
@@ -58,8 +58,4 @@ function printSoonest(header: string[], rows: (string | number)[][], more: strin
 
 function day(time: string | null): string {
   return time?.slice(0, 10) ?? '-';
-}
-
-function rate(perDay: number): number {
-  return perDay < 10 ? Number(perDay.toPrecision(2)) : Math.round(perDay);
 }

@@ -1,6 +1,6 @@
 import { dataOf, type Output, type routes } from '@umbra/api';
 import { counted } from '@umbra/tables';
-import { print, printJson, printTable } from '../print';
+import { print, printJson, printTable, roundedRate } from '../print';
 import { withClient, type ClientOptions } from './connect';
 
 type Overview = Output<typeof routes.getFieldTest>;
@@ -98,6 +98,5 @@ function describeForecast({
   if (tests === null) return `${needs}, but fieldTest.count is 0.`;
   const inTests = `${needs}, from ${counted(tests, 'test')}.`;
   if (!doneOn) return `${inTests} Too few were taken in the last week to say when.`;
-  const rate = testsPerDay < 10 ? Number(testsPerDay.toPrecision(2)) : Math.round(testsPerDay);
-  return `${inTests} At ${counted(rate, 'test')} a day, it will be done on ${doneOn}.`;
+  return `${inTests} At ${counted(roundedRate(testsPerDay), 'test')} a day, it will be done on ${doneOn}.`;
 }

@@ -13,6 +13,7 @@ import {
 import { counted, fixed, percent, segmentNames, whole } from '../format';
 import type { ResponseBody } from '../live/api';
 import { useGet } from '../live/queries';
+import { areaCells } from '../parts/area-cells';
 import { DataTable, numbers, type Column } from '../parts/data-table';
 import { Empty, Figure, Link, Page, Panel, Tag, type Tone } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
@@ -26,16 +27,7 @@ const THIN = 0.8;
 const AREAS: Column<Area>[] = [
   {
     name: 'Area',
-    value: (area) => `${area.label} (${sizeOf(area)})`,
-    // The size goes under the name, so that the load stays in view in a narrow panel.
-    show: (area) => (
-      <div style={{ overflowWrap: 'anywhere' }}>
-        {area.label}{' '}
-        <Text size="xs" c="dimmed">
-          {sizeOf(area)}
-        </Text>
-      </div>
-    ),
+    ...areaCells(sizeOf),
   },
   {
     name: 'Load',

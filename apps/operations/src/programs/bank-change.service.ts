@@ -6,7 +6,7 @@ import { abbreviatedList, counted } from '@umbra/tables';
 import { FeasibilityService } from '../analysis/feasibility.service';
 import { readBankViews } from '../counts/item-views';
 import type { BankChange } from './bank-membership';
-import { programIn } from './bank-state';
+import { othersIn, programIn } from './bank-state';
 import { baseVersionOf } from './program-history';
 import { ProgramHistoryService } from './program-history.service';
 import type { VersionContent } from './version-changes';
@@ -30,7 +30,7 @@ export class BankChangeService {
     if (from === to.id) return;
     await this.requireUnlimited(by, 'Joining or leaving a bank');
     const itemIds = [...programIn(to, program).quarantine.quarantined.keys()];
-    const others = { ...to, programs: to.programs.filter(({ id }) => id !== program) };
+    const others = { ...to, programs: othersIn(to, program) };
     const found = await this.feasibility.findConflict(others, itemIds);
     if (!found) return;
     const needed = itemIds.filter(found.program.hasItem);

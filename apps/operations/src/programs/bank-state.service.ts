@@ -14,7 +14,7 @@ import {
   type Sql,
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
-import type { BankState, PlannedEvent, ProgramState } from './bank-state';
+import { othersIn, type BankState, type PlannedEvent, type ProgramState } from './bank-state';
 import type { ProgramHistory } from './program-history';
 import { ProgramHistoryService } from './program-history.service';
 
@@ -64,7 +64,7 @@ export class BankStateService {
       return { id: null, members: [], programs, retirements: { version: 0, items: new Map() } };
     }
     const state = await this.read(bank);
-    const others = state.programs.filter(({ id }) => id !== program);
+    const others = othersIn(state, program);
     return { ...state, programs: [await this.programState(program, history), ...others] };
   }
 

@@ -33,6 +33,10 @@ export function programIn({ programs }: BankState, id: string): ProgramState {
   return found;
 }
 
+export function othersIn({ programs }: BankState, program: string): ProgramState[] {
+  return programs.filter(({ id }) => id !== program);
+}
+
 /** The program in which each of the bank's quarantines was decided, by item. */
 function quarantineOrigins({ programs }: BankState): Map<string, string> {
   return new Map(

@@ -98,7 +98,7 @@ export class ProgramHistoryService {
   }
 
   fieldTestListings(program: string): Promise<FieldTestListing[]> {
-    return this.cache.get(this.database, program, 'field-test listings', () =>
+    return this.cached(program, 'field-test listings', () =>
       readFieldTestListings(this.database, program),
     );
   }

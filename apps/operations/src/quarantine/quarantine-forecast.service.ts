@@ -10,7 +10,7 @@ import {
 } from '@umbra/service';
 import { countRunningSessions } from '@umbra/sessions';
 import { abbreviatedList, counted } from '@umbra/tables';
-import { programIn, type BankState } from '../programs/bank-state';
+import { othersIn, programIn, type BankState } from '../programs/bank-state';
 import { BankStateService } from '../programs/bank-state.service';
 import { FeasibilityService } from '../analysis/feasibility.service';
 import { QuarantineCostService } from './quarantine-cost.service';
@@ -19,7 +19,6 @@ import {
   basisOf,
   basisOfRelease,
   inQuarantine,
-  othersIn,
   QuarantineService,
   requireMayRelease,
 } from './quarantine.service';

@@ -3,7 +3,6 @@ import { alertOf, type Alert } from '@umbra/api';
 import {
   Database,
   listAlertStreams,
-  programHasItem,
   readQuarantine,
   retryOnConflict,
   type Quarantine,
@@ -21,6 +20,7 @@ import {
 import { counted } from '@umbra/tables';
 import {
   applyingDecision,
+  othersIn,
   programIn,
   type BankState,
   type ProgramState,
@@ -130,13 +130,9 @@ export class QuarantineService {
   /** An item of any version will do, since a test under an old one may still be running. */
   async requireItem(program: string, itemId: string): Promise<void> {
     await this.history.requireProgram(program);
-    if (!(await programHasItem(this.database, program, itemId)))
+    if (!(await this.history.allItemIds(program)).has(itemId))
       throw new HttpError(404, `The program has no item "${itemId}".`);
   }
-}
-
-export function othersIn({ programs }: BankState, program: string): ProgramState[] {
-  return programs.filter(({ id }) => id !== program);
 }
 
 /** A quarantine that was decided in another program has its reason only for a key that covers that one. */

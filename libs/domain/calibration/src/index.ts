@@ -12,7 +12,7 @@ export {
   type ItemPrior,
 } from './definition';
 export { assignmentValues } from './assignment-rules';
-export { abilityWeights, expectedPrecisionGain } from './design-criterion';
+export { abilityWeights } from './design-criterion';
 export { byParameter, type ByParameter, type MarginalPosterior } from './estimates';
 export {
   abilityQuadratureOf,

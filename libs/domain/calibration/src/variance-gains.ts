@@ -1,4 +1,5 @@
 import type { Settings } from '@umbra/program';
+import { groupedBy } from '@umbra/tables';
 import { ABILITIES } from './ability-nodes';
 import { cholesky } from './cholesky';
 import { cellsOf, diagonalCell, effectiveResponses, type VarianceFalls } from './variance-falls';
@@ -85,13 +86,8 @@ function aOptimalWeights(batch: readonly ItemVariances[], targets: Targets): Wei
  */
 function dOptimalWeights(batch: readonly ItemVariances[]): WeightsOf {
   const keyOf = ({ variances }: ItemVariances): string => variances.names.join('');
-  const groups = new Map<string, ItemVariances[]>();
-  for (const item of batch) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
   const inverses = new Map(
-    [...groups].map(([key, items]) => [key, inverseOf(meanCovariance(items))]),
+    [...groupedBy(batch, keyOf)].map(([key, items]) => [key, inverseOf(meanCovariance(items))]),
   );
   return (item) => inverses.get(keyOf(item)) ?? inverseOf(meanCovariance([item]));
 }

@@ -1,8 +1,8 @@
-import { Text } from '@mantine/core';
 import { memo, useMemo, type ReactNode } from 'react';
 import { counted, day, fixed, whole } from '../../format';
 import type { ResponseBody } from '../../live/api';
 import { useGet } from '../../live/queries';
+import { areaCells } from '../../parts/area-cells';
 import { DataTable, numbers, type Column } from '../../parts/data-table';
 import { Figure, Link, Notice, Page, Panel, Tag, tagList } from '../../parts/layout';
 import { Loaded } from '../../parts/loaded';
@@ -52,15 +52,7 @@ const AREAS: Column<Area>[] = [
   {
     name: 'Area',
     width: 220,
-    value: (area) => `${area.label} (${sizeOf(area)})`,
-    show: (area) => (
-      <div style={{ overflowWrap: 'anywhere' }}>
-        {area.label}{' '}
-        <Text size="xs" c="dimmed">
-          {sizeOf(area)}
-        </Text>
-      </div>
-    ),
+    ...areaCells(sizeOf),
   },
   numbers('Views left', ({ viewsLeft }) => viewsLeft),
   usedUp('Used up', ({ usedUpAt }) => usedUpAt),

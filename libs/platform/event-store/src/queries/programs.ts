@@ -192,17 +192,6 @@ export async function readAvailability(
   return { ...event.data, takesSessions, since: event.recordedAt.toISOString() };
 }
 
-/** Whether any version has the item, as an operational or a field-test item. */
-export async function programHasItem(sql: Sql, program: string, itemId: string): Promise<boolean> {
-  const rows = await sql.query(
-    `SELECT FROM events WHERE stream = $1 AND type = 'ProgramPublished'
-       AND (data -> 'itemIds' ? $2 OR data -> 'fieldTest' @> $3)
-     ORDER BY version DESC LIMIT 1`,
-    [streams.program(program), itemId, JSON.stringify([{ itemId }])],
-  );
-  return rows.length > 0;
-}
-
 /** The abilities that divide a version's exposure segments. */
 export async function readSegmentCuts(
   sql: Sql,
