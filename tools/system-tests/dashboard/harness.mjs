@@ -146,7 +146,7 @@ export async function exportOf(table) {
 
 export async function expectAccessible(options = {}) {
   await eventually(async () =>
-    expect(await d.page.getByText('Loading', { exact: true }).count()).toBe(0),
+    expect(await d.page.getByText(/^Loading$|are being worked out/).count()).toBe(0),
   );
   if (!(await d.page.evaluate('Boolean(window.axe)'))) await d.page.evaluate(axe.source);
   const { violations } = await d.page.evaluate(
@@ -180,4 +180,20 @@ export async function expectAllOnPhone() {
     expect([d.page.url(), await d.page.evaluate(beyond)]).toEqual([d.page.url(), []]),
   );
   await d.page.setViewportSize(size);
+}
+
+/** A row is live and may change between the reading and the search, so each try reads it again. */
+export async function expectFilterFindsFirstRow(table) {
+  const name = await table.getAttribute('aria-label');
+  const filter = d.page.getByLabel(`Filter ${name}`, { exact: true });
+  const count = filter.locator('xpath=../../../p');
+  const cells = table.locator('tbody tr').first().locator('td:not([data-controls])');
+  await eventually(async () => {
+    await filter.clear();
+    await count.filter({ hasNotText: ' of ' }).waitFor();
+    const shown = (await cells.allInnerTexts()).join(' ').replace(/\s+/g, ' ');
+    await filter.fill(shown);
+    const found = await count.filter({ hasText: ' of ' }).innerText();
+    expect([name, shown, found]).toEqual([name, shown, expect.stringMatching(/^[1-9]\d* of/)]);
+  });
 }

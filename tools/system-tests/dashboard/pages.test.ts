@@ -13,6 +13,7 @@ import {
   expectAccessible,
   expectAccessibleInLightAndDark,
   expectAllOnPhone,
+  expectFilterFindsFirstRow,
   exportOf,
   figure,
   inChromium,
@@ -170,22 +171,7 @@ inChromium(() => {
       await open(address);
       await expectAccessibleInLightAndDark();
       for (const table of await d.page.locator('table.data-table').all()) {
-        const shown = (
-          await table.locator('tbody tr').first().locator('td:not([data-controls])').allInnerTexts()
-        )
-          .join(' ')
-          .replace(/\s+/g, ' ');
-        const filter = d.page.getByLabel(`Filter ${await table.getAttribute('aria-label')}`, {
-          exact: true,
-        });
-        await filter.fill(shown);
-        const count = filter.locator('xpath=../../../p');
-        await eventually(async () =>
-          expect([shown, await count.innerText()]).toEqual([
-            shown,
-            expect.stringMatching(/^[1-9]\d* of/),
-          ]),
-        );
+        await expectFilterFindsFirstRow(table);
         tables++;
       }
       await expectAllOnPhone();
