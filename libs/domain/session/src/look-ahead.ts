@@ -2,6 +2,7 @@ import { undeliverableItems, unitsOf } from '@umbra/blueprint';
 import type { PoolGrid } from '@umbra/irt';
 import type { Program } from '@umbra/program';
 import { itemCountOf } from './length';
+import { undeliverableAfterStage } from './schedule';
 import type { ShadowTests } from './shadow-tests';
 import type { Selection, SessionState } from './state';
 import { isSureToStop } from './stopping';
@@ -54,9 +55,10 @@ export class LookAhead {
     const testWith = (items: readonly number[], length: number): readonly number[] | null =>
       this.shadowTests.anyTestOf(length, {
         required: unitsOf(program.blueprint, items),
-        forbidden: undeliverableItems(program.blueprint, items).concat(
-          unavailable.filter((item) => !items.includes(item)),
-        ),
+        forbidden: (items === after
+          ? undeliverableAfterStage(program, after)
+          : undeliverableItems(program.blueprint, given)
+        ).concat(unavailable.filter((item) => !items.includes(item))),
         previous: earlier?.warmStart?.longestTest ?? earlier?.shadowTest ?? shadowTest,
       });
     const stops = (units: readonly number[]): boolean => isSureToStop(program, grid, state, units);

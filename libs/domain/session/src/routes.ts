@@ -1,9 +1,10 @@
 import type { Solver } from '@umbra/assembly';
-import { undeliverableItems, unitsOf } from '@umbra/blueprint';
+import { unitsOf } from '@umbra/blueprint';
 import { poolGridOf, objectiveTermsAt, type Program, type RouteShadowTests } from '@umbra/program';
 import { plannedLength } from './length';
 import { indexOfNearest, Objectives, type Examinee } from './objective';
 import { pickStage } from './pick';
+import { undeliverableAfterStage } from './schedule';
 import { NO_REQUIREMENTS, ShadowTests } from './shadow-tests';
 
 /** The seconds allowed for each module. A module is assembled only once, so it may take longer than a step. */
@@ -57,7 +58,7 @@ export function withRouteShadowTests(solver: Solver, program: Program): Program 
     const requirements = {
       ...NO_REQUIREMENTS,
       required: unitsOf(blueprint, given),
-      forbidden: undeliverableItems(blueprint, given),
+      forbidden: undeliverableAfterStage(program, given),
       previous,
     };
     const units = (routes[route.join()] =

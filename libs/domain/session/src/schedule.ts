@@ -1,3 +1,4 @@
+import { undeliverableItems } from '@umbra/blueprint';
 import { objectiveTermsAt, picksFromCandidates, type Program } from '@umbra/program';
 import type { ShadowTestPlan } from './state';
 
@@ -11,6 +12,19 @@ export function isStaged(program: Program): boolean {
 
 export function hasFixedStages({ design: { reassemble } }: Program): boolean {
   return reassemble === 'stages' || reassemble === 'never';
+}
+
+/** The items of the last given item's passage that have not been given. */
+export function restOfPassage({ blueprint }: Program, given: readonly number[]): number[] {
+  const passage = blueprint.stimuli[blueprint.stimulusOf[given[given.length - 1]]];
+  return passage?.items.filter((item) => !given.includes(item)) ?? [];
+}
+
+/** The items that cannot follow a stage which ends with these. A passage that is handed out whole never resumes. */
+export function undeliverableAfterStage(program: Program, given: readonly number[]): number[] {
+  return undeliverableItems(program.blueprint, given).concat(
+    program.settings.sessions.wholePassages ? restOfPassage(program, given) : [],
+  );
 }
 
 /** The last position of the stage that holds this one, unless a passage runs past it. */

@@ -17,7 +17,7 @@ import { OpeningTest } from './opening-test';
 import { candidatesOf, parallelShadowTests } from './parallel-shadow-tests';
 import { pickItem, pickStage } from './pick';
 import { examineeForRoute, nextRoute } from './routes';
-import { isReassemblyDue, isStaged, keepsPlans, stageEnd } from './schedule';
+import { isReassemblyDue, isStaged, keepsPlans, restOfPassage, stageEnd } from './schedule';
 import {
   barredRepeats,
   type AssembleWith,
@@ -305,23 +305,34 @@ export class Selector {
     };
   }
 
-  private forbiddenItems({ state, given, withdrawn, detour }: Context): number[] {
+  private forbiddenItems(context: Context): number[] {
+    const { state, given, detour } = context;
     const { blueprint } = this.program;
-    // The field-test item that came before a withdrawn or replaced selection has ended the last passage.
-    const hasEnded =
-      withdrawn ??
-      (state.fieldTest && this.fieldTesting?.hasEndedPassage(state.fieldTest, given.length));
-    const endedPassage = hasEnded
-      ? (blueprint.stimuli[blueprint.stimulusOf[given[given.length - 1]]]?.items ?? [])
-      : [];
     return state.excluded.concat(
       undeliverableItems(blueprint, given),
       detour?.within
         ? [...this.program.items.keys()].filter((item) => !detour.within?.includes(item))
         : [],
-      endedPassage.filter((item) => !given.includes(item)),
+      this.hasPassageEnded(context) ? restOfPassage(this.program, given) : [],
       (state.fieldTest && this.fieldTesting?.enemiesOfGivenItems(state.fieldTest, given)) ?? [],
     );
+  }
+
+  /** Whether the passage of the last given item may get no further item. */
+  private hasPassageEnded(context: Context): boolean {
+    const { state, given, last, withdrawn, replaced } = context;
+    // The field-test item that came before a withdrawn or replaced selection has ended it.
+    if (withdrawn) return true;
+    if (state.fieldTest && this.fieldTesting?.hasEndedPassage(state.fieldTest, given.length))
+      return true;
+    const earlier = last ?? replaced;
+    if (!earlier || !this.program.settings.sessions.wholePassages) return false;
+    // A stage has all of a passage that its shadow test has, so that test can go on without the rest.
+    const planned = [...earlier.shadowTest];
+    // A published route is followed as it was stored, even where it resumes a passage.
+    const route = this.program.routes?.[this.chooseRoute(context).join()];
+    if (route && given.every((item) => route.includes(item))) planned.push(...route);
+    return !restOfPassage(this.program, given).some((item) => planned.includes(item));
   }
 
   /** The shadow test must reach the next item or the end of its stage, unless the test may end here. */

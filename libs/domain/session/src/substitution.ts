@@ -1,6 +1,7 @@
 import type { Assembly } from '@umbra/assembly';
 import { undeliverableItems } from '@umbra/blueprint';
 import type { Program } from '@umbra/program';
+import { undeliverableAfterStage } from './schedule';
 
 interface Substitution {
   readonly given: readonly number[];
@@ -19,9 +20,10 @@ const MAX_TRIES = 25;
 
 /** Finds an item that can take another's very place in a stage, with a shadow test that holds the new stage. */
 export function substituteInStage(
-  { blueprint }: Program,
+  program: Program,
   { given, stage, item, merits, unavailable, assemble }: Substitution,
 ): { stage: number[]; shadowTest: Assembly } | null {
+  const { blueprint } = program;
   const withoutIt = assemble([...given, ...stage.filter((other) => other !== item)], []);
   if (!withoutIt) return null;
 
@@ -44,7 +46,7 @@ export function substituteInStage(
         !undeliverableItems(blueprint, items.slice(0, k)).includes(next),
     );
     if (!isInOrder) continue;
-    const shadowTest = assemble(items, undeliverableItems(blueprint, items));
+    const shadowTest = assemble(items, undeliverableAfterStage(program, items));
     if (shadowTest) return { stage: items.slice(given.length), shadowTest };
     if (++tries === MAX_TRIES) break;
   }
