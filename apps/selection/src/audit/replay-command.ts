@@ -22,6 +22,19 @@ export function replayFaults(
   following: NewEvent | undefined,
   version: ProgramVersion,
 ): string[] {
+  const faults = faultsOfDecision(session, event, following, version);
+  if (faults.length === 0 || session.reselected.length === 0) return faults;
+  // Format 2 did not list an item that was selected twice as unanswered.
+  const asInFormat2 = faultsOfDecision({ ...session, reselected: [] }, event, following, version);
+  return asInFormat2.length === 0 ? [] : faults;
+}
+
+function faultsOfDecision(
+  session: Session,
+  event: NewEvent,
+  following: NewEvent | undefined,
+  version: ProgramVersion,
+): string[] {
   const command = commandBehind(event, session, version);
   if (!command) return ['no command leads to this event'];
   try {

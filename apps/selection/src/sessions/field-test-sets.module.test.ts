@@ -107,3 +107,44 @@ test('with whole passages it is a stage of its own, which a withdrawal or a quar
   );
   await expectAuditPasses('whole');
 });
+
+test('a single item still gets all its responses after a replacement later in its stage', async () => {
+  const settings = `exposure: { warmUp: 0 }\nformat: linear
+fieldTest: { count: 2, window: 2, maxResponses: 2 }`;
+  const batch = { 'fieldtest.csv': 'ID,MODEL\nF1,2PL\nF2,2PL\nF3,2PL' };
+  await platform.publish('single', filesOf({ ...smallProgram(settings), ...batch }));
+  await settle();
+  let session = (await platform.start('single', { examineeId: 'staged', wholeStages: true })).body;
+  while (!session.next.itemId.startsWith('F')) session = (await platform.answer(session, 1)).body;
+  const { position, itemId } = session.stage[1];
+  const path = `/v1/sessions/${session.id}/replacements`;
+  const replaced = (await platform.send('POST', path, { position, itemId, reason })).body;
+  expect(replaced.next).toEqual(session.next);
+  await platform.take(replaced);
+  for (let more = 0; more < 4; more++) {
+    await settle();
+    await platform.take(await start('single'));
+  }
+  await settle();
+  expect((await platform.get('/v1/programs/single/field-test')).items).toMatchObject(
+    [2, 2, 2].map((n) => ({ n })),
+  );
+  await expectAuditPasses('single');
+
+  // Format 2 listed only the withdrawn item as unanswered. Any other list is still a fault.
+  const store = (unanswered) =>
+    system.database.transaction(async (sql) => {
+      await sql.query('SET LOCAL session_replication_role = replica');
+      await sql.query(
+        `UPDATE events SET data = jsonb_set(data, '{fieldTest,unanswered}', $2)
+         WHERE stream = $1 AND type = 'SessionCompleted'`,
+        [`session/${session.id}`, JSON.stringify(unanswered)],
+      );
+    });
+  await store([itemId]);
+  await expectAuditPasses('single');
+  await store([]);
+  expect((await auditFaults(system.database, 'single')).faults).toEqual([
+    expect.stringContaining('its "fieldTest" does not follow'),
+  ]);
+});

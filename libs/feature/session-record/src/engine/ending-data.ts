@@ -56,9 +56,8 @@ export function endingDataOf(
     ]),
     ...unselected,
   ].filter((id) => !fieldTestResponses.some(({ itemId }) => itemId === id));
-  // Calibration holds a place for each selection, so a second selection of an item must give one
-  // back. The stored endings of programs without sets lack these, and the audit compares them.
-  if (program.fieldTest?.sets.length) unanswered.push(...reselected);
+  // Calibration holds a place for each selection, so a second selection of an item must give one back.
+  unanswered.push(...reselected);
 
   return {
     programVersion: number,
