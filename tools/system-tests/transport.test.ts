@@ -110,6 +110,7 @@ const isolated = (check) => async () => {
       subscribe,
       seen,
       withKafka,
+      logger,
       logged,
       // A new broker or topic may refuse a member's first try, and the log then steps in.
       joined: (members = 1) =>
@@ -442,7 +443,8 @@ for (const kind of ['log', 'Kafka']) {
 (hasKafka ? describe : describe.skip)('a broker that hangs', () => {
   test(
     'holds up neither the events nor the shutdown',
-    isolated(async ({ database, subscribe, joined, write, sees }) => {
+    isolated(async ({ database, subscribe, joined, write, sees, logger, logged }) => {
+      logger.level = 'debug';
       const transport = subscribe('Kafka', { timing: { lateAfterMs: 500 } });
       await joined();
       process.kill(broker.process.pid, 'SIGSTOP');
@@ -456,6 +458,8 @@ for (const kind of ['log', 'Kafka']) {
       } finally {
         process.kill(broker.process.pid, 'SIGCONT');
       }
+      // kafkajs goes on with the disconnect that the transport gave up on, and must not outlive this file.
+      await eventually(async () => expect(logged(/Kafka Consumer: Stopped/)).not.toEqual([]));
     }),
   );
 });
