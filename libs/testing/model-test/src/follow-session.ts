@@ -110,7 +110,7 @@ export async function follow(
 async function checkCompletion(client: Client, test: Test): Promise<void> {
   const answers = operationalAnswers(test);
   expectClose('The length', LENGTH, answers.length);
-  checkFieldTestSets(test);
+  await checkFieldTestSets(client, test);
   // If the last item was withdrawn, the step before it keeps the estimate of its own time.
   if (test.open.some(({ position }) => !test.answers.has(position))) return;
   const scored = answers.flatMap(({ itemId, score }) =>
@@ -124,17 +124,29 @@ async function checkCompletion(client: Client, test: Test): Promise<void> {
 }
 
 /** Whether a set may lack an item depends on the moment of its assignment, so that is left to the audit. */
-function checkFieldTestSets({ answers, version, program: { design } }: Test): void {
+async function checkFieldTestSets(client: Client, test: Test): Promise<void> {
+  const { answers, version, program } = test;
+  const { design } = program;
   const delivered = [...answers].sort(([a], [b]) => a - b).map(([, { itemId }]) => itemId);
   const rowsOf = (ids: string[]): { ID: string; STID: string }[] =>
     ids.map((ID) => ({ ID, STID: passageOf(design, ID) }));
   const hidden = delivered.filter((id) => !(id in version.items));
+  // Only the programs with passages have a rule of order. In the others a set follows its file.
+  const followsFile = design.passages === 'none' && hidden.length > 1;
+  const listed = followsFile ? await listedFieldTestIds(client, test) : null;
+  const placeOf = (id: string): number => listed?.indexOf(id) ?? stepOf(id);
   const faults = fieldTestSetFaults(delivered, {
     operational: rowsOf(Object.keys(version.items)),
-    fieldTest: rowsOf(hidden.sort((a, b) => stepOf(a) - stepOf(b))),
+    fieldTest: rowsOf(hidden.sort((a, b) => placeOf(a) - placeOf(b))),
     count: design.fieldTestCount,
   });
   check(faults.length === 0, `In ${delivered.join(' ')}, ${faults.join(', and ')}.`);
+}
+
+/** An item that comes back from the pool for a new round goes to the end of the file. */
+async function listedFieldTestIds(client: Client, { program, version }: Test): Promise<string[]> {
+  const files = await client.source(program.id, version.number);
+  return rowsIn(files['fieldtest.csv']).map(({ ID }) => ID);
 }
 
 /** Which items count as wrong is Umbra's choice, and how many is not. */
