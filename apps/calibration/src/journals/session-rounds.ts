@@ -1,7 +1,7 @@
 import {
   findPublication,
-  listedItemsOf,
   programVersionsOf,
+  roundsByItem,
   type Sql,
   type StoredEvent,
   type VersionCache,
@@ -30,7 +30,7 @@ export class SessionRounds {
     const version = (await this.versions).get(stream) ?? 1;
     const rounds = await this.cache.get(program, version, 'field-test rounds', async () => {
       const published = await findPublication(this.sql, program, version);
-      return new Map(listedItemsOf(published ?? {}).map(({ itemId, round }) => [itemId, round]));
+      return roundsByItem(published ?? {});
     });
     return (itemId) => ({ itemId, round: rounds.get(itemId) ?? 1 });
   }

@@ -1,5 +1,5 @@
 import type { Alert, Output, routes } from '@umbra/api';
-import type { StoredEvent } from '@umbra/event-store';
+import { roundsByItem, type StoredEvent } from '@umbra/event-store';
 import { staffActionOf, type EventData, type EventType } from '@umbra/events';
 import { parametersAsText } from '../programs/without-noise';
 
@@ -32,7 +32,7 @@ export function entriesOfVersion(
 ): ItemEntry[] {
   const { version, publishedBy, reason, standby, recalibration, settings } = now;
   const [pool, earlierPool] = [poolOf(now), poolOf(before)];
-  const [fieldTest, earlierFieldTest] = [fieldTestOf(now), fieldTestOf(before)];
+  const [fieldTest, earlierFieldTest] = [roundsByItem(now), roundsByItem(before ?? {})];
   const entry = (type: HistoryEntry['type'], what: string): HistoryEntry => ({
     type,
     at: at.toISOString(),
@@ -73,11 +73,6 @@ function poolOf(
   version: VersionItems | undefined,
 ): Map<string, NonNullable<Publication['items']>[number] | undefined> {
   return new Map(version?.itemIds.map((id, k) => [id, version.items?.[k]]));
-}
-
-/** Each field-test item's round. */
-function fieldTestOf(version: VersionItems | undefined): Map<string, number> {
-  return new Map(version?.fieldTest?.map(({ itemId, round = 1 }) => [itemId, round]));
 }
 
 function differ(item: object | undefined, earlier: object | undefined): boolean {

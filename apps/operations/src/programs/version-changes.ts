@@ -1,3 +1,4 @@
+import { roundsByItem } from '@umbra/event-store';
 import type { EventData } from '@umbra/events';
 import { warning, type Basis, type Sentence } from '@umbra/service';
 import { abbreviatedList, counted } from '@umbra/tables';
@@ -67,7 +68,7 @@ export function describeVersionChanges(
       true,
     ),
     listed(
-      [...before.fieldTest].filter((id) => !after.fieldTest.has(id) && !after.pool.has(id)),
+      [...before.rounds.keys()].filter((id) => !after.rounds.has(id) && !after.pool.has(id)),
       'item',
       'The field test loses',
       true,
@@ -78,7 +79,7 @@ export function describeVersionChanges(
       'The pool gains',
     ),
     listed(
-      [...after.fieldTest].filter((id) => !before.fieldTest.has(id)),
+      [...after.rounds.keys()].filter((id) => !before.rounds.has(id)),
       'item',
       'The field test gains',
     ),
@@ -104,14 +105,12 @@ export function describeVersionChanges(
 }
 
 /** `pool` has each item's parameters as text. The oldest versions stored none. */
-function itemsOf({ itemIds, items, fieldTest = [] }: VersionContent): {
+function itemsOf({ itemIds, items, fieldTest }: VersionContent): {
   pool: Map<string, string | undefined>;
-  fieldTest: Set<string>;
   rounds: Map<string, number>;
 } {
   return {
     pool: new Map(itemIds.map((id, k) => [id, items && parametersAsText(items[k])])),
-    fieldTest: new Set(fieldTest.map(({ itemId }) => itemId)),
-    rounds: new Map(fieldTest.map(({ itemId, round = 1 }) => [itemId, round])),
+    rounds: roundsByItem({ fieldTest }),
   };
 }

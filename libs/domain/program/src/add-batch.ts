@@ -138,12 +138,7 @@ async function addStimuli(
   const attributes = readStimulusAttributes(withHeader(sent), problems.errorsOnly());
   if (attributes) checkIds(attributes, 'STID', problems.errorsOnly());
   if (problems.errors > 0) return;
-  const [stated, fieldTest] = await Promise.all(
-    (['stimattrib', 'fieldtest'] as const).map(async (role) => {
-      const table = await revision.table(role);
-      return table ? plainTable(table) : { header: [], rows: [] };
-    }),
-  );
+  const [stated, fieldTest] = [await revision.rows('stimattrib'), await revision.rows('fieldtest')];
   const idOf = (row: PlainTable['rows'][number]): string => String(row.get('STID'));
   const operational = new Set(
     blueprint.stimuli.flatMap(({ id, items }) => (items.length > 0 ? id : [])),

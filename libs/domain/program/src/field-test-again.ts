@@ -1,7 +1,6 @@
 import {
   abbreviatedList,
   columnKey,
-  plainTable,
   tableFrom,
   type PlainTable,
   type Problems,
@@ -88,9 +87,7 @@ async function takeRows(
   role: FileRole,
   ids: ReadonlySet<unknown>,
 ): Promise<PlainTable> {
-  const table = await revision.table(role);
-  if (!table) return { header: [], rows: [] };
-  const { header, rows } = plainTable(table);
+  const { header, rows } = await revision.rows(role);
   revision.write(role, { header, rows: rows.filter((row) => !ids.has(row.get('ID'))) });
   return { header, rows: rows.filter((row) => ids.has(row.get('ID'))) };
 }

@@ -3,7 +3,6 @@ import {
   abbreviatedList,
   counted,
   isMissing,
-  plainTable,
   type Problems,
   tableFrom,
   type Cell,
@@ -30,10 +29,10 @@ export async function promoteStimuli(
   );
   if (ids.length === 0) return;
 
-  const stids = (await rowsOf(revision, 'itemattrib')).rows.flatMap((row) =>
+  const stids = (await revision.rows('itemattrib')).rows.flatMap((row) =>
     isEmpty(row.get('STID')) ? [] : String(row.get('STID')),
   );
-  const stated = await rowsOf(revision, 'stimattrib');
+  const stated = await revision.rows('stimattrib');
   const known = new Set(stated.rows.map((row) => row.get('STID')));
   const undescribed = ids.filter((id) => !known.has(id));
   if (undescribed.length > 0 && operational.size > 0)
@@ -71,7 +70,7 @@ async function allowStimuli(
   isValid: () => Promise<boolean>,
   problems: Problems,
 ): Promise<void> {
-  const { header, rows } = await rowsOf(revision, 'constraints');
+  const { header, rows } = await revision.rows('constraints');
   if (rows.some((row) => /^(stimul|passage)/i.test(String(row.get('WHAT'))))) return;
   const { files } = revision;
   await revision.extend(
@@ -109,14 +108,6 @@ export function warnOfShortPassages(
         `The passage "${id}" will have ${counted(items.length, 'item')} in the pool, and the blueprint needs at least ${fewest} of it, so ${abbreviatedList(ids)} can never be given. Promote more of its items with them.`,
       );
   });
-}
-
-async function rowsOf(
-  revision: ProgramRevision,
-  role: 'itemattrib' | 'stimattrib' | 'constraints',
-): Promise<PlainTable> {
-  const table = await revision.table(role);
-  return table ? plainTable(table) : { header: [], rows: [] };
 }
 
 function isEmpty(cell: Cell | undefined): boolean {

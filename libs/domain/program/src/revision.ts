@@ -62,6 +62,12 @@ export class ProgramRevision {
     return sheet ? tableOf(sheet, [key], this.problems) : null;
   }
 
+  /** The role's table, or an empty one if there is no such file. */
+  async rows(role: FileRole): Promise<PlainTable> {
+    const table = await this.table(role);
+    return table ? plainTable(table) : { header: [], rows: [] };
+  }
+
   /**
    * Replaces the role's file with these tables joined. If they have no rows, the file is removed.
    */
@@ -76,8 +82,7 @@ export class ProgramRevision {
 
   async extend(role: FileRole, rows: PlainTable): Promise<void> {
     if (rows.rows.length === 0) return;
-    const table = await this.table(role);
-    this.write(role, ...(table ? [plainTable(table)] : []), rows);
+    this.write(role, await this.rows(role), rows);
   }
 
   put(role: FileRole, file: SourceFile | undefined): void {

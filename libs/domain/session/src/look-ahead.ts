@@ -52,30 +52,30 @@ export class LookAhead {
 
     const given = state.steps.map(({ item }) => item);
     const after = [...given, proposed.item, ...(proposed.plan?.stage ?? [])];
-    const testWith = (items: readonly number[], length: number): readonly number[] | null =>
-      this.shadowTests.anyTestOf(length, {
-        required: unitsOf(program.blueprint, items),
-        forbidden: (items === after
-          ? undeliverableAfterStage(program, after)
-          : undeliverableItems(program.blueprint, given)
-        ).concat(unavailable.filter((item) => !items.includes(item))),
-        previous: earlier?.warmStart?.longestTest ?? earlier?.shadowTest ?? shadowTest,
-      });
+    const testWith =
+      (items: readonly number[], closed: readonly number[]) =>
+      (length: number): readonly number[] | null =>
+        this.shadowTests.anyTestOf(length, {
+          required: unitsOf(program.blueprint, items),
+          forbidden: closed.concat(unavailable.filter((item) => !items.includes(item))),
+          previous: earlier?.warmStart?.longestTest ?? earlier?.shadowTest ?? shadowTest,
+        });
+    const testAfter = testWith(after, undeliverableAfterStage(program, after));
     const stops = (units: readonly number[]): boolean => isSureToStop(program, grid, state, units);
     const detour = (by: Detour): Selection => selectAgain(by) ?? proposed;
 
-    const longestTest = testWith(after, greatestLength);
+    const longestTest = testAfter(greatestLength);
     if (longestTest) return { ...proposed, warmStart: warmStart && { ...warmStart, longestTest } };
     if (stops(shadowTest)) return proposed;
-    if (testWith(given, greatestLength)) return detour({ minItems: greatestLength });
+    const testNow = testWith(given, undeliverableItems(program.blueprint, given));
+    if (testNow(greatestLength)) return detour({ minItems: greatestLength });
 
     // The way is already closed: the last shadow test was sure to stop, or the pool has too few items left.
     const within = earlier?.shadowTest;
     if (within?.every((unit) => !unavailable.includes(unit)) && stops(within))
       return detour({ within });
     for (let length = greatestLength - 1; length > planned; length--)
-      if (testWith(given, length))
-        return testWith(after, length) ? proposed : detour({ minItems: length });
+      if (testNow(length)) return testAfter(length) ? proposed : detour({ minItems: length });
     return proposed;
   }
 }

@@ -22,6 +22,11 @@ export function listedItemsOf({ fieldTest }: Pick<Published, 'fieldTest'>): List
   return (fieldTest ?? []).map((item) => ({ ...item, round: item.round ?? 1 }));
 }
 
+/** The round that a version has each of its field-test items in. */
+export function roundsByItem(published: Pick<Published, 'fieldTest'>): Map<string, number> {
+  return new Map(listedItemsOf(published).map(({ itemId, round }) => [itemId, round]));
+}
+
 /** One listing for each version, oldest first. */
 export async function readFieldTestListings(
   sql: Sql,
