@@ -7,5 +7,6 @@ export { itemHistoryView } from './monitors/item-history';
 export { MONITORS } from './registry';
 export { scoreWithout } from './rescore';
 export type { SavedItem, SavedProgram } from './saved-state';
+export * from './screening/results';
 export { SecurityMonitors } from './security-monitors';
 export { registryForWholeLog } from './whole-log';

@@ -236,6 +236,9 @@ export const settingsSchema = z.strictObject({
       autoQuarantine: z.boolean().default(false),
       falseItemAlerts: z.number().min(1e-6).max(1000).default(1),
       honestFlagRate: z.number().min(0).max(0.5).default(0.02),
+      groupVariables: z.array(name).max(20).nullable().default(null),
+      pairHours: z.number().gt(0).max(8784).default(24),
+      groupDays: z.number().gt(0).max(3660).default(90),
     })
     .prefault({}),
   log: logSettings,

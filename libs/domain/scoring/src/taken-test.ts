@@ -35,6 +35,8 @@ export interface TakenResponse {
   readonly position: number;
   /** The newest recorded score, from 0 and without the correction. Null while it is pending. */
   readonly score: number | null;
+  /** The option that was chosen. Absent if none was recorded, as for an omitted answer. */
+  readonly option?: string;
   readonly seconds: number | null;
   /** Present if the time says nothing about speed. */
   readonly timing?: 'extended' | 'interrupted';
@@ -75,6 +77,7 @@ export interface TakenTest {
 /** A response that has a score. `position` counts the test's scored responses in the order given, from 1. */
 export interface ScoredResponse extends Response {
   readonly position: number;
+  readonly option?: string;
   /** Null if it says nothing about speed. */
   readonly seconds: number | null;
 }
@@ -126,10 +129,18 @@ function scoredResponses(
   return responses
     .filter(({ score }) => score !== null)
     .flatMap((response, k) => {
-      const { item, seconds, timing } = response;
+      const { item, option, seconds, timing } = response;
       const score = response.role === role ? scoreOf(response) : null;
       return score === null
         ? []
-        : [{ item, score, seconds: timing ? null : seconds, position: k + 1 }];
+        : [
+            {
+              item,
+              score,
+              seconds: timing ? null : seconds,
+              position: k + 1,
+              ...(option && { option }),
+            },
+          ];
     });
 }
