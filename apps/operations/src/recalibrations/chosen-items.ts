@@ -53,7 +53,9 @@ export function requireNoLaterCorrection(corrections: readonly Correction[], asO
 
 /** Under any correction but an exchange of scores, an item's parameters do not describe what counts. */
 export function requireOnlyExchangedScores(standing: readonly Correction[]): void {
-  const other = standing.find((correction) => modelScoreOf(0, correction) === null);
+  const other = standing.find(
+    (correction) => !correction.key && modelScoreOf({ score: 0, correction }) === null,
+  );
   if (other)
     throw HttpError.of(
       422,

@@ -85,7 +85,7 @@ function coded({ test }: ResponseRow, score: unknown): number | undefined {
 function correctedScoreOf(row: ResponseRow): number | undefined {
   const { test, item, score = null, correction } = row;
   if (!correction || item === undefined) return undefined;
-  return coded(row, countedScore(test.version.program.items[item], score, correction));
+  return coded(row, countedScore(test.version.program.items[item], { ...row, score }));
 }
 
 /** A column `group_<variable>` for each grouping variable. */

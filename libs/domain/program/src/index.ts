@@ -1,3 +1,12 @@
+export {
+  answerKeyOf,
+  answerKeyProblem,
+  MAX_OPTION_LENGTH,
+  normalOption,
+  parseAnswerKey,
+  scoreOfOption,
+  type AnswerKey,
+} from './answer-keys';
 export { MAX_PROGRAM_MEGABYTES, MAX_UPLOAD_MEGABYTES, programFiles } from './folder';
 export {
   poolGridOf,

@@ -20,6 +20,7 @@ import {
 } from '@umbra/irt';
 import { Problems, type Sheet, type SourceFile } from '@umbra/tables';
 import type { TimeParameters } from '@umbra/timing';
+import { readAnswerKeys, type AnswerKey } from './answer-keys';
 import { readDesign, type ProgramDesign } from './design';
 import { EDITION, SETS_EDITION } from './edition';
 import { FieldTestReader, type FieldTest } from './field-test';
@@ -58,6 +59,11 @@ export interface Program {
   readonly errors: readonly (CurveError | null)[];
   /** By id, for the operational and field-test items that `itemtime` lists. */
   readonly times: ReadonlyMap<string, TimeParameters>;
+  /**
+   * By id, for the operational and field-test items that have a key. Empty without `answerKey`. A
+   * key scores only a response that comes without a score: one that is given counts.
+   */
+  readonly answerKeys: ReadonlyMap<string, AnswerKey>;
   readonly blueprint: Blueprint;
   readonly design: ProgramDesign;
   /** The preassembled shadow test of each route, in formats whose shadow tests are shared. */
@@ -150,6 +156,22 @@ export async function loadProgram(
     { settings, blueprint, items: models, attributes: items, times },
     problems,
   );
+  const families = uncertainty.flatMap((stated, item) => (variationOf(stated) ? item : []));
+  const answerKeys = settings.answerKey
+    ? readAnswerKeys(
+        settings.answerKey,
+        {
+          itemattrib: itemSheet ?? undefined,
+          fieldtest: batchSheet ?? undefined,
+          scoreCounts: new Map([
+            ...models.map(({ b }, item) => [pool.ids[item], b.length + 1] as const),
+            ...(batch?.items ?? []).map(({ id, b }) => [id, b.length + 1] as const),
+          ]),
+          familyIds: families.map((item) => pool.ids[item]),
+        },
+        problems,
+      )
+    : new Map<string, AnswerKey>();
   return problems.errors > errors
     ? null
     : {
@@ -158,12 +180,13 @@ export async function loadProgram(
         itemIds: pool.ids,
         items: models,
         parameters,
-        families: uncertainty.flatMap((stated, item) => (variationOf(stated) ? item : [])),
+        families,
         uncertainty: usesBayes(settings) ? uncertainty : [],
         errors: uncertainty.some(Boolean)
           ? models.map((model, item) => curveErrorOf(model, uncertainty[item]))
           : [],
         times,
+        answerKeys,
         fieldTestIds,
         fieldTest,
       };

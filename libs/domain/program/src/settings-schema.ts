@@ -12,6 +12,7 @@ const MEANINGS: Record<string, string> = {
   columns: "What the pool's own headers mean, as {IRT_X: slope, IRT_Y: difficulty}",
   stepParameters: 'Beside a location, steps are absolute, subtracted from it or added to it',
   lowestScore: '1 where answers are coded from 1, in logs and over HTTP',
+  answerKey: 'The column of itemattrib with the right options, by which Umbra scores an option',
   prior: 'The normal prior of ability. Defaults on that scale follow it, and are shown for N(0, 1)',
   estimator: 'How ability is estimated',
   'estimator.interim': 'Selects items: eap, map, mle, wle or bayes',

@@ -108,6 +108,7 @@ export const settingsSchema = z.strictObject({
   columns: z.record(name, name).default({}),
   stepParameters: z.enum(['absolute', 'subtracted', 'added']).nullable().default(null),
   lowestScore: z.int().min(0).max(1).default(0),
+  answerKey: name.nullable().default(null),
   prior: z
     .strictObject({
       mean: z.number().min(-1e6).max(1e6).default(0),

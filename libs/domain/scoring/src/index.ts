@@ -11,6 +11,7 @@ export {
   correctionProblem,
   countedScore,
   type CorrectedParameters,
+  type CorrectedResponse,
   type ItemCorrection,
 } from './item-correction';
 export { probabilityPowers } from './equating';

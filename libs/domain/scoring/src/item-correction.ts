@@ -1,5 +1,5 @@
 import { scoreProblem, type ResponseModel } from '@umbra/irt';
-import { PARAMETER_RULES } from '@umbra/program';
+import { answerKeyProblem, PARAMETER_RULES, scoreOfOption, type AnswerKey } from '@umbra/program';
 
 /** Parameters as `umbra check` shows them, without the scaling constant. Those left out stay. */
 export interface CorrectedParameters {
@@ -11,21 +11,31 @@ export interface CorrectedParameters {
 
 /** How an item is scored in place of how it was published. `restore` undoes an earlier correction. */
 export interface ItemCorrection {
-  readonly action: 'drop' | 'credit' | 'rescore' | 'restore';
+  readonly action: 'drop' | 'credit' | 'rescore' | 'rekey' | 'restore';
   readonly parameters?: CorrectedParameters;
   /** For each recorded score, the score that counts. Both count from 0. */
   readonly scores?: readonly number[];
+  /** With `rekey`, the options that are right. A response without an option keeps its score. */
+  readonly key?: AnswerKey;
 }
 
-/** The score that counts for a response. A null `score` is pending. */
+/** What the score that counts follows from. */
+export interface CorrectedResponse {
+  /** As recorded. It counts from 0, and is null while it is pending. */
+  readonly score: number | null;
+  readonly option?: string | null;
+  readonly correction?: ItemCorrection;
+}
+
+/** The score that counts for a response. */
 export function countedScore(
   item: Pick<ResponseModel, 'b'>,
-  score: number | null,
-  correction?: ItemCorrection,
+  { score, option, correction }: CorrectedResponse,
 ): number | 'pending' | 'dropped' {
   if (correction?.action === 'drop') return 'dropped';
   if (correction?.action === 'credit') return item.b.length;
   if (score === null) return 'pending';
+  if (correction?.key && option) return scoreOfOption(correction.key, option);
   return correction?.scores?.[score] ?? score;
 }
 
@@ -46,8 +56,10 @@ export function correctedItem(
 /** Why the correction does not fit the item, with the field to blame. Null if it fits. */
 export function correctionProblem(
   item: ResponseModel,
-  { parameters, scores }: ItemCorrection,
+  { parameters, scores, key }: ItemCorrection,
 ): { field: string; message: string } | null {
+  const unfit = key && answerKeyProblem(key, item.b.length + 1);
+  if (unfit) return { field: 'key', message: unfit };
   if (
     scores &&
     (scores.length !== item.b.length + 1 || scores.some((score) => scoreProblem(item, score)))

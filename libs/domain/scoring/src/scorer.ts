@@ -14,14 +14,12 @@ import {
   type Program,
 } from '@umbra/program';
 import { equatedScoreOf, type EquatedScore } from './equating';
-import { correctedItem, countedScore, type ItemCorrection } from './item-correction';
+import { correctedItem, countedScore, type CorrectedResponse } from './item-correction';
 import { reportedScores, type ReportedScores } from './scores';
 
-/** A response to an operational item. Its score counts from 0, and is null while it is pending. */
-export interface ResponseToScore {
+/** A response to an operational item. */
+export interface ResponseToScore extends CorrectedResponse {
   readonly item: number;
-  readonly score: number | null;
-  readonly correction?: ItemCorrection;
 }
 
 export interface TestToScore {
@@ -157,8 +155,9 @@ export class Scorer {
   } {
     const answers: Response[] = [];
     let provisional = false;
-    for (const { item, score: recorded, correction } of responses) {
-      const score = countedScore(this.program.items[item], recorded, correction);
+    for (const response of responses) {
+      const { item } = response;
+      const score = countedScore(this.program.items[item], response);
       if (score === 'pending') provisional = true;
       else if (score !== 'dropped') answers.push({ item, score });
     }

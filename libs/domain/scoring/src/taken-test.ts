@@ -35,7 +35,7 @@ export interface TakenResponse {
   readonly position: number;
   /** The newest recorded score, from 0 and without the correction. Null while it is pending. */
   readonly score: number | null;
-  /** The option that was chosen. Absent if none was recorded, as for an omitted answer. */
+  /** The option that was chosen, as `normalOption` writes it. Absent if none was recorded, as for an omitted answer. */
   readonly option?: string;
   readonly seconds: number | null;
   /** Present if the time says nothing about speed. */
@@ -116,9 +116,7 @@ export function recordedResponses(
 
 /** The responses to operational items that a model of the items may go by: see `modelScoreOf`. */
 export function modelResponses(test: TakenTest): ScoredResponse[] {
-  return scoredResponses(test, 'operational', ({ score, correction }) =>
-    modelScoreOf(score, correction),
-  );
+  return scoredResponses(test, 'operational', modelScoreOf);
 }
 
 function scoredResponses(

@@ -70,6 +70,8 @@ const correction = {
     .optional(),
   /** For each recorded score, the score that counts. Both count from 0. */
   scores: z.array(score).readonly().optional(),
+  /** With `rekey`, the options that are right, as they are compared. */
+  key: z.array(plainText).readonly().optional(),
 };
 
 /** These are in a session's stream, before its end or after it. */

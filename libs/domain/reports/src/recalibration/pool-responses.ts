@@ -36,10 +36,10 @@ export async function readPoolResponses(
     const numbers = mapping.of(program);
     let count = 0;
     const withdrawnScores: [item: number, score: number][] = [];
-    for (const { role, item: own, score: recorded, correction } of test.responses) {
+    for (const { role, item: own, score: recorded, option, correction } of test.responses) {
       const item = role === 'operational' ? numbers[own] : null;
       if (item === null || recorded === null) continue;
-      const score = modelScoreOf(recorded, correction);
+      const score = modelScoreOf({ score: recorded, option, correction });
       if (score === null) {
         corrected.add(item);
         withdrawnScores.push([item, recorded]);

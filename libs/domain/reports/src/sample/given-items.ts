@@ -81,11 +81,9 @@ export class GivenItems {
 }
 
 /** The score that the curves of the response's `GivenItem` describe, or why there is none. */
-export function sampledScoreOf(
-  { items }: Program,
-  { item, score, correction }: TakenResponse,
-): number {
+export function sampledScoreOf({ items }: Program, response: TakenResponse): number {
+  const { item, score, correction } = response;
   if (score === null) return PENDING;
-  if (correction?.parameters) return countedScore(items[item], score, correction) as number;
-  return modelScoreOf(score, correction) ?? CORRECTED;
+  if (correction?.parameters) return countedScore(items[item], response) as number;
+  return modelScoreOf(response) ?? CORRECTED;
 }

@@ -38,9 +38,9 @@ export function scoreOf(test: TakenTest): RecordedScore {
   const recorded: RecordedScore = test.recorded ?? reportOfTest(test);
   if (!recorded.result?.provisional || recorded.result.belowMinimum) return recorded;
   const hasAnswer = test.responses.some(
-    ({ role, item, score, correction }) =>
+    ({ role, item, ...response }) =>
       role === 'operational' &&
-      typeof countedScore(test.version.program.items[item], score, correction) === 'number',
+      typeof countedScore(test.version.program.items[item], response) === 'number',
   );
   return hasAnswer ? recorded : { result: null, noScoreReason: 'no-scored-items' };
 }

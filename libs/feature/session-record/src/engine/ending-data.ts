@@ -38,7 +38,7 @@ export function endingDataOf(
   const exposed = [...operational, ...shownOperationalItems(engineState)];
   const modelled = operational.map((response) => {
     const correction = corrections.find(({ itemId }) => itemId === response.itemId);
-    return { ...response, score: modelScoreOf(response.score, correction) };
+    return { ...response, score: modelScoreOf({ ...response, correction }) };
   });
 
   const fieldTestResponses = responsesTo('field-test', responses, version).map((response) => ({
