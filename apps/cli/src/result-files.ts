@@ -153,7 +153,7 @@ export async function writeResults<Facts extends object>(
 
   await append(
     'responses.csv',
-    `examinee_id,position,item_id,role,score,seconds,theta,se${withStatus ? ',session_status' : ''}\n`,
+    `examinee_id,position,item_id,role,score,seconds,theta,se${withStatus ? ',session_status' : ''}${services.hasOptions ? ',option' : ''}\n`,
   );
 
   for await (const record of records) {
@@ -179,7 +179,10 @@ export async function writeResults<Facts extends object>(
       ]),
     );
     const status = withStatus ? [record.endReason === 'time' ? 'abandoned' : 'completed'] : [];
-    const rows = responseRows(program, record).map((row) => [...row, ...status]);
+    const rows = responseRows(program, record, (option) => [
+      ...status,
+      ...(services.hasOptions ? [option ?? null] : []),
+    ]);
     await append('responses.csv', csvLines(rows));
     for (const finding of services.findings) {
       const { subject, kind, statistic, threshold, afterTests, message } = finding;
@@ -229,19 +232,44 @@ function stagedFor({ truth }: SimulatedServices, item: number): string | null {
   );
 }
 
-function responseRows(program: Program, record: TestRecord): Cell[][] {
+/** `lastCells` gives the columns that only some runs have. */
+function responseRows(
+  program: Program,
+  record: TestRecord,
+  lastCells: (option?: string) => Cell[],
+): Cell[][] {
   const named = finishedTest(program, record.id, record);
   const rows: Cell[][] = [];
   for (const [role, responses, names] of [
     ['operational', record.responses, named.responses],
     ['field-test', record.fieldTest?.responses ?? [], named.fieldTest?.responses ?? []],
   ] as const) {
-    responses.forEach(({ position, score, seconds, estimate: { theta, se } }, k) => {
+    responses.forEach(({ position, score, option, seconds, estimate: { theta, se } }, k) => {
       const coded = score + program.settings.lowestScore;
-      rows[position - 1] = [record.id, position, names[k].itemId, role, coded, seconds, theta, se];
+      rows[position - 1] = [
+        record.id,
+        position,
+        names[k].itemId,
+        role,
+        coded,
+        seconds,
+        theta,
+        se,
+        ...lastCells(option),
+      ];
     });
   }
   for (const item of record.missing ?? [])
-    rows.push([record.id, null, program.itemIds[item], 'missing', null, null, null, null]);
+    rows.push([
+      record.id,
+      null,
+      program.itemIds[item],
+      'missing',
+      null,
+      null,
+      null,
+      null,
+      ...lastCells(),
+    ]);
   return rows;
 }

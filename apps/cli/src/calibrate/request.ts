@@ -53,6 +53,7 @@ export async function readRequest(
         otherItems: choice.others ? 'add' : 'leave-out',
         mostSteps: choice.others && takesSteps(choice.others) ? MAX_CATEGORIES - 1 : 1,
         times: program?.times,
+        answerKeys: program?.answerKeys,
         groups: options.groups,
         onProgress,
       },

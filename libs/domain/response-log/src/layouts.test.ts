@@ -52,7 +52,8 @@ describe('headers', () => {
     ['"",Candidate No,Question,Marks|1,ann,Q1,1.00|2,ann,Q2,0.00', ['column 1']],
     ['id,student,item,correct|1,ann,Q1,yes|2,ann,Q2,no', ['id']],
     ['id,subject,item,resp|ann,maths,Q1,1|ann,maths,Q2,0', ['subject']],
-    ['name,item,response,points|ann,Q1,B,1|ann,Q2,C,0', ['response']],
+    ['name,item,response,points|ann,Q1,B,1|ann,Q2,C,0', []],
+    ['name,item,response,points|ann,Q1,Paris,1|ann,Q2,Rome,0', ['response']],
     ['id,grade,item,resp|ann,8,Q1,1|ann,8,Q2,0', ['grade']],
     ['ID,name,value|ann,Q1,correct|ann,Q2,Incorrect', []],
     ['user,item_no,item_name,score|ann,1,Q1,1|ann,2,Q2,0', ['item_no']],
@@ -66,7 +67,7 @@ describe('headers', () => {
     ['ID,Q1,Q2|KEY,1,1|ann,1,0', []],
     [',ID,Q1,Q2|0,ann,1.0,0.0', ['column 1']],
     ['Student,weight,gender,score,Q1,Q2|ann,1.2,1,1,1,0', ['weight', 'gender', 'score']],
-    ['ID,Q1,Q1_score,Q2,Q2_score|ann,B,1,3,0', ['Q1', 'Q2']],
+    ['ID,Q1,Q1_score,Q2,Q2_score|ann,B,1,3,0', ['Q2']],
     ['Email address,Q. 1 /1.00,Q. 2 /1.00|ann,1.00,0.00|Overall average,0.5,0.5', []],
     ['ResponseId,Q1,Q2|Response ID,Why?,How?|"{""ImportId"":""a""}",b,c|ann,1,0', []],
   ])('%j is read, and what it leaves out is named', async (text, leftOut) => {

@@ -1,4 +1,5 @@
 import type { ItemCorrection, TakenResponse, TakenTest } from '@umbra/scoring';
+import { detached } from '@umbra/tables';
 import type { GroupColumns } from './group-columns';
 import type { SessionFacts } from './optional-columns';
 
@@ -25,7 +26,7 @@ export interface TestRows {
 }
 
 /** A response as its row has it. A null score is pending. */
-export type Entry = Pick<TakenResponse, 'item' | 'score' | 'seconds'>;
+export type Entry = Pick<TakenResponse, 'item' | 'score' | 'option' | 'seconds'>;
 
 /** In place of a score, and above any. */
 export const PENDING = 254;
@@ -44,6 +45,10 @@ export class LoggedResponses {
   readonly positions: Float32Array;
   readonly timings = new Map<number, TakenResponse['timing']>();
   readonly corrections = new Map<number, ItemCorrection>();
+  /** Each response's place in `optionTexts`, from 1. */
+  private readonly options: Int32Array;
+  private readonly optionTexts: string[] = [];
+  private readonly optionNumbers = new Map<string, number>();
   private byTest?: { readonly starts: Int32Array; readonly order: Int32Array };
 
   /** Room that is never written to takes no memory. */
@@ -54,17 +59,31 @@ export class LoggedResponses {
     this.scores = new Uint8Array(capacity);
     this.seconds = new Float64Array(capacity);
     this.positions = new Float32Array(capacity);
+    this.options = new Int32Array(capacity);
   }
 
   /** Returns the response's index. An impossible score is kept as 0, since the log is then refused. */
-  add(test: number, row: number, { item, score, seconds }: Entry): number {
+  add(test: number, row: number, { item, score, option, seconds }: Entry): number {
     const k = this.count++;
     this.tests[k] = test;
     this.rows[k] = row;
     this.items[k] = item;
     this.scores[k] = score === null ? PENDING : score >= 0 && score < PENDING ? score : 0;
     if (seconds) this.seconds[k] = seconds;
+    if (option) {
+      if (!this.optionNumbers.has(option)) {
+        const text = detached(option);
+        this.optionNumbers.set(text, this.optionTexts.push(text));
+      }
+      this.options[k] = this.optionNumbers.get(option) ?? 0;
+    }
     return k;
+  }
+
+  optionOf(k: number): string | undefined {
+    return this.optionTexts.length > 0 && this.options[k] > 0
+      ? this.optionTexts[this.options[k] - 1]
+      : undefined;
   }
 
   /** An unanswered item that counts as wrong. */

@@ -1,8 +1,12 @@
 import type { ResponseModel } from '@umbra/irt';
-import type { Program, Settings } from '@umbra/program';
+import { normalOption, type Program, type Settings } from '@umbra/program';
 import type { Row, StreamedSheet } from '@umbra/tables';
+import { isSystemMissing } from './cells/blanks';
 import { MissingCodes } from './cells/missing-codes';
-import { couldBeScore, ScoreCells, type ScoredItem } from './cells/score-cells';
+import { OptionCells } from './cells/option-cells';
+import { OptionKinds } from './cells/option-kinds';
+import { couldBeScore, ScoreCells, type ScoreCell, type ScoredItem } from './cells/score-cells';
+import { isPendingWord } from './cells/score-words';
 import { TimeCells } from './cells/time-cells';
 import { GroupColumns } from './group-columns';
 import type { Candidate } from './headers/column-choice';
@@ -30,7 +34,9 @@ export interface LogOptions {
 
 /** The columns that hold one response of a row. */
 export interface ResponseColumns {
+  /** It is `option` itself where there are no scores. */
   readonly score: LogColumn;
+  readonly option?: LogColumn;
   readonly time?: Candidate;
 }
 
@@ -65,6 +71,7 @@ export interface LogReader extends LogContext {
   readonly expected: Expected;
   readonly missing: MissingCodes;
   readonly scores: ScoreCells;
+  readonly options: OptionCells;
   readonly meanings: ColumnMeanings;
 }
 
@@ -82,8 +89,12 @@ export function expectedOf(
   {
     ids,
     mostSteps,
+    answerKeys = new Map(),
     ...rest
-  }: { ids: readonly string[]; mostSteps: number } & Pick<Expected, 'itemOrder' | 'addsItems'>,
+  }: { ids: readonly string[]; mostSteps: number; answerKeys?: Program['answerKeys'] } & Pick<
+    Expected,
+    'itemOrder' | 'addsItems'
+  >,
 ): Expected {
   const items = new ItemNames(ids);
   const missing = new MissingCodes(settings.log, sheet.decimalMark);
@@ -93,6 +104,10 @@ export function expectedOf(
     items,
     setting: new ColumnSetting(settings.log.columns, items, rest.addsItems),
     isScore: (cell) => couldBeScore(cell, mostSteps, coding),
+    isRightOrWrong: (cell) => couldBeScore(cell, 1, coding),
+    isMissingCode: (cell) => isSystemMissing(cell) || isPendingWord(cell) || !!missing.kindOf(cell),
+    answerKeys,
+    optionKinds: new OptionKinds(answerKeys.values()),
   };
 }
 
@@ -104,6 +119,8 @@ export function logReaderOf(
 ): LogReader {
   const { items, skipped, settings, groups, groupOption = '--groups' } = context;
   const missing = new MissingCodes(settings.log, table.decimalMark);
+  const scores = new ScoreCells(table, items, settings.lowestScore, missing, settings.answerKey);
+  const keyed = items.map(({ id }) => ({ id, key: expected.answerKeys.get(id) }));
   return {
     ...context,
     table,
@@ -114,7 +131,8 @@ export function logReaderOf(
     ]),
     expected,
     missing,
-    scores: new ScoreCells(table, items, settings.lowestScore, missing),
+    scores,
+    options: new OptionCells(keyed, expected.optionKinds, missing, scores, settings.answerKey),
     meanings: new ColumnMeanings(table, groups && groupOption),
   };
 }
@@ -143,25 +161,59 @@ export function timeCellsOf(
   return new TimeCells(table, columns, settings.log.timeUnit, missing, problems);
 }
 
-/** The response in a row, or null if the item was not given. */
-export function entryOf(
-  { table: { file }, scores }: LogReader,
-  times: TimeCells,
+/** What a long log's optional columns say of a row. */
+interface RowFacts {
+  readonly isPending?: boolean;
+  /** Its score was recorded under a key that has since been mended. */
+  readonly isCorrected?: boolean;
+  /** It was recorded by a live program, so any option is one. */
+  readonly isExport?: boolean;
+}
+
+/** A score that the row has counts, as it does live. The key scores an option that has none. */
+function answerOf(
+  { table: { file }, scores, options }: LogReader,
   { row, cells }: Row,
   item: number,
-  { score: column, time }: ResponseColumns,
-  isPending = false,
+  { score: ofScore, option: ofOption }: ResponseColumns,
+  { isPending, isCorrected, isExport }: RowFacts,
+): { score: ScoreCell; option?: string } {
+  const [scoreCell, place] = [cells[ofScore.at], { file, row, column: ofScore.header }];
+  if (!ofOption) return { score: isPending ? null : scores.read(scoreCell, item, place) };
+
+  const [optionCell, optionPlace] = [cells[ofOption.at], { file, row, column: ofOption.header }];
+  const needsKey =
+    ofScore.at === ofOption.at ||
+    (scores.isPlainBlank(scoreCell) && options.canScore(optionCell, item));
+  if (needsKey && !isPending) return options.score(optionCell, item, optionPlace);
+
+  const score = isPending ? null : scores.read(scoreCell, item, place);
+  if (typeof score === 'string') return { score };
+  const option = isExport
+    ? normalOption(optionCell)
+    : options.beside(optionCell, item, optionPlace);
+  if (option && score !== null && !isCorrected) options.compareWithKey(item, option, score, place);
+  return { score, option };
+}
+
+/** The response in a row, or null if the item was not given. */
+export function entryOf(
+  reader: LogReader,
+  times: TimeCells,
+  line: Row,
+  item: number,
+  columns: ResponseColumns,
+  facts: RowFacts = {},
 ): Entry | null {
-  const score = isPending
-    ? null
-    : scores.read(cells[column.at], item, { file, row, column: column.header });
+  const [{ file }, { row, cells }, { time }] = [reader.table, line, columns];
+  const { score, option } = answerOf(reader, line, item, columns, facts);
   if (score === 'notGiven') return null;
   // The time until an item was skipped says nothing of speed, and would look like a rapid guess.
   if (score === 'omitted') return { item, score: 0, seconds: null };
   const seconds = time
     ? times.read(cells[time.at], time, { file, row, column: time.header })
     : null;
-  return { item, score, seconds };
+  return { item, score, option, seconds };
 }
 
 /** Checks the log's times as a whole, and removes them if they cannot be item times. */
@@ -184,13 +236,14 @@ export function checkTimes(reader: LogReader, times: TimeCells, content: LogCont
 
 /** Ends the reading of a log. Null if it has an error. */
 export function readingOf(reader: LogReader, { tests }: LogContent): LogReading | null {
-  const { table, meanings, expected, scores, problems } = reader;
+  const { table, meanings, expected, scores, options, problems } = reader;
+  options.report(table.file, problems);
   if (tests.length === 0 && problems.errors === 0)
     problems.error({ file: table.file }, NO_RESPONSES);
   if (problems.errors > 0) return null;
   if (!expected.setting.ignoresRest) meanings.warnOfUnread(problems);
   warnOfSimilarIds(reader, tests);
-  return meanings.reading(scores.notes());
+  return meanings.reading([...options.notes(), ...scores.notes()]);
 }
 
 /**

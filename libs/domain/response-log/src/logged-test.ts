@@ -133,12 +133,14 @@ function responseOf(
 ): TakenResponse {
   const isInPool = logged.items[k] < itemIds.length;
   const item = isInPool ? logged.items[k] : logged.items[k] - itemIds.length;
+  const option = logged.optionOf(k);
   return {
     itemId: isInPool ? itemIds[item] : (fieldTest?.items[item].id ?? ''),
     role: isInPool ? 'operational' : 'field-test',
     item,
     position,
     score: logged.scores[k] === PENDING ? null : logged.scores[k],
+    ...(option && { option }),
     seconds: logged.seconds[k] || null,
     timing: logged.timings.get(k),
     correction: logged.corrections.get(k),

@@ -3,6 +3,7 @@ import { isBlank } from './cells/blanks';
 import { isPendingWord } from './cells/score-words';
 import type { TimeCells } from './cells/time-cells';
 import { settingText } from './headers/column-setting';
+import { optionRankOf } from './headers/header-words';
 import type { Expected, LogColumn, LogTable } from './headers/log-table';
 import { longColumnsOf, type LongColumns } from './headers/long-columns';
 import { countDistinct } from './headers/repeats';
@@ -14,6 +15,7 @@ import {
   timeCellsOf,
   checkTimes,
   type LogReader,
+  type ResponseColumns,
 } from './log-reader';
 import { LoggedResponses, type LogContent, type TestRows } from './log-content';
 import { OptionalColumns, type ResponseRole } from './optional-columns';
@@ -54,7 +56,7 @@ export function longLayoutOf(
 export function readLongFormat(reader: LogReader, layout: LongLayout): LogContent {
   const { problems, meanings } = reader;
   const { columns, optional, rows } = layout;
-  const { examinee, item, score, session, time } = columns;
+  const { examinee, item, score, option, session, time } = columns;
   const times = timeCellsOf(reader, [columns]);
   const responses = new LoggedResponses(rows.capacity);
   const log: LongLog = { ...layout, reader, times, responses, items: new ItemCells(reader) };
@@ -93,6 +95,7 @@ export function readLongFormat(reader: LogReader, layout: LongLayout): LogConten
   meanings.set(session, 'session id');
   meanings.set(item, 'item id');
   meanings.set(score, 'score');
+  meanings.set(option, 'option');
   if (time) meanings.set(time, `time in ${times.unitOf(time)}`);
   checkTimes(reader, times, content);
   return content;
@@ -141,8 +144,9 @@ function addResponse(log: LongLog, line: Row, test: TestRows): void {
   const isPending = optional.isPending(line);
   if (role === 'missing' || isPending) checkHasNoScore(log, line, role);
   if (role === 'missing') return log.responses.addMissing(test.number, line.row, item);
-  const read = timing ? { score: columns.score } : columns;
-  const entry = entryOf(reader, log.times, line, item, read, isPending);
+  const read = responseColumnsOf(log, item, !timing);
+  const facts = { isPending, isCorrected: optional.isCorrected(line), isExport: optional.isExport };
+  const entry = entryOf(reader, log.times, line, item, read, facts);
   if (!entry) return void test.answered--;
 
   const response = log.responses.add(test.number, line.row, entry);
@@ -155,6 +159,22 @@ function addResponse(log: LongLog, line: Row, test: TestRows): void {
         ? optional.correction(line, items[item], entry.score, settings.lowestScore)
         : undefined,
   });
+}
+
+/** A column such as `response` has the options of items with a key, and the scores of the others. */
+function responseColumnsOf(
+  { reader, columns }: LongLog,
+  item: number,
+  isTimed: boolean,
+): ResponseColumns {
+  const { score, option, time } = columns;
+  const holdsScore =
+    option === score &&
+    !reader.expected.answerKeys.has(reader.items[item].id) &&
+    optionRankOf(option.name) < 0;
+  return isTimed && !holdsScore
+    ? columns
+    : { score, option: holdsScore ? undefined : option, time: isTimed ? time : undefined };
 }
 
 function rejectRepeats(log: LongLog, tests: readonly TestRows[]): void {
@@ -176,7 +196,8 @@ function rejectRepeats(log: LongLog, tests: readonly TestRows[]): void {
 }
 
 function checkHasNoScore(log: LongLog, line: Row, role: ResponseRole | undefined): void {
-  const { score } = log.columns;
+  const { score, option } = log.columns;
+  if (score === option) return;
   if (isBlank(line.cells[score.at]) || isPendingWord(line.cells[score.at])) return;
   log.reader.problems.error(
     placeOf(log, line, score),

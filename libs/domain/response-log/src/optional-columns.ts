@@ -155,6 +155,10 @@ export class OptionalColumns {
     return this.flag(row, 'PENDING') ?? false;
   }
 
+  isCorrected(row: Row): boolean {
+    return this.cell(row, 'CORRECTION') !== '';
+  }
+
   /** Why the row's time says nothing about speed. */
   timing(row: Row): (typeof TIMINGS)[number] | undefined {
     return this.word(row, 'TIMING', TIMINGS);

@@ -63,6 +63,7 @@ function logOf(
     mostSteps: context.items.reduce((most, { b }) => Math.max(most, b.length), 0),
     itemOrder: program.itemIds,
     addsItems: false,
+    answerKeys: program.answerKeys,
   });
   const table = logTableOf(sheet, expected, problems);
   if (!table) return null;

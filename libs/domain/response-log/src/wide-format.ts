@@ -43,7 +43,11 @@ export function wideLayoutOf(
     items.every(({ score: { at } }) => isBlank(cells[at]) || expected.isScore(cells[at]));
   return {
     items,
-    people: withoutSummaryRow(withoutKeyRow(table, problems), holdsScores, problems),
+    people: withoutSummaryRow(
+      withoutKeyRow(table, items, expected.answerKeys, problems),
+      holdsScores,
+      problems,
+    ),
   };
 }
 
@@ -54,15 +58,20 @@ export function readWideFormat(
 ): LogContent | null {
   const { positions, meanings, problems, scores } = reader;
   const read = items
-    .map(({ id, score, time }) => ({ id, score, time, item: positions.get(id) ?? -1 }))
+    .map((columns) => ({ ...columns, item: positions.get(columns.id) ?? -1 }))
     .filter(({ item }) => item >= 0);
   const times = timeCellsOf(reader, read);
-  for (const { id, score, time } of items) {
+  for (const { id, score, option, time } of items) {
     const isRead = positions.get(id) !== -1;
     meanings.set(score, isRead ? 'score' : reader.skipped.meaning, id);
+    meanings.set(option, isRead ? 'option' : reader.skipped.meaning, id);
     if (time) meanings.set(time, `time in ${times.unitOf(time)}`, id);
   }
-  const table = withMarksAsScores(people, read, reader);
+  const table = withMarksAsScores(
+    people,
+    read.filter(({ score, option }) => score !== option),
+    reader,
+  );
   const groups = groupColumnsOf(
     reader,
     items.map(({ score }) => score),
@@ -83,11 +92,13 @@ export function readWideFormat(
   const responses = new LoggedResponses(table.rows.capacity * read.length);
   // Most of a sheet's cells may be blank, so they are passed over with few steps.
   const places = read.map(({ score }) => score.at);
+  const hasOption = ({ cells }: Row, { option, item }: (typeof read)[number]): boolean =>
+    !!option && reader.options.canScore(cells[option.at], item);
   table.rows.forEach((line) => {
     const number = tests.length;
     for (let k = 0; k < places.length; k++) {
-      if (scores.isPlainBlank(line.cells[places[k]])) continue;
       const columns = read[k];
+      if (scores.isPlainBlank(line.cells[places[k]]) && !hasOption(line, columns)) continue;
       const entry = entryOf(reader, times, line, columns.item, columns);
       if (entry) responses.add(number, line.row, entry);
     }

@@ -114,7 +114,7 @@ export function administer(
   let milliseconds = clock() - started;
   for (let shown = itemOnScreen(state); shown; shown = itemOnScreen(state)) {
     const { next } = state;
-    const { score, seconds } = simulateAnswer(
+    const { score, option, seconds } = simulateAnswer(
       program,
       truth,
       simulee,
@@ -130,6 +130,7 @@ export function administer(
       position: answeredCount(state),
       item: shown.item,
       score,
+      ...(option && { option }),
       seconds,
       estimate: state.estimate,
     };

@@ -71,6 +71,7 @@ export interface WholeLog {
   /** Of those who answered field-test items. */
   readonly population: Population;
   readonly registry: MonitorRegistry;
+  readonly hasOptions: boolean;
 }
 
 export function wholeLogOf(
@@ -96,6 +97,7 @@ export function wholeLogOf(
       })),
     }));
   return {
+    hasOptions: tests.some(({ responses }) => responses.some(({ option }) => option)),
     population: populationOf(abilities),
     registry: registryForWholeLog(monitoredVersionOf(program, blueprint.length), times, timed),
   };

@@ -25,6 +25,8 @@ export class SimulatedServices {
   readonly feedsBack: boolean;
   /** The number of items whose exposure rates the selection needs, which is all of them or none. */
   readonly ratedItems: number;
+  /** Whether the tests' responses say which option was chosen. */
+  readonly hasOptions: boolean;
   /** The findings from the test that was added last. */
   findings: readonly Finding[] = [];
   private readonly assignments = new FieldTestAssignments();
@@ -42,6 +44,7 @@ export class SimulatedServices {
     const items = fieldTest?.items ?? [];
     this.monitors = new SecurityMonitors(wholeLog?.registry);
     this.truth = delivery?.truth ?? null;
+    this.hasOptions = wholeLog?.hasOptions ?? program.answerKeys.size > 0;
     this.calibration = new Calibration(
       program,
       delivery ? items.map(withoutStartingValues) : items,

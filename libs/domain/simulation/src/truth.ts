@@ -18,6 +18,7 @@ import type { Program } from '@umbra/program';
 import { seededRandom, standardNormal } from '@umbra/random';
 import { itemOf, type ItemRef } from '@umbra/session';
 import { drawSeconds, SPEED_SD, type TimeParameters } from '@umbra/timing';
+import { drawOption } from './options';
 import type { Simulee } from './simulees';
 
 /** The security incidents that a simulation injects. The items are operational ones. */
@@ -47,6 +48,8 @@ export interface SimulationTruth {
 
 export interface SimulatedAnswer {
   readonly score: number;
+  /** Only where the item has a key, or a recorded answer has one. */
+  readonly option?: string;
   readonly seconds: number | null;
 }
 
@@ -153,8 +156,14 @@ export function simulateAnswer(
     score = random() < leak.correct ? maxScore : Math.min(score, maxScore - 1);
     seconds &&= seconds * leak.timeRatio;
   }
+  const [key, miskeyed] = [program.answerKeys.get(id), !!fieldTestItem?.miskeyed];
+  if (miskeyed) score = maxScore - score;
+  // The option has a random stream of its own, so that a key changes no other draw.
+  const option =
+    key && drawOption({ id, key, miskeyed }, score, seededRandom(simulee.seed, 'option', id)());
   return {
-    score: fieldTestItem?.miskeyed ? maxScore - score : score,
+    score,
+    ...(option && { option }),
     seconds: seconds && Number(seconds.toPrecision(4)),
   };
 }

@@ -38,7 +38,7 @@ export function surveyOf(
   if (table.shape === 'long') {
     const long = longLayoutOf(table, expected, problems);
     if (!long) return null;
-    const seen = seenInLongLog(long, expected.items, onProgress);
+    const seen = seenInLongLog(long, expected, onProgress);
     return { seen, read: (reader) => readLongFormat(reader, long) };
   }
   const isGroup = ({ header }: LogColumn): boolean =>
@@ -80,7 +80,7 @@ function rejectLayout(
   const advice =
     header.length === 1
       ? ONE_COLUMN
-      : `Scores are whole numbers, so score any answers against the key first. ${NAME_LONG_COLUMNS}`;
+      : `Scores are whole numbers, so score any answers against the key first, or name with --link a program that has the setting answerKey. ${NAME_LONG_COLUMNS}`;
   problems.error(
     { file, row: headerRow || null },
     `${fault} The header has ${abbreviatedList(header, 6).slice(0, 200)}. ${advice}`,

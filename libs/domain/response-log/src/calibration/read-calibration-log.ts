@@ -36,6 +36,8 @@ export interface CalibrationLogOptions {
   readonly mostSteps: number;
   /** The known items' time parameters, against which the unit of the log's times is checked. */
   readonly times?: Program['times'];
+  /** The known items' keys, by which their options are scored. */
+  readonly answerKeys?: Program['answerKeys'];
   /** Further columns of group labels. */
   readonly groups?: readonly string[];
   readonly onProgress?: (share: number) => void;
@@ -72,14 +74,20 @@ function logOf(
   options: CalibrationLogOptions,
   problems: LogProblems,
 ): CalibrationLog | null {
-  const { settings, items, otherItems, groups, onProgress } = options;
+  const { settings, items, otherItems, answerKeys, groups, onProgress } = options;
   const ids = items.map(({ id }) => id);
   const addsItems = otherItems === 'add';
   const mostSteps = items.reduce(
     (most, { steps }) => Math.max(most, steps ?? MOST_STEPS),
     addsItems ? options.mostSteps : 1,
   );
-  const expected = expectedOf(sheet, settings, { ids, itemOrder: ids, mostSteps, addsItems });
+  const expected = expectedOf(sheet, settings, {
+    ids,
+    itemOrder: ids,
+    mostSteps,
+    addsItems,
+    answerKeys,
+  });
   const table = logTableOf(sheet, expected, problems);
   if (!table) return null;
   const onSurveyed = (share: number): void => onProgress?.(SURVEY_SHARE * share);

@@ -1,8 +1,7 @@
 import { detached, isMissing, parseNumber, type Row } from '@umbra/tables';
 import type { ScoreCoding } from '../cells/score-cells';
 import { scoreWordOf } from '../cells/score-words';
-import type { ItemNames } from '../headers/item-names';
-import type { LogTable } from '../headers/log-table';
+import type { Expected, LogTable } from '../headers/log-table';
 import type { LongLayout } from '../long-format';
 import { highestMarkOf } from '../marks';
 import type { WideLayout } from '../wide-format';
@@ -53,22 +52,25 @@ export class SeenItem {
 
 /** The items by id, in the order of their first appearance. Those that `known` finds get its spelling. */
 export function seenInLongLog(
-  { columns: { item, score }, optional, rows }: LongLayout,
-  known: ItemNames,
+  { columns: { item, score, option }, optional, rows }: LongLayout,
+  { items: known, answerKeys }: Expected,
   onProgress?: (share: number) => void,
 ): Map<string, SeenItem> {
   const [byId, byCell] = [new Map<string, SeenItem>(), new Map<string, SeenItem>()];
+  /** The items whose cells are options, and say nothing of their scores. */
+  const keyed = new Set<SeenItem>();
   const firstSeen = (cell: string, row: number): SeenItem => {
     const id = known.find(cell) ?? cell;
     const seen = byId.get(id) ?? new SeenItem(row, score.header);
     if (id !== '') byId.set(id, seen);
+    if (score === option && answerKeys.has(id)) keyed.add(seen);
     byCell.set(cell, seen);
     return seen;
   };
   rows.forEach((line: Row) => {
     const { row, cells } = line;
     const seen = byCell.get(cells[item.at]) ?? firstSeen(detached(cells[item.at]), row);
-    seen.add(cells[score.at], row);
+    if (!keyed.has(seen)) seen.add(cells[score.at], row);
     if (!optional.isEmpty)
       seen.corrected = Math.max(seen.corrected, optional.highestCorrectedScore(line));
   }, onProgress);
@@ -85,7 +87,7 @@ export function seenInWideLog(
   const places = items.map(({ score }) => score.at);
   people.rows.forEach(({ row, cells }) =>
     places.forEach((at, k) => {
-      if (!isMissing(cells[at])) seen[k].add(cells[at], row);
+      if (!isMissing(cells[at]) && at !== items[k].option?.at) seen[k].add(cells[at], row);
     }),
   );
   return new Map(items.map(({ id }, k) => [id, seen[k]]));

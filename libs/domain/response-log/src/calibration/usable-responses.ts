@@ -23,7 +23,11 @@ export function usableResponsesOf(
     for (const k of logged.of(number)) {
       if (logged.scores[k] >= PENDING) continue;
       const correction = corrections.size > 0 ? corrections.get(k) : undefined;
-      const score = modelScoreOf({ score: logged.scores[k], correction });
+      const score = modelScoreOf({
+        score: logged.scores[k],
+        option: logged.optionOf(k),
+        correction,
+      });
       if (score === null) corrected++;
       else counts = true;
       items[count] = score === null ? withdrawn(logged.items[k]) : logged.items[k];

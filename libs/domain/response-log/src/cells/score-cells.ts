@@ -57,6 +57,8 @@ export class ScoreCells {
     private readonly items: readonly ScoredItem[],
     private readonly lowest: number,
     private readonly missing: MissingCodes,
+    /** The setting `answerKey`. */
+    private readonly keyColumn: string | null,
   ) {
     this.fitsFrom1 = lowest === 0;
     this.leastSteps = items.reduce((least, { b }) => Math.min(least, b.length), Infinity);
@@ -83,6 +85,13 @@ export class ScoreCells {
     this.fitsFrom1 &&= !scoreProblem(this.items[item], coded - 1);
     if (!isScore) this.impossible.add(cell, place, item);
     return score;
+  }
+
+  /** Reads a cell among options that is blank, a listed code or `pending`. */
+  readMissing(cell: string, item: number, place: SourceLocation): ScoreCell {
+    const code = this.missing.kindOf(cell);
+    if (code) this.codes[code].add(cell, place);
+    return code ?? this.readText(cell, item, place);
   }
 
   private readText(cell: string, item: number, place: SourceLocation): ScoreCell {
@@ -116,7 +125,13 @@ export class ScoreCells {
       const problem = codedScoreProblem(this.items[item], coded, lowest);
       return `Item "${this.items[item].id}" cannot have the score "${value}": ${problem}.`;
     };
-    const evidence = { fitsFrom1, lowest, share: impossible.total / (count || 1), describe };
+    const evidence = {
+      fitsFrom1,
+      lowest,
+      keyColumn: this.keyColumn,
+      share: impossible.total / (count || 1),
+      describe,
+    };
     reportImpossibleScores(faults, evidence, problems);
     this.reportCodesAsScores(problems);
     if (faults.length > 0) return;

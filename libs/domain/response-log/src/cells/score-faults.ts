@@ -8,6 +8,8 @@ export const CODED_FROM_1 =
   'No score in this file is 0. If 1 stands for the lowest category of every item, set lowestScore: 1.';
 export const LIST_AS_CODE =
   'List a code in log.notGiven if the item was not given, or in log.omitted if the answer gets the lowest score.';
+export const SET_ANSWER_KEY =
+  "To have Umbra score them, put each item's key in a column of itemattrib, and name it, as in answerKey: KEY.";
 
 /** So few cells are slips, and each is named. More have a common cause. */
 const FEW_CELLS = 5;
@@ -15,6 +17,8 @@ const FEW_CELLS = 5;
 interface Evidence {
   readonly fitsFrom1: boolean;
   readonly lowest: number;
+  /** The setting `answerKey`. */
+  readonly keyColumn: string | null;
   /** The share of the log's scores that are impossible. */
   readonly share: number;
   /** Why the item cannot have this score. */
@@ -47,26 +51,33 @@ export function reportImpossibleScores(
   }
 }
 
-function causeOf(faults: readonly TalliedValue[], { fitsFrom1, lowest, share }: Evidence): string {
+function causeOf(
+  faults: readonly TalliedValue[],
+  { fitsFrom1, lowest, keyColumn, share }: Evidence,
+): string {
   const values = faults.map(({ value }) => value);
   const numbers = values.filter(looksNumeric);
   const isCommon = share > 0.3 && faults.some(({ count }) => count > 1 || faults.length > 1);
+  const toScoreOptions = keyColumn
+    ? `Umbra scores an option if its header does not name a score, and if the column ${keyColumn}, which answerKey names, has the item's key, written as the log writes options.`
+    : SET_ANSWER_KEY;
   if (fitsFrom1 && numbers.length === values.length) return CODED_FROM_1;
   if (values.some(isErrorText))
     return "This is a spreadsheet's error, or a formula that was saved without its value. Mend the formula, and save the file again.";
   if (values.some((value) => scoreWordOf(value, false) !== undefined))
     return 'A word for right or wrong fits only an item with two scores.';
-  if (isCommon && values.filter((value) => /^[a-e]+$/i.test(value)).length > 1)
-    return 'These look like the options that were chosen. Score them against the key first: a log holds scores.';
+  const letters = values.filter((value) => /^[a-e]+$/i.test(value)).length;
+  if (letters > (isCommon ? 1 : 2) || letters === values.length)
+    return `These look like the options that were chosen. ${toScoreOptions}`;
   if (values.every((value) => !looksNumeric(value) || isUsualCode(value)))
     return isCommon && numbers.length === 0 && share > 0.9
-      ? 'These look like the answers themselves. A log holds their scores, as numbers.'
+      ? `These look like the answers themselves, and not their scores. ${toScoreOptions}`
       : `If ${values.length > 1 ? 'these mark' : 'this marks'} a missing answer, say which kind. ${LIST_AS_CODE.replace('a code', values[0] === '' ? '""' : 'a code')}`;
   if (numbers.some((value) => /[.,]\d*[1-9]/.test(value)))
     return "A score is the number of the item's category, so marks and shares of credit must be converted first.";
   if (lowest === 1 && faults.some(({ value, count }) => value === '0' && count > 1))
     return `If the scores count from 0, set lowestScore: 0. ${LIST_AS_CODE}`;
   if (isCommon)
-    return 'The log may hold the numbers of the options that were chosen, or totals, or belong to another pool.';
+    return `The log may hold totals, or belong to another pool, or hold the numbers of the options that were chosen. ${toScoreOptions}`;
   return values.some((value) => !/^[0-5]$/.test(value)) ? LIST_AS_CODE : '';
 }

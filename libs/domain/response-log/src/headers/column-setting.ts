@@ -1,11 +1,11 @@
 import { didYouMean, headerMappingText, type Problems, type SourceLocation } from '@umbra/tables';
 import { isGroupHeader } from '../group-columns';
 import { isOptionalHeader } from '../optional-columns';
-import { hasMeaning, keyOf, meansIgnore } from './header-words';
+import { hasMeaning, keyOf, meansIgnore, optionRankOf } from './header-words';
 import { itemHeaderOf } from './item-headers';
 import { wordsOf, type ItemNames } from './item-names';
 
-const MEANINGS = ['examinee', 'item', 'score', 'time', 'session', 'group', 'ignore'];
+const MEANINGS = ['examinee', 'item', 'score', 'option', 'time', 'session', 'group', 'ignore'];
 
 /** The text of a setting that gives these headers these meanings, for messages. */
 export function settingText(...entries: readonly (readonly [string, string])[]): string {
@@ -79,6 +79,7 @@ export class ColumnSetting {
     return (
       value.includes('*') ||
       [meansIgnore, hasMeaning, isGroupHeader, isOptionalHeader].some((is) => is(value)) ||
+      optionRankOf(value) >= 0 ||
       itemHeaderOf(value, this.items) !== undefined ||
       (this.addsItems && didYouMean(value, MEANINGS, 1) === '')
     );

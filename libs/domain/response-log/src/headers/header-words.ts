@@ -48,6 +48,16 @@ const WORDS: Readonly<Record<Meaning, readonly RegExp[]>> = {
   ].map(oneOf),
 };
 
+const CHOSEN = '(selected|chosen|marked|picked|given)';
+const CHOICE = '(option|choice|alternative)';
+
+/** The headers of the option that was chosen. A `response` or an `answer` may hold one too. */
+const OPTION_WORDS = [
+  'option',
+  `(${CHOSEN}|${PERSON}|raw)(${CHOICE}|answer|response)s? (${CHOICE}|answer|response)${CHOSEN}
+    (answer|response)?${CHOICE}(id|code|letter|label|no|number)? (answer|response)letter opt selected chosen selection`,
+].map(oneOf);
+
 /** What R and pandas call a column of row names. `column 1` is a first column without a header. */
 const ROW_NAMES = oneOf('column1 unnamed0 x 1 rownames? row index');
 const LONGEST_UNIT = 'milliseconds'.length;
@@ -66,6 +76,11 @@ export function rankOf(header: string, meaning: Meaning): number {
 /** Whether the header says that it holds scores. A `response` may as well be the option chosen. */
 export function isWordForScore(header: string): boolean {
   return [0, 1, 2].includes(rankOf(header, 'score'));
+}
+
+/** As `rankOf`, for the option that was chosen. Such a word may also be an item's id, so it is no `Meaning`. */
+export function optionRankOf(header: string): number {
+  return OPTION_WORDS.findIndex((words) => words.test(keyOf(header)));
 }
 
 export function hasMeaning(header: string): boolean {

@@ -1,11 +1,11 @@
 import { timeUnitOf, type TimeUnit } from '@umbra/program';
-import { keyOf, rankOf, unitOf } from './header-words';
+import { keyOf, optionRankOf, rankOf, unitOf } from './header-words';
 import type { ItemNames } from './item-names';
 
 /** What a header of a wide log says that its column holds. */
 export interface ItemHeader {
   readonly id: string;
-  readonly holds: 'score' | 'time';
+  readonly holds: 'score' | 'option' | 'time';
   /** Of an item's columns that hold the same, the one with the lowest rank is preferred. */
   readonly rank: number;
   readonly unit?: TimeUnit;
@@ -27,7 +27,9 @@ export function affixOf(text: string): Affix | undefined {
   const time = rankOf(word, 'time');
   if (time >= 0) return { holds: 'time', rank: time, unit: unitOf(word) };
   const score = rankOf(word, 'score');
-  return score < 0 ? undefined : { holds: 'score', rank: 2 + score };
+  if (score >= 0) return { holds: 'score', rank: 2 + score };
+  const option = optionRankOf(word);
+  return option < 0 ? undefined : { holds: 'option', rank: option };
 }
 
 /** Finds the item for what is left of a header without its affix. */

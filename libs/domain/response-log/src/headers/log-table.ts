@@ -1,3 +1,4 @@
+import type { AnswerKey } from '@umbra/program';
 import {
   columnKey,
   looksNumeric,
@@ -9,9 +10,10 @@ import {
   type StreamedTable,
 } from '@umbra/tables';
 import { isBlank } from '../cells/blanks';
+import type { OptionKinds } from '../cells/option-kinds';
 import { isGroupHeader } from '../group-columns';
 import type { ColumnSetting } from './column-setting';
-import { rankOf, unitOf, type Meaning } from './header-words';
+import { optionRankOf, rankOf, unitOf, type Meaning } from './header-words';
 import { itemHeaderOf } from './item-headers';
 import {
   headerWithoutPool,
@@ -34,6 +36,13 @@ export interface Expected {
   readonly setting: ColumnSetting;
   /** Whether the cell could be some item's score, or a code in its place. */
   readonly isScore: (cell: string) => boolean;
+  /** The same for an item with two scores, as one with a key is. */
+  readonly isRightOrWrong: (cell: string) => boolean;
+  /** Whether the cell is a listed code, or another word for no answer yet, such as `NULL` or `pending`. */
+  readonly isMissingCode: (cell: string) => boolean;
+  /** By item id. */
+  readonly answerKeys: ReadonlyMap<string, AnswerKey>;
+  readonly optionKinds: OptionKinds;
 }
 
 export interface LogColumn {
@@ -113,7 +122,9 @@ function startsWithScores(rows: readonly Row[], expected: Expected): boolean {
   const names = first.map(({ name }) => name);
   const isHeader = names.every((name) => items.has(name)) && new Set(names).size === names.length;
   if (isHeader || (expected.addsItems && !startsWithoutHeader(rows, expected))) return false;
-  return names.every((name) => looksNumeric(name) || isScore(name));
+  const isOption = (name: string): boolean =>
+    expected.answerKeys.size > 0 && /^[a-z-]$/i.test(name);
+  return names.every((name) => looksNumeric(name) || isScore(name) || isOption(name));
 }
 
 function tableWithoutHeader(
@@ -208,7 +219,8 @@ function findHeader(
     );
     const count = new Set(ids).size;
     const isLong =
-      named(start, expected.mayLackScores ? 'examinee' : 'score').length > 0 &&
+      (named(start, expected.mayLackScores ? 'examinee' : 'score').length > 0 ||
+        columnsIn(start).some(({ name }) => optionRankOf(name) >= 0)) &&
       named(start, 'item').some(
         ({ at, name }) =>
           (count === 0 &&

@@ -4,14 +4,18 @@ import {
   chooseScores,
   chooseSession,
   chooseTimes,
+  inOrder,
   preferring,
   rejectRivals,
   type Candidate,
 } from './column-choice';
 import { settingText } from './column-setting';
-import { rankOf, unitOf } from './header-words';
-import { shareOf, type Expected, type LogColumn, type LogTable } from './log-table';
+import { isWordForScore, optionRankOf, rankOf, unitOf } from './header-words';
+import { sampleOf, shareOf, type Expected, type LogColumn, type LogTable } from './log-table';
+import { looksLikeOptions, OptionEvidence, scoresBeside, warnIfUndecided } from './option-columns';
 import { countDistinct, hasRepeats, variesWithin } from './repeats';
+
+const SAMPLE_SIZE = 1000;
 
 interface IdColumns {
   readonly examinee: LogColumn;
@@ -19,7 +23,9 @@ interface IdColumns {
 }
 
 export interface LongColumns extends IdColumns {
+  /** It is `option` itself in a log that has no scores. */
   readonly score: LogColumn;
+  readonly option?: LogColumn;
   readonly session?: LogColumn;
   readonly time?: Candidate;
 }
@@ -32,10 +38,11 @@ export function longColumnsOf(
 ): LongColumns | null {
   const { columns } = table;
   const { examinee, item } = chooseIds(table, expected, problems);
-  const score = chooseScores(table, candidatesFor('score', columns), expected, problems, {
-    item,
-    examinee,
-  });
+  const scores = candidatesFor('score', columns);
+  const option = item && chooseOptions(table, item, scores, expected, problems);
+  const isNamedScore = ({ name }: LogColumn): boolean => isWordForScore(name);
+  const others = option ? scoresBeside(option, scores, isNamedScore, table, expected) : scores;
+  const score = chooseScores(table, others, expected, problems, { item, examinee }) ?? option;
   if (!examinee || !item || !score)
     rejectHeader(table, { examinee, item, score }, expected, problems);
   if (!examinee || !item || !score || problems.errors > 0) return null;
@@ -47,9 +54,53 @@ export function longColumnsOf(
     examinee,
     item,
     score,
+    option,
     session: chooseSession(table, columns, { examinee, item }, problems),
     time: time && { ...time, unit: unitOf(time.name) ?? unitOf(time.header) },
   };
+}
+
+/** The column of the options that were chosen, which may be one of the candidates for the `scores`. */
+function chooseOptions(
+  table: LogTable,
+  item: LogColumn,
+  scores: readonly Candidate[],
+  expected: Expected,
+  problems: Problems,
+): LogColumn | undefined {
+  const { rows, columns } = table;
+  const ranked = columns.map((column) => ({ ...column, rank: optionRankOf(column.name) }));
+  const named = inOrder(ranked.filter(({ rank }) => rank >= 0));
+  if (named[1]?.isMapped) rejectRivals(table, named, 'the options', problems);
+  if (named[0]?.rank === 0 || scores.length === 0) return named[0];
+
+  const unsure = scores.filter(({ name }) => !isWordForScore(name));
+  for (const column of [...named, ...unsure]) {
+    const evidence = evidenceIn(table, item, column, expected);
+    if (evidence.showsOptions) return column;
+    const isBesideScores = scores.some(({ at }) => at !== column.at);
+    if (!isBesideScores) warnIfUndecided(table, evidence, [column, 'option'], problems);
+    else if (looksLikeOptions(sampleOf(rows, column.at), named.includes(column))) return column;
+  }
+  return undefined;
+}
+
+function evidenceIn(
+  { rows }: LogTable,
+  item: LogColumn,
+  { at }: LogColumn,
+  expected: Expected,
+): OptionEvidence {
+  const { answerKeys, items } = expected;
+  const evidence = new OptionEvidence(expected);
+  let seen = 0;
+  if (answerKeys.size > 0)
+    rows.some(({ cells }) => {
+      const key = answerKeys.get(items.find(cells[item.at]) ?? '');
+      if (key) evidence.add(cells[at], key);
+      return !!key && cells[at] !== '' && ++seen === SAMPLE_SIZE;
+    });
+  return evidence;
 }
 
 /** The same for a list of who saw what, which needs no scores. */
