@@ -1,0 +1,43 @@
+import type { CodedTest } from './answer-codes';
+
+/** Words for where a test was taken or taught, and for what an examinee is. */
+const PLACE =
+  /cent(re|er|rum)|school|site|room|class|venue|location|campus|college|institution|proctor|invigilator|teacher/i;
+const TRAIT =
+  /gender|sex|ethnic|race|religio|disab|accommod|langu|birth|income|social|(^|[^a-z])(age|ses)([^a-z]|$)/i;
+/** A variable with so many labels is taken for a place, whatever its name. */
+const MANY_LABELS = 10;
+
+export function labelOf({ sheet: { groups } }: CodedTest, variable: string): string | undefined {
+  return groups && Object.hasOwn(groups, variable) ? groups[variable] : undefined;
+}
+
+export function membersByLabel(
+  tests: readonly CodedTest[],
+  variable: string,
+): Map<string, CodedTest[]> {
+  const members = new Map<string, CodedTest[]>();
+  for (const test of tests) {
+    const label = labelOf(test, variable);
+    if (label !== undefined && !members.get(label)?.push(test)) members.set(label, [test]);
+  }
+  return members;
+}
+
+/**
+ * The label variables whose groups are judged. Unless they are `stated`, they are those that name a
+ * place: labels also serve for DIF, and no one is suspect for their gender.
+ */
+export function judgedVariables(
+  tests: readonly CodedTest[],
+  stated: readonly string[] | null,
+): string[] {
+  const used = new Set(tests.flatMap(({ sheet }) => Object.keys(sheet.groups ?? {})));
+  if (stated) return [...new Set(stated)].filter((variable) => used.has(variable));
+  return [...used]
+    .filter((variable) => !TRAIT.test(variable))
+    .filter(
+      (variable) => PLACE.test(variable) || membersByLabel(tests, variable).size >= MANY_LABELS,
+    )
+    .sort();
+}

@@ -1,0 +1,90 @@
+import type { CodedTest } from './answer-codes';
+import { labelOf, membersByLabel } from './group-variables';
+import type { Group } from './results';
+
+/** Comparing so many responses takes about 10 seconds. */
+const MAX_COMPARISONS = 4e9;
+
+/** Tests in order of time, each of which is compared with those after it, up to its place in `ends`. */
+interface Block {
+  readonly group: Group | null;
+  readonly tests: readonly CodedTest[];
+  readonly ends: readonly number[];
+  /** A pair that shares a label of one of these belongs to an earlier block. */
+  readonly earlierVariables: readonly string[];
+}
+
+/** Which tests are compared with which. */
+export interface PairPlan {
+  readonly isComplete: boolean;
+  /** The most pairs that it can give. */
+  readonly size: number;
+  /** Visits each pair once, from the side of its earlier test. */
+  forEachPartner(test: CodedTest, visit: (partner: CodedTest, group: Group | null) => void): void;
+}
+
+/**
+ * Without `spanMs` every test is compared with every other. With it, only tests that started within
+ * that span are, and only if they share a label or both have none. `tests` are in order of time.
+ */
+export function planPairs(
+  tests: readonly CodedTest[],
+  variables: readonly string[],
+  spanMs: number | null,
+  maxComparisons = MAX_COMPARISONS,
+): PairPlan {
+  const blockOf = (members: readonly CodedTest[], group: Group | null, k: number): Block => ({
+    group,
+    tests: members,
+    ends: endsOf(members, spanMs ?? Infinity),
+    earlierVariables: variables.slice(0, k),
+  });
+  const blocks = variables.flatMap((variable, k) =>
+    [...membersByLabel(tests, variable)].map(([label, members]) =>
+      blockOf(members, { variable, label }, k),
+    ),
+  );
+  const hasNoLabel = (test: CodedTest): boolean =>
+    variables.every((variable) => labelOf(test, variable) === undefined);
+  blocks.push(blockOf(spanMs === null ? tests : tests.filter(hasNoLabel), null, variables.length));
+
+  const meanLength = tests.reduce((sum, { items }) => sum + items.length, 0) / tests.length;
+  let nearest = tests.length;
+  while (sizeOf(blocks, nearest) * meanLength > maxComparisons) nearest = Math.floor(0.9 * nearest);
+
+  const places = new Map(tests.map((test) => [test, [] as [Block, number][]]));
+  for (const block of blocks) block.tests.forEach((test, k) => places.get(test)?.push([block, k]));
+  return {
+    isComplete: nearest === tests.length,
+    size: sizeOf(blocks, nearest),
+    forEachPartner(test, visit) {
+      for (const [{ group, tests: members, ends, earlierVariables }, k] of places.get(test) ?? []) {
+        const labels = earlierVariables
+          .map((variable) => ({ variable, label: labelOf(test, variable) }))
+          .filter(({ label }) => label !== undefined);
+        for (let j = k + 1; j < Math.min(ends[k], k + 1 + nearest); j++) {
+          const partner = members[j];
+          if (partner.sheet.examineeId === test.sheet.examineeId) continue;
+          if (labels.every(({ variable, label }) => partner.sheet.groups?.[variable] !== label))
+            visit(partner, group);
+        }
+      }
+    },
+  };
+}
+
+function endsOf(tests: readonly CodedTest[], spanMs: number): number[] {
+  const startOf = (k: number): number => tests[k].sheet.startedAt ?? 0;
+  let end = 0;
+  return tests.map((_, k) => {
+    while (end < tests.length && startOf(end) - startOf(k) <= spanMs) end++;
+    return end;
+  });
+}
+
+function sizeOf(blocks: readonly Block[], nearest: number): number {
+  return blocks.reduce(
+    (all, { ends }) => ends.reduce((sum, end, k) => sum + Math.min(end - k - 1, nearest), all),
+    0,
+  );
+}

@@ -1,0 +1,188 @@
+import { normalTail, posteriorOf, probabilities, type Prior } from '@umbra/irt';
+import { probit } from 'simple-statistics';
+import { MIN_RESPONSES } from '../flag-rate';
+import { expectedScore } from '../residuals';
+import { inOrderOfTime, type AnswerSheet, type SheetItem } from './answer-sheets';
+import { fitsToOthers } from './funnel';
+import type { Retake, ScreenedTestFinding } from './results';
+import { usualGainOf } from './usual-gain';
+
+/** The share of `honestFlagRate` at which honest retakers are flagged. */
+const FLAG_RATE_SHARE = 0.05;
+/** With fewer retakes, an alert does not say how many others gained as much. */
+const MIN_FOR_OBSERVED_RATE = 50;
+
+export interface Attempt extends AnswerSheet {
+  /** It counts only as an earlier attempt. */
+  readonly isHistory: boolean;
+  /** Items that the examinee saw elsewhere. */
+  readonly seenItemIds: readonly string[];
+}
+
+interface Context {
+  readonly items: readonly SheetItem[];
+  readonly suspectItemIds: ReadonlySet<string>;
+  readonly prior: Prior;
+  readonly honestFlagRate: number;
+}
+
+/** A test, with the same examinee's earlier ones and the best of those. */
+interface Repeat {
+  readonly test: Attempt;
+  readonly earlier: readonly Attempt[];
+  readonly best: Attempt;
+}
+
+/** Compares each retake's gain with those of the program's other retakes. */
+export function findRetakes(
+  attempts: readonly Attempt[],
+  context: Context,
+): { retakes: Retake[]; findings: ScreenedTestFinding[] } {
+  const { prior, honestFlagRate } = context;
+  const repeats = repeatsIn(attempts);
+  const gains = repeats.map(({ test, best }) => ({
+    earlier: (best.theta - prior.mean) / prior.sd,
+    gain: (test.theta - best.theta) / prior.sd,
+    errorVariance: (test.se ** 2 + best.se ** 2) / prior.sd ** 2,
+  }));
+  const usualGains = fitsToOthers(gains, usualGainOf);
+  const threshold = honestFlagRate > 0 ? probit(1 - FLAG_RATE_SHARE * honestFlagRate) : Infinity;
+
+  const retakes = repeats.map((repeat, k): Retake => {
+    const { mean, sd } = usualGains[k](gains[k]);
+    const z = (gains[k].gain - mean) / sd;
+    return {
+      test: repeat.test.number,
+      earlierTest: repeat.best.number,
+      earlierTheta: repeat.best.theta,
+      theta: repeat.test.theta,
+      expectedGain: mean * prior.sd,
+      z,
+      flagged: z > threshold,
+      ...sourcesOfGain(repeat, context),
+    };
+  });
+  retakes.sort((a, b) => b.z - a.z);
+  const findings = retakes
+    .filter(({ flagged }) => flagged)
+    .map((retake, rank) => findingOf(retake, threshold, rank, retakes.length - 1));
+  return { retakes, findings };
+}
+
+/** A test that was given up, or is very short, shows no ability. Its items were seen all the same. */
+function repeatsIn(attempts: readonly Attempt[]): Repeat[] {
+  const byExaminee = new Map<string, Attempt[]>();
+  for (const attempt of attempts)
+    if (!byExaminee.get(attempt.examineeId)?.push(attempt))
+      byExaminee.set(attempt.examineeId, [attempt]);
+  const showsAbility = ({ isAbandoned, items }: Attempt): boolean =>
+    !isAbandoned && items.length >= MIN_RESPONSES;
+
+  return [...byExaminee.values()].map(inOrderOfAttempts).flatMap((own) =>
+    own.flatMap((test, k) => {
+      const earlier = own.slice(0, k);
+      // A gain over a bad day is no surprise, so the best earlier attempt counts.
+      const [best] = earlier.filter(showsAbility).sort((a, b) => b.theta - a.theta);
+      return best && showsAbility(test) && !test.isHistory ? [{ test, earlier, best }] : [];
+    }),
+  );
+}
+
+/** By date. A file without dates may number the attempts, and otherwise has them in order. */
+function inOrderOfAttempts(attempts: readonly Attempt[]): Attempt[] {
+  return inOrderOfTime(
+    attempts.every(({ sessionId = '' }) => /^\d+$/.test(sessionId))
+      ? attempts.toSorted((a, b) => Number(a.sessionId) - Number(b.sessionId))
+      : attempts,
+  );
+}
+
+function sourcesOfGain(
+  { test, earlier, best }: Repeat,
+  { items, suspectItemIds, prior }: Context,
+): Pick<Retake, 'seenItems' | 'suspectItems' | 'pointsGained' | 'gainOnOtherItems'> {
+  const seenIds = new Set(test.seenItemIds);
+  for (const attempt of earlier) for (const item of attempt.items) seenIds.add(items[item].id);
+  const responses = Array.from(test.items, (item, k) => {
+    const { id } = items[item];
+    const source = seenIds.has(id) ? 'seen' : suspectItemIds.has(id) ? 'suspect' : 'other';
+    return { source, item: test.poolItems[k], score: test.scores[k] } as const;
+  });
+
+  const pointsGained = { seen: 0, suspect: 0, other: 0 };
+  for (const { source, item, score } of responses)
+    pointsGained[source] += score - expectedScore(probabilities(test.grid.items[item], best.theta));
+  const from = (wanted: string): typeof responses =>
+    responses.filter(({ source }) => source === wanted);
+  const others = from('other');
+  return {
+    seenItems: from('seen').length,
+    suspectItems: from('suspect').length,
+    pointsGained,
+    gainOnOtherItems:
+      others.length < MIN_RESPONSES
+        ? null
+        : posteriorOf(test.grid, others, prior).mean - best.theta,
+  };
+}
+
+/** Of the `others`, `rank` gained as much. */
+function findingOf(
+  retake: Retake,
+  threshold: number,
+  rank: number,
+  others: number,
+): ScreenedTestFinding {
+  const { test, earlierTest, earlierTheta, theta, expectedGain, z } = retake;
+  const { seenItems, suspectItems, pointsGained, gainOnOtherItems } = retake;
+  const gain = theta - earlierTheta;
+  return {
+    subject: 'examinee',
+    kind: 'retake-gain',
+    test,
+    relatedTests: [earlierTest],
+    statistic: z,
+    threshold,
+    message: `This test taker's ability rose by ${gain.toFixed(2)} over their best earlier attempt, where ${expectedGain.toFixed(2)} is usual. ${describeSources(retake)}`,
+    evidence: {
+      earlierTheta,
+      theta,
+      seenItems,
+      suspectItems,
+      pointsFromSeenItems: pointsGained.seen,
+      pointsFromSuspectItems: pointsGained.suspect,
+      pointsFromOtherItems: pointsGained.other,
+    },
+    review: {
+      comparisons: [
+        { measure: 'Gain in ability', expected: expectedGain, seen: gain },
+        ...(gainOnOtherItems === null || seenItems + suspectItems === 0
+          ? []
+          : [
+              {
+                measure: 'Gain on items neither seen before nor suspect',
+                expected: expectedGain,
+                seen: gainOnOtherItems,
+              },
+            ]),
+      ],
+      honestRate: normalTail(z),
+      ...(others >= MIN_FOR_OBSERVED_RATE && { observedRate: rank / others }),
+    },
+  };
+}
+
+function describeSources({ seenItems, suspectItems, pointsGained }: Retake): string {
+  if (seenItems + suspectItems === 0)
+    return 'They had seen none of these items before, and none is under suspicion.';
+  const { seen, suspect, other } = pointsGained;
+  const part = (points: number, count: number, which: string): string[] =>
+    count > 0
+      ? [`${points.toFixed(1)} on ${count} ${count === 1 ? 'item' : 'items'} ${which}`]
+      : [];
+  const parts = [
+    ...part(seen, seenItems, 'that they had seen before'),
+    ...part(suspect, suspectItems, 'under suspicion'),
+  ];
+  return `They got ${(seen + suspect + other).toFixed(1)} points more than their earlier ability predicts: ${parts.join(', and ')}.`;
+}
