@@ -20,6 +20,7 @@ import { SessionMarks1799107200000 } from './1799107200000-session-marks';
 import { SectionUsageData1799280000000 } from './1799280000000-section-usage-data';
 import { FieldTestRounds1799400000000 } from './1799400000000-field-test-rounds';
 import { Banks1799539200000 } from './1799539200000-banks';
+import { KeyDisagreements1799580000000 } from './1799580000000-key-disagreements';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -45,4 +46,5 @@ export const MIGRATIONS = [
   SectionUsageData1799280000000,
   FieldTestRounds1799400000000,
   Banks1799539200000,
+  KeyDisagreements1799580000000,
 ];

@@ -26,6 +26,7 @@ export function addExamDayCommands(umbra: Command): void {
     )
     .option('--paused', 'only those that are paused')
     .option('--provisional', 'only those whose result waits for a pending score')
+    .option('--disagrees-with-key', 'only those with a score that disagrees with the answer key')
     .option('--invalidated', 'only those that are invalidated')
     .option('--examinee <id>', "only this person's");
   sessions.action(async (program: string) =>

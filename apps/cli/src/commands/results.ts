@@ -42,6 +42,7 @@ function addCorrectionCommands(umbra: Command): void {
     'correct how an item is scored, in every test that has it',
     [
       'literacy A17 --action drop --reason "Two options are right." --dry-run',
+      'literacy A17 --action rekey --answer-key C --reason "The key said B."',
       'literacy A17 --action rescore --scores 0=1,1=0 --reason "The key was wrong."',
       'literacy A17 --action rescore --parameter a=1.2 --parameter b=-0.4 --reason "Recalibrated."',
       'literacy A17 --action restore --reason "The item was sound."',
@@ -54,7 +55,7 @@ function addCorrectionCommands(umbra: Command): void {
         '--action <action>',
         'credit gives everyone full marks; restore undoes a correction',
       )
-        .choices(['drop', 'credit', 'rescore', 'restore'])
+        .choices(['drop', 'credit', 'rescore', 'rekey', 'restore'])
         .makeOptionMandatory(),
     )
     .addOption(reasonOption())
@@ -68,6 +69,7 @@ function addCorrectionCommands(umbra: Command): void {
       'with rescore, the score that counts for each recorded score',
       addScoreMapping,
     )
+    .option('--answer-key <options>', 'with rekey, the options that are right, as C or A,C')
     .option(
       '--started-before <time>',
       'spare the sessions that start from this time on, as 2027-03-01T09:00:00Z',

@@ -126,12 +126,23 @@ function printAudit({
   printTable([
     ['#', 'Item', 'Theta', 'Value', 'Score', 'Why', 'Better in the pool'],
     ...steps.map(
-      ({ position, itemId, theta, value, score, reason, path, kept, passedOver: other }) => [
+      ({
+        position,
+        itemId,
+        theta,
+        value,
+        score,
+        option,
+        reason,
+        path,
+        kept,
+        passedOver: other,
+      }) => [
         position,
         itemId,
         theta.toFixed(3),
         value.toFixed(3),
-        score ?? '',
+        option ? `${score ?? ''} (${option})` : (score ?? ''),
         `${reason ? REASONS[reason] : 'NO REASON'}${path === 'fallback' ? ', not proven optimal' : ''}${kept ? ', kept in spite of quarantine' : ''}`,
         other ? `${other.itemId} (${other.value.toFixed(3)}) ${OBSTACLES[other.obstacle]}` : '',
       ],

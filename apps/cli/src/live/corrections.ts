@@ -1,5 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { ApiError, dataOf, routes, type ApiClient, type Input, type Output } from '@umbra/api';
+import { parseAnswerKey } from '@umbra/program';
 import { InputError } from '@umbra/tables';
 import { print, printJson, printTable } from '../print';
 import { withProgress } from '../progress';
@@ -14,6 +15,7 @@ type Changes = Output<typeof routes.getCorrectionChanges>;
 export interface CorrectOptions
   extends ActionOptions, Pick<Request, 'action' | 'reason' | 'scores' | 'startedBefore'> {
   readonly parameter?: Request['parameters'];
+  readonly answerKey?: string;
   readonly limit: number;
   readonly wait: boolean;
 }
@@ -24,10 +26,17 @@ const MOST_CHANGES = 200_000;
 
 export function correct(program: string, itemId: string, options: CorrectOptions): Promise<void> {
   const { action, reason, parameter: parameters, scores, startedBefore } = options;
+  const key = options.answerKey === undefined ? undefined : [...parseAnswerKey(options.answerKey)];
+  // The server's message would name its field `key`, and here --key is the API key.
+  if ((action === 'rekey') !== Boolean(key?.length))
+    throw InputError.at(
+      { file: null },
+      '--action rekey needs --answer-key, and no other action takes it.',
+    );
   return withClient(options, async (client) => {
     const request = {
       params: { path: { id: program }, query: { limit: options.limit } },
-      body: { itemId, action, reason, parameters, scores, startedBefore },
+      body: { itemId, action, reason, parameters, scores, key, startedBefore },
     };
     if (options.dryRun)
       return printForecast(await dryRunOf(client, routes.correctItem, request), options);
@@ -157,10 +166,11 @@ function changeText(change: number | null): string {
   return change === null ? '' : `${change > 0 ? '+' : ''}${shortNumber(change)}`;
 }
 
-function actionText({ action, parameters, scores, startedBefore }: Correction): string {
+function actionText({ action, parameters, scores, key, startedBefore }: Correction): string {
   const changes = Object.entries({ ...parameters, ...scores }).map(
     ([name, value]) => `${name}=${String(value)}`,
   );
+  if (key) changes.push(key.join(';'));
   return [action, ...changes, ...(startedBefore ? [`before ${startedBefore}`] : [])].join(' ');
 }
 

@@ -5,7 +5,7 @@ import { outcomeText } from './result-text';
 
 type Filter = Pick<
   Input<typeof routes.listSessions>['query'],
-  'status' | 'paused' | 'provisional' | 'invalidated'
+  'status' | 'paused' | 'provisional' | 'invalidated' | 'disagreesWithKey'
 >;
 
 const ROWS_PER_PAGE = 1000;
@@ -14,8 +14,15 @@ export function listSessions(
   id: string,
   options: ClientOptions & Filter & { examinee?: string },
 ): Promise<void> {
-  const { status, paused, provisional, invalidated, examinee: examineeId } = options;
-  const filter = { status, paused, provisional, invalidated, examineeId };
+  const {
+    status,
+    paused,
+    provisional,
+    invalidated,
+    disagreesWithKey,
+    examinee: examineeId,
+  } = options;
+  const filter = { status, paused, provisional, invalidated, disagreesWithKey, examineeId };
   return withClient(options, async (client) => {
     const all: Output<typeof routes.listSessions>['sessions'] = [];
     for (let after: number | null = 0; after !== null;) {

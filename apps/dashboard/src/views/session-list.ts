@@ -18,6 +18,7 @@ export const STATUS_FILTERS = {
   completed: [SESSION_STATUSES.completed[1], { status: 'completed' }],
   abandoned: [SESSION_STATUSES.abandoned[1], { status: 'abandoned' }],
   provisional: ['Provisional', { provisional: true }],
+  disagreeing: ['Disagrees with key', { disagreesWithKey: true }],
   invalidated: ['Invalidated', { invalidated: true }],
 } as const;
 

@@ -40,6 +40,11 @@ function linkOf({
       return ['See who is paused', hrefWith({ status: 'paused' }, 'programs', program, 'sessions')];
     case 'provisional-results':
       return ['See whose', hrefWith({ status: 'provisional' }, 'programs', program, 'sessions')];
+    case 'key-disagreements':
+      return [
+        'See the tests',
+        hrefWith({ status: 'disagreeing' }, 'programs', program, 'sessions'),
+      ];
     case 'database':
     case 'service':
     case 'slow':

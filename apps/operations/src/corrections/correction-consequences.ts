@@ -1,4 +1,5 @@
 import type { Output, routes } from '@umbra/api';
+import { isSameKey } from '@umbra/program';
 import { warning, type Basis, type Sentence } from '@umbra/service';
 import type { Correction } from '@umbra/session-record';
 import { counted } from '@umbra/tables';
@@ -10,6 +11,7 @@ const EFFECTS: Record<Correction['action'], string> = {
   drop: 'counts towards no score',
   credit: 'gives full marks to everyone who answered it',
   rescore: 'is rescored',
+  rekey: 'is scored by a new key',
   restore: 'counts again as it was published and answered',
 };
 
@@ -47,7 +49,7 @@ function limitOf({ startedBefore }: UnnumberedCorrection): number {
 export function describeCorrection(
   wanted: UnnumberedCorrection,
   all: readonly Correction[],
-  { tests, running, moved, levelChanges }: Preview,
+  { tests, running, moved, levelChanges, options }: Preview,
   isOutOfUse: boolean,
 ): Sentence[] {
   const { itemId, action, startedBefore } = wanted;
@@ -56,6 +58,7 @@ export function describeCorrection(
   return [
     `Item ${itemId} ${EFFECTS[action]}, in ${startedBefore ? `the tests that started before ${startedBefore}` : 'every test that has it, however early: ended, running and future ones'}.`,
     `So far ${counted(tests, 'ended test')} and ${counted(running, 'running one')} have it. ${counted(moved, 'result changes', 'results change')}.`,
+    ...(options ? describeNewKey(wanted, options) : []),
     levels > 0 &&
       warning(`${counted(levels, 'test taker gets', 'test takers get')} another level.`),
     ...all
@@ -70,5 +73,22 @@ export function describeCorrection(
     action !== 'restore' &&
       !isOutOfUse &&
       'The item is still given to test takers, unless you quarantine it.',
+  ];
+}
+
+function describeNewKey(
+  { key = [], replacedKey }: UnnumberedCorrection,
+  { right, wrong, absent }: NonNullable<Preview['options']>,
+): Sentence[] {
+  const isChanged = replacedKey && !isSameKey(key, replacedKey);
+  const chosen = `The key is ${key.join(' or ')}${isChanged ? `, in place of ${replacedKey.join(' or ')}` : ''}. Of ${counted(right + wrong, 'recorded option')}, ${counted(right, 'is', 'are')} right by it.`;
+  return [
+    right === 0 && wrong > 0 ? warning(`${chosen} Check how it is spelt.`) : chosen,
+    absent > 0 &&
+      warning(
+        `${counted(absent, 'response has no option, and keeps its', 'responses have no option, and keep their')} score.`,
+      ),
+    isChanged &&
+      'Mend the key in the program too, and publish it. Until then, the old key steers the choice of items.',
   ];
 }

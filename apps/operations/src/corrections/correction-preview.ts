@@ -1,6 +1,6 @@
 import type { Output, routes } from '@umbra/api';
-import type { Settings } from '@umbra/program';
-import { evolveResult, outcomeOf } from '@umbra/session-record';
+import { scoreOfOption, type AnswerKey, type Settings } from '@umbra/program';
+import { evolveResult, outcomeOf, type ResultState } from '@umbra/session-record';
 import type { ReachedSession } from './reached-sessions.service';
 
 type Preview = NonNullable<Output<typeof routes.correctItem>['preview']>;
@@ -13,10 +13,16 @@ export class CorrectionPreview {
   private readonly levelChanges = new Map<string, Preview['levelChanges'][number]>();
   private movements: Movement[] = [];
 
-  constructor(private readonly limit: number) {}
+  private readonly options = { right: 0, wrong: 0, absent: 0 };
+
+  constructor(
+    private readonly limit: number,
+    private readonly correction?: { readonly itemId: string; readonly key?: AnswerKey },
+  ) {}
 
   add({ state, version: { program }, events }: ReachedSession): void {
     this.totals[state.ending ? 'tests' : 'running']++;
+    this.countOption(state);
     if (!events.some(({ type }) => type === 'ResultRevised')) return;
     const [before, after] = [state, events.reduce(evolveResult, state)].map(
       (one) => outcomeOf(one, program).result,
@@ -47,11 +53,20 @@ export class CorrectionPreview {
     const { count, sum, largest } = this.changes;
     return {
       ...this.totals,
+      ...(this.correction?.key && { options: this.options }),
       meanChange: count > 0 ? sum / count : null,
       largestChange: count > 0 ? largest : null,
       levelChanges: [...this.levelChanges.values()].sort((a, b) => b.tests - a.tests),
       sessions: this.mostImportant(),
     };
+  }
+
+  private countOption({ received, drafts }: ResultState): void {
+    const { itemId, key } = this.correction ?? {};
+    const response = [...received, ...drafts].find((one) => one.itemId === itemId);
+    if (!key || !response) return;
+    if (!response.option) this.options.absent++;
+    else this.options[scoreOfOption(key, response.option) ? 'right' : 'wrong']++;
   }
 
   private count(change: number | null, from: string | null, to: string | null): void {

@@ -1,5 +1,6 @@
 import type { Input, routes } from '@umbra/api';
 import type { EventData } from '@umbra/events';
+import { answerKeyOf, isSameKey } from '@umbra/program';
 import { codedScoreProblem, correctionProblem } from '@umbra/scoring';
 import { HttpError } from '@umbra/service';
 import { isNearlyEqual, parameterKeyOf, type ProgramVersion } from '@umbra/session-record';
@@ -14,6 +15,7 @@ export function correctionFrom(
     action,
     parameters: stated,
     scores: mapping,
+    key: options,
     startedBefore,
     reason,
     by,
@@ -43,13 +45,16 @@ export function correctionFrom(
     ...stated,
     b: stated.b === undefined ? undefined : [stated.b].flat(),
   };
-  const problem = correctionProblem(item, { action, parameters, scores });
+  const key = options && answerKeyOf(options);
+  const problem = correctionProblem(item, { action, parameters, scores, key });
   if (problem) throw HttpError.of(422, problem.field, problem.message);
   return {
     itemId,
     action,
     parameters,
     scores,
+    key,
+    replacedKey: key && version.program.answerKeys.get(itemId),
     startedBefore: startedBefore && new Date(startedBefore).toISOString(),
     reason,
     by,
@@ -61,7 +66,10 @@ export function correctionFrom(
 
 /** Whether two corrections score a test in the same way, whoever ordered them and why. */
 export function hasSameEffect(one: UnnumberedCorrection, other: UnnumberedCorrection): boolean {
-  return (['itemId', 'action', 'parameters', 'scores', 'startedBefore'] as const).every((field) =>
-    isNearlyEqual(one[field], other[field], 0),
+  return (
+    isSameKey(one.key, other.key) &&
+    (['itemId', 'action', 'parameters', 'scores', 'startedBefore'] as const).every((field) =>
+      isNearlyEqual(one[field], other[field], 0),
+    )
   );
 }

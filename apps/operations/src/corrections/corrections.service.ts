@@ -11,6 +11,7 @@ import {
   waitForReplication,
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
+import { isSameKey } from '@umbra/program';
 import { HttpError, type Forecast, type Precondition } from '@umbra/service';
 import { holdsIn, type Correction, type CorrectionScope } from '@umbra/session-record';
 import { ProgramVersions, readCorrections } from '@umbra/sessions';
@@ -98,7 +99,7 @@ export class CorrectionsService {
   async preview(program: string, request: CorrectionRequest, limit: number): Promise<Preview> {
     const checked = await this.withScope(program, await this.check(program, request));
     const correction = { ...checked, number: Number.MAX_SAFE_INTEGER };
-    const preview = new CorrectionPreview(limit);
+    const preview = new CorrectionPreview(limit, correction);
     for await (const { ids } of this.reached.batches(program, correction.itemId))
       for (const session of await this.reached.among(ids, correction)) preview.add(session);
     return this.withExaminees(preview);
@@ -149,6 +150,7 @@ export class CorrectionsService {
         action,
         parameters,
         scores: await this.mappingOf(program, correction),
+        key: correction.key,
         startedBefore,
         reason,
         by,
@@ -220,9 +222,11 @@ function findRepeated(
   if (!newest && wanted.action === 'restore')
     throw HttpError.of(409, 'action', `Item "${wanted.itemId}" has no correction to undo.`);
   if (!newest || !hasSameEffect(newest, wanted)) return undefined;
-  // If a version has changed the item's parameters since, the same request reaches more tests.
+  // If a version has changed the item's parameters or its key since, the same request reaches more tests.
   const reachesNoMore =
     newest.parameterKey === wanted.parameterKey &&
+    (isSameKey(wanted.replacedKey, newest.replacedKey) ||
+      isSameKey(wanted.replacedKey, wanted.key)) &&
     wanted.itemVersions.every((item) => holdsIn(newest, item));
   return reachesNoMore ? newest : undefined;
 }

@@ -60,11 +60,11 @@ function changeOf({ type, data }: StoredEvent, lowestScore: number): Change | nu
       return { type: 'score', by, reason, response };
     }
     case 'CorrectionApplied': {
-      const { number, itemId, action, parameters, by, reason } = data;
+      const { number, itemId, action, parameters, key, by, reason } = data;
       const scores =
         data.scores &&
         Object.fromEntries(data.scores.map((to, from) => [from + lowestScore, to + lowestScore]));
-      const correction = { number, itemId, action, parameters, scores };
+      const correction = { number, itemId, action, parameters, scores, key };
       return { type: 'correction', by, reason, correction };
     }
     default: {

@@ -1,6 +1,7 @@
 import { parseStoredDefinition, stepsOf } from '@umbra/calibration';
 import { roundKey, type FieldTestListing, type ListedItem } from '@umbra/event-store';
 import type { EventData } from '@umbra/events';
+import { isSameKey, type AnswerKey } from '@umbra/program';
 import { abbreviatedList, groupedBy, Problems, type Problem } from '@umbra/tables';
 import type { EarlierDecisions } from './earlier-decisions';
 
@@ -24,6 +25,7 @@ export interface EarlierRounds {
   readonly open: {
     readonly round: number;
     readonly model: string;
+    readonly key?: AnswerKey;
     /** Nothing is collected for it at present, so another model starts a new round, and is no error. */
     readonly isStopped: boolean;
   } | null;
@@ -110,6 +112,7 @@ export function earlierRoundsOf(
       open: open && {
         round: open.round,
         model: describeModel(open.definition),
+        ...(open.key && { key: open.key }),
         isStopped: item.isPromoted || isStopped(open),
       },
     };
@@ -141,7 +144,10 @@ export function withRounds(
   const unasked: string[] = [];
   const inRounds = fieldTest?.map((item) => {
     const { open, highest = 0 } = earlier.get(item.itemId) ?? {};
-    const round = open?.model === describeModel(item.definition) ? open.round : highest + 1;
+    // Responses that another key has scored would spoil the item's calibration.
+    const hasNewKey = open?.key && item.key && !isSameKey(open.key, item.key);
+    const goesOn = open?.model === describeModel(item.definition) && !hasNewKey;
+    const round = goesOn ? open.round : highest + 1;
     if (round === 1) return item;
     if (round > highest && !asked.includes(item.itemId)) unasked.push(item.itemId);
     return { ...item, round };

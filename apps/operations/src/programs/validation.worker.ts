@@ -146,6 +146,7 @@ export default async function validate({
       itemId: item.id,
       ...(item.stimulusId !== null && { stimulusId: item.stimulusId }),
       definition: calibrationDefinitionOf(item, settings),
+      ...(program.answerKeys.has(item.id) && { key: program.answerKeys.get(item.id) }),
     })),
     items,
     ...(errors.length > 0 && { errors: [...errors] }),

@@ -53,6 +53,7 @@ export function responseColumns(
     ...Object.fromEntries(
       FURTHER_DETAILS.map((name) => [name, (row: ResponseRow) => Reflect.get(row, name) as Cell]),
     ),
+    option: ({ option, optionAsSent }) => optionAsSent ?? option,
     ...labelColumns(groupVariables, ({ test }: ResponseRow) => test.groups),
     ...(withScoreMapping && {
       score_mapping: (row: ResponseRow) =>

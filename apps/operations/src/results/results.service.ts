@@ -49,7 +49,7 @@ export class ResultsService {
         itemId,
         ...generationSeedOf(version.program, session.start.seed, itemId),
         score: score === null ? null : score + lowestScore,
-        ...detailsOf(response),
+        ...detailsOf({ ...response, option: response.optionAsSent ?? response.option }),
         timing,
         ...(draftAt(session, position) && { saved: true as const }),
         recordedAt: (recordedAt as Date).toISOString(),

@@ -1,8 +1,10 @@
 import type { Output, routes } from '@umbra/api';
 import type { StoredEvent } from '@umbra/event-store';
+import { countedScore } from '@umbra/scoring';
 import { itemOf } from '@umbra/session';
 import {
   correctionOf,
+  disagreesWithKey,
   draftAt,
   responseAt,
   withLaterScore,
@@ -81,7 +83,7 @@ function scoringOf(
   const coded = (score: number | null): number | null =>
     score === null ? null : score + lowestScore;
   const item = version.item(itemId);
-  const highest = itemOf(version.program, item).b.length;
+  const { b } = itemOf(version.program, item);
   const draft = draftAt(state, position);
   const sent = responseAt(state, position) ?? draft;
   const score = sent ? withLaterScore(state, sent).score : null;
@@ -90,7 +92,9 @@ function scoringOf(
     itemId,
     role: item.role,
     score: coded(score),
-    highestScore: highest + lowestScore,
+    ...(sent?.option && { option: sent.option }),
+    ...(sent && disagreesWithKey(state, sent) && { keyScore: Number(sent.keyScore) + lowestScore }),
+    highestScore: b.length + lowestScore,
     ...(sent && score === null && { pending: true }),
     ...(sent && score !== sent.score && { sentScore: coded(sent.score) }),
     ...(draft && { saved: true }),
@@ -99,8 +103,8 @@ function scoringOf(
 
   const correction = correctionOf(state, itemId);
   if (!correction || correction.action === 'restore') return scoring;
-  const { number, action, scores } = correction;
-  const rescored = score === null ? null : (scores?.[score] ?? score);
-  const counted = { drop: null, credit: sent ? highest : null, rescore: rescored }[action];
-  return { ...scoring, correction: { number, action, countsAs: coded(counted) } };
+  const { number, action } = correction;
+  const counted = sent && countedScore({ b }, { score, option: sent.option, correction });
+  const countsAs = typeof counted === 'number' ? coded(counted) : null;
+  return { ...scoring, correction: { number, action, countsAs } };
 }

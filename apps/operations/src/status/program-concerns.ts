@@ -12,6 +12,7 @@ const MOST_NAMED = 5;
 export function programConcerns(program: Program): Concern[] {
   return [
     ...onItems(program),
+    onAnswerKeys(program),
     onAreas(program),
     onViewLimit(program),
     ...onVersions(program),
@@ -55,6 +56,19 @@ function onItems({ id, openAlerts, undecidedAlerts, flaggedItemsInUse }: Program
       'The remedy is a quarantine, a correction, or a version with new parameters.',
     ),
   ];
+}
+
+function onAnswerKeys({ id, keyDisagreements }: Program): Finding {
+  if (!keyDisagreements) return false;
+  const total = keyDisagreements.reduce((sum, { responses }) => sum + responses, 0);
+  const items = keyDisagreements.map(({ itemId, responses }) => `${itemId} (${responses})`);
+  return {
+    kind: 'key-disagreements',
+    urgent: false,
+    what: `${counted(total, 'score')} from the platform in ${id} ${total === 1 ? 'disagrees' : 'disagree'} with the answer key, on ${items.length === 1 ? 'item' : 'items'} ${abbreviatedList(items)}.`,
+    advice:
+      "The platform's scores count. If they are wrong, give the item its key again with a correction. If the key is wrong, publish a version that mends it.",
+  };
 }
 
 /** A program whose window is over exposes no more items, and would otherwise be a concern for good. */

@@ -8,6 +8,7 @@ import { ExposureService } from '../exposure/exposure.service';
 import { EditionWarningsService } from '../programs/edition-warnings.service';
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { FlaggedItemsService } from './flagged-items.service';
+import { KeyDisagreementsService } from './key-disagreements.service';
 import { UsageWarningsService } from './usage-warnings.service';
 
 type ProgramStatus = Output<typeof routes.getStatus>['programs'][number];
@@ -21,6 +22,7 @@ export class ProgramStatusService {
     private readonly history: ProgramHistoryService,
     private readonly editionWarnings: EditionWarningsService,
     private readonly flaggedItems: FlaggedItemsService,
+    private readonly keyDisagreements: KeyDisagreementsService,
     private readonly usageWarnings: UsageWarningsService,
     private readonly exposure: ExposureService,
     private readonly viewLimit: ViewLimitService,
@@ -62,7 +64,10 @@ export class ProgramStatusService {
     id: string,
     liveVersion: number | null,
   ): Promise<
-    Pick<ProgramStatus, 'warmingUp' | 'warning' | 'platformParameters' | 'flaggedItemsInUse'>
+    Pick<
+      ProgramStatus,
+      'warmingUp' | 'warning' | 'platformParameters' | 'flaggedItemsInUse' | 'keyDisagreements'
+    >
   > {
     if (liveVersion === null) {
       const { versions } = await this.history.read(id);
@@ -74,6 +79,7 @@ export class ProgramStatusService {
       warning: this.editionWarnings.warningIfKnown(id, liveVersion),
       platformParameters: await this.usageWarnings.warning(id, liveVersion),
       flaggedItemsInUse: await this.flaggedItems.inUse(id, liveVersion),
+      keyDisagreements: await this.keyDisagreements.open(id, liveVersion),
     };
   }
 }

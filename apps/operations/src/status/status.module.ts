@@ -6,6 +6,7 @@ import { ExposureReportsModule } from '../exposure/exposure-reports.module';
 import { ProgramsModule } from '../programs/programs.module';
 import { ConcernMetrics } from './concern-metrics.service';
 import { FlaggedItemsService } from './flagged-items.service';
+import { KeyDisagreementsService } from './key-disagreements.service';
 import { ProgramStatusService } from './program-status.service';
 import { StatusStreamService } from './status-stream.service';
 import { SystemStatusController } from './status.controller';
@@ -19,6 +20,7 @@ import { UsageWarningsService } from './usage-warnings.service';
     StatusService,
     ProgramStatusService,
     FlaggedItemsService,
+    KeyDisagreementsService,
     UsageWarningsService,
     ConcernMetrics,
     StatusStreamService,

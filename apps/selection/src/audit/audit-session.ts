@@ -191,8 +191,12 @@ export async function auditSession(
     }),
     faults,
     steps: steps.flatMap((step, k) => {
-      const score = responses.find(({ position }) => position === k + 1)?.score ?? null;
-      return { ...step, score: score === null ? null : score + lowestScore };
+      const { score = null, option } = responses.find(({ position }) => position === k + 1) ?? {};
+      return {
+        ...step,
+        score: score === null ? null : score + lowestScore,
+        ...(option && { option }),
+      };
     }),
   };
 }

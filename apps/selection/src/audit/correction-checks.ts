@@ -58,7 +58,7 @@ export function correctionFaults(
   return faults;
 }
 
-const FIELDS = ['itemId', 'action', 'parameters', 'scores', 'by'] as const;
+const FIELDS = ['itemId', 'action', 'parameters', 'scores', 'key', 'by'] as const;
 
 /** An erasure that ran while the reason was being copied may have reached only one of the two. */
 function isSameReason(ordered: string, copied: string): boolean {

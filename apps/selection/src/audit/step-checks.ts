@@ -29,6 +29,7 @@ export interface AuditedStep {
   readonly itemId: string;
   /** Counted from the version's `lowestScore`. */
   readonly score: number | null;
+  readonly option?: string;
   /** The estimate at which the item was chosen. */
   readonly theta: number;
   readonly value: number;

@@ -4,6 +4,7 @@ import { routes, type catRoutes, type Input, type ItemResult } from '@umbra/api'
 import { HttpError } from '@umbra/service';
 import type { SentResponse, SessionView } from '@umbra/session-record';
 import { parseNumber } from '@umbra/tables';
+import { isOmitted, optionIn } from './cat-options';
 import { outcomeVariablesOf } from './cat-outcomes';
 
 export const SESSION_PREFIX = 'session-';
@@ -85,28 +86,37 @@ export function latestResults(results: readonly ItemResult[]): Map<string, ItemR
 /**
  * A skipped item has no score and no time, and gets the lowest score. An item that the platform has
  * not yet scored gives null and stays open, unless its outcome PENDING asks to go on without it.
+ * With `hasKey`, a submitted answer needs no score.
  */
 export function responseIn(
   result: ItemResult,
-): Pick<SentResponse, 'score' | 'seconds' | 'pending'> | null {
+  hasKey: boolean,
+): Pick<SentResponse, 'score' | 'seconds' | 'pending' | 'option'> | null {
   const [score, status] = [valueIn(result, 'score'), result.sessionStatus?.toLowerCase()];
   const seconds = secondsIn(valueIn(result, 'duration') ?? '');
-  if (status?.startsWith('pending'))
-    return /^(true|1)$/i.test(valueIn(result, 'pending') ?? '')
-      ? { score: null, seconds, pending: true }
-      : null;
+  const option = optionIn(result, hasKey);
+  const byKey = hasKey && (option || isOmitted(result)) ? { score: null, seconds, option } : null;
+  if (status?.startsWith('pending')) {
+    if (/^(true|1)$/i.test(valueIn(result, 'pending') ?? ''))
+      return { score: null, seconds, option, pending: true };
+    return status === 'pendingresponseprocessing' ? byKey : null;
+  }
+  if (score === null && status === 'initial') return { score: null, seconds: null };
   if (score === null)
-    return status === 'initial'
-      ? { score: null, seconds: null }
-      : HttpError.throw(400, `The result of "${result.identifier}" has no SCORE.`);
+    return (
+      byKey ??
+      HttpError.throw(
+        400,
+        `The result of "${result.identifier}" has no SCORE${hasKey ? ', and no single response variable with an option of up to 100 characters' : ''}.`,
+      )
+    );
   const value =
     parseNumber(score, '.') ??
     HttpError.throw(400, `The SCORE of "${result.identifier}" is not a number.`);
-  return {
-    // In QTI, the SCORE of an item that was never attempted is 0, however its answers are coded.
-    score: status === 'initial' && value === 0 ? null : value,
-    seconds,
-  };
+  // In QTI, the SCORE of an item that was never attempted is 0, however its answers are coded.
+  return status === 'initial' && value === 0
+    ? { score: null, seconds }
+    : { score: value, seconds, option };
 }
 
 /**

@@ -1,8 +1,8 @@
 import { Controller, Req } from '@nestjs/common';
-import { catRoutes, type Input, type ItemResult } from '@umbra/api';
+import { catRoutes, type Input } from '@umbra/api';
 import { ApiRequest, Caller, HttpError, Serves, type AuthenticatedRequest } from '@umbra/service';
 import { allResponses, draftAt, type Session } from '@umbra/session-record';
-import { SessionCommandHandler } from '@umbra/sessions';
+import { ProgramVersions, SessionCommandHandler } from '@umbra/sessions';
 import { abbreviatedList } from '@umbra/tables';
 import { DeliveryService } from '../sessions/delivery.service';
 import { SessionStarter } from '../sessions/session-starter.service';
@@ -23,6 +23,7 @@ export class CatController {
     private readonly sessions: SessionCommandHandler,
     private readonly delivery: DeliveryService,
     private readonly starter: SessionStarter,
+    private readonly versions: ProgramVersions,
   ) {}
 
   @Serves(catRoutes.createSection)
@@ -68,11 +69,15 @@ export class CatController {
   ): Promise<object> {
     let session = await this.sessionAt(params);
     const results = latestResults(body.assessmentResult.itemResult ?? []);
+    const { answerKeys } = (await this.versions.ofSession(session)).program;
+    const responseTo = (itemId: string): ReturnType<typeof responseIn> => {
+      const result = results.get(itemId);
+      return result ? responseIn(result, answerKeys.has(itemId)) : null;
+    };
     for (let recorded = true; recorded;) {
       const open = ((await this.sessions.viewOf(session)).stage ?? []).flatMap(
         ({ position, itemId }) => {
-          const result = results.get(itemId);
-          const response = result && responseIn(result);
+          const response = responseTo(itemId);
           return response ? [{ position, itemId, ...response }] : [];
         },
       );
@@ -80,7 +85,7 @@ export class CatController {
         session = await this.delivery.execute(session.id, { type: 'RecordResponse', response });
       recorded = open.length > 0;
     }
-    session = await this.settlePendingScores(session, results, by);
+    session = await this.settlePendingScores(session, responseTo, by);
 
     const view = await this.sessions.viewOf(session);
     const known = new Set(
@@ -109,14 +114,13 @@ export class CatController {
   /** A result for an item that is pending gives it its score, also after the test's end. */
   private async settlePendingScores(
     before: Session,
-    results: ReadonlyMap<string, ItemResult>,
+    responseTo: (itemId: string) => ReturnType<typeof responseIn>,
     by: string,
   ): Promise<Session> {
     let session = before;
     for (const response of [...allResponses(before), ...before.drafts]) {
       const { position, itemId } = response;
-      const result = response.score === null ? results.get(itemId) : undefined;
-      const score = (result && responseIn(result)?.score) ?? null;
+      const score = response.score === null ? (responseTo(itemId)?.score ?? null) : null;
       if (score === null) continue;
       // An answer that is only saved gets its score by being saved again.
       session = await this.delivery.execute(

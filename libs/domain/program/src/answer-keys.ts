@@ -36,6 +36,11 @@ export function answerKeyOf(options: readonly string[]): AnswerKey {
   return [...new Set(options.map(normalOption))].filter(Boolean);
 }
 
+/** Whether both have the same options, in any order. Two absent keys are the same. */
+export function isSameKey(one: AnswerKey = [], other: AnswerKey = []): boolean {
+  return one.length === other.length && one.every((option) => other.includes(option));
+}
+
 /** Reads a key as people type it: `A;C`, `A|C`, `A, C`, `A or C`, `A/C` or `A C`. It is empty if the text has none. */
 export function parseAnswerKey(text: string): AnswerKey {
   const cell = text.trim();

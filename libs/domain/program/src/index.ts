@@ -1,6 +1,7 @@
 export {
   answerKeyOf,
   answerKeyProblem,
+  isSameKey,
   MAX_OPTION_LENGTH,
   normalOption,
   parseAnswerKey,

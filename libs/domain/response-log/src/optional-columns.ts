@@ -22,7 +22,7 @@ import type { ColumnMeanings } from './log-reading';
 /** `missing` is an unanswered item that counts as wrong in a test that ended early. */
 const ROLES = ['operational', 'field-test', 'missing'] as const;
 const STATUSES = ['active', 'completed', 'abandoned'] as const;
-const ACTIONS = ['drop', 'credit', 'rescore', 'restore'] as const;
+const ACTIONS = ['drop', 'credit', 'rescore', 'rekey', 'restore'] as const;
 const TIMINGS = ['extended', 'interrupted'] as const;
 const YES = ['true', 'yes', '1', 'x'];
 const YES_OR_NO = [...YES, 'false', 'no', '0'];
@@ -212,6 +212,7 @@ export class OptionalColumns {
         { file: this.table.file, row: row.row },
         'A corrected score or parameter is ignored, because the row has no `correction`.',
       );
+    if (action === 'rekey') return this.rekey(row, score, lowestScore);
     if (action !== 'rescore') return action && { action };
 
     // Without the item's model, only its scores can be checked, and any model with as many will do.
@@ -238,6 +239,23 @@ export class OptionalColumns {
             recorded === score ? coded - lowestScore : (mapping?.[recorded] ?? recorded),
           );
     return { action, ...(parameters && { parameters }), ...(scores && { scores }) };
+  }
+
+  /**
+   * A file has what the new key gave each option, and not the key. So a row's correction either keeps
+   * the two scores or exchanges them. A row without an option was not scored again.
+   */
+  private rekey(row: Row, score: number | null, lowestScore: number): ItemCorrection {
+    const options = columnOf(this.table, 'OPTION');
+    if (score === null || (options >= 0 && row.cells[options] === '')) return { action: 'rekey' };
+    const counted = (this.number(row, 'CORRECTED_SCORE') ?? NaN) - lowestScore;
+    if (score > 1 || (counted !== 0 && counted !== 1))
+      this.refuse(
+        row,
+        'CORRECTION',
+        `A rekey needs a score and a corrected_score of ${lowestScore} or ${lowestScore + 1}.`,
+      );
+    return { action: 'rekey', scores: counted === score ? [0, 1] : [1, 0] };
   }
 
   /**

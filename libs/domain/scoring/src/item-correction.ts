@@ -29,7 +29,7 @@ export interface CorrectedResponse {
 
 /** The score that counts for a response. */
 export function countedScore(
-  item: Pick<ResponseModel, 'b'>,
+  item: { readonly b: readonly unknown[] },
   { score, option, correction }: CorrectedResponse,
 ): number | 'pending' | 'dropped' {
   if (correction?.action === 'drop') return 'dropped';

@@ -9,7 +9,7 @@ import type { CorrectedResponse } from './item-correction';
  */
 export function modelScoreOf({ score, option, correction }: CorrectedResponse): number | null {
   if (score === null || !correction || correction.action === 'restore') return score;
-  if (correction?.key) return option ? scoreOfOption(correction.key, option) : null;
+  if (correction.key && option) return scoreOfOption(correction.key, option);
   const { scores, parameters } = correction;
   return scores && !parameters && new Set(scores).size === scores.length ? scores[score] : null;
 }

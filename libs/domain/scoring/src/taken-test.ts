@@ -37,6 +37,8 @@ export interface TakenResponse {
   readonly score: number | null;
   /** The option that was chosen, as `normalOption` writes it. Absent if none was recorded, as for an omitted answer. */
   readonly option?: string;
+  /** Present if the platform wrote the option otherwise. It is only for showing. */
+  readonly optionAsSent?: string;
   readonly seconds: number | null;
   /** Present if the time says nothing about speed. */
   readonly timing?: 'extended' | 'interrupted';

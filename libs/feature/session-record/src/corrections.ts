@@ -1,5 +1,6 @@
 import type { EventData } from '@umbra/events';
 import type { ResponseModel } from '@umbra/irt';
+import { isSameKey } from '@umbra/program';
 import { correctionProblem } from '@umbra/scoring';
 import type { ProgramVersion } from './program-version';
 
@@ -52,6 +53,19 @@ export function holdsIn(correction: CorrectionScope, item: Omit<ItemVersion, 've
   );
 }
 
+/**
+ * Whether a version from after a `rekey` gives the item a key that is neither the wrong one nor the
+ * mended one. Its options have then changed, and the correction would score them wrongly.
+ */
+function hasAnotherKey(
+  { itemId, key, replacedKey, throughVersion }: CorrectionScope,
+  { number, program }: ProgramVersion,
+): boolean {
+  if (!key || number <= throughVersion) return false;
+  const own = program.answerKeys.get(itemId);
+  return own !== undefined && !isSameKey(own, key) && !isSameKey(own, replacedKey);
+}
+
 /** Whether the correction holds for a session. */
 export function reaches(
   correction: CorrectionScope,
@@ -62,6 +76,7 @@ export function reaches(
   const found = version.items.get(itemId);
   if (found?.role !== 'operational') return false;
   if (startedBefore && startedAt >= new Date(startedBefore)) return false;
+  if (hasAnotherKey(correction, version)) return false;
   const item = version.program.items[found.item];
   const { unchangedSince = version.number, recalibratedFrom } =
     itemVersions.find((one) => one.version === version.number) ?? {};

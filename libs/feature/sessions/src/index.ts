@@ -23,4 +23,8 @@ export { idleSessions } from './summaries/idle-sessions';
 export { fillSummaries } from './summaries/rebuild-summaries';
 export { targetOf } from './summaries/summary-table';
 export { ProgramVersions, type ProgramLoader } from './versions/program-versions';
-export { countRunningSessions, countWaitingSessions } from './summaries/session-counts';
+export {
+  countKeyDisagreements,
+  countRunningSessions,
+  countWaitingSessions,
+} from './summaries/session-counts';

@@ -19,6 +19,8 @@ const value = z.union([
 const values = z.union([z.array(value), value.transform((one) => [one])]).optional();
 const variable = z.object({
   identifier: scalar,
+  baseType: z.unknown().optional(),
+  cardinality: z.unknown().optional(),
   value: values,
   candidateResponse: z.object({ value: values }).nullish(),
 });

@@ -127,7 +127,14 @@ export const session = z
       .optional()
       .describe('With `wholeStages`, the items that may be answered now, in any order.'),
     changeable: z
-      .array(placed.extend({ score: count.nullable() }))
+      .array(
+        placed.extend({
+          score: count
+            .nullable()
+            .describe('Null if it is pending, or the answer key has scored it.'),
+          option: z.string().optional(),
+        }),
+      )
       .optional()
       .describe(
         'With the setting sessions.wholePassages, the answers of this stage, which may still change.',

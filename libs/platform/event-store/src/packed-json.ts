@@ -21,7 +21,7 @@ const KEYS = [
   ...['segment', 'unit', 'shadowTest', 'path', 'stimulusId', 'estimate', 'programVersion'],
   ...['eligibilityVersion', 'quarantineVersion', 'timing', 'kept', 'rejected', 'handed', 'plan'],
   ...['stage', 'route', 'held', 'posteriorsVersion', 'ineligible', 'excluded', 'seen'],
-  ...['exposure', 'answers', 'finalSegment', 'given'],
+  ...['exposure', 'answers', 'finalSegment', 'given', 'option', 'scoredByKey', 'keyScore'],
 ];
 const BIT_OF_KEY = new Map(KEYS.map((key, k) => [key, 2 ** k]));
 

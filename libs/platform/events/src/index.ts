@@ -19,6 +19,7 @@ export { endedTest } from './ended-test';
 export { ALERT_KINDS, alertReview, ALERT_STATUSES } from './security-events';
 export {
   CORRECTION_ACTIONS,
+  optionText,
   END_REASONS,
   NO_SCORE_REASONS,
   REVISION_CAUSES,

@@ -89,6 +89,8 @@ export const programEvents = {
             /** The round that responses under this version belong to. Without it, the first. */
             round: z.int().positive().optional(),
             definition: fieldTestDefinition,
+            /** Its answer key. Another key starts a new round. */
+            key: z.array(plainText).readonly().optional(),
           }),
         )
         .optional(),

@@ -1,10 +1,19 @@
 import { z } from 'zod';
 import { defineEvent } from './define-event';
-import { decision, freeText, plainText } from './text';
+import { decision, freeText, plain, plainText } from './text';
 
 const position = z.int().positive();
 const score = z.int().nonnegative();
 export const estimate = z.object({ theta: z.number(), se: z.number(), atBound: z.boolean() });
+
+/** An option of an item, as a platform or staff write it. */
+export const optionText = plain(
+  z
+    .string()
+    .max(100)
+    .regex(/\S/, 'must not be empty')
+    .refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), 'must not hold control characters'),
+);
 
 export const END_REASONS = [
   'length',
@@ -18,7 +27,7 @@ export const END_REASONS = [
   'pause-limit',
 ] as const;
 export const NO_SCORE_REASONS = ['incomplete', 'too-few-answers', 'no-scored-items'] as const;
-export const CORRECTION_ACTIONS = ['drop', 'credit', 'rescore', 'restore'] as const;
+export const CORRECTION_ACTIONS = ['drop', 'credit', 'rescore', 'rekey', 'restore'] as const;
 export const REVISION_CAUSES = ['score', 'correction', 'invalidation', 'reinstatement'] as const;
 
 export const subscore = z.object({
@@ -130,6 +139,8 @@ export const correctionEvents = {
       throughVersion: z.int().positive(),
       /** The item's parameters in the version that the request was checked against, as `parameterKeyOf` writes them. */
       parameterKey: plainText,
+      /** With `rekey`, the item's key in that version, if it had one. */
+      replacedKey: z.array(plainText).readonly().optional(),
       /** What the request's scores counted from. If absent, it is the setting of `throughVersion`. */
       lowestScore: z.int().optional(),
       /** It spares the sessions that start from this time on. */

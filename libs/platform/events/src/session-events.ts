@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineEvent } from './define-event';
 import { groupLabels } from './group-labels';
-import { END_REASONS, estimate, report } from './result-events';
+import { END_REASONS, estimate, optionText, report } from './result-events';
 import { personal, plain, plainText } from './text';
 
 /**
@@ -62,6 +62,9 @@ const seconds = z.number().nullable();
  */
 export const responseDetails = z.object({
   seconds: z.number().min(0).max(1e9).nullish(),
+  option: optionText
+    .nullish()
+    .describe('The option that was chosen, such as "C". Leave it out for an omitted answer.'),
 });
 
 export type ResponseDetails = z.infer<typeof responseDetails>;
@@ -76,7 +79,17 @@ export function detailsOf(source: ResponseDetails): ResponseDetails & { seconds:
   return details as ReturnType<typeof detailsOf>;
 }
 
-const response = { position, itemId: plainText, score, ...responseDetails.shape, seconds };
+const response = {
+  position,
+  itemId: plainText,
+  score,
+  ...responseDetails.shape,
+  seconds,
+  /** It came without a score, and has the one that the answer key gives its option. */
+  scoredByKey: z.literal(true).optional(),
+  /** What the answer key gives its option. Present only if it came with another score, or as pending. */
+  keyScore: z.int().nonnegative().optional(),
+};
 
 const selection = {
   itemId: plainText,

@@ -17,6 +17,8 @@ export interface Design {
   /** Whether the field test has a new set and an item that joins a passage. Absent means no. */
   readonly hasFieldTestSets?: boolean;
   readonly lowestScore: number;
+  /** Whether it has the setting `answerKey`. Absent means no. */
+  readonly hasKeys?: boolean;
   readonly secondStart: 'allow' | 'resume' | 'refuse' | 'refuse-always';
   readonly seenItems: 'avoid' | 'exclude';
   readonly incomplete: {
@@ -41,6 +43,7 @@ export function designs(passages: readonly Design['passages'][]): fc.Arbitrary<D
     fieldTestCount: fc.constantFrom(1, 2, 3),
     hasFieldTestSets: fc.constantFrom(true, true, false),
     lowestScore: fc.constantFrom(0, 1),
+    hasKeys: fc.constantFrom(true, true, false),
     secondStart: fc.constantFrom('allow', 'resume', 'refuse', 'refuse-always'),
     seenItems: fc.constantFrom('avoid', 'exclude'),
     incomplete: fc.option(
@@ -68,6 +71,14 @@ export function passageOf(design: Design, itemId: string): string {
   if (itemId === 'F2') return hasFieldTestSets ? 'S0' : '';
   const k = ITEM_IDS.indexOf(itemId);
   return k >= 0 && k < 3 * PASSAGES ? `S${k % PASSAGES}` : '';
+}
+
+export const OPTIONS = ['A', 'b', 'C'];
+
+/** The options that are right. A polytomous item has none, and neither has F3 or an item of a later batch. */
+export function keyOf({ hasKeys, items }: Design, itemId: string): string[] {
+  const isKeyed = itemId in items ? items[itemId].b.length === 1 : /^F[0-2]$/.test(itemId);
+  return hasKeys && isKeyed ? [['A'], ['b'], ['A', 'C']][Number(itemId.slice(1)) % 3] : [];
 }
 
 export function fieldTestFile(ids: readonly string[]): string {
@@ -98,8 +109,10 @@ export function folderOf(
       ? { incomplete, levels: [{ name: 'Fail' }, { name: 'Pass', from: -9 }] }
       : {},
     lowestScore,
+    answerKey: design.hasKeys ? 'KEY' : undefined,
     bank: design.bank,
   };
+  const keyCell = (id: string): string => keyOf(design, id).join(';');
   const passageRules = [
     ['Number,Passage', '', 1, 1],
     ['Number,Item', 'Per Passage', 2, 2],
@@ -126,14 +139,25 @@ export function folderOf(
       ...(passages === 'none' ? [] : passageRules),
     ]),
     'fieldtest.csv': csv(
-      'ID,MODEL,STID,STEP',
-      FIELD_TEST_IDS.map((id) => [id, '2PL', passageOf(design, id), stepOf(id)]),
+      'ID,MODEL,STID,STEP,KEY',
+      FIELD_TEST_IDS.map((id) => [id, '2PL', passageOf(design, id), stepOf(id), keyCell(id)]),
     ),
     'program.yaml': JSON.stringify(settings),
+    ...(design.hasKeys && {
+      'itemattrib.csv': csv(
+        'ID,KEY',
+        ITEM_IDS.map((id) => [id, keyCell(id)]),
+      ),
+    }),
     ...(passages !== 'none' && {
       'itemattrib.csv': csv(
-        'ID,STID,STEP',
-        ITEM_IDS.map((id) => [id, passageOf(design, id), passageOf(design, id) && stepOf(id)]),
+        'ID,STID,STEP,KEY',
+        ITEM_IDS.map((id) => [
+          id,
+          passageOf(design, id),
+          passageOf(design, id) && stepOf(id),
+          keyCell(id),
+        ]),
       ),
       'stimattrib.csv': csv(
         'STID',

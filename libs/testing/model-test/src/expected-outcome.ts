@@ -1,8 +1,11 @@
 import { plainEap, type PlainItem } from '@umbra/testing';
 import { isClose } from './compare';
+import { keyOf } from './designs';
 import {
   isActive,
   operationalAnswers,
+  scoreByKey,
+  type Answer,
   type Correction,
   type Outcome,
   type Test,
@@ -23,9 +26,7 @@ export function expectedOutcome(test: Test): Outcome {
   if (status === 'active') return none;
 
   const operational = operationalAnswers(test);
-  const counted = operational.flatMap(
-    ({ itemId, score }) => countedAnswer(test, itemId, score) ?? [],
-  );
+  const counted = operational.flatMap((answer) => countedAnswer(test, answer) ?? []);
   const scored = counted.flatMap(({ item, score }) => (score === null ? [] : [{ item, score }]));
   const provisional = scored.length < counted.length;
   const estimate = status === 'abandoned' && scored.length > 0 ? plainEap(scored, prior) : null;
@@ -55,13 +56,14 @@ export function noteRevision(test: Test, cause: string): void {
 /** Null if the item is dropped. */
 function countedAnswer(
   test: Test,
-  itemId: string,
-  score: number | null,
+  { itemId, score, option }: Answer,
 ): { item: PlainItem; score: number | null } | null {
   const item = test.version.items[itemId];
   const correction = correctionFor(test, itemId);
   if (correction?.action === 'drop') return null;
   if (correction?.action === 'credit') return { item, score: item.b.length };
+  if (correction?.key && option && score !== null)
+    return { item, score: scoreByKey(correction.key, option) };
   const isExchanged = correction?.exchangesScores && score !== null && score < 2;
   return { item: { ...item, ...correction?.parameters }, score: isExchanged ? 1 - score : score };
 }
@@ -69,24 +71,44 @@ function countedAnswer(
 /** An analysis leaves out pending scores, and items whose parameters no longer hold after a correction. */
 export function answersForAnalysis(test: Test): { itemId: string }[] {
   return operationalAnswers(test).filter(
-    ({ itemId, score }) => score !== null && parametersHold(test, itemId),
+    (answer) =>
+      answer.score !== null && parametersHold(test, answer.itemId) && !keepsWrongKey(test, answer),
   );
 }
 
 export function hasCountedScore(test: Test): boolean {
   return operationalAnswers(test).some(
-    ({ itemId, score }) => typeof countedAnswer(test, itemId, score)?.score === 'number',
+    (answer) => typeof countedAnswer(test, answer)?.score === 'number',
   );
 }
 
 /** The answers behind an item's statistics. Corrected parameters describe them, but a credit does not. */
 export function answersAsScored(test: Test): { itemId: string; score: number }[] {
-  return operationalAnswers(test).flatMap(({ itemId, score: recorded }) => {
-    const score = countedAnswer(test, itemId, recorded)?.score ?? null;
-    return score === null || correctionFor(test, itemId)?.action === 'credit'
+  return operationalAnswers(test).flatMap((answer) => {
+    const { itemId } = answer;
+    const score = countedAnswer(test, answer)?.score ?? null;
+    return score === null ||
+      keepsWrongKey(test, answer) ||
+      correctionFor(test, itemId)?.action === 'credit'
       ? []
       : { itemId, score };
   });
+}
+
+/** A new key cannot score an answer that has no option. */
+function keepsWrongKey(test: Test, { itemId, option }: Answer): boolean {
+  return !option && correctionFor(test, itemId)?.action === 'rekey';
+}
+
+/** What the key gives an answer that was sent with another score, and still has another. */
+export function disagreeingKeyScore(
+  test: Test,
+  { itemId, option, score, sentScore }: Answer,
+): number | null {
+  const key = keyOf(test.program.design, itemId);
+  if (!option || key.length === 0 || score === null) return null;
+  const keyScore = scoreByKey(key, option);
+  return keyScore === score || keyScore === sentScore ? null : keyScore;
 }
 
 /** A test of the model, or one that is yet to start. */
@@ -94,7 +116,9 @@ type AnyTest = Pick<Test, 'program' | 'version'>;
 
 export function parametersHold(test: AnyTest, itemId: string): boolean {
   const correction = correctionFor(test, itemId);
-  return !correction || correction.action === 'restore' || correction.exchangesScores;
+  return (
+    !correction || ['restore', 'rekey'].includes(correction.action) || correction.exchangesScores
+  );
 }
 
 function correctionFor(test: AnyTest, itemId: string): Correction | undefined {

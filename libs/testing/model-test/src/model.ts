@@ -19,9 +19,10 @@ export interface Version {
 
 export interface Correction {
   readonly itemId: string;
-  readonly action: 'drop' | 'credit' | 'rescore' | 'restore';
+  readonly action: 'drop' | 'credit' | 'rescore' | 'rekey' | 'restore';
   /** It exchanges the two lowest scores. */
   readonly exchangesScores: boolean;
+  readonly key?: readonly string[];
   readonly parameters?: Partial<PlainItem>;
   /** The versions that had been published when it was ordered. */
   readonly versions: readonly Version[];
@@ -82,6 +83,17 @@ export interface FeedEntry extends Outcome {
   readonly cause: string;
 }
 
+export interface Answer {
+  readonly itemId: string;
+  /** It counts from 0, and is null while it is pending. */
+  score: number | null;
+  /** Present once the score has been set or changed later. */
+  sentScore?: number | null;
+  readonly option?: string;
+  /** It was sent without a score. */
+  readonly isScoredByKey?: boolean;
+}
+
 export interface Test {
   readonly id: string;
   readonly program: Program;
@@ -98,8 +110,8 @@ export interface Test {
   /** Of its pause, while it is paused. */
   pause?: { readonly reason: string; readonly withRoom: boolean };
   isInvalidated: boolean;
-  /** By position. A score counts from 0, and is null while it is pending. */
-  readonly answers: Map<number, { readonly itemId: string; score: number | null }>;
+  /** By position. */
+  readonly answers: Map<number, Answer>;
   /** The items that may be answered now, and the answers that may still change. */
   open: readonly Placed[];
   saved: readonly Placed[];
@@ -210,9 +222,11 @@ export function highestScore({ version }: Test, itemId: string): number {
   return itemId in version.items ? version.items[itemId].b.length : 1;
 }
 
-export function operationalAnswers({
-  answers,
-  version,
-}: Test): { itemId: string; score: number | null }[] {
+export function operationalAnswers({ answers, version }: Test): Answer[] {
   return [...answers.values()].filter(({ itemId }) => itemId in version.items);
+}
+
+/** Letter case does not matter. */
+export function scoreByKey(key: readonly string[], option: string): number {
+  return Number(key.some((right) => right.toLowerCase() === option.toLowerCase()));
 }

@@ -6,7 +6,7 @@ import { useKept } from '../../live/user-scope';
 import { ActionForm } from '../../parts/action-form';
 import type { StaffAction } from '../../parts/action/staff-action';
 import { Panel } from '../../parts/layout';
-import { effectOf, type Correction } from './correction';
+import { effectOf, optionsIn, type Correction } from './correction';
 import { RescoreFields } from './rescore-fields';
 import { NO_RESCORING, rescoringOf, type Rescoring } from './rescoring';
 import { MOST_LISTED, ResultChanges } from './result-changes';
@@ -21,6 +21,7 @@ interface Draft {
   readonly action?: Action;
   readonly startedBefore: string;
   readonly rescoring: Rescoring;
+  readonly key: string;
 }
 
 const ACTIONS: [Action, label: string, description: string][] = [
@@ -30,14 +31,16 @@ const ACTIONS: [Action, label: string, description: string][] = [
     'It counts towards no score. It is still given to test takers until you quarantine it.',
   ],
   ['credit', 'Give full marks', 'Everyone who answered it gets its highest score.'],
-  ['rescore', 'Rescore it', 'For a wrong key, or wrong parameters.'],
+  ['rekey', 'Give it a new key', 'Every recorded option is scored again.'],
+  ['rescore', 'Rescore it', 'For wrong parameters, or a wrong key where no options are recorded.'],
   ['restore', 'Undo its corrections', 'It counts again as it was published and answered.'],
 ];
 
 /** `onOrdered` gets the correction once it is recorded. */
 export function correctionAction(
   id: string,
-  body: Pick<Correction, 'itemId' | 'action' | 'startedBefore'> & ReturnType<typeof rescoringOf>,
+  body: Pick<Correction, 'itemId' | 'action' | 'startedBefore'> &
+    ReturnType<typeof rescoringOf> & { key?: string[] },
   onOrdered: (correction: Correction | null) => void,
 ): StaffAction<ResponseBody<typeof PATH, 'post'>, ResponseBody<`${typeof PATH}/dry-run`, 'post'>> {
   const isUndo = body.action === 'restore';
@@ -71,7 +74,7 @@ export function CorrectionForm({
   itemId: string;
   onOrdered: (correction: Correction | null) => void;
 }): ReactNode {
-  const empty: Draft = { itemId, startedBefore: '', rescoring: NO_RESCORING };
+  const empty: Draft = { itemId, startedBefore: '', rescoring: NO_RESCORING, key: '' };
   const [draft, setDraft] = useKept(`correction of ${id}/${itemId}`, empty);
   const change = (fields: Partial<Draft>): void => setDraft({ ...draft, ...fields });
   const action = (): ReturnType<typeof correctionAction> => {
@@ -81,6 +84,7 @@ export function CorrectionForm({
       itemId: draft.itemId.trim(),
       action: draft.action,
       ...(draft.action === 'rescore' && rescoringOf(draft.rescoring)),
+      ...(draft.action === 'rekey' && { key: optionsIn(draft.key) }),
       startedBefore: draft.startedBefore ? new Date(draft.startedBefore).toISOString() : undefined,
     };
     return correctionAction(id, body, (correction) => {
@@ -99,7 +103,9 @@ export function CorrectionForm({
             <TextInput
               label="Item id"
               value={draft.itemId}
-              onChange={({ target }) => change({ itemId: target.value, rescoring: NO_RESCORING })}
+              onChange={({ target }) =>
+                change({ itemId: target.value, rescoring: NO_RESCORING, key: '' })
+              }
             />
             <Radio.Group
               label="What to do"
@@ -120,6 +126,14 @@ export function CorrectionForm({
                 itemId={draft.itemId.trim()}
                 value={draft.rescoring}
                 onChange={(rescoring) => change({ rescoring })}
+              />
+            )}
+            {draft.action === 'rekey' && (
+              <TextInput
+                label="Right option"
+                description="If several are right, list them, as in A; C."
+                value={draft.key}
+                onChange={({ target }) => change({ key: target.value })}
               />
             )}
             <TextInput

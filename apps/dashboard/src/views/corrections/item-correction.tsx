@@ -50,7 +50,7 @@ export function ItemCorrectionPanel({
   return (
     <Panel
       title="Scores on this item"
-      note="A quarantine changes no score. A correction drops the item, gives everyone full marks, or rescores it. It also reaches the tests from before a leak. You see who would move before anything changes."
+      note="A quarantine changes no score. A correction drops the item, gives everyone full marks, gives it a new key, or rescores it. It also reaches the tests from before a leak. You see who would move before anything changes."
     >
       <Stack gap="sm">
         {!withoutStanding && (

@@ -7,7 +7,7 @@ import { href } from '../../router';
 import type { HistoryEntry, Session } from './outcome';
 
 function notesOf(
-  { position, role, kept, pending, saved, sentScore, correction }: Step,
+  { position, role, kept, pending, saved, sentScore, keyScore, correction }: Step,
   history: readonly HistoryEntry[],
 ): [Tone, string][] {
   const notes: [Tone, string][] = [];
@@ -17,6 +17,7 @@ function notesOf(
   if (pending) notes.push(['warn', 'Pending']);
   if (sentScore !== undefined)
     notes.push(['info', sentScore === null ? 'Scored later' : `Changed from ${sentScore}`]);
+  if (keyScore !== undefined) notes.push(['warn', `The answer key gives ${keyScore}`]);
   if (correction?.action === 'drop') notes.push(['info', 'Corrected: does not count']);
   else if (correction)
     notes.push([
@@ -53,6 +54,9 @@ function columnsOf(
       ),
       width: 80,
     },
+    ...(steps.some(({ option }) => option)
+      ? [{ name: 'Option', value: ({ option }: Step) => option ?? null }]
+      : []),
     numbers('Score', ({ score }) => score),
     {
       name: 'Note',

@@ -1,4 +1,5 @@
 import { detailsOf, type EventData, type NewEvent } from '@umbra/events';
+import { scoreOfOption } from '@umbra/program';
 import { codedScoreProblem } from '@umbra/scoring';
 import { itemOf } from '@umbra/session';
 import type { ProgramVersion } from '../program-version';
@@ -8,8 +9,14 @@ import type { Session } from '../state/session';
 import { SessionError } from '../state/session-error';
 import { defineCommand } from './define-command';
 
-/** A response as a platform sends it. Its score counts from `lowestScore`, and is null for a skipped or a pending item. */
-export type SentResponse = Omit<RecordedResponse, 'score' | 'timing'> & {
+/**
+ * A response as a platform sends it. Its score counts from `lowestScore`. It is null for a skipped or
+ * a pending item, and for an option that the answer key is to score.
+ */
+export type SentResponse = Omit<
+  RecordedResponse,
+  'score' | 'timing' | 'scoredByKey' | 'keyScore'
+> & {
   readonly score: number | null;
   readonly pending?: boolean;
 };
@@ -55,11 +62,23 @@ function saveAnswer(session: Session, sent: SentResponse, version: ProgramVersio
   return [{ type: 'AnswerSaved', data: response }];
 }
 
-/** The log's scores always count from 0. */
+/** The log's scores always count from 0. A score that was sent counts, even if the key gives another. */
 function asRecorded(sent: SentResponse, { program }: ProgramVersion): EventData<'AnswerSaved'> {
   const { lowestScore } = program.settings;
+  const { position, itemId, option } = sent;
   const score = sent.pending ? null : (sent.score ?? lowestScore) - lowestScore;
-  return { position: sent.position, itemId: sent.itemId, score, ...detailsOf(sent) };
+  const response = { position, itemId, score, ...detailsOf(sent) };
+  const key = program.answerKeys.get(itemId);
+  if (!option) return response;
+  // Without a key, `checkScore` refuses an option that has no score.
+  if (!key) return leavesScoringToKey(sent) ? { ...response, scoredByKey: true } : response;
+  const keyScore = scoreOfOption(key, option);
+  if (leavesScoringToKey(sent)) return { ...response, score: keyScore, scoredByKey: true };
+  return keyScore === score ? response : { ...response, keyScore };
+}
+
+function leavesScoringToKey({ option, score, pending }: SentResponse): boolean {
+  return Boolean(option) && score === null && !pending;
 }
 
 /** A recorded response or a saved answer, as the platform would send it. */
@@ -67,6 +86,7 @@ export function asSent(response: RecordedResponse, version: ProgramVersion): Sen
   const { position, itemId, score } = response;
   const sent = { position, itemId, ...detailsOf(response) };
   if (score === null) return { ...sent, score, pending: true };
+  if (response.scoredByKey) return { ...sent, score: null };
   return { ...sent, score: score + version.program.settings.lowestScore };
 }
 
@@ -82,6 +102,8 @@ function isSame(recorded: RecordedResponse | undefined, response: RecordedRespon
   return (
     recorded?.itemId === response.itemId &&
     recorded.score === response.score &&
+    // Otherwise the answer to a repeat with a score would tell the platform what the key gave.
+    recorded.scoredByKey === response.scoredByKey &&
     isNearlyEqual(detailsOf(recorded), detailsOf(response), 0)
   );
 }
@@ -113,7 +135,14 @@ export function checkItemIsOpen(
     );
 }
 
-function checkScore({ itemId, score }: SentResponse, version: ProgramVersion): void {
+function checkScore(sent: SentResponse, version: ProgramVersion): void {
+  const { itemId, score } = sent;
+  if (leavesScoringToKey(sent) && !version.program.answerKeys.has(itemId))
+    throw new SessionError(
+      'invalid',
+      'score',
+      `${version.program.settings.answerKey ? `Item "${itemId}" has no answer key` : 'The program has no answerKey'}, so send a score or "pending": true with the option.`,
+    );
   const item = itemOf(version.program, version.item(itemId));
   const { lowestScore } = version.program.settings;
   const problem = score !== null && codedScoreProblem(item, score, lowestScore);

@@ -94,7 +94,8 @@ function scoreResponse(
     );
 
   const score = coded - lowestScore;
-  if (score === previous) return [];
+  // A platform may not learn what the key gave by trying each score.
+  if (score === previous && (mayChange || !sent.scoredByKey)) return [];
   if (previous !== null && !mayChange)
     throw new SessionError(
       'forbidden',
@@ -109,9 +110,12 @@ function applyCorrection(
   state: ResultState,
   correction: EventData<'CorrectionApplied'>,
 ): NewEvent[] {
-  const { number, itemId, action, parameters, scores, by, reason } = correction;
+  const { number, itemId, action, parameters, scores, key, by, reason } = correction;
   if ((correctionOf(state, itemId)?.number ?? 0) >= number) return [];
   return [
-    { type: 'CorrectionApplied', data: { number, itemId, action, parameters, scores, by, reason } },
+    {
+      type: 'CorrectionApplied',
+      data: { number, itemId, action, parameters, scores, key, by, reason },
+    },
   ];
 }

@@ -178,3 +178,10 @@ export function correctionOf(
 ): AppliedCorrection | undefined {
   return corrections.find((correction) => correction.itemId === itemId);
 }
+
+/** Whether the platform's score, as it stands now, is not the one that the answer key gives the option. */
+export function disagreesWithKey(state: ResultState, response: RecordedResponse): boolean {
+  if (response.keyScore === undefined) return false;
+  const { score } = withLaterScore(state, response);
+  return score !== null && score !== response.keyScore;
+}

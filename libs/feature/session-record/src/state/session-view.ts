@@ -45,12 +45,14 @@ export function viewOf(session: Session, program: Program, after?: number): Sess
   // An active session always has a next item. Answering it without `stay` leaves the stage.
   const stage = unanswered.length > 0 ? unanswered : open.slice(-1);
   const changeable = drafts
-    .map(({ position, itemId, score }) => ({
+    .map(({ position, itemId, score, option, scoredByKey }) => ({
       position,
       itemId,
       stimulusId: shown[position - 1].stimulusId,
       ...generationSeedOf(program, start.seed, itemId),
-      score: score === null ? null : score + lowestScore,
+      // The score would give the key away, while the answer can still change.
+      score: score === null || scoredByKey ? null : score + lowestScore,
+      ...(option && { option }),
     }))
     .sort((a, b) => a.position - b.position);
   return {

@@ -1,4 +1,4 @@
-import { statusOf, type ResultState } from './result-state';
+import { correctionOf, disagreesWithKey, statusOf, type ResultState } from './result-state';
 
 /** What sessions are searched by. An append stores it whenever it changes, so it must not change with each answer. */
 export interface SessionSummary {
@@ -8,6 +8,8 @@ export interface SessionSummary {
   /** It has ended, and its result waits for a pending score. */
   readonly provisional: boolean;
   readonly invalidated: boolean;
+  /** The items whose score disagrees with the answer key, and that have no correction. Absent without any. */
+  readonly disagreeingItems?: readonly string[];
   /** Null while the session runs. */
   readonly endingVersion: number | null;
   /** Null once it has ended. */
@@ -16,12 +18,17 @@ export interface SessionSummary {
 
 export function summaryOf(state: ResultState): SessionSummary {
   const { start, endingVersion, ending, revised, idle, paused, invalidated } = state;
+  const disagreeingItems = state.received
+    .filter((response) => disagreesWithKey(state, response))
+    .map(({ itemId }) => itemId)
+    .filter((itemId) => (correctionOf(state, itemId)?.action ?? 'restore') === 'restore');
   return {
     programVersion: start.programVersion,
     status: statusOf(state),
     paused,
     provisional: (revised ?? ending?.data)?.report?.result?.provisional ?? false,
     invalidated,
+    ...(disagreeingItems.length > 0 && { disagreeingItems }),
     endingVersion,
     idle: ending ? null : idle,
   };

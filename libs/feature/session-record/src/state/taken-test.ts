@@ -1,3 +1,4 @@
+import { normalOption } from '@umbra/program';
 import type { TakenResponse, TakenTest } from '@umbra/scoring';
 import type { ProgramVersion } from '../program-version';
 import {
@@ -24,8 +25,12 @@ export function takenTestOf(
   const { id, start, received, drafts, ending, invalidated, answeredAt } = state;
   const responses = [...received, ...drafts].map((sent): TakenResponse => {
     const correction = correctionOf(state, sent.itemId);
+    const { option: asSent, ...response } = withLaterScore(state, sent);
+    const option = asSent && normalOption(asSent);
     return {
-      ...withLaterScore(state, sent),
+      ...response,
+      ...(option && { option }),
+      ...(asSent && asSent !== option && { optionAsSent: asSent }),
       ...version.item(sent.itemId),
       correction: correction?.action === 'restore' ? undefined : correction,
       recordedAt: answeredAt?.get(sent.position),

@@ -31,7 +31,10 @@ export class RevisionsController {
     return this.sessions.action(
       id,
       { type: 'ScoreResponse', position, score, reason, by: caller.id, mayChange },
-      { check: (session, version) => requireScore(session, version, position, previous) },
+      {
+        check: (session, version) =>
+          requireScore(session, version, { position, previous, mayChange }),
+      },
     );
   }
 
@@ -66,11 +69,16 @@ export class RevisionsController {
 function requireScore(
   session: Session,
   { program }: ProgramVersion,
-  position: number,
-  expected: number | null | undefined,
+  {
+    position,
+    previous: expected,
+    mayChange,
+  }: { position: number; previous?: number | null; mayChange: boolean },
 ): void {
   const sent = responseAt(session, position);
   if (expected === undefined || !sent) return;
+  // The message would tell a platform what the answer key gave. The command refuses it anyway.
+  if (sent.scoredByKey && !mayChange) return;
   const { score } = withLaterScore(session, sent);
   const coded = score === null ? null : score + program.settings.lowestScore;
   if (coded !== expected)

@@ -17,6 +17,8 @@ export interface SessionFilter extends Partial<Pick<SessionSummary, (typeof MARK
   /** The program's version. */
   readonly version?: number;
   readonly examineeId?: string;
+  /** Whether it has `disagreeingItems`. */
+  readonly disagreesWithKey?: boolean;
   /** Only those with group labels. */
   readonly labelled?: boolean;
   /** The first and the last time at which it may have started. */
@@ -56,12 +58,14 @@ function pageQuery(program: string, request: ListRequest): [text: string, values
   const marks = MARKS.flatMap((mark) =>
     request[mark] === undefined ? [] : `AND ${request[mark] ? '' : 'NOT '}${mark}`,
   );
+  if (request.disagreesWithKey !== undefined)
+    marks.push(`AND disagreeing_items IS ${request.disagreesWithKey ? 'NOT ' : ''}NULL`);
   const goesBySummary =
     examineeId === undefined && !ofStart && (status ?? version ?? marks.at(0)) !== undefined;
   const candidates = goesBySummary
     ? 'SELECT * FROM session_summaries WHERE program = $1 AND $5::text IS NULL'
     : `SELECT start.*, summary.* FROM (${starts}) start, LATERAL (
-         SELECT status, program_version, ending_version, ${MARKS.join(', ')} FROM session_summaries WHERE stream = start.stream OFFSET 0) summary`;
+         SELECT status, program_version, ending_version, disagreeing_items, ${MARKS.join(', ')} FROM session_summaries WHERE stream = start.stream OFFSET 0) summary`;
   return [
     `SELECT stream, position, ending_version FROM (${candidates}) candidates
      WHERE ($2::bigint = 0 OR position ${beyond} $2) AND ($3::text IS NULL OR status = $3)

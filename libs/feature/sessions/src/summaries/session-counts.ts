@@ -24,3 +24,24 @@ export async function countRunningSessions(sql: Sql, program: string): Promise<n
   );
   return count;
 }
+
+/** How many responses to an item, under one version, have a score that disagrees with the answer key. */
+export interface KeyDisagreement {
+  readonly itemId: string;
+  readonly version: number;
+  readonly responses: number;
+}
+
+/** A wrong column of keys touches every test, and the status is read twice a second. */
+const NEWEST_DISAGREEING_TESTS = 5000;
+
+export function countKeyDisagreements(sql: Sql, program: string): Promise<KeyDisagreement[]> {
+  return sql.query(
+    `SELECT "itemId", program_version AS version, count(*) AS responses
+     FROM (SELECT program_version, disagreeing_items FROM session_summaries
+         WHERE program = $1 AND disagreeing_items IS NOT NULL ORDER BY position DESC LIMIT $2) newest,
+       unnest(disagreeing_items) "itemId"
+     GROUP BY 1, 2 ORDER BY 1, 2`,
+    [program, NEWEST_DISAGREEING_TESTS],
+  );
+}

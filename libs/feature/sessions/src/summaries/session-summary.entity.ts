@@ -7,6 +7,9 @@ import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 @Index('session_summaries_marked', ['program', 'position'], {
   where: 'paused OR provisional OR invalidated',
 })
+@Index('session_summaries_disagreeing', ['program', 'position'], {
+  where: 'disagreeing_items IS NOT NULL',
+})
 export class SessionSummaryEntity {
   @PrimaryColumn({ type: 'text', collation: 'C' })
   stream!: string;
@@ -44,4 +47,7 @@ export class SessionSummaryEntity {
 
   @Column('boolean', { default: false })
   invalidated!: boolean;
+
+  @Column('text', { name: 'disagreeing_items', array: true, nullable: true })
+  disagreeingItems!: string[] | null;
 }

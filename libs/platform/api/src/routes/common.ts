@@ -37,6 +37,12 @@ export const sessionFilter = {
   paused: z.stringbool().optional(),
   provisional: z.stringbool().optional().describe('Whether its result waits for a pending score.'),
   invalidated: z.stringbool().optional(),
+  disagreesWithKey: z
+    .stringbool()
+    .optional()
+    .describe(
+      'Whether it has a score that disagrees with the answer key, on an item without a correction.',
+    ),
 };
 export const NO_PROGRAM = { 404: 'There is no such program.' };
 export const NO_POOL = { 404: 'There is no such program or sub-pool.' };

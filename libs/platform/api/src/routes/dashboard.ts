@@ -67,6 +67,10 @@ export const dashboard = {
           itemId: z.string(),
           role: z.enum(['operational', 'field-test']),
           score: count.nullable(),
+          option: z.string().optional(),
+          keyScore: count
+            .optional()
+            .describe("What the answer key gives the option, if the platform's score disagrees."),
           highestScore: count,
           pending: z.literal(true).optional(),
           saved,

@@ -65,7 +65,7 @@ export const delivery = {
           .number()
           .nullish()
           .describe(
-            "Counted from the program's lowestScore, which is 0 by default. Required unless `pending`.",
+            "Counted from the program's lowestScore, which is 0 by default. Required unless `pending`, or the answer key is to score the `option`.",
           ),
         pending: z
           .boolean()
@@ -79,16 +79,20 @@ export const delivery = {
             'With the setting sessions.wholePassages, do not leave the stage even if all its items are answered.',
           ),
       })
-      .refine(({ score, pending }) => (typeof score === 'number') !== (pending === true), {
-        path: ['score'],
-        error: 'Send either a score or "pending": true',
-      }),
+      .refine(
+        ({ score, pending, option }) => (typeof score === 'number' ? !pending : pending || option),
+        {
+          path: ['score'],
+          error:
+            'Send either a score or "pending": true, unless the answer key is to score an option',
+        },
+      ),
     status: 200,
     response: schemas.session,
     errors: {
       ...NO_SESSION,
       409: 'The position has another response, is not the next one, or has another item; the session has ended or is paused; or the database has gone back in time. Get the session, and go on from there.',
-      422: 'The item cannot have this score.',
+      422: 'The item cannot have this score, or has no answer key by which to score the option.',
     },
   },
   getSession: {

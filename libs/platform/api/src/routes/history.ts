@@ -5,7 +5,7 @@ import { NO_SESSION, ofSession } from './common';
 import { revisions } from './revisions';
 
 const count = z.int().nonnegative();
-const { parameters, scores } = revisions.getCorrection.response.shape;
+const { parameters, scores, key } = revisions.getCorrection.response.shape;
 
 const entry = z
   .object({
@@ -41,6 +41,7 @@ const entry = z
         action: z.enum(CORRECTION_ACTIONS),
         parameters,
         scores,
+        key,
       })
       .optional()
       .describe('For a correction.'),

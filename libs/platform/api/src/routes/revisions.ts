@@ -1,4 +1,4 @@
-import { CORRECTION_ACTIONS } from '@umbra/events';
+import { CORRECTION_ACTIONS, optionText } from '@umbra/events';
 import { z } from 'zod';
 import { dryRun } from '../dry-run';
 import { result, session, text } from '../schemas';
@@ -40,6 +40,14 @@ const correctionRequest = z
       .describe("It replaces the item's earlier correction. `restore` only undoes that."),
     parameters: parameters.optional(),
     scores: scores.optional(),
+    key: z
+      .array(optionText)
+      .min(1)
+      .max(1000)
+      .optional()
+      .describe(
+        'With `rekey`, the options that are right, as ["C"]. Any one of them earns the point.',
+      ),
     startedBefore: moment
       .optional()
       .describe(
@@ -55,6 +63,10 @@ const correctionRequest = z
       error: '`rescore` needs `parameters` or `scores`, and no other action takes them',
     },
   )
+  .refine(({ action, key }) => (action === 'rekey') === Boolean(key), {
+    path: ['key'],
+    error: '`rekey` needs a `key`, and no other action takes one',
+  })
   .meta({
     examples: [{ itemId: 'A17', action: 'drop', reason: 'Two options are right.', dryRun: true }],
   });
@@ -73,6 +85,11 @@ const correction = z
       })
       .optional(),
     scores: z.record(z.string(), z.int()).optional(),
+    key: z
+      .array(z.string())
+      .readonly()
+      .optional()
+      .describe('As options are compared: in capitals.'),
     startedBefore: time.optional(),
     reason: z.string(),
     by: z.string().describe('The id of the key.'),
@@ -93,6 +110,14 @@ const correction = z
 const preview = z.object({
   tests: count.describe('The ended tests that answered the item.'),
   running: count.describe('The tests that have been shown the item, and have not ended.'),
+  options: z
+    .object({
+      right: count,
+      wrong: count,
+      absent: count.describe('These keep their score, as an omitted answer does.'),
+    })
+    .optional()
+    .describe('For a `rekey`, the responses so far, by what the new key says of their option.'),
   moved: count.describe('The ended tests whose result would change.'),
   meanChange: z.number().nullable().describe('In theta, over those.'),
   largestChange: z.number().nullable(),
@@ -206,7 +231,7 @@ export const revisions = {
     errors: {
       ...NO_PROGRAM,
       409: 'The Idempotency-Key was used with another body, or the item has no correction to undo.',
-      422: 'There is no such operational item, or the parameters or scores do not fit it.',
+      422: 'There is no such operational item, or the parameters, scores or key do not fit it.',
     },
   },
   listCorrections: {
@@ -229,7 +254,7 @@ export const revisions = {
     params: ofProgram.extend({ number: ordinal }),
     query: z.strictObject({ limit: mostListed }),
     status: 200,
-    response: preview.omit({ tests: true, running: true }),
+    response: preview.omit({ tests: true, running: true, options: true }),
     errors: { 404: 'There is no such program or correction.' },
   },
   getCorrection: {

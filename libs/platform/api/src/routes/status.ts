@@ -23,6 +23,7 @@ const concern = z
         'item-alerts',
         'examinee-alerts',
         'flagged-item-in-use',
+        'key-disagreements',
         'short-areas',
         'view-limit',
         'paused-tests',
@@ -109,6 +110,12 @@ const status = z.object({
         .array(z.object({ itemId: z.string(), alertId: z.string(), kind: z.string() }))
         .describe(
           'The items that new tests can get, whose alert is confirmed and has no remedy yet.',
+        ),
+      keyDisagreements: z
+        .array(z.object({ itemId: z.string(), responses: count }))
+        .optional()
+        .describe(
+          'The items with scores that disagree with the answer key, and no remedy yet, the commonest first. Absent without any.',
         ),
       shortAreas: z
         .array(

@@ -2,9 +2,9 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { outcomeIn, outcomeInRow, rowsIn, type SessionAnswer } from '../answers';
 import { expectClose } from '../compare';
-import { expectedOutcome } from '../expected-outcome';
+import { disagreeingKeyScore, expectedOutcome } from '../expected-outcome';
 import { follow } from '../follow-session';
-import { isActive, type Placed, type Program, type Test } from '../model';
+import { isActive, type Answer, type Placed, type Program, type Test } from '../model';
 import type { Run } from '../step';
 
 type Entry = SessionAnswer & {
@@ -83,12 +83,13 @@ function byPosition<Row extends { position: number }>(rows: readonly Row[]): Row
   return rows.toSorted((a, b) => a.position - b.position);
 }
 
-function codedAnswers({ answers, program }: Test): (Placed & { score: number | null })[] {
+function codedAnswers({ answers, program }: Test): (Placed & Omit<Answer, 'isScoredByKey'>)[] {
   const { lowestScore } = program.design;
   return byPosition(
-    [...answers].map(([position, { itemId, score }]) => ({
+    [...answers].map(([position, { itemId, score, option }]) => ({
       position,
       itemId,
+      option,
       score: score === null ? null : score + lowestScore,
     })),
   );
@@ -107,6 +108,15 @@ async function checkSession(run: Run, test: Test): Promise<void> {
     [expectedOutcome(test), codedAnswers(test)],
     [outcomeIn(page), answeredSteps],
   );
+
+  const { lowestScore } = test.program.design;
+  const keyScores = byPosition(
+    [...test.answers].map(([position, answer]) => {
+      const keyScore = disagreeingKeyScore(test, answer);
+      return { position, keyScore: keyScore === null ? undefined : keyScore + lowestScore };
+    }),
+  );
+  expectClose('The scores that disagree with the key', keyScores, answeredSteps);
 
   const { history } = await run.client.get<{
     history: { revision: number; outcome: SessionAnswer | null }[];
@@ -128,9 +138,10 @@ async function checkResponsesFile(
   const rows = rowsIn(await client.get(`/v1/programs/${id}/responses.csv`));
   for (const test of tests) {
     const own = rows.filter((row) => row.session_id === test.id && row.role !== 'missing');
-    const expected = codedAnswers(test).map(({ position, itemId, score }) => ({
+    const expected = codedAnswers(test).map(({ position, itemId, score, option = '' }) => ({
       position,
       item_id: itemId,
+      option,
       score: String(score ?? ''),
       role: itemId in test.version.items ? 'operational' : 'field-test',
       session_status: test.status,

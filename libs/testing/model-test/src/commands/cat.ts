@@ -2,7 +2,7 @@ import { expectClose } from '../compare';
 import { addTest, follow, startStatuses, testToResume } from '../follow-session';
 import { highestScore, isActive, type Test } from '../model';
 import type { Command, Step } from '../step';
-import { followEnd } from './delivery';
+import { answerTo, followEnd } from './delivery';
 
 const SECTIONS = '/ims/cat/v1p0/sections';
 const PREFIX = 'session-';
@@ -84,12 +84,18 @@ export const catCommands: Command[] = [
       const open = test?.open.find(({ position }) => !test.answers.has(position));
       if (!test?.section || !open) return;
       const score = step.dice.below(highestScore(test, open.itemId) + 1);
-      const outcomeVariables = [
-        { identifier: 'SCORE', value: [{ value: score + test.program.design.lowestScore }] },
-      ];
-      const body = {
-        assessmentResult: { itemResult: [{ identifier: open.itemId, outcomeVariables }] },
+      const answer = answerTo(step, test, open.itemId, score);
+      const coded = score + test.program.design.lowestScore;
+      const result = {
+        identifier: open.itemId,
+        outcomeVariables: answer.isScoredByKey
+          ? []
+          : [{ identifier: 'SCORE', value: [{ value: coded }] }],
+        responseVariables: [
+          { identifier: 'RESPONSE', candidateResponse: { value: [{ value: answer.option }] } },
+        ],
       };
+      const body = { assessmentResult: { itemResult: [result] } };
       if (
         await step.send({
           params: [test.section, PREFIX + test.id],
@@ -98,7 +104,7 @@ export const catCommands: Command[] = [
           records: true,
         })
       )
-        test.answers.set(open.position, { itemId: open.itemId, score });
+        test.answers.set(open.position, answer);
       await follow(step.run, test, ['completed']);
     },
   },

@@ -1,11 +1,21 @@
+import { isDeepStrictEqual } from 'node:util';
 import { check, expectClose } from '../compare';
-import { UNKNOWN_ITEM } from '../designs';
+import { keyOf, OPTIONS, UNKNOWN_ITEM } from '../designs';
 import { addTest, follow, startStatuses, testToResume } from '../follow-session';
-import { highestScore, isActive, type Program, type Test } from '../model';
+import { highestScore, isActive, scoreByKey, type Answer, type Program, type Test } from '../model';
 import { Step, type Command, type Run } from '../step';
 
 const START = { route: 'POST /v1/programs/{id}/sessions' };
 const ANSWER = { route: 'PUT /v1/sessions/{id}/responses/{position}' };
+
+/** Mostly with an option. Where the item has a key, that often scores it in place of `score`. */
+export function answerTo({ dice }: Step, test: Test, itemId: string, score: number | null): Answer {
+  const option = dice.chance(0.75) ? dice.one(OPTIONS) : undefined;
+  const key = keyOf(test.program.design, itemId);
+  return option && key.length > 0 && score !== null && dice.chance(0.6)
+    ? { itemId, option, score: scoreByKey(key, option), isScoredByKey: true }
+    : { itemId, option, score };
+}
 
 /** Sends an earlier start again. Whatever has happened since, it gets the same session. */
 export async function repeatStart(step: Step): Promise<void> {
@@ -56,19 +66,21 @@ export const deliveryCommands: Command[] = [
         itemId: 'I0',
       };
       const isImpossible = dice.chance(0.03);
-      const score = isImpossible
-        ? 7
-        : dice.chance(0.15)
-          ? null
-          : dice.below(highestScore(test, itemId) + 1);
+      const drawn = dice.chance(0.15) ? null : dice.below(highestScore(test, itemId) + 1);
+      const lacksKey = keyOf(test.program.design, itemId).length === 0 && dice.chance(0.5);
+      const answer: Answer = isImpossible
+        ? { itemId, score: 7, option: 'A', isScoredByKey: lacksKey }
+        : answerTo(step, test, itemId, drawn);
+      const { score, option, isScoredByKey } = answer;
       const body = {
         itemId,
-        ...(score === null ? { pending: true } : { score: score + lowestScore }),
+        option,
+        ...(score === null ? { pending: true } : !isScoredByKey && { score: score + lowestScore }),
         // Some people answer too fast to have read the item, which raises alerts.
         seconds: test.person.id.endsWith('1') ? 0.5 : 30,
         stay: passages === 'whole' && dice.chance(0.3),
       };
-      const isSameAsSaved = test.answers.get(position)?.score === score;
+      const isSameAsSaved = isDeepStrictEqual(test.answers.get(position), answer);
       const refusal = !isActive(test)
         ? 409
         : isImpossible
@@ -84,7 +96,7 @@ export const deliveryCommands: Command[] = [
           records: isSameAsSaved ? undefined : true,
         })
       )
-        test.answers.set(position, { itemId, score });
+        test.answers.set(position, answer);
       await follow(step.run, test, ['completed']);
     },
   },
@@ -119,9 +131,10 @@ export async function takeWholeTest({ run, model, dice }: Step, program: Program
     const [{ position, itemId }] = test.open;
     const steps = Array.from({ length: highestScore(test, itemId) }, () => dice.chance(ability));
     const score = steps.filter(Boolean).length;
-    const body = { itemId, score: score + program.design.lowestScore };
+    const option = dice.one(OPTIONS);
+    const body = { itemId, option, score: score + program.design.lowestScore };
     await new Step(run, ANSWER, dice).send({ params: [test.id, position], body, status: 200 });
-    test.answers.set(position, { itemId, score });
+    test.answers.set(position, { itemId, option, score });
     await follow(run, test, ['completed']);
   }
 }

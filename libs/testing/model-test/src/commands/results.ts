@@ -37,6 +37,8 @@ function correctionOf({ model, dice }: Step, { program, answers }: Test): Correc
     { action: 'drop' },
     { action: 'credit' },
     { action: 'restore' },
+    { action: 'rekey', key: dice.one([['B'], ['c'], ['a', 'B']]) },
+    { action: 'rekey', key: ['C'] },
     { action: 'rescore', exchangesScores: true },
     { action: 'rescore', parameters: { a: 0.55 } },
     { action: 'rescore', parameters: { b: b.map((_, k) => k - 0.255) } },
@@ -73,7 +75,7 @@ export const resultCommands: Command[] = [
           records: score !== answer.score,
         })
       )
-        answer.score = score;
+        Object.assign(answer, { sentScore: answer.score, ...answer }, { score });
       noteRevision(test, 'score');
       await follow(step.run, test);
     },
@@ -87,13 +89,14 @@ export const resultCommands: Command[] = [
       const example = dice.recent(model.tests.filter(({ answers }) => answers.size > 0));
       if (!example) return;
       const [{ program }, correction] = [example, correctionOf(step, example)];
-      const { itemId, action, parameters, exchangesScores, onlyFor } = correction;
+      const { itemId, action, parameters, key, exchangesScores, onlyFor } = correction;
       const low = program.design.lowestScore;
       const dryRun = dice.chance(0.1);
       const body = {
         itemId,
         action,
         parameters,
+        key,
         dryRun,
         scores: exchangesScores ? { [low]: low + 1, [low + 1]: low } : undefined,
         startedBefore: onlyFor && new Date().toISOString(),
@@ -102,7 +105,8 @@ export const resultCommands: Command[] = [
       const isOperational = program.versions.some(({ items }) => itemId in items);
       const undoesNothing =
         action === 'restore' && !program.corrections.some((one) => one.itemId === itemId);
-      const status = !isOperational ? 422 : dryRun ? 200 : undoesNothing ? 409 : 202;
+      const fits = !key || correction.item?.b.length === 1;
+      const status = !isOperational || !fits ? 422 : dryRun ? 200 : undoesNothing ? 409 : 202;
       const accepted = await step.send({
         params: [program.id],
         body,
