@@ -123,7 +123,9 @@ function keysIn(
   const { file, keys, header, rows } = tableOf(sheet, ['ID'], new Problems());
   const [at, idAt] = [keys.indexOf(columnKey(column)), Math.max(0, keys.indexOf('ID'))];
   if (at < 0) {
-    reportAbsence(`${file} has no column ${column}.${didYouMean(column, keys)}`);
+    reportAbsence(
+      `${file} has no column ${column}.${didYouMean(column, keys) || ` The header has ${abbreviatedList(header)}.`}`,
+    );
     return [];
   }
   return rows
