@@ -140,6 +140,7 @@ export class CsvExportService {
       {
         withLowestScore: filter.version === undefined && lowestScores.size > 1,
         withScoreMapping: corrections.all.some(({ scores }) => scores),
+        withKey: corrections.all.some(({ key }) => key),
         withSession,
       },
       variables,

@@ -1,4 +1,5 @@
 import { responseDetails } from '@umbra/events';
+import { formatAnswerKey } from '@umbra/program';
 import { formatCorrectedParameters, type ResponseRole } from '@umbra/response-log';
 import {
   columnsOf,
@@ -24,8 +25,9 @@ export function responseColumns(
   {
     withLowestScore,
     withScoreMapping,
+    withKey,
     withSession,
-  }: Record<'withLowestScore' | 'withScoreMapping' | 'withSession', boolean>,
+  }: Record<'withLowestScore' | 'withScoreMapping' | 'withKey' | 'withSession', boolean>,
   groupVariables: readonly string[],
 ): Columns<ResponseRow> {
   return columnsOf<ResponseRow>({
@@ -58,6 +60,10 @@ export function responseColumns(
     ...(withScoreMapping && {
       score_mapping: (row: ResponseRow) =>
         row.correction?.scores?.map((score) => coded(row, score)).join(' '),
+    }),
+    ...(withKey && {
+      corrected_key: ({ correction }: ResponseRow) =>
+        correction?.key && formatAnswerKey(correction.key),
     }),
     ...(withSession && {
       started_at: ({ test }: ResponseRow) => test.startedAt?.toISOString(),

@@ -13,6 +13,7 @@ import {
   writeFolder,
 } from '@umbra/service-testing';
 import { filesOf, plainEap } from '@umbra/testing';
+import { parse } from 'csv-parse/sync';
 import { selection } from '..';
 
 const ITEMS = { Q1: { a: 1.2, b: [-0.5] }, Q2: { a: 0.8, b: [0.3] }, Q3: { a: 1.5, b: [1] } };
@@ -188,7 +189,15 @@ test('a new key scores ended, running and future tests again, and can be undone'
   const ending = (await readStream(system.database, stream)).at(-1);
   expect(endedTest(stream, ending.data).responses[0]).toMatchObject({ itemId: 'Q1', score: 1 });
   const folder = writeFolder(join(scratch, 'wrong'), programWith());
-  writeFolder(scratch, { 'live.csv': await platform.get('/v1/programs/wrong/responses.csv') });
+  const exported = await platform.get('/v1/programs/wrong/responses.csv');
+  expect(parse(exported, { columns: true })[3]).toMatchObject({
+    option: 'c',
+    score: '0',
+    correction: 'rekey',
+    corrected_score: '1',
+    corrected_key: 'C',
+  });
+  writeFolder(scratch, { 'live.csv': exported });
   const { scores } = await json('score', folder, join(scratch, 'live.csv'));
   expect(scores.map(({ theta }) => theta)).toEqual(thetas(0, 1, 0, 1, 1, 1));
 

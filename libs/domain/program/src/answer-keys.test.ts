@@ -1,6 +1,12 @@
 import { Problems } from '@umbra/tables';
 import { filesOf } from '@umbra/testing';
-import { loadProgram, parseAnswerKey, scoreOfOption, withItemsInFieldTestAgain } from '.';
+import {
+  formatAnswerKey,
+  loadProgram,
+  parseAnswerKey,
+  scoreOfOption,
+  withItemsInFieldTestAgain,
+} from '.';
 
 const FILES = {
   'itempool.csv': 'ID,MODEL,a,b1,b2\nA1,2PL,1,0,\nA2,2PL,1,1,\nE,GPC,1,0,1',
@@ -29,6 +35,10 @@ test.each([
   ['New York', ['NEW YORK']],
   ['choice_a, choice_b', ['CHOICE_A', 'CHOICE_B']],
 ])('the key "%s" lists %j', (text, key) => expect(parseAnswerKey(text)).toEqual(key));
+
+test.each([[['A', 'C']], [['3,5']], [['A B']]])('the key %j is read as it is written', (key) =>
+  expect(parseAnswerKey(formatAnswerKey(key))).toEqual(key),
+);
 
 test('any option of a key is right, whatever its case and the spaces around it', () => {
   const scores = [' a', 'C', 'B', 'AC'].map((option) => scoreOfOption(['A', 'C'], option));

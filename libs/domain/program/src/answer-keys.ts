@@ -13,7 +13,7 @@ import {
 export type AnswerKey = readonly string[];
 
 export const MAX_OPTION_LENGTH = 100;
-export const MAX_KEY_OPTIONS = 50;
+const MAX_KEY_OPTIONS = 50;
 
 /**
  * An option as it is compared: without the spaces around it, in capitals, and a whole number without
@@ -50,6 +50,12 @@ export function parseAnswerKey(text: string): AnswerKey {
   const characters = cell.split(/\s+or\s+|[\s,/]+/i).filter(Boolean);
   const isList = characters.every((part) => /^[\p{L}\d]$/u.test(part)) && !/\d\s*\//.test(cell);
   return answerKeyOf(isList ? characters : cell.split(','));
+}
+
+/** A key as `parseAnswerKey` reads it. A final `;` keeps one option such as `3,5` from being split. */
+export function formatAnswerKey(key: AnswerKey): string {
+  const text = key.join(';');
+  return isSameKey(parseAnswerKey(text), key) ? text : `${text};`;
 }
 
 /** Why an item with this many scores cannot have the key. Null if it can. */

@@ -1,6 +1,7 @@
 export {
   answerKeyOf,
   answerKeyProblem,
+  formatAnswerKey,
   isSameKey,
   MAX_OPTION_LENGTH,
   normalOption,

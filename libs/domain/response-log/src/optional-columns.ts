@@ -1,4 +1,5 @@
 import { responseModel, type Prior, type ResponseModel } from '@umbra/irt';
+import { parseAnswerKey, scoreOfOption } from '@umbra/program';
 import {
   codedScoreProblem,
   correctionProblem,
@@ -61,6 +62,7 @@ const OTHER_COLUMNS = [
   'CORRECTED_SCORE',
   'CORRECTED_PARAMETERS',
   'SCORE_MAPPING',
+  'CORRECTED_KEY',
   'POSITION',
   'PROGRAM_VERSION',
   'LOWEST_SCORE',
@@ -242,12 +244,13 @@ export class OptionalColumns {
   }
 
   /**
-   * A file has what the new key gave each option, and not the key. So a row's correction either keeps
-   * the two scores or exchanges them. A row without an option was not scored again.
+   * The row's own corrected score stands, so its correction either keeps the two scores or exchanges
+   * them. The key serves the analysis of options. A row without an option was not scored again.
    */
   private rekey(row: Row, score: number | null, lowestScore: number): ItemCorrection {
-    const options = columnOf(this.table, 'OPTION');
-    if (score === null || (options >= 0 && row.cells[options] === '')) return { action: 'rekey' };
+    const column = columnOf(this.table, 'OPTION');
+    const option = column < 0 ? undefined : row.cells[column];
+    if (score === null || option === '') return { action: 'rekey' };
     const counted = (this.number(row, 'CORRECTED_SCORE') ?? NaN) - lowestScore;
     if (score > 1 || (counted !== 0 && counted !== 1))
       this.refuse(
@@ -255,7 +258,9 @@ export class OptionalColumns {
         'CORRECTION',
         `A rekey needs a score and a corrected_score of ${lowestScore} or ${lowestScore + 1}.`,
       );
-    return { action: 'rekey', scores: counted === score ? [0, 1] : [1, 0] };
+    const key = parseAnswerKey(this.cell(row, 'CORRECTED_KEY'));
+    const fits = option !== undefined && key.length > 0 && scoreOfOption(key, option) === counted;
+    return { action: 'rekey', scores: counted === score ? [0, 1] : [1, 0], ...(fits && { key }) };
   }
 
   /**
