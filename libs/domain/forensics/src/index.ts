@@ -8,6 +8,6 @@ export { MONITORS } from './registry';
 export { scoreWithout } from './rescore';
 export type { SavedItem, SavedProgram } from './saved-state';
 export * from './screening/results';
-export { Screening } from './screening/screening';
+export { Screening, type ScreeningOptions } from './screening/screening';
 export { SecurityMonitors } from './security-monitors';
 export { registryForWholeLog } from './whole-log';

@@ -1,6 +1,7 @@
 export { Checker } from './checker';
 export { DATA, filesOf, hasData, POOLS, readFolder, reference, type Files } from './data';
 export { plainLog, plainProgramFiles } from './plain-log';
+export { PlainExam, type ExamDesign, type PlainAttempt, type PlainPerson } from './plain-exam';
 export { plainMip } from './plain-mip';
 export { plainEap, type PlainItem } from './plain-scorer';
 export { randomProgram, subsets, uniforms } from './random-program';

@@ -64,7 +64,7 @@ export function plainAdaptiveTests(
   { pool, truth = pool }: { pool: readonly TrueItem[]; truth?: readonly TrueItem[] },
   { length, maxRate }: { length: number; maxRate: number },
   uniform: () => number,
-): (theta: number) => PlainTest {
+): (theta: number, scoreOf?: (item: number) => number) => PlainTest {
   const curves = pool.map((item) => NODES.map((node) => plainProbabilities(item, node)));
   const rankings = NODES.map((node, k) => {
     const information = pool.map((item, i) =>
@@ -78,7 +78,7 @@ export function plainAdaptiveTests(
   const given = new Int32Array(pool.length);
   const lastSeen = new Int32Array(pool.length);
   let tests = 0;
-  return (theta) => {
+  return (theta, scoreOf = (item) => plainScore(truth[item], theta, uniform)) => {
     const most = maxRate * (++tests + 100);
     const weights = NODES.map((node) => Math.exp(-(node ** 2) / 2));
     return Array.from({ length }, () => {
@@ -94,7 +94,7 @@ export function plainAdaptiveTests(
         0;
       given[item]++;
       lastSeen[item] = tests;
-      const score = plainScore(truth[item], theta, uniform);
+      const score = scoreOf(item);
       for (let k = 0; k < weights.length; k++) weights[k] *= curves[item][k][score] / mass;
       return [item, score] as const;
     });
