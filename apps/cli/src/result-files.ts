@@ -5,6 +5,9 @@ import { optionalScoreColumns, SCORE_COLUMNS } from '@umbra/scoring';
 import {
   finishedTest,
   ReportBuilder,
+  reportedAlertOf,
+  type Report,
+  type ReportedAlert,
   totalSeconds,
   type SimulatedServices,
   type SimulationSummary,
@@ -14,6 +17,7 @@ import { abbreviatedList, csvLines, type Cell } from '@umbra/tables';
 import { fieldTestRows, fieldTestSummary, type FieldTestSummary } from './field-test-file';
 import type { Append } from './output-folder';
 import { reportPage } from './report-page';
+import { describeScreening, type ScreeningSummary } from './screening-files';
 
 export const RESULT_FILES = [
   'examinees.csv',
@@ -27,7 +31,8 @@ export const RESULT_FILES = [
 
 export interface Findings {
   readonly fieldTest: FieldTestSummary | null;
-  readonly alerts: Record<'item' | 'examinee', number>;
+  readonly alerts: Report['alertCounts'];
+  readonly screening?: ScreeningSummary;
   readonly quarantined: readonly string[];
   readonly settings: Program['settings'];
 }
@@ -35,9 +40,11 @@ export interface Findings {
 export function describeFindings(
   summary: Findings & Pick<SimulationSummary, 'missedConstraints'>,
 ): [string, string][] {
-  const { fieldTest, alerts, quarantined } = summary;
+  const { fieldTest, alerts, screening, quarantined } = summary;
+  const onGroups = alerts.group ? `, ${alerts.group} on groups` : '';
   const lines: [string, string][] = [
-    ['Alerts', `${alerts.item} on items, ${alerts.examinee} on examinees`],
+    ['Alerts', `${alerts.item} on items, ${alerts.examinee} on examinees${onGroups}`],
+    ...(screening ? describeScreening(screening) : []),
   ];
   if (quarantined.length > 0) lines.push(['In quarantine', abbreviatedList(quarantined)]);
   if (fieldTest)
@@ -117,6 +124,8 @@ export interface Run<Facts> {
   readonly title: string;
   readonly thetas?: readonly number[];
   readonly dif?: DifReport;
+  /** Is called after the last test, for what only the whole log shows. */
+  readonly screen?: () => Promise<{ alerts: readonly ReportedAlert[]; summary: ScreeningSummary }>;
   /** Further fields for the summary, such as the seed. */
   readonly facts: Facts;
 }
@@ -124,7 +133,7 @@ export interface Run<Facts> {
 /** Writes the tests as they come, so that memory does not grow with their number. */
 export async function writeResults<Facts extends object>(
   append: Append<(typeof RESULT_FILES)[number]>,
-  { program, forced, services, title, thetas, dif, facts }: Run<Facts>,
+  { program, forced, services, title, thetas, dif, screen, facts }: Run<Facts>,
   records: AsyncIterable<TestRecord> | Iterable<TestRecord>,
   onTest: () => void,
 ): Promise<Omit<SimulationSummary, keyof Facts> & Facts & Findings> {
@@ -156,6 +165,12 @@ export async function writeResults<Facts extends object>(
     `examinee_id,position,item_id,role,score,seconds,theta,se${withStatus ? ',session_status' : ''}${services.hasOptions ? ',option' : ''}\n`,
   );
 
+  const appendAlert = async (alert: ReportedAlert): Promise<void> => {
+    const { subject, subjectId, kind, statistic, threshold, afterTests, since, message } = alert;
+    const row = [subject, subjectId, kind, statistic, threshold, afterTests, since, message];
+    await append('alerts.csv', csvLines([row]));
+  };
+
   for await (const record of records) {
     const { id, trueTheta, estimate, responses } = record;
     reporter.add(record);
@@ -184,17 +199,13 @@ export async function writeResults<Facts extends object>(
       ...(services.hasOptions ? [option ?? null] : []),
     ]);
     await append('responses.csv', csvLines(rows));
-    for (const finding of services.findings) {
-      const { subject, kind, statistic, threshold, afterTests, message } = finding;
-      const [subjectId, since] =
-        finding.subject === 'item' ? [finding.itemId, finding.since.tests] : [id, null];
-
-      await append(
-        'alerts.csv',
-        csvLines([[subject, subjectId, kind, statistic, threshold, afterTests, since, message]]),
-      );
-    }
+    for (const finding of services.findings) await appendAlert(reportedAlertOf(finding, id));
     onTest();
+  }
+  const screened = await screen?.();
+  for (const alert of screened?.alerts ?? []) {
+    reporter.addAlert(alert);
+    await appendAlert(alert);
   }
 
   const report = reporter.report();
@@ -203,6 +214,7 @@ export async function writeResults<Facts extends object>(
     fieldTest: fieldTestSummary(services),
     alerts: report.alertCounts,
     quarantined: services.quarantined.map((item) => itemIds[item]),
+    ...(screened && { screening: screened.summary }),
     forced,
     ...facts,
     settings,

@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import type { ItemFinding } from '@umbra/forensics';
+import type { Finding } from '@umbra/forensics';
 import { ReportOptionError, REPORTS, runReport } from '@umbra/reports';
 import type { LoggedTest } from '@umbra/response-log';
 import { recordedResponses } from '@umbra/scoring';
@@ -26,9 +26,17 @@ import {
   describeSubscores,
   RESULT_FILES,
   writeResults,
+  type Run,
 } from '../result-files';
+import {
+  SCREENING_FILES,
+  screeningAlerts,
+  screeningRows,
+  screeningSummary,
+  screenLog,
+} from '../screening-files';
 
-const FILES = [...RESULT_FILES, 'affected.csv', 'dif.csv'] as const;
+const FILES = [...RESULT_FILES, 'affected.csv', 'dif.csv', ...SCREENING_FILES] as const;
 
 /** These alerts say that the answers do not show the examinee's ability. */
 const UNMEASURED = ['rapid-responding', 'speededness'];
@@ -45,7 +53,7 @@ export function addAnalyze(umbra: Command): void {
   folderCommand(
     umbra,
     'analyze',
-    'score a past administration, calibrate its field-test items, and look for leaks, suspect tests and DIF',
+    'score a past administration, calibrate its field-test items, and look for leaks, copying, suspect tests and centres, and DIF',
     [
       'examples/literacy out/responses.csv --out analysis',
       'my-program log.csv --groups country,gender --out analysis',
@@ -108,7 +116,7 @@ async function analyze(
   const program = await input.program(folder, options);
   const all = input.withoutInvalidated(
     log,
-    await input.log(log, program, { fieldTest: true, groups }),
+    await input.log(log, program, { fieldTest: true, dates: true, groups }),
   );
   warnOfRowsLeftOut(input, log, all);
   warnOfEmptyGroups(input, log, all, groups);
@@ -136,16 +144,21 @@ async function analyze(
     },
   );
   const dif = difReport.tests > 0 ? difReport : undefined;
-  const flagged: ItemFinding[] = [];
+  // Calibration takes each test as it comes, so it must know beforehand which the screening will flag.
+  const screenedOut = new Set(
+    (options.excludeFlagged ? screenLog(program, examinees).findings : []).flatMap((finding) =>
+      finding.subject === 'examinee' ? finding.test : [],
+    ),
+  );
+  const findings: (readonly Finding[])[] = [];
   function* tests(): Generator<TestRecord> {
-    for (const examinee of examinees) {
+    for (const [k, examinee] of examinees.entries()) {
       const test = recordedTest(examinee);
-      services.add(
-        test,
-        ({ kind }) => options.excludeFlagged ?? UNMEASURED.includes(kind),
-        examinee.prior,
-      );
-      flagged.push(...services.findings.filter((finding) => finding.subject === 'item'));
+      const excludes = (own: readonly Finding[]): boolean =>
+        screenedOut.has(k) ||
+        own.some(({ kind }) => options.excludeFlagged ?? UNMEASURED.includes(kind));
+      services.add(test, excludes, examinee.prior);
+      findings.push(services.findings);
       yield test;
     }
   }
@@ -158,14 +171,29 @@ async function analyze(
     ...(dif && { dif: difSummaries(dif) }),
   };
   const summary = await writeOutput(out, FILES, async (append) => {
+    const screen: Run<object>['screen'] = async () => {
+      const result = screenLog(program, examinees, findings);
+      const rows = screeningRows(result, examinees);
+      for (const file of SCREENING_FILES) await append(file, csvLines(rows[file]));
+      return { alerts: screeningAlerts(result, examinees), summary: screeningSummary(result) };
+    };
     const written = await withProgress('Analysing', examinees.length, (tick) =>
       writeResults(
         append,
-        { program, forced: [], services, title: `Analysis of ${basename(log)}`, dif, facts },
+        {
+          program,
+          forced: [],
+          services,
+          title: `Analysis of ${basename(log)}`,
+          dif,
+          screen,
+          facts,
+        },
         tests(),
         tick,
       ),
     );
+    const flagged = findings.flat().filter((finding) => finding.subject === 'item');
     for (const rows of affectedRows(program, grid, examinees, flagged))
       await append('affected.csv', csvLines(rows));
     await append('dif.csv', difCsv(difReport.comparisons));

@@ -93,6 +93,8 @@ export function RunReport({ report }: { report: Report }): ReactNode {
     assembled,
   } = report;
   const known = summary.rmse !== null;
+  const groupAlerts = alertCounts.group ?? 0;
+  const allAlerts = alertCounts.item + alertCounts.examinee + groupAlerts;
   const error = { name: 'Mean standard error', rows, measure: 'meanSe' } as const;
   const recovery = PARAMETERS.map((name) => ({
     name,
@@ -134,8 +136,8 @@ export function RunReport({ report }: { report: Report }): ReactNode {
         {assembled && <Figure label="Blueprint violations" value={whole(summary.violations)} />}
         <Figure
           label="Alerts"
-          value={whole(alertCounts.item + alertCounts.examinee)}
-          note={`${counted(alertCounts.item, 'item')}, ${counted(alertCounts.examinee, 'test')}`}
+          value={whole(allAlerts)}
+          note={`${counted(alertCounts.item, 'item')}, ${counted(alertCounts.examinee, 'test')}${groupAlerts > 0 ? `, ${counted(groupAlerts, 'group')}` : ''}`}
         />
       </div>
       <div className="panels">
@@ -233,9 +235,7 @@ export function RunReport({ report }: { report: Report }): ReactNode {
       <Panel
         title="Alerts"
         note={
-          alerts.length < alertCounts.item + alertCounts.examinee
-            ? 'Of those on examinees, only the first are here.'
-            : undefined
+          alerts.length < allAlerts ? 'Of those on examinees, only the first are here.' : undefined
         }
       >
         <DataTable

@@ -17,5 +17,11 @@ export {
   type SimulationTruth,
 } from './truth';
 export { recordedTest, wholeLogOf } from './recorded';
-export { ReportBuilder, type AbilityRow, type Report } from './report';
+export {
+  ReportBuilder,
+  reportedAlertOf,
+  type AbilityRow,
+  type Report,
+  type ReportedAlert,
+} from './report';
 export { haveSameWarmUp } from './warm-up-inputs';

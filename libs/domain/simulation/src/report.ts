@@ -7,6 +7,7 @@ import {
   type MarginalPosterior,
 } from '@umbra/calibration';
 import { chanceLimit } from '@umbra/eligibility';
+import type { Finding } from '@umbra/forensics';
 import { locationOf } from '@umbra/irt';
 import type { Program } from '@umbra/program';
 import type { TestRecord } from './administer';
@@ -45,15 +46,28 @@ export interface Report {
       reason: string | null;
       truth: ByParameter<number> | null;
     })[];
-  /** Every alert on an item, and the first MAX_EXAMINEE_ALERTS on examinees. */
-  readonly alerts: readonly {
-    subject: 'item' | 'examinee';
-    subjectId: string;
-    kind: string;
-    afterTests: number;
-    message: string;
-  }[];
-  readonly alertCounts: Record<'item' | 'examinee', number>;
+  /** Every alert on an item or a group, and the first MAX_EXAMINEE_ALERTS on examinees. */
+  readonly alerts: readonly Omit<ReportedAlert, 'statistic' | 'threshold' | 'since'>[];
+  /** `group` is absent unless a group has an alert. */
+  readonly alertCounts: Record<'item' | 'examinee', number> & { group?: number };
+}
+
+/** An alert, as a run's files give it. */
+export interface ReportedAlert extends Pick<
+  Finding,
+  'kind' | 'statistic' | 'threshold' | 'message'
+> {
+  readonly subject: 'item' | 'examinee' | 'group';
+  readonly subjectId: string;
+  readonly afterTests: number;
+  /** The number of tests before an item's change point. */
+  readonly since: number | null;
+}
+
+export function reportedAlertOf(finding: Finding, examineeId: string): ReportedAlert {
+  return finding.subject === 'item'
+    ? { ...finding, subjectId: finding.itemId, since: finding.since.tests }
+    : { ...finding, subjectId: examineeId, since: null };
 }
 
 const MAX_EXAMINEE_ALERTS = 500;
@@ -70,7 +84,7 @@ export class ReportBuilder {
   /** Null for a past administration. */
   private readonly attainment: AttainmentTotals | null;
   private readonly alerts: Report['alerts'][number][] = [];
-  private readonly alertCounts = { item: 0, examinee: 0 };
+  private readonly alertCounts: Report['alertCounts'] = { item: 0, examinee: 0 };
   private readonly forced: ReadonlySet<number>;
 
   /** Each of `thetas` gets a row of its own. Without them, rows are half an SD of the prior wide. */
@@ -119,17 +133,13 @@ export class ReportBuilder {
 
     if (record.endReason !== 'time') this.attainment?.add(responses.map(({ item }) => item));
 
-    for (const finding of this.services.findings) {
-      const { subject, kind, afterTests, message } = finding;
-      if (++this.alertCounts[subject] <= MAX_EXAMINEE_ALERTS || subject === 'item')
-        this.alerts.push({
-          subject,
-          subjectId: finding.subject === 'item' ? finding.itemId : id,
-          kind,
-          afterTests,
-          message,
-        });
-    }
+    for (const finding of this.services.findings) this.addAlert(reportedAlertOf(finding, id));
+  }
+
+  addAlert({ subject, subjectId, kind, afterTests, message }: ReportedAlert): void {
+    const count = (this.alertCounts[subject] = (this.alertCounts[subject] ?? 0) + 1);
+    if (count <= MAX_EXAMINEE_ALERTS || subject !== 'examinee')
+      this.alerts.push({ subject, subjectId, kind, afterTests, message });
   }
 
   report(): Report {

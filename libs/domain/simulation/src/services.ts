@@ -73,10 +73,10 @@ export class SimulatedServices {
     };
   }
 
-  /** A test with an alert that `excludes` accepts is kept out of calibration. */
+  /** `excludes` says whether the test's own findings keep it out of calibration. */
   add(
     record: TestRecord,
-    excludes: (finding: Finding) => boolean = () => true,
+    excludes = (findings: readonly Finding[]): boolean => findings.length > 0,
     prior?: Prior,
   ): void {
     const { program } = this;
@@ -87,7 +87,7 @@ export class SimulatedServices {
     this.findings = this.monitors.addTest(this.monitoredVersion, test);
     this.calibration.add(
       test,
-      this.findings.some((finding) => finding.subject === 'examinee' && excludes(finding)),
+      excludes(this.findings.filter(({ subject }) => subject === 'examinee')),
       prior,
     );
     for (const finding of this.findings)
