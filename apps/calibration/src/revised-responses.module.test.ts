@@ -1,4 +1,4 @@
-import { backlogs } from '@umbra/event-store';
+import { append, backlogs } from '@umbra/event-store';
 import { exposure } from '@umbra/exposure';
 import { operations } from '@umbra/operations';
 import { security } from '@umbra/security';
@@ -113,6 +113,26 @@ test('calibration ends where it would have with the final scores, and a replay g
   await replayLog(system.app);
   await settle();
   expect(await saved()).toEqual(live);
+});
+
+test('a test with two alerts returns to calibration only when both are dismissed', async () => {
+  await platform.publish('twice', FILES);
+  const { id: sessionId } = await take('twice', ALL_RIGHT);
+  const kinds = ['person-fit', 'similarity'];
+  for (const kind of kinds) {
+    const about = { subject: 'examinee', subjectId: '', sessionId, episode: null, since: null };
+    const evidence = { statistic: 5, threshold: 4, afterTests: 1, message: 'Odd.', evidence: {} };
+    await append(database, { program: 'twice', stream: `alert/${kind}`, expected: 0 }, [
+      { type: 'AlertRaised', data: { ...about, ...evidence, kind, autoQuarantine: false } },
+    ]);
+  }
+  const counts = [];
+  for (const kind of kinds) {
+    await command('PUT', `/v1/alerts/${kind}/status`, { status: 'dismissed' });
+    await caughtUp();
+    counts.push((await platform.get('/v1/programs/twice/field-test')).items[0].n);
+  }
+  expect(counts).toEqual([0, 1]);
 });
 
 test('the ability and the monitors follow the corrections that stand at the end of a test', async () => {

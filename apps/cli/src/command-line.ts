@@ -19,6 +19,7 @@ import { addReport } from './commands/report';
 import { addResultCommands } from './commands/results';
 import { addRunReport } from './commands/run-report';
 import { addScore } from './commands/score';
+import { addScreening } from './commands/screening';
 import { addServerCommands } from './commands/server';
 import { addSimulate } from './commands/simulate';
 import { addSplit } from './commands/split';
@@ -70,6 +71,7 @@ for (const add of [
   addRecalibrate,
   addReport,
   addDif,
+  addScreening,
   addRunReport,
   addDatabaseCommands,
 ])

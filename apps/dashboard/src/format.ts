@@ -85,6 +85,11 @@ const ALERT_KIND_LABELS = new Map(
     'time-pattern': 'Uneven times',
     'person-fit': 'Odd answers',
     speededness: 'Short of time',
+    similarity: 'Similar answers',
+    'retake-gain': 'Gain on a retake',
+    'hard-items': 'Better on hard items',
+    'suspect-items': 'Better on suspect items',
+    'flagged-share': 'Many flagged tests',
   }),
 );
 

@@ -13,10 +13,12 @@ import {
 import {
   Activity,
   BellRing,
+  Building2,
   ChartColumnDecreasing,
   FileText,
   FlaskConical,
   FolderUp,
+  GitCompareArrows,
   Layers,
   Library,
   PencilLine,
@@ -46,6 +48,8 @@ import { CurrentView } from './views';
 const SECTIONS: [path: string, label: string, LucideIcon][] = [
   ['exposure', 'Exposure', ChartColumnDecreasing],
   ['alerts', 'Alerts', BellRing],
+  ['groups', 'Groups', Building2],
+  ['pairs', 'Pairs and retakes', GitCompareArrows],
   ['field-test', 'Field test', FlaskConical],
   ['recalibrations', 'Recalibration', RefreshCw],
   ['dif', 'DIF', Scale],
@@ -80,7 +84,7 @@ export function Shell(): ReactNode {
   const concernCount = concerns.length > 0 && (
     <Tag tone={concerns[0].urgent ? 'bad' : 'warn'}>{whole(concerns.length)}</Tag>
   );
-  const { item = 0, examinee = 0 } = program?.undecidedAlerts ?? {};
+  const { item = 0, examinee = 0, group = 0 } = program?.undecidedAlerts ?? {};
   const link = (
     to: string[],
     label: string,
@@ -199,8 +203,8 @@ export function Shell(): ReactNode {
                 label,
                 Icon,
                 Boolean(inProgram) && (section === 'items' ? 'exposure' : section) === path,
-                path === 'alerts' && item + examinee > 0 && (
-                  <Tag tone={item > 0 ? 'bad' : 'warn'}>{whole(item + examinee)}</Tag>
+                path === 'alerts' && item + examinee + group > 0 && (
+                  <Tag tone={item > 0 ? 'bad' : 'warn'}>{whole(item + examinee + group)}</Tag>
                 ),
               ),
             )}

@@ -19,6 +19,7 @@ import { RecalibrationsModule } from './recalibrations/recalibrations.module';
 import { ReportsModule } from './reports/reports.module';
 import { ResultFeedModule } from './result-feed/result-feed.module';
 import { ResultsModule } from './results/results.module';
+import { ScreeningResultsModule } from './screening/screening.module';
 import { SignInModule } from './sign-in/sign-in.module';
 import { SimulationsModule } from './simulations/simulations.module';
 import { StaffActionsModule } from './staff-actions/staff-actions.module';
@@ -62,6 +63,8 @@ import { WebhookModule } from './webhook/webhook.module';
     RecalibrationsModule,
     // Serves alerts and the sessions that they affect.
     AlertsModule,
+    // Serves the newest screening of pairs, groups and retakes.
+    ScreeningResultsModule,
     // Serves the quarantine.
     QuarantineModule,
     // Serves the items of banks, their retirement and their imported history.

@@ -143,6 +143,8 @@ inChromium(() => {
       'items/none',
       'alerts?show=all',
       `alerts/${alerts[0].id}`,
+      'groups',
+      'pairs',
       'field-test',
       'field-test/F1',
       'recalibrations',

@@ -118,9 +118,9 @@ async function apply(sql: Sql, state: State, event: StoredEvent): Promise<void> 
       return state.journals.amend({ kind, session: streams.sessionId(event.stream) });
     }
     case 'AlertRaised':
-      return setFlag(state, event.data.sessionId, true);
+      return setFlag(state, event, true);
     case 'AlertStatusChanged':
-      return setFlag(state, event.data.sessionId, event.data.status !== 'dismissed');
+      return setFlag(state, event, event.data.status !== 'dismissed');
     case 'ItemsReviewed':
       return state.journals.republish(event.data.itemIds);
     default:
@@ -161,13 +161,13 @@ async function recordResponses(
   for (const itemId of data.reopened?.unselected ?? []) journals.countAssigned(roundOf(itemId), -1);
 }
 
-/** Takes a session's responses out of calibration, or puts them back. An alert about an item has no session. */
+/** Takes a session's responses out of calibration, or puts them back once all its alerts are dismissed. */
 async function setFlag(
   { journals, flagged }: State,
-  session: string | null,
-  isFlagged: boolean,
+  { stream, data: { sessionId: session } }: StoredEvent<'AlertRaised' | 'AlertStatusChanged'>,
+  isStanding: boolean,
 ): Promise<void> {
   if (!session) return;
-  await flagged.set(session, isFlagged);
+  const isFlagged = await flagged.setAlert(session, stream, isStanding);
   await journals.amend({ kind: isFlagged ? 'withdrawal' : 'return', session });
 }

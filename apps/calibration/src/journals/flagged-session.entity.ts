@@ -8,4 +8,8 @@ export class FlaggedSessionEntity {
 
   @Column({ type: 'text', collation: 'C' })
   program!: string;
+
+  /** The streams of those alerts. */
+  @Column('text', { array: true, default: '{}' })
+  alerts!: string[];
 }

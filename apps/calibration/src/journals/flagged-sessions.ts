@@ -31,14 +31,18 @@ export class FlaggedSessions {
     return this.flagged.has(session);
   }
 
-  async set(session: string, flagged: boolean): Promise<void> {
+  /** Records whether one of the session's alerts stands. Returns whether any of them does. */
+  async setAlert(session: string, alert: string, isStanding: boolean): Promise<boolean> {
     const rows = this.sql.repository(FlaggedSessionEntity);
-    if (flagged) {
+    const others = (await rows.findOneBy({ session }))?.alerts.filter((one) => one !== alert) ?? [];
+    const alerts = isStanding ? [...others, alert] : others;
+    if (alerts.length > 0) {
       this.flagged.add(session);
-      await rows.upsert({ session, program: this.program }, ['session']);
+      await rows.upsert({ session, program: this.program, alerts }, ['session']);
     } else {
       this.flagged.delete(session);
       await rows.delete({ session });
     }
+    return alerts.length > 0;
   }
 }

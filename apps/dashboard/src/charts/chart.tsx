@@ -166,10 +166,13 @@ export function Chart({
   label,
   height = 270,
   option,
+  onPoint,
 }: {
   label: string;
   height?: number;
   option: (colours: Colours) => EChartsOption;
+  /** Gets the value of a point that is clicked. The keyboard cannot do that, so give a link as well. */
+  onPoint?: (value: unknown) => void;
 }): ReactNode {
   const colours =
     useComputedColorScheme('light', { getInitialValueInEffect: false }) === 'dark' ? DARK : LIGHT;
@@ -226,6 +229,13 @@ export function Chart({
       { replaceMerge: ['series'] },
     );
   }, [option, colours, width]);
+
+  useEffect(() => {
+    const chart = drawn.current?.chart;
+    if (!onPoint || !chart) return;
+    chart.on('click', ({ value }) => onPoint(value));
+    return () => void (chart.isDisposed() || chart.off('click'));
+  }, [onPoint, colours]);
 
   return <div ref={box} role="img" aria-label={label} style={{ height, overflow: 'hidden' }} />;
 }

@@ -12,6 +12,11 @@ export const ALERT_STATUSES: Record<Alert['status'], [Tone, string]> = {
   confirmed: ['bad', 'Confirmed'],
 };
 
+/** What an alert is about, in a word or two. */
+export function subjectOf({ group, subjectId }: Alert): string {
+  return group ? `${group.variable} ${group.label}` : subjectId;
+}
+
 export function AlertStatus({ status }: Pick<Alert, 'status'>): ReactNode {
   return <Tag tone={ALERT_STATUSES[status][0]}>{ALERT_STATUSES[status][1]}</Tag>;
 }

@@ -8,10 +8,12 @@ import { useGet, useStaff } from '../live/queries';
 import { ActionButton } from '../parts/action-form';
 import { Link, Notice, Page, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
-import { href } from '../router';
+import { href, hrefWith } from '../router';
 import { AffectedSessions } from './affected-sessions';
+import { AnswerComparison } from './alert-comparison';
 import { AlertEvidence } from './alert-evidence';
-import { AlertStatus } from './alert-notices';
+import { AlertStatus, subjectOf } from './alert-notices';
+import { AlertQueue } from './alerts';
 import { ItemCorrectionPanel } from './corrections/item-correction';
 import { QuarantinePanel } from './quarantine';
 import { RecalibrationOffer } from './recalibrations/offer';
@@ -21,7 +23,7 @@ export function AlertView({ id }: { id: string }): ReactNode {
   const { data } = query;
   return (
     <Page
-      title={data ? `${alertKind(data.kind)}: ${data.subjectId}` : 'Alert'}
+      title={data ? `${alertKind(data.kind)}: ${subjectOf(data)}` : 'Alert'}
       note={data && `Raised at ${moment(data.raisedAt)}, after ${whole(data.afterTests)} tests`}
       aside={data && <AlertStatus {...data} />}
     >
@@ -29,16 +31,7 @@ export function AlertView({ id }: { id: string }): ReactNode {
         {(alert) => (
           <>
             <Notice tone="warn" title="What was seen when it was raised">
-              {alert.message}{' '}
-              <Link
-                to={
-                  alert.sessionId
-                    ? href('programs', alert.program, 'sessions', alert.sessionId)
-                    : href('programs', alert.program, 'items', alert.subjectId)
-                }
-              >
-                Open the {alert.sessionId ? 'session' : 'item'}
-              </Link>
+              {alert.message} <SubjectLink {...alert} />
             </Notice>
             {alert.autoQuarantine?.refusal && (
               <Notice tone="bad" title="The item could not be quarantined automatically">
@@ -68,10 +61,32 @@ export function AlertView({ id }: { id: string }): ReactNode {
               <ItemCorrectionPanel id={alert.program} itemId={alert.subjectId} />
             )}
             {alert.subject === 'item' && <AffectedSessions {...alert} />}
+            {Boolean(alert.relatedSessions?.length) && <AnswerComparison {...alert} />}
+            {alert.group && (
+              <AlertQueue
+                id={alert.program}
+                subject="examinee"
+                title="The group's tests"
+                shown="all"
+                group={`${alert.group.variable}=${alert.group.label}`}
+              />
+            )}
           </>
         )}
       </Loaded>
     </Page>
+  );
+}
+
+function SubjectLink({ program, subjectId, sessionId, group, kind }: Alert): ReactNode {
+  if (group) {
+    const plot = { variable: group.variable, measure: kind };
+    return <Link to={hrefWith(plot, 'programs', program, 'groups')}>See it among the groups</Link>;
+  }
+  return sessionId ? (
+    <Link to={href('programs', program, 'sessions', sessionId)}>Open the session</Link>
+  ) : (
+    <Link to={href('programs', program, 'items', subjectId)}>Open the item</Link>
   );
 }
 
@@ -87,6 +102,14 @@ function Monitor({ program, subjectId }: Alert): ReactNode {
 }
 
 const DECISIONS = { acknowledged: 'Acknowledge', dismissed: 'Dismiss', confirmed: 'Confirm' };
+
+const EFFECTS: Record<Alert['subject'], string> = {
+  item: 'Confirming does not quarantine the item.',
+  examinee:
+    'Confirming changes no result: to void it, open the session. Unless it is dismissed, this test does not help to calibrate new items.',
+  group:
+    'Confirming changes no result, and says nothing about any one member. After a dismissal, only later tests can raise another alert on this group.',
+};
 
 function Decision({ id, status, history, subject, subjectId }: Alert): ReactNode {
   const nameOf = useStaff();
@@ -111,7 +134,7 @@ function Decision({ id, status, history, subject, subjectId }: Alert): ReactNode
   return (
     <Panel
       title="Decision"
-      note={`${status === 'open' ? 'Acknowledge it while you look. ' : ''}${subject === 'item' ? 'Confirming does not quarantine the item.' : 'Confirming changes no result: to void it, open the session. Unless it is dismissed, this test does not help to calibrate new items.'}`}
+      note={`${status === 'open' ? 'Acknowledge it while you look. ' : ''}${EFFECTS[subject]}`}
     >
       <Stack gap="sm">
         <Group gap="sm">

@@ -1,6 +1,6 @@
-import { NativeSelect } from '@mantine/core';
+import { Button, Group, NativeSelect, TextInput } from '@mantine/core';
 import type { Alert } from '@umbra/api';
-import type { ReactNode } from 'react';
+import { useRef, type ReactNode } from 'react';
 import { setViewValues, useAddressValues } from '../address-values';
 import { alertKind } from '../format';
 import { api, dataOf } from '../live/api';
@@ -9,7 +9,7 @@ import { Link, Page, Panel } from '../parts/layout';
 import { PagedTable } from '../parts/paged-table';
 import type { RowSource } from '../parts/table/read-rows';
 import { href } from '../router';
-import { ALERT_STATUSES, AlertStatus } from './alert-notices';
+import { ALERT_STATUSES, AlertStatus, subjectOf } from './alert-notices';
 
 const SHOWN = {
   undecided: 'Waiting for a decision',
@@ -28,7 +28,7 @@ const COLUMNS: Column<Alert>[] = [
     ),
     width: 150,
   },
-  { name: 'About', value: ({ subjectId }) => subjectId, width: 160 },
+  { name: 'About', value: subjectOf, width: 160 },
   { name: 'Evidence', value: ({ message }) => message, width: 260 },
   times('Raised', ({ raisedAt }) => raisedAt),
   { name: 'Status', value: ({ status }) => ALERT_STATUSES[status][1], show: AlertStatus },
@@ -36,47 +36,88 @@ const COLUMNS: Column<Alert>[] = [
 
 const columnsFor = (): Column<Alert>[] => COLUMNS;
 
+const SUBJECTS: [Alert['subject'], string][] = [
+  ['item', 'Items'],
+  ['group', 'Groups'],
+  ['examinee', 'Test takers'],
+];
+
 export function AlertsView({ id }: { id: string }): ReactNode {
-  const { show = '' } = useAddressValues();
+  const { show = '', subject: chosen, group } = useAddressValues();
   const shown = Object.hasOwn(SHOWN, show) ? (show as Shown) : 'undecided';
-  const choice = (
-    <NativeSelect
-      label="Show"
-      value={shown}
-      data={Object.entries(SHOWN).map(([value, label]) => ({ value, label }))}
-      onChange={(event) => setViewValues({ show: event.target.value })}
-    />
+  // An item is in no group.
+  const offered = SUBJECTS.filter(([subject]) => !group || subject !== 'item');
+  const only = offered.find(([subject]) => subject === chosen);
+  const field = useRef<HTMLInputElement>(null);
+  const filters = (
+    <Group
+      component="form"
+      align="flex-end"
+      gap="xs"
+      onSubmit={(event) => {
+        event.preventDefault();
+        setViewValues({ group: field.current?.value.trim() });
+      }}
+    >
+      <NativeSelect
+        label="Show"
+        value={shown}
+        data={Object.entries(SHOWN).map(([value, label]) => ({ value, label }))}
+        onChange={(event) => setViewValues({ show: event.target.value })}
+      />
+      <NativeSelect
+        label="Subject"
+        value={only?.[0] ?? ''}
+        data={[['', 'Any'], ...offered].map(([value, label]) => ({ value, label }))}
+        onChange={(event) => setViewValues({ subject: event.target.value })}
+      />
+      <TextInput
+        label="Group"
+        placeholder="A label, or variable=label"
+        key={group}
+        ref={field}
+        autoComplete="off"
+        maxLength={300}
+        defaultValue={group}
+      />
+      <Button type="submit" variant="default">
+        Find
+      </Button>
+    </Group>
   );
   return (
     <Page
       title="Alerts"
       note="An alert is a reason to look. It is no verdict, and changes no score."
-      aside={choice}
+      aside={filters}
     >
-      <Queue id={id} subject="item" title="Items" shown={shown} />
-      <Queue id={id} subject="examinee" title="Test takers" shown={shown} />
+      {(only ? [only] : offered).map(([subject, title]) => (
+        <AlertQueue key={subject} {...{ id, subject, title, shown }} group={group} />
+      ))}
     </Page>
   );
 }
 
-function Queue({
+export function AlertQueue({
   id,
   subject,
   title,
   shown,
+  group,
 }: {
   id: string;
   subject: Alert['subject'];
   title: string;
   shown: Shown;
+  group?: string;
 }): ReactNode {
   const status = shown === 'all' ? undefined : shown;
   const source: RowSource<Alert> = {
-    key: ['alerts', id, subject, status],
+    key: ['alerts', id, subject, status, group],
     async read(page, signal) {
       const params = {
         path: { id },
-        query: { subject, status, order: 'newest' as const, ...page },
+        query: { subject, status, group, order: 'newest' as const, ...page },
       };
       const { alerts, next } = await dataOf(
         api.GET('/v1/programs/{id}/alerts', { params, signal }),
@@ -88,11 +129,11 @@ function Queue({
     <Panel title={title}>
       <PagedTable
         name={`Alerts on ${title.toLowerCase()}`}
-        about={{ Shown: SHOWN[shown] }}
+        about={{ Shown: SHOWN[shown], Group: group }}
         source={source}
         columnsFor={columnsFor}
         keyOf={(alert) => alert.id}
-        empty={shown === 'undecided' ? `No alert is waiting in ${id}.` : 'There is none.'}
+        empty={shown === 'undecided' && !group ? `No alert is waiting in ${id}.` : 'There is none.'}
       />
     </Panel>
   );

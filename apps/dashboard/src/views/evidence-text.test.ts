@@ -16,6 +16,10 @@ test("an item's evidence is weighed against the whole pool", () => {
   );
 });
 
+test("a group's evidence is weighed against other groups", () => {
+  expect(rarityOf('group', { honestRate: 0.002 })).toContain('about once in 500 groups');
+});
+
 test('the share of earlier tests that were as unusual is given if it is known, even if it is zero', () => {
   const text = (observedRate) => rarityOf('examinee', { honestRate: 0.001, observedRate });
   expect(text(0.025)).toContain(' 2.5% were at least as unusual');

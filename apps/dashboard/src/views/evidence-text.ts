@@ -11,6 +11,8 @@ export function rarityOf(subject: Alert['subject'], { honestRate, observedRate }
       : `about once in ${whole(Number((1 / honestRate).toPrecision(2)))}`;
   if (subject === 'item')
     return `If no item had changed, evidence this strong would turn up somewhere in the pool ${once} tests, or more rarely.`;
+  if (subject === 'group')
+    return `By the model, an honest group of this size looks like this ${once} groups. That allows for groups that are abler than others, and for ordinary differences in teaching.`;
   const observed =
     observedRate === undefined
       ? ''

@@ -26,6 +26,8 @@ import { ProgramsView } from './programs';
 import { RecalibrationView } from './recalibrations/recalibration';
 import { RecalibrationsView } from './recalibrations/recalibrations';
 import { RollbacksView } from './rollbacks';
+import { GroupsView } from './screening/groups';
+import { PairsView } from './screening/pairs';
 import { SessionView } from './session/session';
 import { SessionsView } from './sessions';
 import { SimulationView } from './simulation';
@@ -117,6 +119,12 @@ export function CurrentView({ feed }: { feed: Feed }): ReactNode {
       ))}
       {route('/programs/:id/alerts/:alertId', ({ alertId }) => (
         <AlertView id={alertId} />
+      ))}
+      {route('/programs/:id/groups', ({ id }) => (
+        <GroupsView key={id} id={id} />
+      ))}
+      {route('/programs/:id/pairs', ({ id }) => (
+        <PairsView key={id} id={id} />
       ))}
       {route('/programs/:id/sessions', ({ id }) => (
         <SessionsView id={id} />

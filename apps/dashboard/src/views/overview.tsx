@@ -43,7 +43,7 @@ const COLUMNS: Column<Program>[] = [
   numbers('Under way', ({ active }) => active),
   numbers('Paused', ({ paused }) => paused),
   numbers('Finished', ({ completed }) => completed),
-  numbers('Alerts', ({ undecidedAlerts }) => undecidedAlerts.item + undecidedAlerts.examinee),
+  numbers('Alerts', ({ undecidedAlerts: { item, examinee, group } }) => item + examinee + group),
   numbers('Quarantined', ({ quarantined }) => quarantined),
 ];
 
@@ -57,9 +57,10 @@ export function Overview({ status, connection }: Feed): ReactNode {
   const { programs, services, history, parkedEvents, medianMs, p99Ms } = status;
   const total = (of: (program: Program) => number): number =>
     programs.reduce((sum, program) => sum + of(program), 0);
-  const [items, tests] = [
+  const [items, tests, groups] = [
     total(({ undecidedAlerts }) => undecidedAlerts.item),
     total(({ undecidedAlerts }) => undecidedAlerts.examinee),
+    total(({ undecidedAlerts }) => undecidedAlerts.group),
   ];
   return (
     <Page title="Overview" note={`As of ${clock(status.at)}`}>
@@ -98,8 +99,8 @@ export function Overview({ status, connection }: Feed): ReactNode {
         )}
         <Figure
           label="Alerts to decide"
-          value={whole(items + tests)}
-          note={`${whole(items)} on items, ${whole(tests)} on tests`}
+          value={whole(items + tests + groups)}
+          note={`${whole(items)} on items, ${whole(tests)} on tests${groups > 0 ? `, ${whole(groups)} on groups` : ''}`}
         />
         {!status.limited && (
           <Figure

@@ -27,6 +27,7 @@ function linkOf({
       return ['See what differs', href('programs')];
     case 'item-alerts':
     case 'examinee-alerts':
+    case 'group-alerts':
       return ['Open the alerts', href('programs', program, 'alerts')];
     case 'flagged-item-in-use':
       return alertId

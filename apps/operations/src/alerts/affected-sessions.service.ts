@@ -27,8 +27,12 @@ export class AffectedSessionsService {
     { after, limit }: Input<typeof routes.listAffectedSessions>['query'],
   ): Promise<Page> {
     const [{ program, data }] = await this.alerts.events(alertId);
-    const { subjectId: itemId, since } = data;
-    if (!since) throw new HttpError(422, 'This alert is about an examinee, not an item.');
+    const { subject, subjectId: itemId, since } = data;
+    if (!since)
+      throw new HttpError(
+        422,
+        `This alert is about ${subject === 'group' ? 'a group' : 'an examinee'}, not an item.`,
+      );
     const page = await listEndedSessionsWithItem(this.background, program, itemId, {
       from: after ?? since.session,
       inclusive: after === undefined,

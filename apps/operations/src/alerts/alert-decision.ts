@@ -27,16 +27,20 @@ export function forecastDecision(
   const basis = basisOf(alert);
   if (!changesStatus(alert, status))
     return { basis, changes: false, consequences: [basis.inWords] };
-  const isItem = alert.subject === 'item';
+  const [about, effect] = {
+    item: ['item', onItem(status, withheld)] as const,
+    examinee: ['the test of', onTest(status)] as const,
+    group: [alert.group?.variable, onGroup(status)] as const,
+  }[alert.subject];
   return {
     basis,
     changes: true,
     consequences: [
-      `The alert on ${isItem ? 'item' : 'the test of'} ${alert.subjectId} in ${alert.program} is marked as ${status}. No score changes.`,
+      `The alert on ${about} ${alert.subjectId} in ${alert.program} is marked as ${status}. No score changes.`,
       ['dismissed', 'confirmed'].includes(alert.status) &&
         warning(`This overturns an earlier decision. ${basis.inWords}`),
       status === 'acknowledged' && 'It stays on the overview until it is confirmed or dismissed.',
-      isItem ? onItem(status, withheld) : onTest(status),
+      effect,
     ],
   };
 }
@@ -54,4 +58,10 @@ function onTest(status: AlertDecision): Sentence {
   return status === 'dismissed'
     ? 'The test helps to calibrate new items again, unless it has another alert.'
     : 'Its result is still reported, unless you invalidate the test.';
+}
+
+function onGroup(status: AlertDecision): Sentence {
+  return status === 'dismissed'
+    ? 'Only tests that end from now on can raise another alert on this group. The alerts on its tests stay as they are.'
+    : "Its members' results are still reported, unless you invalidate their tests. The alerts on those tests stay as they are.";
 }

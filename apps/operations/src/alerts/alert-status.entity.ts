@@ -1,3 +1,4 @@
+import type { AlertSubject } from '@umbra/events';
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 
 /**
@@ -19,12 +20,12 @@ export class AlertStatus {
   position!: number;
 
   @Column('text')
-  subject!: 'item' | 'examinee';
+  subject!: AlertSubject;
 
   @Column('text')
   kind!: string;
 
-  /** Null for an alert on an examinee. */
+  /** Null unless the alert is on an item. */
   @Column('text', { name: 'item_id', nullable: true })
   itemId!: string | null;
 

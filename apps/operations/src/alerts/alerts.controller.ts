@@ -3,12 +3,14 @@ import { routes, type Alert, type Input, type Output } from '@umbra/api';
 import { ApiRequest, Caller, Serves, ServesAction, type ActionOf } from '@umbra/service';
 import { AffectedSessionsService } from './affected-sessions.service';
 import { AlertsService } from './alerts.service';
+import { AnswerComparisonService } from './answer-comparison.service';
 
 @Controller()
 export class AlertsController {
   constructor(
     private readonly alerts: AlertsService,
     private readonly affectedSessions: AffectedSessionsService,
+    private readonly comparison: AnswerComparisonService,
   ) {}
 
   @Serves(routes.listAlerts)
@@ -32,6 +34,13 @@ export class AlertsController {
       dryRun: () => this.alerts.forecast(params.id, body.status),
       carryOut: (precondition) => this.alerts.decide(params.id, body, by, precondition),
     };
+  }
+
+  @Serves(routes.compareAlertTests)
+  compare(
+    @ApiRequest() { params, query }: Input<typeof routes.compareAlertTests>,
+  ): Promise<Output<typeof routes.compareAlertTests>> {
+    return this.comparison.compare(params.id, query.with);
   }
 
   @Serves(routes.listAffectedSessions)

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { alertOf, type Alert, type Input, type Output, type routes } from '@umbra/api';
 import {
   append,
+  BackgroundDatabase,
   Database,
   listAlertStreams,
   LogNotifications,
@@ -14,7 +15,7 @@ import {
   type StoredEvent,
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
-import { MONITORS } from '@umbra/forensics';
+import { MONITORS, SCREENING_KINDS } from '@umbra/forensics';
 import {
   HttpError,
   RebuiltOnReplay,
@@ -25,7 +26,7 @@ import {
 import { ProgramHistoryService } from '../programs/program-history.service';
 import { basisOf, changesStatus, forecastDecision, type AlertDecision } from './alert-decision';
 
-const ALERT_KINDS = MONITORS.flatMap(({ kinds }) => kinds);
+const ALERT_KINDS = [...new Set([...MONITORS.flatMap(({ kinds }) => kinds), ...SCREENING_KINDS])];
 
 /** Lists alerts and records staff's decisions. It reads the log itself, so a decision shows at once. */
 @Injectable()
@@ -33,6 +34,7 @@ const ALERT_KINDS = MONITORS.flatMap(({ kinds }) => kinds);
 export class AlertsService implements Rebuildable {
   constructor(
     private readonly database: Database,
+    private readonly background: BackgroundDatabase,
     private readonly notifications: LogNotifications,
     private readonly history: ProgramHistoryService,
   ) {}
@@ -46,7 +48,9 @@ export class AlertsService implements Rebuildable {
     { status, ...query }: Input<typeof routes.listAlerts>['query'],
   ): Promise<Output<typeof routes.listAlerts>> {
     await this.history.requireProgram(program);
-    const { rows, next } = await listAlertStreams(this.database, program, {
+    // The filter by group looks up each alert's session, which can be slow.
+    const database = query.group === undefined ? this.database : this.background;
+    const { rows, next } = await listAlertStreams(database, program, {
       ...query,
       statuses: status && (status === 'undecided' ? ['open', 'acknowledged'] : [status]),
     });

@@ -1,3 +1,4 @@
+import type { AlertSubject } from '@umbra/events';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 
 /** An alert that staff have neither confirmed nor dismissed. */
@@ -10,7 +11,7 @@ export class UndecidedAlert {
   program!: string;
 
   @Column('text')
-  subject!: 'item' | 'examinee';
+  subject!: AlertSubject;
 
   @Column('text')
   status!: 'open' | 'acknowledged';

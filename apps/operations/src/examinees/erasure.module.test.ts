@@ -1,13 +1,14 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { backlogs, exportLog, readLog, readStream } from '@umbra/event-store';
+import { backlogs, readLog, readStream } from '@umbra/event-store';
 import { parseEvent } from '@umbra/events';
 import { security } from '@umbra/security';
 import { selection } from '@umbra/selection';
 import {
   DeliveryPlatform,
   drain,
+  placesHolding,
   restoreFormat1,
   startModules,
   startTestDatabase,
@@ -49,20 +50,7 @@ async function rush(session) {
   return session;
 }
 
-/** The tables of every schema that hold the text, and "backup" if a new backup does. */
-async function placesOf(text) {
-  const places = [];
-  for (const { name } of await database.query(
-    `SELECT format('%I.%I', schemaname, tablename) AS name FROM pg_tables
-     WHERE schemaname NOT IN ('pg_catalog', 'information_schema') ORDER BY 1`,
-  )) {
-    const holds = `SELECT FROM ${name} t WHERE strpos(to_jsonb(t)::text, $1) > 0`;
-    if ((await database.query(holds, [text])).length > 0) places.push(name);
-  }
-  let backup = '';
-  await exportLog(database, async (part) => void (backup += part));
-  return backup.includes(text) ? [...places, 'backup'] : places;
-}
+const placesOf = (text) => placesHolding(database, text);
 
 test('an identifier leaves every table, export and backup, and the results stay', async () => {
   const id = 'Zoë/4711 ü?#%';

@@ -1,3 +1,3 @@
-import './give-way';
+import '@umbra/service/give-way';
 
 export { default } from './report.worker';

@@ -1,7 +1,7 @@
 import { liveSourceOf, reportFilesOf, reportPageOf } from '@umbra/report-files';
 import type { TechnicalReport } from '@umbra/reports';
 import { zipSync } from 'fflate';
-import './give-way';
+import '@umbra/service/give-way';
 import { unpackOutcome, type PackedOutcome } from './packed-outcome';
 
 export interface ReportFileTask {

@@ -13,6 +13,7 @@ export function programConcerns(program: Program): Concern[] {
   return [
     ...onItems(program),
     onAnswerKeys(program),
+    onGroups(program),
     onAreas(program),
     onViewLimit(program),
     ...onVersions(program),
@@ -153,6 +154,17 @@ function onVersions({
         "Tests use the pool's parameters. Have its psychometrician publish the right ones, or the platform create the section again with them.",
     },
   ];
+}
+
+function onGroups({ id, undecidedAlerts: { group } }: Program): Finding {
+  return (
+    group > 0 && {
+      kind: 'group-alerts',
+      urgent: false,
+      what: `${counted(group, 'alert on an unusual group', 'alerts on unusual groups')} in ${id} ${group === 1 ? 'waits' : 'wait'} for a decision.`,
+      advice: "Read the evidence and the alerts on the group's tests. No score is changed.",
+    }
+  );
 }
 
 function onTests({ id, undecidedAlerts: { examinee }, paused, provisional }: Program): Finding[] {

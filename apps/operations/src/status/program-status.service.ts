@@ -89,8 +89,8 @@ function alertTotals(
 ): Pick<ProgramStatus, 'acknowledgedAlerts' | 'openAlerts' | 'undecidedAlerts'> {
   const totals = {
     acknowledgedAlerts: 0,
-    openAlerts: { item: 0, examinee: 0 },
-    undecidedAlerts: { item: 0, examinee: 0 },
+    openAlerts: { item: 0, examinee: 0, group: 0 },
+    undecidedAlerts: { item: 0, examinee: 0, group: 0 },
   };
   for (const { status, subject, count } of counts) {
     totals.undecidedAlerts[subject] += count;

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import {
   append,
@@ -16,6 +15,7 @@ import {
 } from '@umbra/events';
 import type { Finding } from '@umbra/forensics';
 import { In } from 'typeorm';
+import { alertIdFrom } from '../alert-id';
 import { PendingAlert } from './pending-alert.entity';
 
 const ALERTS_PER_TRANSACTION = 5000;
@@ -82,13 +82,9 @@ export class AlertOutbox implements ConsumerOutput {
   }
 }
 
-/** An alert's id follows from its cause, so that finding it a second time raises nothing. */
 function alertIdOf(program: string, finding: Finding): string {
   const cause = finding.subject === 'item' ? [finding.itemId, finding.episode] : [finding.session];
-  return createHash('sha256')
-    .update(JSON.stringify([program, ...cause]))
-    .digest('hex')
-    .slice(0, 20);
+  return alertIdFrom(program, cause);
 }
 
 function subjectOf(

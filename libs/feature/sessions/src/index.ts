@@ -17,7 +17,7 @@ export {
 } from './reading/session-records';
 export * from './reading/sessions-with-item';
 export { itemsSeenBy, viewsInRunningSessions } from './reading/shown-items';
-export { readTakenTests } from './reading/taken-tests';
+export { readTakenTests, readTakenTestsById } from './reading/taken-tests';
 export { SessionsModule } from './sessions.module';
 export { idleSessions } from './summaries/idle-sessions';
 export { fillSummaries } from './summaries/rebuild-summaries';

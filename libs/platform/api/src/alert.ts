@@ -1,4 +1,12 @@
-import { ALERT_KINDS, ALERT_STATUSES, alertReview, streams, type NewEvent } from '@umbra/events';
+import {
+  ALERT_KINDS,
+  ALERT_STATUSES,
+  ALERT_SUBJECTS,
+  alertReview,
+  ERASED,
+  streams,
+  type NewEvent,
+} from '@umbra/events';
 import { z } from 'zod';
 
 const time = z.iso.datetime();
@@ -9,13 +17,23 @@ export const alertKind = z.string().meta({
   examples: [...ALERT_KINDS],
 });
 
+export const group = z.object({ variable: z.string(), label: z.string() });
+export const examineeSession = z.object({ sessionId: z.string(), examineeId: z.string() });
+
 export const alert = z
   .object({
     id: z.string(),
     program: z.string(),
-    subject: z.enum(['item', 'examinee']),
-    subjectId: z.string(),
+    subject: z.enum(ALERT_SUBJECTS),
+    subjectId: z.string().describe("The item's id, the examinee's id or the group's label."),
     sessionId: z.string().nullable(),
+    group: group.optional().describe('Present if the subject is a group.'),
+    relatedSessions: z
+      .array(examineeSession)
+      .optional()
+      .describe(
+        'For `similarity` on an examinee, the tests that this one agrees with, the closest first. For `retake-gain`, the earlier attempt.',
+      ),
     kind: alertKind,
     status: z.enum(ALERT_STATUSES),
     message: z.string(),
@@ -52,12 +70,13 @@ export function alertOf([first, ...later]: readonly (NewEvent & {
   program: string;
   stream: string;
   recordedAt: Date;
+  relatedSessions?: Alert['relatedSessions'];
 })[]): Alert {
   if (first.type !== 'AlertRaised') throw new Error(`${first.stream} is no alert.`);
   const {
     subject,
-    subjectId,
     sessionId,
+    groupVariable,
     kind,
     message,
     statistic,
@@ -67,12 +86,15 @@ export function alertOf([first, ...later]: readonly (NewEvent & {
     afterTests,
     since,
   } = first.data;
+  const subjectId = first.data.subjectId || (subject === 'group' ? ERASED : '');
   const view: Alert = {
     id: streams.alertId(first.stream),
     program: first.program,
     subject,
     subjectId,
     sessionId,
+    ...(groupVariable && { group: { variable: groupVariable, label: subjectId } }),
+    ...(first.relatedSessions && { relatedSessions: first.relatedSessions }),
     kind,
     status: 'open',
     message,

@@ -13,3 +13,4 @@ export { quarantineCost, type QuarantineCost } from './quarantine-cost';
 export { describeQuarantineCost } from './describe-quarantine-cost';
 export { describeHistoryImport } from './describe-history-import';
 export { HISTORY_LIMITS } from './routes/banks';
+export type { ScreeningLists, ScreeningSummary } from './routes/screening';

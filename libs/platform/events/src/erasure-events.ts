@@ -29,3 +29,6 @@ export function erasureMarkerOf(uuid: string): string {
 export function isErasureMarker(examineeId: string): boolean {
   return MARKER.test(examineeId);
 }
+
+/** What readers show in place of an erased label, or of an identifier in a text. */
+export const ERASED = '[erased]';

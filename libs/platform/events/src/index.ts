@@ -16,7 +16,13 @@ export * from './personal-data';
 export * from './staff-actions';
 export { takesSessionsAt, type OpeningTimes } from './opening-times';
 export { endedTest } from './ended-test';
-export { ALERT_KINDS, alertReview, ALERT_STATUSES } from './security-events';
+export {
+  ALERT_KINDS,
+  alertReview,
+  ALERT_STATUSES,
+  ALERT_SUBJECTS,
+  type AlertSubject,
+} from './security-events';
 export {
   CORRECTION_ACTIONS,
   optionText,

@@ -18,7 +18,14 @@ export const ALERT_KINDS = [
   'time-pattern',
   'person-fit',
   'speededness',
+  'similarity',
+  'retake-gain',
+  'hard-items',
+  'suspect-items',
+  'flagged-share',
 ] as const;
+export const ALERT_SUBJECTS = ['item', 'examinee', 'group'] as const;
+export type AlertSubject = (typeof ALERT_SUBJECTS)[number];
 export const ALERT_STATUSES = ['open', 'acknowledged', 'dismissed', 'confirmed'] as const;
 
 /** What a review panel needs to weigh an alert. */
@@ -27,7 +34,7 @@ export const alertReview = z.object({
   honestRate: z
     .number()
     .describe(
-      'How often honest data would look so, by the model. For an examinee it is a share of the tests. For an item it is the most alerts this strong that the whole pool would get, for each test.',
+      'How often honest data would look so, by the model. For an examinee it is a share of the tests, and for a group a share of the groups. For an item it is the most alerts this strong that the whole pool would get, for each test.',
     ),
   observedRate: z
     .number()
@@ -36,8 +43,11 @@ export const alertReview = z.object({
 });
 
 const subject = {
-  subject: z.enum(['item', 'examinee']),
-  /** The item. For an examinee it is empty, except in format 1: readers take it from the session. */
+  subject: z.enum(ALERT_SUBJECTS),
+  /**
+   * The item, or in `AlertRaised` the group's label, which is empty once it has been erased. For an
+   * examinee it is empty, except in format 1: readers take it from the session.
+   */
   subjectId: personal(z.string(), (data) => data.subject === 'item'),
   /** The session, if the alert is about an examinee. */
   sessionId: plainText.nullable(),
@@ -59,6 +69,16 @@ export const securityEvents = {
       /** An item's estimated change point: the first test after it, and the number of tests before. */
       since: z.object({ session: plainText, tests: count }).nullable(),
       autoQuarantine: z.boolean(),
+      /** The variable that a group's label belongs to. */
+      groupVariable: plainText.optional(),
+      /**
+       * The tests that a session agrees with, or its examinee's earlier attempt. The second is
+       * personal, because it would link two erased sessions again.
+       */
+      relatedSessionIds: personal(
+        z.array(z.string()),
+        (data) => data.kind === 'similarity',
+      ).optional(),
     }),
   ),
   /** It repeats the subject, so that no consumer has to look the alert up. */
@@ -70,12 +90,18 @@ export const securityEvents = {
       by,
     }),
     {
-      fields: ['status', 'subjectId', 'sessionId'],
+      fields: ['status', 'subject', 'subjectId', 'sessionId'],
       // In format 1, the `subjectId` of an alert on a session is the examinee's.
-      details: ({ status, subjectId, sessionId }) =>
-        sessionId ? { status, sessionId } : { status, itemId: subjectId },
-      describe: ({ status, subjectId, sessionId }) =>
-        `Marked the alert on ${sessionId ? `session ${sessionId}` : `item ${subjectId}`} as ${status}`,
+      details: ({ status, subject, subjectId, sessionId }) =>
+        subject === 'item' ? { status, itemId: subjectId } : { status, sessionId },
+      describe: ({ status, subject, subjectId, sessionId }) => {
+        const about = {
+          item: `item ${subjectId}`,
+          examinee: `session ${sessionId}`,
+          group: 'a group',
+        };
+        return `Marked the alert on ${about[subject]} as ${status}`;
+      },
     },
   ),
   /** Whether an alert's automatic quarantine was carried out or refused. */

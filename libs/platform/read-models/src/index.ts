@@ -1,3 +1,4 @@
-// What one service publishes for others to read. Only the service that names a file writes its data.
+// What one service publishes for others to read. Only one service writes each file's data.
 export * from './calibration';
 export * from './security';
+export * from './screening';

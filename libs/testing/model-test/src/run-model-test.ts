@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { checkBanks } from './checks/banks';
 import { checkAudit, checkErasures, checkReplayAndImport, checkStaffActions } from './checks/log';
 import { checkResults } from './checks/results';
+import { checkScreenings } from './checks/screening';
 import { checkWaitingSessions } from './checks/waiting';
 import { Client } from './client';
 import { COMMANDS } from './commands';
@@ -179,6 +180,7 @@ async function checkAll(run: Run, folder: string): Promise<void> {
   for (const battery of model.batterySessions) await expectBattery(run, battery);
   await checkBanks(run);
   await checkWaitingSessions(run);
+  await checkScreenings(run);
   await checkStaffActions(run);
   await checkAudit(run);
   const backupFile = join(folder, 'backup.jsonl');

@@ -12,3 +12,4 @@ export { note, noteRecorder, openNoteLog, recordedNotes, startNoteLog } from './
 export { storeAsPlainRows } from './plain-rows';
 export { startTestServer } from './test-server';
 export { moveClocks } from './manual/test-clock';
+export { placesHolding } from './places-holding';

@@ -10,6 +10,7 @@ import {
   type Sql,
 } from '@umbra/event-store';
 import { erasableFieldsOf, isErasureMarker, streams, typesWithText } from '@umbra/events';
+import { dropScreenings } from '@umbra/read-models';
 import {
   NO_PRECONDITION,
   warning,
@@ -20,6 +21,7 @@ import {
 import { counted } from '@umbra/tables';
 import { readSessionRecords } from '../reading/session-records';
 import { erasedEvents, ownTextsOf, roomIncidentsOf, type ErasableEvent } from './erased-events';
+import { alertsOnSmallGroups, withoutLabel } from './group-alerts';
 import { isDistinctive, withoutMentions } from './mentions';
 
 export interface Erasure {
@@ -65,14 +67,26 @@ async function eraseInTransaction(
   { examineeId, by, reason }: Erasure,
   precondition: Precondition,
 ): Promise<Erased> {
-  // Erasures take turns, because two may change one text, and all append to one stream.
+  // Erasures take turns, because two may change one text, and all append to one stream. A screening
+  // writes under the same lock.
   await lock(sql, streams.erasures);
   const plan = await planErasure(sql, examineeId);
-  const { sessionIds, ownStreams, erased, banks, reasons } = plan;
+  const { sessionIds, ownStreams, own, erased, banks, reasons } = plan;
   precondition(basisOf(plan));
   if (erased.length === 0) return { sessions: 0 };
 
   await rewrite(sql, erased);
+  for (const { stream, label } of await alertsOnSmallGroups(sql, own)) {
+    const events = await erasableEventsIn(sql, [stream]);
+    await rewrite(
+      sql,
+      events.map((event) => withoutLabel(event, label)),
+    );
+  }
+  await dropScreenings(
+    sql,
+    own.flatMap(({ type, program }) => (type === 'SessionStarted' ? program : [])),
+  );
   await eraseFromConsumers(sql, examineeId, sessionIds, ownStreams);
   const stream = streams.erasures;
   const data = {
@@ -140,6 +154,8 @@ interface ErasurePlan {
   readonly banks: string[];
   /** The streams of the examinee's sessions, alerts and imported history. */
   readonly ownStreams: string[];
+  /** Their events that may hold personal data, as they are. */
+  readonly own: ErasableEvent[];
   /** The events that change, as they would be. */
   readonly erased: ErasableEvent[];
   /** How many of them are in other streams. */
@@ -154,10 +170,7 @@ async function planErasure(sql: Sql, examineeId: string): Promise<ErasurePlan> {
     ...(await alertsOn(sql, sessionIds)),
     ...imported.map(({ stream }) => stream),
   ];
-  const own = await sql.query<ErasableEvent>(
-    `SELECT ${COLUMNS} FROM events WHERE stream = ANY ($1) AND type = ANY ($2)`,
-    [ownStreams, ERASABLE_TYPES],
-  );
+  const own = await erasableEventsIn(sql, ownStreams);
   const others = (await eventsThatMention(sql, examineeId, own)).filter(
     ({ stream }) => !ownStreams.includes(stream),
   );
@@ -166,9 +179,17 @@ async function planErasure(sql: Sql, examineeId: string): Promise<ErasurePlan> {
     sessionIds,
     banks: [...new Set(imported.map(({ bank }) => bank))].sort(),
     ownStreams,
+    own,
     erased,
     reasons: erased.filter(({ stream }) => !ownStreams.includes(stream)).length,
   };
+}
+
+function erasableEventsIn(sql: Sql, names: readonly string[]): Promise<ErasableEvent[]> {
+  return sql.query(`SELECT ${COLUMNS} FROM events WHERE stream = ANY ($1) AND type = ANY ($2)`, [
+    names,
+    ERASABLE_TYPES,
+  ]);
 }
 
 async function sessionIdsOf(sql: Sql, examineeId: string): Promise<string[]> {

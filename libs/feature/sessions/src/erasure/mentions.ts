@@ -1,11 +1,11 @@
-const REPLACEMENT = '[erased]';
+import { ERASED } from '@umbra/events';
 
 /** A character of a word. Scripts that put no space between words do not count. */
 const WORD =
   '(?![\\p{scx=Han}\\p{scx=Hiragana}\\p{scx=Katakana}\\p{scx=Hangul}\\p{sc=Thai}])[\\p{L}\\p{M}\\p{N}_]';
 
 export function hasErasedMention(text: string): boolean {
-  return text.includes(REPLACEMENT);
+  return text.includes(ERASED);
 }
 
 /** Whether a text that holds this identifier must mean the examinee. "1", "a" and "Martin" need not. */
@@ -21,5 +21,5 @@ export function withoutMentions(text: string, examineeId: string): string {
   const [joiner, flags] = isDistinctive(examineeId) ? ['-', 'giu'] : ['[-.@]', 'gu'];
   const literal = examineeId.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
   const token = new RegExp(`(?<!${WORD}${joiner}?)${literal}(?!${joiner}?${WORD})`, flags);
-  return text.replace(token, REPLACEMENT);
+  return text.replace(token, ERASED);
 }

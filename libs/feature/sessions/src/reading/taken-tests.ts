@@ -32,16 +32,28 @@ export async function* readTakenTests(
   let listed = 0;
   const isSampled = (): boolean => Math.floor(listed * share) < Math.floor(++listed * share);
   for await (const ids of pages)
-    for (const record of await readSessionRecords(sql, ids.filter(isSampled))) {
+    for await (const test of readTakenTestsById(sql, versions, program, ids.filter(isSampled)))
+      yield flagged ? { ...test, flagged: flagged.has(test.sessionId) } : test;
+}
+
+/** The same for these sessions, in this order. */
+export async function* readTakenTestsById(
+  sql: Sql,
+  versions: ProgramVersions,
+  program: string,
+  ids: readonly string[],
+): AsyncGenerator<TakenTest & { readonly sessionId: string }> {
+  for (let at = 0; at < ids.length; at += SESSIONS_PER_PAGE)
+    for (const record of await readSessionRecords(sql, ids.slice(at, at + SESSIONS_PER_PAGE))) {
       const version = await versions.version(program, record.start.programVersion);
       const { result, noScoreReason, abandonment, endReason } = outcomeOf(record, version.program);
       yield {
         ...takenTestOf(record, version),
+        sessionId: record.id,
         ...(record.ending && {
           recorded: { result, noScoreReason, estimate: abandonment?.estimate },
           endReason,
         }),
-        ...(flagged && { flagged: flagged.has(record.id) }),
       };
     }
 }

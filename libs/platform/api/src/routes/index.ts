@@ -20,6 +20,7 @@ import { reports } from './reports';
 import { resultFeed } from './result-feed';
 import { revisions } from './revisions';
 import { rooms } from './rooms';
+import { screening } from './screening';
 import { security } from './security';
 import { signIn } from './sign-in';
 import { staffActions } from './staff-actions';
@@ -43,6 +44,7 @@ export const routes = withDryRuns({
   ...reports,
   ...recalibrations,
   ...security,
+  ...screening,
   ...systemStatus,
   ...exposure,
   ...dashboard,

@@ -1,6 +1,6 @@
 import { ALERT_STATUSES } from '@umbra/events';
 import { z } from 'zod';
-import { alert, alertKind } from '../alert';
+import { alert, alertKind, examineeSession } from '../alert';
 import { dryRun } from '../dry-run';
 import { isLinkLocal } from '../link-local';
 import { quarantineCost } from '../quarantine-cost';
@@ -32,6 +32,12 @@ const quarantined = z.object({
     ),
 });
 const score = z.object({ theta: z.number(), se: z.number() }).nullable();
+const comparedAnswer = z.object({
+  position: z.int(),
+  option: z.string().nullable(),
+  score: z.int(),
+  seconds: z.number().nullable(),
+});
 const webhook = z.object({ url: z.string().nullable() });
 
 export const security = {
@@ -48,6 +54,11 @@ export const security = {
         .describe('`undecided` is open or acknowledged.'),
       subject: alert.shape.subject.optional(),
       subjectId: text(1000).optional(),
+      group: text(300)
+        .optional()
+        .describe(
+          "As variable=label, or a label of any variable. It gives the alerts on that group and on its members' sessions.",
+        ),
       kind: alertKind
         .regex(/^[a-z][a-z0-9-]*$/, 'must be in lower case, with hyphens')
         .optional()
@@ -120,6 +131,39 @@ export const security = {
       next: z.string().nullable(),
     }),
     errors: { ...NO_ALERT, 422: 'The alert is not about an item.' },
+  },
+  compareAlertTests: {
+    method: 'GET',
+    path: '/v1/alerts/{id}/comparison',
+    access: 'operations',
+    summary: "Get the answers of an alert's test beside those of a related test",
+    description:
+      'It has the operational items that both answered, in the order of the first test. Scores are as they stand now, without the items that a correction has taken out.',
+    params: ofAlert,
+    query: z.strictObject({
+      with: text(100)
+        .optional()
+        .describe("One of the alert's `relatedSessions`. The default is the first."),
+    }),
+    status: 200,
+    response: z.object({
+      tests: z
+        .array(examineeSession.extend({ startedAt: z.iso.datetime(), answered: z.int() }))
+        .describe("The alert's test, and then the related one."),
+      items: z.array(
+        z.object({
+          itemId: z.string(),
+          answers: z.array(comparedAnswer).describe('In the order of `tests`.'),
+          match: z
+            .enum(['right', 'wrong'])
+            .nullable()
+            .describe(
+              'Null if the answers differ, by option if both have one and else by score. `wrong` is short of full marks.',
+            ),
+        }),
+      ),
+    }),
+    errors: { ...NO_ALERT, 422: 'The alert has no such related session.' },
   },
   listQuarantine: {
     method: 'GET',

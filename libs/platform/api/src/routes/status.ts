@@ -7,6 +7,8 @@ const time = z.iso.datetime();
 const latency = z.number().nullable();
 const load = { responsesPerSecond: z.number(), medianMs: latency, p99Ms: latency };
 
+const alertCounts = z.object({ item: count, examinee: count, group: count });
+
 const concern = z
   .object({
     kind: z
@@ -22,6 +24,7 @@ const concern = z
         'platform-parameters',
         'item-alerts',
         'examinee-alerts',
+        'group-alerts',
         'flagged-item-in-use',
         'key-disagreements',
         'short-areas',
@@ -103,9 +106,9 @@ const status = z.object({
       active: count,
       completed: count,
       abandoned: count,
-      openAlerts: z.object({ item: count, examinee: count }),
+      openAlerts: alertCounts,
       acknowledgedAlerts: count,
-      undecidedAlerts: z.object({ item: count, examinee: count }).describe('Open or acknowledged.'),
+      undecidedAlerts: alertCounts.describe('Open or acknowledged.'),
       flaggedItemsInUse: z
         .array(z.object({ itemId: z.string(), alertId: z.string(), kind: z.string() }))
         .describe(

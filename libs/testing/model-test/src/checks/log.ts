@@ -4,6 +4,7 @@ import { check, expectClose } from '../compare';
 import type { Model } from '../model';
 import type { Run } from '../step';
 import type { System } from '../system';
+import { settleScreenings } from './screening';
 
 /** The staff actions are the commands that staff have sent, in order, and name nobody who has been erased. */
 export async function checkStaffActions({ client, model }: Run): Promise<void> {
@@ -31,6 +32,12 @@ export async function checkErasures({ system, model }: Run, backupFile: string):
   // This list is not among `answersOf`, because an import gives its actions new ids.
   const actions = await new Client(system).get('/v1/staff-actions?withExaminees=true&limit=1000');
   dumps.set('the staff actions', JSON.stringify(actions));
+  // Nor are these, which say when they were made.
+  for (const { id } of model.programs)
+    for (const list of ['clusters', 'pairs', 'retakes']) {
+      const path = `/v1/programs/${id}/screening/${list}?limit=1000`;
+      dumps.set(path, JSON.stringify(await new Client(system).get(path)));
+    }
   for (const { name } of tables)
     dumps.set(name, JSON.stringify(await system.query(`SELECT t::text FROM ${name} t`)));
   for (const person of model.people) {
@@ -67,7 +74,7 @@ async function expectSameAnswers(
   system: System,
   model: Model,
 ): Promise<void> {
-  await system.settle();
+  await settleScreenings(system, model);
   for (const [path, answer] of await answersOf(system, model))
     check(
       answer === before.get(path),

@@ -1,0 +1,25 @@
+import { paceAfter } from './pacing';
+
+/** The starts of a day's screenings, in milliseconds, if one begins whenever it is due. */
+function startsOfDay(tookMs, programs = 1) {
+  const starts = [];
+  for (let pace = { dueAt: new Date(0), restedAt: null }; pace.dueAt < 86_400_000;) {
+    starts.push(Number(pace.dueAt));
+    pace = paceAfter({ now: new Date(starts.at(-1) + tookMs), tookMs, programs }, pace.restedAt);
+  }
+  return starts;
+}
+
+test.each([
+  [400, 1],
+  [25_000, 1],
+  [2000, 8],
+])('screenings of %d ms in each of %d programs take 5%% of a day', (tookMs, programs) => {
+  const share = (startsOfDay(tookMs, programs).length * tookMs * programs) / 86_400_000;
+  expect(share).toBeCloseTo(0.05, 3);
+});
+
+test('quick screenings follow one another after three seconds, and a slow one waits at once', () => {
+  expect(startsOfDay(500).slice(0, 4)).toEqual([0, 3500, 7000, 10_500]);
+  expect(startsOfDay(30_000).slice(0, 3)).toEqual([0, 480_000, 1_080_000]);
+});

@@ -1,0 +1,18 @@
+import '@umbra/service/give-way';
+import { Database } from '@umbra/event-store';
+import { screenProgram } from './screen-program';
+
+export interface ScreeningTask {
+  readonly databaseUrl: string;
+  readonly program: string;
+}
+
+/** It has a connection of its own, so that neither the tests nor the result pass through the main thread. */
+export default async function run({ databaseUrl, program }: ScreeningTask): Promise<void> {
+  const database = await Database.open(databaseUrl, { connections: 1, timeoutMs: 30_000 });
+  try {
+    await screenProgram(database, program);
+  } finally {
+    await database.close();
+  }
+}
