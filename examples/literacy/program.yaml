@@ -1,4 +1,5 @@
 # A reading and language test. Every item and parameter here is invented.
+answerKey: KEY
 estimator: { interim: eap, final: eap }
 selection: { criterion: fisher }
 exposure:

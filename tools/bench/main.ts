@@ -35,6 +35,7 @@ import { sympsonHetter } from './sympson-hetter';
 import { reportAccuracy } from './technical-report/accuracy';
 import { reportItemFit } from './technical-report/item-fit';
 import { reportSizeLive, reportSizeOnFile } from './technical-report/size';
+import { wrongKeys } from './technical-report/wrong-keys';
 import { smarter, tightPools } from './tight-pools';
 import { year } from './year';
 
@@ -81,6 +82,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   dif,
   report: reportAccuracy,
   'report-fit': reportItemFit,
+  'wrong-keys': wrongKeys,
   'report-size': reportSizeOnFile,
   'report-live': reportSizeLive,
   model,

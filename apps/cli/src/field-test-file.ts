@@ -2,6 +2,7 @@ import { itemReportOf } from '@umbra/calibration';
 import { locationOf } from '@umbra/irt';
 import type { SimulatedServices } from '@umbra/simulation';
 import type { Cell } from '@umbra/tables';
+import type { WrongKey } from './option-analysis';
 
 export type FieldTestSummary = Record<'collecting' | 'calibrated' | 'retracted', number>;
 
@@ -15,6 +16,7 @@ export function fieldTestSummary({ calibration }: SimulatedServices): FieldTestS
 export function fieldTestRows(
   { calibration, truth }: SimulatedServices,
   examinees: number,
+  wrongKeys: readonly WrongKey[] = [],
 ): Cell[][] {
   const items = [...calibration.states()].map(([id, state]) => ({
     id,
@@ -46,7 +48,9 @@ export function fieldTestRows(
           b.sd,
           c.sd,
           model,
-          retraction?.reason ?? null,
+          [retraction?.reason, wrongKeys.find(({ itemId }) => itemId === id)?.message]
+            .filter(Boolean)
+            .join(' ') || null,
           received / examinees,
           time?.alpha ?? null,
           time?.beta ?? null,

@@ -100,6 +100,8 @@ export interface ReportOptions extends Options {
   readonly minGroupSize?: number;
   /** For DIF, each as `variable=label`. */
   readonly referenceGroup?: readonly string[];
+  /** Leaves out the items' options, which show their keys. */
+  readonly hideKeys?: boolean;
   /** A folder for report.html and its CSV files. */
   readonly out?: string;
 }
@@ -209,10 +211,13 @@ export async function report(
   options: ReportOptions = {},
 ): Promise<Warned<ReportResult>> {
   const schema = technicalReportOptions.safeExtend({ ...common.shape, out: z.string().optional() });
-  const { from, to, by, minGroupSize, referenceGroup, out, set } = parsed(schema, options);
+  const { from, to, by, minGroupSize, referenceGroup, hideKeys, out, set } = parsed(
+    schema,
+    options,
+  );
   if (out !== undefined && overwrites(log, out, REPORT_FILES))
     throw new TypeError(`The output would overwrite ${log}.`);
-  const request = { from, to, by, minGroupSize, referenceGroup };
+  const request = { from, to, by, minGroupSize, referenceGroup, hideKeys };
   return run((input) =>
     writeReport(out, () => reportOnFolder(input, folder, log, request, { set })),
   );

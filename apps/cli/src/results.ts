@@ -248,6 +248,23 @@ export interface ItemStatistics extends Figures<
   /** The distance between its observed and expected curves. */
   readonly rmsd: number | null;
   readonly flags: readonly string[];
+  /** Each option's share by ability, if any options are recorded. */
+  readonly options?: {
+    /** From the least able to the ablest. */
+    readonly bands: readonly { readonly theta: number; readonly n: number }[];
+    readonly rows: readonly {
+      /** Null for all the rare options together. */
+      readonly option: string | null;
+      readonly isKey: boolean;
+      readonly n: number;
+      readonly share: number;
+      readonly correlation: number | null;
+      /** Its share in each band. */
+      readonly shares: readonly number[];
+    }[];
+  };
+  /** With the flag `wrong-key`, the option that able examinees prefer. */
+  readonly likelyKey?: string;
 }
 
 export interface ReportHeadline extends Figures<

@@ -8,6 +8,7 @@ import {
 } from '@umbra/reports';
 import type { FolderOptions } from './arguments';
 import type { CommandInput } from './input';
+import { describeWrongKeys, wrongKeysIn } from './option-analysis';
 import { writeOutput } from './output-folder';
 import { print, printTable } from './print';
 import { reportOnFile } from './report-on-file';
@@ -66,6 +67,7 @@ export function printReport(report: TechnicalReport, out: string | undefined): v
     ...line('Classification accuracy', levels.accuracy, levels.accuracyInterval),
     ...line('Classification consistency', levels.consistency, levels.consistencyInterval),
     ['Items', `${items.length} given, ${flagged} flagged`],
+    ...describeWrongKeys(wrongKeysIn(report)),
     ...variables.map(({ variable, suppressedGroups }) => [
       `Groups of ${variable}`,
       `${groups.filter((group) => group.variable === variable).length} shown, ${suppressedGroups} suppressed`,

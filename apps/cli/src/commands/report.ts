@@ -53,13 +53,14 @@ export function addReport(umbra: Command): void {
       DEFAULT_MIN_GROUP_SIZE,
     )
     .addOption(referenceGroupOption())
+    .option('--hide-keys', "leave out the items' options, which show their keys")
     .option('--out <dir>', 'the folder for report.html, and a CSV file for each of its tables');
   report.action((program: string) => runCommand(report, program));
 }
 
 async function runCommand(command: Command, program: string): Promise<void> {
   const request = command.opts<ReportRequest & ClientOptions & { log?: string }>();
-  const { log, set, out, from, to, by, minGroupSize, referenceGroup } = request;
+  const { log, set, out, from, to, by, minGroupSize, referenceGroup, hideKeys } = request;
   if (set && log === undefined)
     command.error('error: --set needs --log, since a running program has its own settings.');
   if (log === undefined && /[/\\]|^\./.test(program))
@@ -70,6 +71,7 @@ async function runCommand(command: Command, program: string): Promise<void> {
     by,
     minGroupSize,
     referenceGroup,
+    hideKeys,
   });
   if (error)
     command.error(`error: --${String(error.issues[0].path[0])}: ${error.issues[0].message}`);

@@ -141,7 +141,13 @@ class Driver {
           { file: null },
           `The system gave the item "${itemId}", which this version of the program does not have.`,
         );
-      const { score, seconds } = simulateAnswer(this.program, this.truth, simulee, item, position);
+      const { score, option, seconds } = simulateAnswer(
+        this.program,
+        this.truth,
+        simulee,
+        item,
+        position,
+      );
       secondsLeft -= seconds ?? 0;
       if (secondsLeft < 0) {
         const end = { params: { path: { id: session.id } }, body: { reason: 'time' as const } };
@@ -150,7 +156,12 @@ class Driver {
       }
       const request = {
         params: { path: { id: session.id, position } },
-        body: { itemId, score: score + this.program.settings.lowestScore, seconds },
+        // Umbra scores an option itself.
+        body: {
+          itemId,
+          ...(option ? { option } : { score: score + this.program.settings.lowestScore }),
+          seconds,
+        },
       };
       session = await this.send(() =>
         dataOf(client.PUT('/v1/sessions/{id}/responses/{position}', request)),

@@ -43,6 +43,7 @@ export function showStatus(
       columns.map(([name]) => name),
       ...items.map((row) => columns.map(([, text]) => text(row))),
     ]);
+    printOptions(items);
     if (items.every(({ n }) => n === 0) && !forecast?.testsPerDay) return;
     if (forecast) print('', describeForecast(forecast));
     if (!statistics) print('', '--statistics adds item statistics, DIF and their flags.');
@@ -79,10 +80,33 @@ function columnsFor(items: readonly ShownRow[], withStatistics: boolean): Column
     ...ifAny(['Decision', ({ review }) => review?.decision ?? '']),
     [
       '',
-      ({ review, defect, reason, heldBack }) =>
-        [defect && reason, review?.reason, heldBack].filter(Boolean).join(' '),
+      ({ review, defect, reason, heldBack, statistics }) =>
+        [
+          defect ? reason : statistics?.likelyKey && statistics.options?.preferred?.message,
+          review?.reason,
+          heldBack,
+        ]
+          .filter(Boolean)
+          .join(' '),
     ],
   ];
+}
+
+/** Each option's share, from the least able band to the ablest. */
+function printOptions(items: readonly ShownRow[]): void {
+  const percent = (share: number): string => `${Math.round(100 * share)}%`;
+  const lines = items.flatMap(({ itemId, statistics }) =>
+    (statistics?.options?.rows ?? []).map(({ option, isKey, n, correlation, shares }, k) => [
+      k === 0 ? itemId : '',
+      `${option ?? 'others'}${isKey ? ' (key)' : ''}`,
+      n,
+      correlation?.toFixed(2) ?? '',
+      shares.map((share) => percent(share).padStart(4)).join(' '),
+    ]),
+  );
+  if (lines.length === 0) return;
+  print('');
+  printTable([['Item', 'Option', 'n', 'Correlation', 'Share, from the least able up'], ...lines]);
 }
 
 function describeForecast({

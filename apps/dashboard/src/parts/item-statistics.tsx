@@ -10,6 +10,12 @@ import { Loaded } from './loaded';
 type Statistics = ResponseBody<'/v1/programs/{id}/item-statistics'>;
 type Item = Statistics['items'][number];
 
+export interface OfItem {
+  readonly id: string;
+  readonly itemId: string;
+  readonly list: 'items' | 'fieldTestItems';
+}
+
 const FIGURES = [
   ['Mean score', 'meanScore', fixed],
   ['Correlation', 'correlation', fixed],
@@ -20,6 +26,7 @@ const FIGURES = [
 const FLAGS: Record<Item['flags'][number], string> = {
   misfit: 'Misfit',
   'low-correlation': 'Low correlation',
+  'wrong-key': 'Likely wrong key',
 };
 
 function seconds(value: number | null): string {
@@ -35,7 +42,7 @@ function flagTags(flags: Item['flags']): ReactNode {
 }
 
 /** Working them out reads the program's tests, so they are not fetched again at every change. */
-function useItemStatistics(id: string, itemId?: string): UseQueryResult<Statistics> {
+export function useItemStatistics(id: string, itemId?: string): UseQueryResult<Statistics> {
   return useGet('/v1/programs/{id}/item-statistics', { path: { id }, query: { itemId } }, 'action');
 }
 
@@ -47,15 +54,7 @@ export function basisOf({
   return `Statistics are from ${truncated ? 'the newest ' : ''}${counted(tests, 'test')} with a result, as of ${moment(asOf)}.`;
 }
 
-export function ItemStatisticsPanel({
-  id,
-  itemId,
-  list,
-}: {
-  id: string;
-  itemId: string;
-  list: 'items' | 'fieldTestItems';
-}): ReactNode {
+export function ItemStatisticsPanel({ id, itemId, list }: OfItem): ReactNode {
   const query = useItemStatistics(id, itemId);
   const item = query.data?.[list].at(0);
   return (

@@ -3,6 +3,7 @@ import { IntervalChart, PARAMETER_NAMES, PARAMETERS } from '../charts/field-test
 import { fixed, whole } from '../format';
 import { useGet } from '../live/queries';
 import { FieldTestStatus } from '../parts/field-test-status';
+import { ItemOptionsPanel, WrongKeyNotice } from '../parts/item-options';
 import { ItemStatisticsPanel } from '../parts/item-statistics';
 import { Empty, Figure, Notice, Page, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
@@ -42,6 +43,12 @@ export function FieldTestItemView({ id, itemId }: { id: string; itemId: string }
                   {reason}
                 </Notice>
               )}
+              <WrongKeyNotice
+                id={id}
+                itemId={itemId}
+                list="fieldTestItems"
+                isRetracted={item.defect === 'wrong-key'}
+              />
               {heldBack && (
                 <Notice tone="info" title="A promotion leaves it out for now">
                   {heldBack}
@@ -68,6 +75,7 @@ export function FieldTestItemView({ id, itemId }: { id: string; itemId: string }
               </div>
               <ReviewPanel id={id} item={item} />
               <ItemStatisticsPanel id={id} itemId={itemId} list="fieldTestItems" />
+              <ItemOptionsPanel id={id} itemId={itemId} list="fieldTestItems" />
               <Panel title="Estimates as responses came in" note="The band is the 95% interval.">
                 {n > 0 ? (
                   <div className="panels" data-three>

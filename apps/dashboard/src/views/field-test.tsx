@@ -15,6 +15,7 @@ import { Problems } from '../parts/problems';
 import { href } from '../router';
 import { DecisionsPanel } from './data-review/decisions';
 import { PassagesPanel } from './data-review/passages';
+import { PreferredOption } from './data-review/options';
 import { ReviewTablePanel } from './data-review/review-table';
 import { Promotion } from './promotion';
 
@@ -98,7 +99,7 @@ export function FieldTestView({ id }: { id: string }): ReactNode {
                   {retracted.map(({ itemId, n, reason }) => (
                     <Text key={itemId} size="sm" mb={4}>
                       <Link to={href('programs', id, 'field-test', itemId)}>{itemId}</Link>, after{' '}
-                      {whole(n)} responses: {reason}
+                      {whole(n)} responses: {reason} <PreferredOption id={id} itemId={itemId} />
                     </Text>
                   ))}
                 </Panel>

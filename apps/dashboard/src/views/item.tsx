@@ -3,6 +3,7 @@ import { EligibilityChart } from '../charts/exposure';
 import { CurveChart, MonitorChart, SegmentChart, TimesChart } from '../charts/item';
 import { fixed, percent, whole } from '../format';
 import { useGet } from '../live/queries';
+import { ItemOptionsPanel, WrongKeyNotice } from '../parts/item-options';
 import { ItemStatisticsPanel } from '../parts/item-statistics';
 import { Empty, Figure, Link, Notice, Page, Panel, Tag } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
@@ -45,6 +46,7 @@ export function ItemView({ id, itemId }: { id: string; itemId: string }): ReactN
             <InBank program={id} itemId={itemId} />
             <AlertNotices id={id} subject="item" subjectId={itemId} />
             <StandingCorrections id={id} itemId={itemId} />
+            <WrongKeyNotice id={id} itemId={itemId} list="items" />
             {item.exposure.shortArea && !item.exposure.retired && (
               <Notice tone="warn" title="It is over the target because its area is short">
                 Tests take more from “{item.exposure.shortArea.label}” than its items can give
@@ -77,6 +79,7 @@ export function ItemView({ id, itemId }: { id: string; itemId: string }): ReactN
               />
             </div>
             <ItemStatisticsPanel id={id} itemId={itemId} list="items" />
+            <ItemOptionsPanel id={id} itemId={itemId} list="items" />
             <div className="panels">
               <Panel title="Curves and observed answers" note="A larger dot holds more answers.">
                 <CurveChart {...item} />

@@ -434,3 +434,38 @@ test('the table flags by the settings, and the forecast follows the traffic', as
   await moveClocks(4 * 86_400);
   expect(await forecast()).toMatchObject({ testsPerDay: 0, doneOn: null });
 });
+
+test('the review shows the options, and names the one that the able prefer to a wrong key', async () => {
+  const files = folder('ID,MODEL,KEY\nN1,2PL,B', 'maxResponses: 100', {
+    'itemattrib.csv': 'ID,KEY\nA,C\nB,C',
+    'program.yaml':
+      'answerKey: KEY\nexposure: { maxRate: 1, warmUp: 0 }\nfieldTest: { count: 1, maxRate: 1 }',
+  });
+  await platform.publish('options', files);
+  await settle();
+  // Half of the examinees know that C is right, and the others choose B.
+  for (let k = 0; k < 40; k++)
+    for (let session = await start('options'); session.next;) {
+      const { itemId, position } = session.next;
+      const path = `/v1/sessions/${session.id}/responses/${position}`;
+      session = (await platform.send('PUT', path, { itemId, option: k % 2 ? 'C' : 'B' })).body;
+    }
+  await settle();
+
+  const { N1 } = await table('options');
+  expect(N1.flags).toContain('wrong-key');
+  expect(N1.statistics).toMatchObject({
+    likelyKey: 'C',
+    options: {
+      rows: [
+        { option: 'B', isKey: true, n: 20, shares: [1, 0] },
+        { option: 'C', isKey: false, n: 20, shares: [0, 1] },
+      ],
+    },
+  });
+  expect(N1.reason).toMatch(/Mean scores from .* prefer C: of the ablest 20, 100% chose it/);
+  const csv = await whileDraining(platform.get('/v1/programs/options/field-test/review.csv'));
+  expect(parse(csv, { columns: true })).toMatchObject([
+    { key: 'B', likely_key: 'C', options: 'B: 100% 0%; C: 0% 100%' },
+  ]);
+});

@@ -46,6 +46,7 @@ export function flagsOfStatistics(
     ['infit', isOutside(infit, limits.infit)],
     ['outfit', isOutside(outfit, limits.outfit)],
     ['misfit', flags.includes('misfit')],
+    ['wrong-key', flags.includes('wrong-key')],
     ['dif', difClass !== null && difClass >= limits.dif],
   ]);
 }

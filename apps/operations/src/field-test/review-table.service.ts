@@ -43,6 +43,24 @@ const COLUMNS: Column[] = [
   ['reason', (row) => row.review?.reason],
   ['decided_by', (row) => row.review?.by],
   ['decided_at', (row) => row.review?.at],
+  [
+    'key',
+    (row) =>
+      row.statistics?.options?.rows
+        .flatMap(({ option, isKey }) => (isKey ? [option] : []))
+        .join(';'),
+  ],
+  ['likely_key', (row) => likelyKeyOf(row)?.option],
+  [
+    'options',
+    ({ statistics }) =>
+      statistics?.options?.rows
+        .map(
+          ({ option, shares }) =>
+            `${option ?? 'others'}: ${shares.map((share) => `${Math.round(100 * share)}%`).join(' ')}`,
+        )
+        .join('; '),
+  ],
 ];
 
 /** Joins each field-test item's estimates with its item statistics and DIF, and flags it. */
@@ -79,7 +97,10 @@ export class ReviewTableService {
         dif: own,
       };
       const flags = [...item.flags, ...flagsOfStatistics(figures, thresholds)];
-      return { ...item, ...figures, flags };
+      const row = { ...item, ...figures, flags };
+      // Calibration knows only scores, so its reason cannot name an option.
+      const preferred = item.defect && likelyKeyOf(row);
+      return preferred ? { ...row, reason: `${item.reason} ${preferred.message}` } : row;
     });
     return {
       items: rows,
@@ -98,6 +119,15 @@ export class ReviewTableService {
       ...items.map((row) => COLUMNS.map(([, value]) => value(row) ?? null)),
     ]);
   }
+}
+
+/** A retraction for a wrong key needs no further evidence that the key is wrong. */
+function likelyKeyOf({
+  statistics,
+  defect,
+}: ReviewRow): { option: string; message: string } | null {
+  const isLikely = statistics?.likelyKey !== undefined || defect === 'wrong-key';
+  return (isLikely && statistics?.options?.preferred) || null;
 }
 
 function rounded(value: number | null | undefined): number | null {

@@ -42,9 +42,9 @@ export function tableBlock<Row>(caption: Caption, { columns: all, rows }: Table<
     const cells = rest.map((column) => markup`<td${kindOf(column)}>${cellOf(column, row)}`);
     return markup`<tr${k > 0 && markup` class="more"`}><th scope="row"${kindOf(first)}><span>${cellOf(first, row)}</span>${cells}\n`;
   };
-  // A group's rows stay together in print, under its name.
-  const bodies =
-    first.name === 'group' ? [...groupedBy(rows, textOf).values()] : rows.map((row) => [row]);
+  // The rows of a group or an item stay together in print, under its name.
+  const isGrouped = first.name === 'group' || rest[0]?.name === 'option';
+  const bodies = isGrouped ? [...groupedBy(rows, textOf).values()] : rows.map((row) => [row]);
   const isStacked = columns.filter(({ interval }) => interval).length >= STACKED_FROM;
   const kinds = [
     ...(columns.length > WIDE_FROM ? ['wide'] : []),

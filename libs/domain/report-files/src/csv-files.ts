@@ -1,6 +1,7 @@
 import type { TechnicalReport } from '@umbra/reports';
 import { csvOf, type Table } from './columns';
 import { curvesTable, difSummaryTable, difTable, itemsTable } from './tables/items';
+import { optionsCsvOf } from './tables/options';
 import * as scores from './tables/scores';
 import * as tests from './tables/tests';
 
@@ -35,6 +36,7 @@ export const CSV_FILES = {
   'items.csv': file((report) => itemsTable(report, 'operational')),
   'field-test-items.csv': file((report) => itemsTable(report, 'field-test')),
   'item-curves.csv': file(curvesTable),
+  'options.csv': optionsCsvOf,
   'dif-summary.csv': file(difSummaryTable),
   'dif.csv': file(difTable),
 };

@@ -3,6 +3,7 @@ import { tableBlock, type Chapter } from './blocks';
 import { basisChapter } from './chapters/basis';
 import { curvesChapter, itemsChapter, itemTablesChapter } from './chapters/items';
 import { monthsChapter } from './chapters/months';
+import { optionsChapter } from './chapters/options';
 import { classificationChapter, reliabilityChapter, scoresChapter } from './chapters/scores';
 import { deliveryChapter, lengthsChapter, testsChapter } from './chapters/tests';
 import { withInterval } from './columns';
@@ -29,6 +30,7 @@ export function liveSourceOf(asOf: string): string {
 const CHAPTERS = [
   ...[testsChapter, scoresChapter, lengthsChapter, reliabilityChapter, classificationChapter],
   ...[deliveryChapter, itemsChapter, monthsChapter, basisChapter, itemTablesChapter, curvesChapter],
+  optionsChapter,
 ];
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 

@@ -1,4 +1,6 @@
 export { FEWEST_FOR_FIT, FLAG_LIMITS, type ItemStatistics } from './items/item-statistics';
+export { MOST_BANDS, type OptionRow } from './items/option-shares';
+export { WRONG_KEY_Z } from './items/wrong-key';
 export { endsBeforeItBegins, periodEnd, periodOf, type Period } from './period';
 export type {
   RecalibratedItem,

@@ -172,13 +172,16 @@ interface RowFacts {
 
 /** A score that the row has counts, as it does live. The key scores an option that has none. */
 function answerOf(
-  { table: { file }, scores, options }: LogReader,
+  { table: { file }, scores, options, poolSize }: LogReader,
   { row, cells }: Row,
   item: number,
   { score: ofScore, option: ofOption }: ResponseColumns,
   { isPending, isCorrected, isExport }: RowFacts,
 ): { score: ScoreCell; option?: string } {
   const [scoreCell, place] = [cells[ofScore.at], { file, row, column: ofScore.header }];
+  const isFieldTest = item >= (poolSize ?? Infinity);
+  if (isFieldTest && options.skipsFieldTest(scoreCell, item, ofScore === ofOption, place))
+    return { score: 'notGiven' };
   if (!ofOption) return { score: isPending ? null : scores.read(scoreCell, item, place) };
 
   const [optionCell, optionPlace] = [cells[ofOption.at], { file, row, column: ofOption.header }];

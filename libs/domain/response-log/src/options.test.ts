@@ -9,12 +9,13 @@ const POOL = 'ID,a,b\nQ1,1.2,-0.5\nQ2,0.8,0.3\nQ3,1.5,1';
 const fileOf = (text) => ({ name: 'log.csv', bytes: Buffer.from(text.replaceAll('|', '\n')) });
 
 /** `keys` has the keys of Q1 to Q3, and null leaves `answerKey` unset. */
-function programOf(keys, settings = {}) {
+function programOf(keys, settings = {}, more = {}) {
   const rows = (keys ?? ['', '', '']).map((key, k) => `Q${k + 1},"${key}"`);
   const files = filesOf({
     'itempool.csv': POOL,
     'itemattrib.csv': `ID,KEY\n${rows.join('\n')}`,
     'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,1,1',
+    ...more,
   });
   const overrides = overridesFrom({ ...settings, ...(keys && { answerKey: 'KEY' }) });
   return loadProgram(files, overrides, new Problems());
@@ -67,6 +68,23 @@ test.each([
   ['id,item,response|ann,Q1,1|ann,Q2,0', DIGITS, '1 0'],
 ])('reads %s with the keys %j', async (log, keys, text) => {
   expect(await read(log, keys)).toEqual({ text, errors: [], warnings: [] });
+});
+
+test('an answer that is the same for everyone is the key, and no option', async () => {
+  const { text } = await read('id,item,answer,score|ann,Q1,B,1|bob,Q1,B,0', null);
+  expect(text).toBe('1; 0');
+});
+
+test('the options of a field-test item without a key are left out', async () => {
+  const program = await programOf(
+    LETTERS,
+    {},
+    { 'fieldtest.csv': 'ID,MODEL,KEY\nF1,2PL,A\nF2,2PL,' },
+  );
+  const [log, problems] = [fileOf('id,Q1,F1,F2|ann,B,A,C'), new Problems()];
+  const [{ responses }] = await readResponseLog(log, program, problems, { fieldTest: true });
+  expect(responses.map(({ itemId, score }) => `${itemId}=${score}`)).toEqual(['Q1=1', 'F1=1']);
+  expect(problems.all).toEqual(one(/no key are left out.*"F2"/, { severity: 'warning' }));
 });
 
 test('log.columns names a column of options', async () => {

@@ -11,6 +11,7 @@ import { basisOf } from '../../parts/item-statistics';
 import { Link, Panel, tagList } from '../../parts/layout';
 import { href } from '../../router';
 import { ReviewButtons } from './decisions';
+import { ReviewOptionsPanel } from './options';
 
 type Table = ResponseBody<'/v1/programs/{id}/field-test/review'>;
 type Row = FieldTestItem & Partial<Pick<Table['items'][number], 'statistics' | 'difClass'>>;
@@ -26,6 +27,7 @@ const FLAGS: Record<Flag, string> = {
   outfit: 'Outfit',
   misfit: 'Misfit',
   dif: 'DIF',
+  'wrong-key': 'Key may be',
 };
 const PARAMETER_FLAGS: Partial<Record<string, Flag>> = { a: 'low-a', b: 'extreme-b', c: 'high-c' };
 const STATISTICS = [
@@ -64,45 +66,50 @@ export function ReviewTablePanel({
       ? `There are no statistics: ${error.message}`
       : 'The statistics are being worked out.';
   return (
-    <Panel
-      title="Items"
-      note={`Estimates are posterior means ± one SD. Open an item to see its intervals narrow. ${basis}`}
-      aside={
-        rows.length > 0 && (
-          <DownloadButton
-            file="review.csv"
-            request={() =>
-              api.GET('/v1/programs/{id}/field-test/review.csv', {
-                params: { path: { id } },
-                parseAs: 'blob',
-              })
-            }
-          />
-        )
-      }
-    >
-      {mayChange && rows.length > 0 && (
-        <Group gap="sm" mb="xs">
-          <ReviewButtons id={id} items={chosen} onDone={() => setTicked([])} />
-          <Text size="xs" c="dimmed">
-            {chosen.length > 0 ? `${whole(chosen.length)} picked` : 'Pick items to decide on them.'}
+    <>
+      <Panel
+        title="Items"
+        note={`Estimates are posterior means ± one SD. Open an item to see its intervals narrow. ${basis}`}
+        aside={
+          rows.length > 0 && (
+            <DownloadButton
+              file="review.csv"
+              request={() =>
+                api.GET('/v1/programs/{id}/field-test/review.csv', {
+                  params: { path: { id } },
+                  parseAs: 'blob',
+                })
+              }
+            />
+          )
+        }
+      >
+        {mayChange && rows.length > 0 && (
+          <Group gap="sm" mb="xs">
+            <ReviewButtons id={id} items={chosen} onDone={() => setTicked([])} />
+            <Text size="xs" c="dimmed">
+              {chosen.length > 0
+                ? `${whole(chosen.length)} picked`
+                : 'Pick items to decide on them.'}
+            </Text>
+          </Group>
+        )}
+        <DataTable
+          name="Field-test items"
+          rows={rows}
+          columns={[...(mayChange ? [choice] : []), ...columnsOf(id, rows)]}
+          keyOf={({ itemId }) => itemId}
+          height={720}
+          empty="This program has no field-test items. Add a file whose name starts with “fieldtest”."
+        />
+        {data && rows.length > 0 && (
+          <Text size="xs" c="dimmed" mt="xs">
+            {describeThresholds(data.thresholds)}
           </Text>
-        </Group>
-      )}
-      <DataTable
-        name="Field-test items"
-        rows={rows}
-        columns={[...(mayChange ? [choice] : []), ...columnsOf(id, rows)]}
-        keyOf={({ itemId }) => itemId}
-        height={720}
-        empty="This program has no field-test items. Add a file whose name starts with “fieldtest”."
-      />
-      {data && rows.length > 0 && (
-        <Text size="xs" c="dimmed" mt="xs">
-          {describeThresholds(data.thresholds)}
-        </Text>
-      )}
-    </Panel>
+        )}
+      </Panel>
+      <ReviewOptionsPanel id={id} items={rows} />
+    </>
   );
 }
 
@@ -192,10 +199,16 @@ function columnsOf(id: string, rows: readonly Row[]): Column<Row>[] {
     }),
     {
       name: 'Flags',
-      value: ({ flags }) => flags.map((flag) => FLAGS[flag]).join(', ') || null,
-      show: ({ flags }) => tagList(flags.map((flag) => ['warn', FLAGS[flag]])),
+      value: (row) => flagNamesOf(row).join(', ') || null,
+      show: (row) => tagList(flagNamesOf(row).map((name) => ['warn', name])),
     },
   ];
+}
+
+function flagNamesOf({ flags, statistics }: Row): string[] {
+  return flags.map((flag) =>
+    flag === 'wrong-key' ? `${FLAGS[flag]} ${statistics?.likelyKey}` : FLAGS[flag],
+  );
 }
 
 function marked({ flags }: Row, flag: Flag | undefined, text: string): ReactNode {
@@ -207,5 +220,5 @@ function describeThresholds(limits: Table['thresholds']): string {
     [least, most]: readonly number[],
     format: (value: number) => string = fixed,
   ): string => `outside ${format(least)} to ${format(most)}`;
-  return `Flagged, by the settings under fieldTest.review: a under ${fixed(limits.minA)}, b ${outside(limits.b)}, c over ${fixed(limits.maxC)}, a mean score ${outside(limits.meanScore, percent)} of the highest, a correlation with ability under ${fixed(limits.minCorrelation)}, infit ${outside(limits.infit)}, outfit ${outside(limits.outfit)}, and DIF of class ${limits.dif === 'B' ? 'B or C' : 'C'}. Misfit is as in the technical report.`;
+  return `Flagged, by the settings under fieldTest.review: a under ${fixed(limits.minA)}, b ${outside(limits.b)}, c over ${fixed(limits.maxC)}, a mean score ${outside(limits.meanScore, percent)} of the highest, a correlation with ability under ${fixed(limits.minCorrelation)}, infit ${outside(limits.infit)}, outfit ${outside(limits.outfit)}, and DIF of class ${limits.dif === 'B' ? 'B or C' : 'C'}. Misfit and a likely wrong key are as in the technical report.`;
 }

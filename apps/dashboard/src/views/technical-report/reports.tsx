@@ -1,4 +1,4 @@
-import { Button, Group, Stack, TextInput } from '@mantine/core';
+import { Button, Checkbox, Group, Stack, TextInput } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { TechnicalReportOptions } from '@umbra/reports';
 import { useState, type ComponentProps, type ReactNode } from 'react';
@@ -57,12 +57,18 @@ export function TechnicalReportsView({ id }: { id: string }): ReactNode {
 
 function ReportForm({ id }: { id: string }): ReactNode {
   const [draft, setDraft] = useState({ from: '', to: '', by: '', minGroupSize: '' });
+  const [hideKeys, setHideKeys] = useState(false);
   const period = { from: draft.from || undefined, to: draft.to || undefined };
   const by = draft.by.split(',').flatMap((name) => name.trim() || []);
   const start = useMutation({
     mutationFn() {
       const minGroupSize = draft.minGroupSize ? Number(draft.minGroupSize) : undefined;
-      const body = { ...period, by: by.length > 0 ? by : undefined, minGroupSize };
+      const body = {
+        ...period,
+        by: by.length > 0 ? by : undefined,
+        minGroupSize,
+        ...(hideKeys && { hideKeys }),
+      };
       return dataOf(
         api.POST('/v1/programs/{id}/reports/{name}', {
           params: { path: { id, name: 'technical' } },
@@ -114,6 +120,12 @@ function ReportForm({ id }: { id: string }): ReactNode {
             description: 'A smaller one is suppressed. The default is 10 tests.',
           })}
         </div>
+        <Checkbox
+          label="Hide the answer keys"
+          description="For readers outside the program. It leaves out each item's options."
+          checked={hideKeys}
+          onChange={({ target }) => setHideKeys(target.checked)}
+        />
         <Refused error={start.error} />
         <Group>
           <IfMayChange>

@@ -12,6 +12,7 @@ import { fixed, percent, whole } from '../format';
 import { markup, type Content } from '../html';
 import { isOverall } from '../tables/groups';
 import { difSummaryTable, difTable, itemsTable, type ItemRow } from '../tables/items';
+import { wrongKeysBlock } from './options';
 
 const ITEM_METHOD = `The mean score and the correlation with the ability estimate describe those who were given the item. An adaptive test gives it to a narrow range of ability, so both say less than on a fixed form. Infit and outfit are mean squares at the ability estimate, where 1 is expected. They run a little under 1, since the item helped to make that estimate. Fit p is from a Lagrange multiplier test, which holds in adaptive tests and needs ${FEWEST_FOR_FIT} responses. RMSD is the distance between the observed and the expected curve, as a share of the score range. DIF is the worst class in any comparison.`;
 
@@ -50,6 +51,7 @@ export function itemsChapter(report: TechnicalReport): Chapter {
           ({ flags, corrected }) => flags.length + corrected > 0,
         ),
       ),
+      wrongKeysBlock(report),
       tableBlock(
         {
           title: 'Differential item functioning (DIF)',

@@ -11,6 +11,7 @@ const LISTS = { operational: 'items', 'field-test': 'fieldTestItems' } as const;
 const FLAGS: Record<ItemStatistics['flags'][number], string> = {
   misfit: 'misfit',
   'low-correlation': 'low correlation',
+  'wrong-key': 'key may be',
 };
 
 function itemId<Row extends { id: string }>(): Column<Row> {
@@ -29,9 +30,9 @@ export function itemsTable(report: TechnicalReport, role: Role): Table<ItemRow> 
       .flatMap(({ etsClass }) => etsClass ?? [])
       .sort()
       .at(-1) ?? null;
-  const remarks = ({ flags, corrected }: ItemRow): string =>
+  const remarks = ({ flags, corrected, likelyKey }: ItemRow): string =>
     [
-      ...flags.map((flag) => FLAGS[flag]),
+      ...flags.map((flag) => (flag === 'wrong-key' ? `${FLAGS[flag]} ${likelyKey}` : FLAGS[flag])),
       ...(corrected > 0 ? [`${whole(corrected)} corrected`] : []),
     ].join(', ');
   return {

@@ -16,6 +16,10 @@ export const itemStatisticsReport: Report<object, ItemTables & { readonly tests:
       if (hasResult(score)) tests.push(builder.add(test, score));
     }
     const sample = builder.build();
-    return { tests: tests.length, ...itemTablesOf(sample, tests, fieldTestFitsOf(sample, tests)) };
+    const fits = fieldTestFitsOf(sample, tests);
+    return {
+      tests: tests.length,
+      ...itemTablesOf(sample, tests, fits, { options: { fewest: 0 } }),
+    };
   },
 };

@@ -2,6 +2,7 @@ import { settingsOf } from '@umbra/program';
 import {
   likelihoodOf,
   posteriorOn,
+  type AbilityGrid,
   type Curves,
   type GridFunction,
   type PopulationEstimate,
@@ -12,6 +13,8 @@ import type { FieldTestFits } from './field-test-fits';
 import { FitTest, UNTESTED, type FitTestResult } from './fit-test';
 import { ItemTotals, type ClassicalStatistics } from './item-totals';
 import { ObservedCurve, type CurvePoint } from './observed-curve';
+import { OptionTally, type OptionShares } from './option-shares';
+import { preferredOptionOf, type PreferredOption } from './wrong-key';
 
 export interface ItemStatistics extends ClassicalStatistics, FitTestResult {
   readonly id: string;
@@ -24,9 +27,13 @@ export interface ItemStatistics extends ClassicalStatistics, FitTestResult {
   readonly highestScore: number;
   /** The size of its misfit: see `ObservedCurve.rmsd`. */
   readonly rmsd: number | null;
-  readonly flags: ('misfit' | 'low-correlation')[];
+  readonly flags: ('misfit' | 'low-correlation' | 'wrong-key')[];
   /** Absent if it has too few responses, and where curves were not asked for. */
   readonly curve?: CurvePoint[];
+  /** Absent without recorded options, and where they were not asked for. */
+  readonly options?: OptionShares & { readonly preferred: PreferredOption | null };
+  /** With the flag `wrong-key`, the option that able examinees prefer. */
+  readonly likelyKey?: string;
 }
 
 export interface ItemTables {
@@ -55,12 +62,18 @@ interface Tally {
   readonly isOperational: boolean;
 }
 
+interface Extras {
+  readonly withCurves?: boolean;
+  /** Asks for each option's share by ability, in bands of at least so many responses. */
+  readonly options?: { readonly fewest: number };
+}
+
 /** The statistics of each item that these tests were given. */
 export function itemTablesOf(
   sample: Sample,
   tests: readonly SampledTest[],
   fieldTest: FieldTestFits,
-  { withCurves = false } = {},
+  { withCurves = false, options }: Extras = {},
 ): ItemTables {
   if (tests.length === 0) return { items: [], fieldTestItems: [] };
   const population = populationOf(sample, tests);
@@ -86,19 +99,30 @@ export function itemTablesOf(
       curve: new ObservedCurve(grid, takers, own.n, item.highestScore),
     });
   }
+  const chosen = new Map(
+    [...totals.keys()]
+      .filter((item) => options && item.options.count > 0)
+      .map((item) => [item, new OptionTally(item)]),
+  );
   addToFits(
     sample,
     tests,
     population,
     tallies,
     given.map(({ reported }) => fits.get(reported)),
+    given.map(({ reported }) => chosen.get(reported)),
   );
 
   const rowsOf = (role: ReportedItem['role']): ItemStatistics[] =>
     [...totals]
       .filter(([item, { n, corrected }]) => item.role === role && n + corrected > 0)
       .sort(([a], [b]) => inPoolOrder(a, b))
-      .map(([item, own]) => statisticsOf(item, own, fits.get(item), withCurves));
+      .map(([item, own]) =>
+        withOptions(
+          statisticsOf(item, own, fits.get(item), withCurves),
+          chosen.get(item)?.shares(options?.fewest ?? 0),
+        ),
+      );
   return { items: rowsOf('operational'), fieldTestItems: rowsOf('field-test') };
 }
 
@@ -126,11 +150,12 @@ function addToTotals(
 }
 
 function addToFits(
-  { responses: { starts, items, scores } }: Sample,
+  { responses: { starts, items, scores }, options }: Sample,
   tests: readonly SampledTest[],
   { grid, weights, posteriors }: PopulationEstimate,
   tallies: readonly Tally[],
   fits: readonly (Fit | undefined)[],
+  chosen: readonly (OptionTally | undefined)[],
 ): void {
   const [values, others] = [0, 0].map(() => new Float64Array(grid.nodes.length));
   for (const { index, bin } of tests) {
@@ -148,12 +173,16 @@ function addToFits(
       values,
     );
     for (let k = starts[index]; k < starts[index + 1]; k++) {
-      const fit = fits[items[k]];
+      const [fit, tally] = [fits[items[k]], chosen[items[k]]];
+      if (!fit && !tally) continue;
       const { curves, isOperational } = tallies[items[k]];
-      if (!fit || !curves || scores[k] >= PENDING) continue;
-      const ability = isOperational
-        ? without(posterior, curves.chances[scores[k]], others)
-        : posterior;
+      const isScored = curves && scores[k] < PENDING;
+      const ability =
+        isScored && isOperational
+          ? without(posterior, curves.chances[scores[k]], others)
+          : posterior;
+      tally?.add(options[k], scores[k], meanOf(ability, grid));
+      if (!fit || !isScored) continue;
       fit.test.add(scores[k], curves, ability);
       fit.curve.add(scores[k], curves, ability);
     }
@@ -173,6 +202,28 @@ function without(
   const factor = 1 / total;
   for (let node = first; node <= last; node++) values[node] *= factor;
   return { values, first, last };
+}
+
+/** It is rounded, because equal abilities must share a band, and their last digits depend on the response. */
+function meanOf({ values, first, last }: GridFunction, { nodes, step }: AbilityGrid): number {
+  let mean = 0;
+  for (let node = first; node <= last; node++) mean += values[node] * nodes[node];
+  const unit = step / 20;
+  return unit * Math.round(mean / unit);
+}
+
+function withOptions(statistics: ItemStatistics, shares?: OptionShares | null): ItemStatistics {
+  if (!shares) return statistics;
+  const preferred = preferredOptionOf(shares);
+  const options = { ...shares, preferred };
+  return preferred?.isClear
+    ? {
+        ...statistics,
+        options,
+        flags: [...statistics.flags, 'wrong-key'],
+        likelyKey: preferred.option,
+      }
+    : { ...statistics, options };
 }
 
 function statisticsOf(

@@ -7,6 +7,7 @@ import {
   type ScoredVersion,
   type TakenResponse,
 } from '@umbra/scoring';
+import { ChosenOptions } from './chosen-options';
 
 /** In place of a score: it is pending, or a correction has ruled that it says nothing. */
 export const PENDING = 254;
@@ -24,6 +25,7 @@ export interface ReportedItem {
   readonly role: TakenResponse['role'];
   /** Counted from 0. */
   readonly highestScore: number;
+  readonly options: ChosenOptions;
   /** The newest version that gave it, and its number there. */
   newest: { readonly version: SampledVersion; readonly item: number };
 }
@@ -67,6 +69,7 @@ export class GivenItems {
       id,
       role,
       highestScore,
+      options: new ChosenOptions(),
       newest: { version, item },
     };
     this.reported.set(key, reported);

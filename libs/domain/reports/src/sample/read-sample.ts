@@ -26,6 +26,8 @@ export interface Sample {
   readonly items: GivenItems;
   /** Each response's item is its number in `items`. A time that says nothing of speed is left out. */
   readonly responses: ResponseMatrix;
+  /** Each response's number among its item's `options`. */
+  readonly options: Uint8Array;
   readonly bins: LikelihoodBins;
 }
 
@@ -55,6 +57,8 @@ export class SampleBuilder {
   private readonly bins: LikelihoodBins;
   private readonly matrix = new ResponseMatrixBuilder();
   private readonly versions = new Map<number | Program, SampledVersion>();
+  private options = new Uint8Array(1024);
+  private responseCount = 0;
   private count = 0;
 
   /** The program only sets the range and the fineness of the grid. */
@@ -71,7 +75,8 @@ export class SampleBuilder {
       const number = this.items.numberOf(version, response);
       const score = sampledScoreOf(version.program, response);
       this.matrix.add(number, score, response.timing ? null : response.seconds);
-      const { curves } = this.items.all[number];
+      const { curves, reported } = this.items.all[number];
+      this.addOption(reported.options.numberOf(version, response));
       if (curves && score < PENDING) chances.push(curves.chances[score]);
     }
     this.matrix.endTest();
@@ -80,7 +85,15 @@ export class SampleBuilder {
   }
 
   build(): Sample {
-    return { items: this.items, responses: this.matrix.build(), bins: this.bins };
+    const { items, options, bins } = this;
+    return { items, responses: this.matrix.build(), options, bins };
+  }
+
+  private addOption(number: number): void {
+    const { options, responseCount } = this;
+    if (responseCount === options.length)
+      (this.options = new Uint8Array(2 * responseCount)).set(options);
+    this.options[this.responseCount++] = number;
   }
 
   private versionOf({

@@ -5,7 +5,7 @@ import { MOST_DETAILED_GROUPS, type Grouping } from './groups';
 import type { TechnicalReportOptions } from './options';
 import { isLikelihoodBased, type ReportData } from './read-tests';
 import { valuesOf } from './score-columns';
-import { FEWEST_FOR_PRECISION, type Section } from './section';
+import { FEWEST_FOR_PRECISION, type Details, type Section } from './section';
 
 const FEW_TESTS = 100;
 const MANY_AT_BOUND = 0.005;
@@ -17,7 +17,7 @@ export function notesOf(
   data: ReportData,
   { by }: TechnicalReportOptions,
   groupings: readonly Grouping[],
-  { pool }: Section,
+  { pool, items, fieldTestItems }: Section & Details,
 ): string[] {
   const { tests, versions, provisional, unit } = data;
   if (tests.length === 0) return ['No test of this period has a result, so there are no figures.'];
@@ -28,6 +28,8 @@ export function notesOf(
   const unmet = pool.completeTests - pool.meetingBlueprint;
   const crowded = groupings.filter(({ groups }) => groups.length > MOST_DETAILED_GROUPS);
   return [
+    [...items, ...fieldTestItems].some(({ options }) => options) &&
+      'Confidential: this report shows answer keys. For readers who must not see them, make it with --hide-keys, or the option hideKeys.',
     tests.length < FEW_TESTS &&
       `The report rests on ${counted(tests.length, 'test')}, so its figures are rough.`,
     provisional > 0 &&

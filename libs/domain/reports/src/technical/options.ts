@@ -16,6 +16,8 @@ export const technicalReportOptions = z
     /** A group or a month with fewer tests is suppressed. */
     minGroupSize: z.int().min(1).max(1e6).default(DEFAULT_MIN_GROUP_SIZE),
     referenceGroup: referenceGroups,
+    /** Leaves out the options, since their shares give the keys away. */
+    hideKeys: z.boolean().optional(),
   })
   .refine((options) => !endsBeforeItBegins(periodOf(options)), {
     path: ['to'],

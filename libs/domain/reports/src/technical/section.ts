@@ -72,6 +72,7 @@ export interface SectionContext {
   readonly bandWidths: ReadonlyMap<ScoreColumn, number>;
   readonly fieldTest: FieldTestFits;
   readonly minGroupSize: number;
+  readonly hideKeys?: boolean;
 }
 
 /** In a smaller group or month, the distribution of true ability is too uncertain for reliability and classification. */
@@ -106,6 +107,7 @@ export function sectionOf(
     details() {
       const { items, fieldTestItems } = itemTablesOf(data.sample, tests, fieldTest, {
         withCurves: isOverall,
+        ...(isOverall && !context.hideKeys && { options: { fewest: context.minGroupSize } }),
       });
       return {
         ...monthsOf(context, tests),

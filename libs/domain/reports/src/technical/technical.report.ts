@@ -64,6 +64,7 @@ export const technicalReport = defineReport({
       bandWidths: new Map(data.scores.all.map((score) => [score, bandWidthOf(data, score)])),
       fieldTest: fieldTestFitsOf(sample, tests),
       minGroupSize: options.minGroupSize,
+      hideKeys: options.hideKeys,
     };
 
     let done = 0;
@@ -82,7 +83,7 @@ export const technicalReport = defineReport({
       lastDay: days.at(-1) ?? null,
       versions: versionRowsOf(data),
       leftOut: { running, invalidated, ...data.leftOut },
-      notes: notesOf(data, options, groupings, section),
+      notes: notesOf(data, options, groupings, overall),
       ...overall,
       variables: groupings.map(({ variable, unlabelled, suppressedGroups, suppressedTests }) => ({
         variable,

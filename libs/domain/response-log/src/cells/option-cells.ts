@@ -29,6 +29,7 @@ interface OptionCell {
 export class OptionCells {
   private readonly remembered: Map<string, OptionCell>[] = [];
   private readonly withoutKey = new Tally();
+  private readonly fieldTestWithoutKey = new Tally();
   private readonly unfit = new Tally();
   /** Unfit cells beside a score. */
   private readonly leftOut = new Tally();
@@ -74,6 +75,18 @@ export class OptionCells {
     this.scored++;
     this.right += score;
     return { score, option };
+  }
+
+  /**
+   * Whether to pass over an answer to a field-test item, because it is an option and the item has no
+   * key. It counts towards no score, so the rest of the log is still of use.
+   */
+  skipsFieldTest(cell: string, item: number, isOption: boolean, place: SourceLocation): boolean {
+    const { id, key } = this.items[item];
+    if (key || this.keyColumn === null || isBlank(cell)) return false;
+    if (!isOption && (!/^[a-e-]$/i.test(cell) || this.missing.kindOf(cell))) return false;
+    this.fieldTestWithoutKey.add(id, place);
+    return true;
   }
 
   /** The option of a response that has its own score, which no cell here can spoil. */
@@ -122,6 +135,11 @@ export class OptionCells {
     warn(
       this.leftOut,
       (cells) => `The score is read without an option, since the item has none such, in ${cells}.`,
+    );
+    warn(
+      this.fieldTestWithoutKey,
+      (cells) =>
+        `Options of field-test items that have no key are left out, in ${cells}. Give their keys in a column ${this.keyColumn} of the fieldtest file.`,
     );
     const { values, total } = this.disagreements;
     if (total > 0)

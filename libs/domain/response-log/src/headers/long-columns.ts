@@ -76,6 +76,9 @@ function chooseOptions(
 
   const unsure = scores.filter(({ name }) => !isWordForScore(name));
   for (const column of [...named, ...unsure]) {
+    const score = scores.find(({ name }) => isWordForScore(name));
+    // An `answer` that is the same for everyone, while their scores differ, is the item's key.
+    if (score && !variesWithin(rows, column, item) && variesWithin(rows, score, item)) continue;
     const evidence = evidenceIn(table, item, column, expected);
     if (evidence.showsOptions) return column;
     const isBesideScores = scores.some(({ at }) => at !== column.at);

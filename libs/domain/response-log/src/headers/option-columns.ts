@@ -73,6 +73,8 @@ export class OptionEvidence {
 
 /** Without a key to go by, only letters pass for options, and digits under a header that says so. */
 export function looksLikeOptions(sample: readonly string[], isNamedOption: boolean): boolean {
+  // A column that is the same for everyone holds the key.
+  if (sample.length >= MANY_CELLS && new Set(sample).size === 1) return false;
   const letters = sample.filter((cell) => /^[a-h]$/i.test(cell));
   // T and F may be scores.
   if (letters.some((cell) => !/f/i.test(cell)) && letters.length > MOST_CELLS * sample.length)

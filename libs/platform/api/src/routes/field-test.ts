@@ -24,6 +24,7 @@ const mean = z
 export const reviewFlag = z.enum([
   ...(['low-a', 'extreme-b', 'high-c'] as const),
   ...(['low-correlation', 'extreme-mean-score', 'infit', 'outfit', 'misfit', 'dif'] as const),
+  'wrong-key',
 ]);
 
 /** How a request names items: one by one, or by their passages. */

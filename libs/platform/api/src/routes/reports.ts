@@ -14,6 +14,32 @@ const interval = z
   .nullable()
   .describe('The ends of its 95% interval.');
 
+const itemOptions = z.object({
+  n: z.int().describe('The responses that have an option. An omitted answer has none.'),
+  bands: z
+    .array(z.object({ theta: z.number().describe('Its mean ability.'), n: z.int() }))
+    .describe("From the least able to the ablest, by ability on the test's other items."),
+  rows: z.array(
+    z.object({
+      option: z.string().nullable().describe('Null for all the rare options together.'),
+      isKey: z.boolean(),
+      n: z.int(),
+      share: z.number(),
+      correlation: value.describe('Between choosing it and ability.'),
+      meanTheta: value.describe('The mean ability of those who chose it.'),
+      shares: z.array(z.number()).describe('Its share in each band.'),
+    }),
+  ),
+  preferred: z
+    .object({
+      option: z.string(),
+      isClear: z.boolean().describe('The evidence is beyond chance, and the item is flagged.'),
+      message: z.string(),
+    })
+    .nullable()
+    .describe('A distractor that the able prefer to the key.'),
+});
+
 export const itemStatistics = z
   .object({
     id: z.string(),
@@ -37,7 +63,14 @@ export const itemStatistics = z
       'Of a test of fit that holds in adaptive tests. Null with too few responses.',
     ),
     rmsd: value.describe('The distance between its observed and expected curves.'),
-    flags: z.array(z.enum(['misfit', 'low-correlation'])),
+    flags: z.array(z.enum(['misfit', 'low-correlation', 'wrong-key'])),
+    options: itemOptions
+      .optional()
+      .describe("Each option's share by ability, if any are recorded."),
+    likelyKey: z
+      .string()
+      .optional()
+      .describe('With the flag `wrong-key`, the option that able examinees prefer.'),
   })
   .meta({ title: 'ItemStatistics' });
 
@@ -52,7 +85,7 @@ export const reports = {
       .record(z.string(), z.unknown())
       .optional()
       .describe(
-        "The report's options. Those of `technical` are `from`, `to`, `by`, `minGroupSize` and `referenceGroup`.",
+        "The report's options. Those of `technical` are `from`, `to`, `by`, `minGroupSize`, `referenceGroup` and `hideKeys`.",
       ),
     status: 202,
     response: z.object({ id: z.string() }),
