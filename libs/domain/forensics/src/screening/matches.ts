@@ -69,3 +69,13 @@ export function agreementOf(
     p: generalisedBinomialTail(chances, sums.matches),
   };
 }
+
+/** The chance that `other`, working alone, matches so many of the answers that `source` gave. */
+export function conditionalTail(model: AnswerModel, source: CodedTest, other: CodedTest): number {
+  const [shared, given] = [new Set(other.items), new Set(other.answers)];
+  const answers = [...source.answers].filter((_, k) => shared.has(source.items[k]));
+  return generalisedBinomialTail(
+    answers.map((answer) => model[other.level][answer]),
+    answers.filter((answer) => given.has(answer)).length,
+  );
+}

@@ -1,7 +1,8 @@
-import { probit, quantileSorted } from 'simple-statistics';
+import { factorial, probit, quantileSorted } from 'simple-statistics';
 import type { CodedAnswers } from './answer-codes';
 import type { AnswerModel } from './answer-model';
-import { agreementOf } from './matches';
+import { clustersOf, coreOf, pairsByTest } from './clusters';
+import { agreementOf, conditionalTail } from './matches';
 import type { PairPlan } from './pair-plan';
 import { scanPairs } from './pair-scan';
 import type { ScreenedTestFinding, ScreeningResult, SimilarPair } from './results';
@@ -13,6 +14,12 @@ import type { ScreenedTestFinding, ScreeningResult, SimilarPair } from './result
 const LEAST_PAIRS = 10_000;
 /** Two able people agree on right answers, so those alone flag no pair. */
 const LEAST_WRONG_MATCHES = 2;
+/**
+ * In a short test, even identical answers may be too likely for one pair among so many. A ring of
+ * tests is flagged if each is close to `partners` of the others. Close means that an honest test
+ * has one such partner at `share` of the error rate, even among `leastPartners`.
+ */
+const RING = { partners: 4, share: 0.5, leastPartners: 200 };
 /** Of the pairs that are not flagged, the closest so many are listed, if their p-value is below this. */
 const LISTED = { pairs: 100, p: 1e-4 };
 /** An alert names at most so many of the tests that it agrees with. */
@@ -33,29 +40,47 @@ export function findPairs(
   const inflation = inflationOf(sample);
   // Bonferroni's correction. Pairs that share a label are few and likelier, so they get half of the rate.
   const families = compared.within > 0 && compared.across > 0 ? 2 : 1;
+  const pairsCompared = compared.within + compared.across;
+  const partners = Math.max(1, (2 * pairsCompared) / coded.tests.length);
+  const widened = (p: number): number => p ** (1 / inflation);
   const judged = close
     .map(({ first, second, group }) => {
       const agreement = agreementOf(coded, model, first, second);
       const pairs = families * Math.max(group ? compared.within : compared.across, LEAST_PAIRS);
-      const adjustedP = Math.min(1, pairs * agreement.p ** (1 / inflation));
-      const flagged = adjustedP < errorRate && agreement.wrongMatches >= LEAST_WRONG_MATCHES;
+      const adjustedP = Math.min(1, pairs * widened(agreement.p));
       const tests = [first.sheet.number, second.sheet.number] as const;
-      return { tests, ...agreement, adjustedP, flagged, group };
+      const isRare = (p: number): boolean =>
+        Math.max(partners, RING.leastPartners) * widened(p) < RING.share * errorRate;
+      const counts = agreement.wrongMatches >= LEAST_WRONG_MATCHES;
+      // Many give the likeliest answers, so a ring's pair must be rare given either one's answers too.
+      const mayBeInRing =
+        counts &&
+        isRare(agreement.p) &&
+        isRare(conditionalTail(model, first, second)) &&
+        isRare(conditionalTail(model, second, first));
+      const flagged = counts && adjustedP < errorRate;
+      return { pair: { tests, ...agreement, adjustedP, flagged, group }, tests, mayBeInRing };
     })
-    .sort((a, b) => a.p - b.p || a.tests[0] - b.tests[0] || a.tests[1] - b.tests[1]);
+    .sort((a, b) => a.pair.p - b.pair.p || a.tests[0] - b.tests[0] || a.tests[1] - b.tests[1]);
 
-  const clusters = clustersOf(judged.filter(({ flagged }) => flagged));
+  // The chance that any one test has so many such partners.
+  const ringP =
+    coded.tests.length * ((RING.share * errorRate) ** RING.partners / factorial(RING.partners));
+  const candidates = ringP < errorRate ? judged.filter(({ mayBeInRing }) => mayBeInRing) : [];
+  for (const { pair } of coreOf(candidates, RING.partners))
+    Object.assign(pair, { flagged: true, adjustedP: Math.min(pair.adjustedP, ringP) });
+  const all = judged.map(({ pair }) => pair);
+
+  const clusters = clustersOf(all.filter(({ flagged }) => flagged));
   const clusterOf = new Map(clusters.flatMap((tests, k) => tests.map((test) => [test, k + 1])));
   let others = 0;
-  const pairs = judged
+  const pairs = all
     .filter(({ flagged, p }) => flagged || (p < LISTED.p && others++ < LISTED.pairs))
     .map((pair) => ({ ...pair, cluster: (pair.flagged && clusterOf.get(pair.tests[0])) || null }));
 
-  const pairsCompared = compared.within + compared.across;
-  const partners = Math.max(1, (2 * pairsCompared) / coded.tests.length);
-  const findings = [...flaggedPairsByTest(pairs)].map(([test, own]) => {
+  const findings = [...pairsByTest(pairs.filter(({ flagged }) => flagged))].map(([test, own]) => {
     const clusterSize = clusters[Number(own[0].cluster) - 1].length;
-    const honestRate = Math.min(1, partners * own[0].p ** (1 / inflation));
+    const honestRate = Math.min(1, partners * widened(own[0].p));
     return findingOf(test, own, { clusterSize, honestRate, errorRate });
   });
   return { pairsCompared, pairs, clusters, findings };
@@ -72,32 +97,6 @@ function inflationOf(omegas: Float32Array): number {
   const sorted = [...omegas];
   const [low, median, high] = [share, 0.5, 1 - share].map((q) => quantileSorted(sorted, q));
   return Math.max(1, Math.min(high, 2 * median - low) / probit(1 - share)) ** 2;
-}
-
-/** The connected sets of tests, the largest first. */
-function clustersOf(pairs: readonly Pick<SimilarPair, 'tests'>[]): number[][] {
-  const clusterOf = new Map<number, number[]>();
-  for (const { tests } of pairs) {
-    const [larger, smaller] = tests
-      .map((test) => clusterOf.get(test) ?? [test])
-      .sort((a, b) => b.length - a.length);
-    if (larger === smaller) continue;
-    clusterOf.set(larger[0], larger);
-    for (const test of smaller) {
-      larger.push(test);
-      clusterOf.set(test, larger);
-    }
-  }
-  return [...new Set(clusterOf.values())]
-    .map((tests) => tests.sort((a, b) => a - b))
-    .sort((a, b) => b.length - a.length || a[0] - b[0]);
-}
-
-function flaggedPairsByTest(pairs: readonly SimilarPair[]): Map<number, SimilarPair[]> {
-  const byTest = new Map<number, SimilarPair[]>();
-  for (const pair of pairs.filter(({ flagged }) => flagged))
-    for (const test of pair.tests) if (!byTest.get(test)?.push(pair)) byTest.set(test, [pair]);
-  return byTest;
 }
 
 function findingOf(
