@@ -1,21 +1,10 @@
-import type { CodedAnswers, CodedItem, CodedTest } from './answer-codes';
+import type { CodedAnswers, CodedTest } from './answer-codes';
 import type { AnswerModel } from './answer-model';
 import type { SimilarPair } from './results';
 
 export type Agreement = Omit<SimilarPair, 'tests' | 'adjustedP' | 'flagged' | 'cluster' | 'group'>;
 
-/** The chance that two examinees who work alone give the same answer to this item. */
-export function matchProbability(
-  { from, to }: Pick<CodedItem, 'from' | 'to'>,
-  first: ArrayLike<number>,
-  second: ArrayLike<number>,
-): number {
-  let sum = 0;
-  for (let code = from; code < to; code++) sum += first[code] * second[code];
-  return sum;
-}
-
-/** The number of matches, standardised: the unconditional form of Wollack's (1997) omega. */
+/** The number of matches, standardised: Wollack's (1997) omega. */
 export function omegaOf(chances: readonly number[], matches: number): number {
   const mean = chances.reduce((sum, p) => sum + p, 0);
   return (matches - mean) / Math.sqrt(chances.reduce((sum, p) => sum + p * (1 - p), 0));
@@ -37,29 +26,42 @@ export function generalisedBinomialTail(chances: readonly number[], matches: num
   return Math.min(Math.max(tail, 1e-300), 1);
 }
 
-/** How two tests agree on the items that they share. */
+/**
+ * How two tests agree on the items that they share. Nobody knows which was the source, so each is
+ * taken for it in turn, and the weaker evidence counts.
+ */
 export function agreementOf(
-  { items, scores }: CodedAnswers,
+  coded: CodedAnswers,
   model: AnswerModel,
   first: CodedTest,
   second: CodedTest,
 ): Agreement {
+  const one = agreementWithSource(coded, model, first, second);
+  const other = agreementWithSource(coded, model, second, first);
+  return one.p >= other.p ? one : other;
+}
+
+/** Takes the answers of `source` as given, and asks how often `other` would give them when working alone. */
+export function agreementWithSource(
+  { items, scores }: CodedAnswers,
+  model: AnswerModel,
+  source: CodedTest,
+  other: CodedTest,
+): Agreement {
   const answerTo = new Map<number, number>();
-  first.items.forEach((item, k) => answerTo.set(item, first.answers[k]));
-  const [own, other] = [model[first.level], model[second.level]];
+  other.items.forEach((item, k) => answerTo.set(item, other.answers[k]));
   const chances: number[] = [];
   const sums = { itemsWithOptions: 0, matches: 0, wrongMatches: 0, expectedWrongMatches: 0 };
-  second.items.forEach((index, k) => {
-    if (!answerTo.has(index)) return;
-    const [item, answer] = [items[index], second.answers[k]];
-    const fullMarks = item.model.b.length;
-    chances.push(matchProbability(item, own, other));
-    if (item.hasOptions) sums.itemsWithOptions++;
-    for (let code = item.from; code < item.to; code++)
-      if (scores[code] < fullMarks) sums.expectedWrongMatches += own[code] * other[code];
-    if (answerTo.get(index) !== answer) return;
-    sums.matches++;
-    if (scores[answer] < fullMarks) sums.wrongMatches++;
+  source.items.forEach((item, k) => {
+    if (!answerTo.has(item)) return;
+    const answer = source.answers[k];
+    const [chance, match] = [model[other.level][answer], Number(answerTo.get(item) === answer)];
+    chances.push(chance);
+    sums.itemsWithOptions += Number(items[item].hasOptions);
+    sums.matches += match;
+    if (scores[answer] === items[item].model.b.length) return;
+    sums.wrongMatches += match;
+    sums.expectedWrongMatches += chance;
   });
   return {
     sharedItems: chances.length,
@@ -68,14 +70,4 @@ export function agreementOf(
     omega: omegaOf(chances, sums.matches),
     p: generalisedBinomialTail(chances, sums.matches),
   };
-}
-
-/** The chance that `other`, working alone, matches so many of the answers that `source` gave. */
-export function conditionalTail(model: AnswerModel, source: CodedTest, other: CodedTest): number {
-  const [shared, given] = [new Set(other.items), new Set(other.answers)];
-  const answers = [...source.answers].filter((_, k) => shared.has(source.items[k]));
-  return generalisedBinomialTail(
-    answers.map((answer) => model[other.level][answer]),
-    answers.filter((answer) => given.has(answer)).length,
-  );
 }

@@ -1,13 +1,12 @@
-import { LEVELS, type CodedAnswers, type CodedTest } from './answer-codes';
+import type { CodedAnswers, CodedTest } from './answer-codes';
 import type { AnswerModel } from './answer-model';
-import { matchProbability } from './matches';
 import type { PairPlan } from './pair-plan';
 import type { Group } from './results';
 
-/** A pair with a lower omega cannot have an exact p-value below 1 in 10,000. */
-const LEAST_OMEGA = 3;
+/** A pair with a lower omega is far from being flagged, and gets no exact test. */
+const LEAST_OMEGA = 2.8;
 /** Only the closest so many pairs get the exact test. */
-export const MAX_CLOSE_PAIRS = 100_000;
+const MAX_CLOSE_PAIRS = 100_000;
 const SAMPLE_SIZE = 200_000;
 /** Fewer shared items can show no copying, and their omega is far from normal. */
 const MIN_SHARED_ITEMS = 10;
@@ -27,7 +26,10 @@ export interface PairScan {
   readonly sample: Float32Array;
 }
 
-/** Computes omega for every pair of the plan. It is the hot loop, and `agreementOf` is its plain version. */
+/**
+ * Computes omega for every pair of the plan, with its second test as the source. It is the hot
+ * loop, and `agreementWithSource` is its plain version.
+ */
 export function scanPairs(
   { items, scores, tests }: CodedAnswers,
   model: AnswerModel,
@@ -45,19 +47,12 @@ export function scanPairs(
 
   // The first test of a pair is spread over the whole pool, so that the loop needs no search.
   const [hasItem, hasAnswer] = [new Uint8Array(items.length), new Uint8Array(scores.length)];
-  let chances: Float64Array[] = [];
-  let level = -1;
-  for (const first of tests.toSorted((a, b) => a.level - b.level)) {
-    if (first.level !== level) [level, chances] = [first.level, new Array(LEVELS)];
-    const own = model[level];
+  for (const first of tests) {
     for (const item of first.items) hasItem[item] = 1;
     for (const answer of first.answers) hasAnswer[answer] = 1;
 
     plan.forEachPartner(first, (second, group) => {
-      const atLevel = (chances[second.level] ??= new Float64Array(
-        items.map((item) => matchProbability(item, own, model[second.level])),
-      ));
-      const omega = omegaOver(second, hasItem, hasAnswer, atLevel);
+      const omega = omegaOver(second, hasItem, hasAnswer, model[first.level]);
       const count = group ? ++compared.within : ++compared.across;
       if (Number.isNaN(omega)) return;
       if (count % sampleStep === 0) sample.push(omega);
@@ -84,9 +79,8 @@ function omegaOver(
   let mean = 0;
   let squares = 0;
   for (let k = 0; k < items.length; k++) {
-    const item = items[k];
-    const isShared = hasItem[item];
-    const p = chances[item] * isShared;
+    const isShared = hasItem[items[k]];
+    const p = chances[answers[k]] * isShared;
     shared += isShared;
     matches += hasAnswer[answers[k]];
     mean += p;

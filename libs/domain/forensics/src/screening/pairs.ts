@@ -2,7 +2,7 @@ import { factorial, probit, quantileSorted } from 'simple-statistics';
 import type { CodedAnswers } from './answer-codes';
 import type { AnswerModel } from './answer-model';
 import { clustersOf, coreOf, pairsByTest } from './clusters';
-import { agreementOf, conditionalTail } from './matches';
+import { agreementOf, type Agreement } from './matches';
 import type { PairPlan } from './pair-plan';
 import { scanPairs } from './pair-scan';
 import type { ScreenedTestFinding, ScreeningResult, SimilarPair } from './results';
@@ -43,33 +43,25 @@ export function findPairs(
   const pairsCompared = compared.within + compared.across;
   const partners = Math.max(1, (2 * pairsCompared) / coded.tests.length);
   const widened = (p: number): number => p ** (1 / inflation);
-  const judged = close
+  const all = close
     .map(({ first, second, group }) => {
       const agreement = agreementOf(coded, model, first, second);
       const pairs = families * Math.max(group ? compared.within : compared.across, LEAST_PAIRS);
       const adjustedP = Math.min(1, pairs * widened(agreement.p));
+      const flagged = adjustedP < errorRate && agreement.wrongMatches >= LEAST_WRONG_MATCHES;
       const tests = [first.sheet.number, second.sheet.number] as const;
-      const isRare = (p: number): boolean =>
-        Math.max(partners, RING.leastPartners) * widened(p) < RING.share * errorRate;
-      const counts = agreement.wrongMatches >= LEAST_WRONG_MATCHES;
-      // Many give the likeliest answers, so a ring's pair must be rare given either one's answers too.
-      const mayBeInRing =
-        counts &&
-        isRare(agreement.p) &&
-        isRare(conditionalTail(model, first, second)) &&
-        isRare(conditionalTail(model, second, first));
-      const flagged = counts && adjustedP < errorRate;
-      return { pair: { tests, ...agreement, adjustedP, flagged, group }, tests, mayBeInRing };
+      return { tests, ...agreement, adjustedP, flagged, group };
     })
-    .sort((a, b) => a.pair.p - b.pair.p || a.tests[0] - b.tests[0] || a.tests[1] - b.tests[1]);
+    .sort((a, b) => a.p - b.p || a.tests[0] - b.tests[0] || a.tests[1] - b.tests[1]);
 
-  // The chance that any one test has so many such partners.
-  const ringP =
-    coded.tests.length * ((RING.share * errorRate) ** RING.partners / factorial(RING.partners));
-  const candidates = ringP < errorRate ? judged.filter(({ mayBeInRing }) => mayBeInRing) : [];
-  for (const { pair } of coreOf(candidates, RING.partners))
+  const closeRate = RING.share * errorRate;
+  const isClose = ({ p, wrongMatches }: Agreement): boolean =>
+    Math.max(partners, RING.leastPartners) * widened(p) < closeRate &&
+    wrongMatches >= LEAST_WRONG_MATCHES;
+  // The chance that any of the tests has so many close partners.
+  const ringP = (coded.tests.length * closeRate ** RING.partners) / factorial(RING.partners);
+  for (const pair of ringP < errorRate ? coreOf(all.filter(isClose), RING.partners) : [])
     Object.assign(pair, { flagged: true, adjustedP: Math.min(pair.adjustedP, ringP) });
-  const all = judged.map(({ pair }) => pair);
 
   const clusters = clustersOf(all.filter(({ flagged }) => flagged));
   const clusterOf = new Map(clusters.flatMap((tests, k) => tests.map((test) => [test, k + 1])));

@@ -30,6 +30,7 @@ export interface SimilarPair {
   /** Of those, the ones that were compared on options. The others were compared on scores. */
   readonly itemsWithOptions: number;
   readonly matches: number;
+  /** Given the answers of one of them: the one that makes the evidence weaker. */
   readonly expectedMatches: number;
   /** The matches that are not full marks. */
   readonly wrongMatches: number;

@@ -18,7 +18,7 @@ import { Screening } from '..';
 import { codeAnswers } from './answer-codes';
 import { fitAnswerModel } from './answer-model';
 import { AnswerSheets } from './answer-sheets';
-import { agreementOf } from './matches';
+import { agreementWithSource } from './matches';
 import { planPairs } from './pair-plan';
 import { scanPairs } from './pair-scan';
 
@@ -59,7 +59,9 @@ describe('pairs', () => {
     const coded = codeAnswers(sheets.items, all, prior);
     const model = fitAnswerModel(coded, coded.tests, prior);
     const plain = coded.tests
-      .flatMap((a, k) => coded.tests.slice(k + 1).map((b) => agreementOf(coded, model, a, b)))
+      .flatMap((a, k) =>
+        coded.tests.slice(k + 1).map((b) => agreementWithSource(coded, model, b, a)),
+      )
       .filter(({ sharedItems }) => sharedItems >= 10)
       .map(({ omega }) => omega)
       .sort((a, b) => a - b);
@@ -110,7 +112,7 @@ describe('pairs', () => {
   });
 
   test('many identical short tests are one cluster, though two alone would be too likely', async () => {
-    const exam = new PlainExam(pool.slice(0, 33), {}, uniforms(3));
+    const exam = new PlainExam(pool.slice(0, 26), {}, uniforms(3));
     const from = exam.sit({ id: 'source', centre: 'C0', theta: 0 });
     const honest = exam.honest(300, 20);
     const withCopies = (count) =>

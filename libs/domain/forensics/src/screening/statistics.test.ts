@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { DATA, hasData, plainProbabilities, reference, uniforms } from '@umbra/testing';
 import { clustersOf, coreOf } from './clusters';
 import { betaBinomialTails } from './flagged-share';
-import { generalisedBinomialTail, matchProbability, omegaOf } from './matches';
+import { generalisedBinomialTail, omegaOf } from './matches';
 import { planPairs } from './pair-plan';
 
 test('the generalised binomial tail is the sum over all patterns of matches', () => {
@@ -40,13 +40,10 @@ test('the generalised binomial tail is the sum over all patterns of matches', ()
   );
   expect(pairs).toHaveLength(45);
   for (const { a, b, omega, gbtP } of pairs) {
-    const chances = items.map((item) =>
-      matchProbability(
-        { from: 0, to: 2 },
-        plainProbabilities(item, abilities[a]),
-        plainProbabilities(item, abilities[b]),
-      ),
-    );
+    const chances = items.map((item) => {
+      const [own, other] = [a, b].map((person) => plainProbabilities(item, abilities[person]));
+      return own[0] * other[0] + own[1] * other[1];
+    });
     const matches = items.filter(({ id }) => scores.get(`${a} ${id}`) === scores.get(`${b} ${id}`));
     expect(omegaOf(chances, matches.length)).toBeCloseTo(omega, 5);
     expect(generalisedBinomialTail(chances, matches.length) / gbtP).toBeCloseTo(1, 4);
