@@ -16,6 +16,7 @@ import { firstSession } from './first-session';
 import { formats, timeControl } from './formats';
 import { goals } from './goals';
 import { growth } from './growth';
+import { copying } from './copying';
 import { honest } from './honest';
 import { licensure } from './licensure';
 import { live } from './live';
@@ -24,6 +25,7 @@ import { model } from './model';
 import { morning } from './morning';
 import { poolAssembly } from './pool-assembly';
 import { suspects } from './real-exam';
+import { realPairs } from './real-pairs';
 import { recalibration } from './recalibration';
 import { replicas } from './replicas';
 import { leaks } from './security';
@@ -69,6 +71,8 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   leaks,
   honest,
   suspects,
+  copying,
+  'real-pairs': realPairs,
   formats,
   licensure,
   families,
@@ -98,6 +102,7 @@ const WITHOUT_DATA = [
   'report-size',
   'report-live',
   'growth',
+  'copying',
   'model',
 ];
 
