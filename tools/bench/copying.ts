@@ -1,6 +1,13 @@
 import { plainNormal, type PlainAttempt, type PlainPerson } from '@umbra/testing';
 import { detail, percent } from './report';
-import { FORMS, ScreeningStudy, UNTIDY, type Form } from './screening-study';
+import {
+  FORMS,
+  halfShared,
+  RETAKE_FORM,
+  ScreeningStudy,
+  UNTIDY,
+  type Form,
+} from './screening-study';
 
 const RUNS = Number(process.env.UMBRA_BENCH_REPEATS ?? 4);
 const [PEOPLE, CENTRE_SIZE] = [600, 30];
@@ -13,8 +20,7 @@ export async function copying(): Promise<void> {
   detail(`Copiers found, who copy ${SHARES.map(percent).join(', ')} of the items that they share:`);
   for (const form of Object.values(FORMS)) await copiers(form);
   for (const form of [FORMS.shortScores, FORMS.adaptiveOptions]) await centres(form);
-  for (const form of [FORMS.shortScores, FORMS.longScores, FORMS.adaptiveScores])
-    await retakes(form);
+  await retakes();
 }
 
 /** A copier is 0.5 SD below the mean on average, and copies from anyone at the same centre. */
@@ -78,21 +84,36 @@ async function centres(form: Form): Promise<void> {
   for (const [label, count] of named) detail(`    ${label}: ${count}`);
 }
 
-/** Honest retakers gain 0.4 on average, with an SD of 0.3. One in ten gains more. */
-async function retakes(form: Form): Promise<void> {
-  const extras = [1, 1.5, 2, 3];
-  const found = extras.map(() => 0);
-  for (let run = 0; run < RUNS; run++) {
-    const study = await ScreeningStudy.of(form, UNTIDY, 300_000 + run);
-    const kindOf = (k: number): number => k % (10 * extras.length);
+/** Retakers gain 0.4 on average, with an SD of 0.3. One in ten cheats. */
+async function retakes(): Promise<void> {
+  const kinds: [string, number, PlainPerson['knows']?][] = [
+    ['gain 1 more', 1],
+    ['gain 2 more', 2],
+    ['gain 3 more', 3],
+    ['know the 20 items that they had seen', 0, (item) => item < 40],
+  ];
+  const found = kinds.map(() => 0);
+  const period = 10 * kinds.length;
+  const runs = 2 * RUNS;
+  for (let run = 0; run < runs; run++) {
+    const study = await ScreeningStudy.of(RETAKE_FORM, UNTIDY, 300_000 + run);
     const attempts = Array.from({ length: PEOPLE }, (_, k): PlainAttempt[] => {
-      const person = { id: `E${k}`, centre: `C${k}`, theta: -1 + 0.6 * plainNormal(study.uniform) };
-      const gain = 0.4 + 0.3 * plainNormal(study.uniform) + (extras[kindOf(k)] ?? 0);
-      return [study.exam.sit(person), study.exam.sit({ ...person, theta: person.theta + gain })];
+      const [, extra = 0, knows] = kinds.at(k % period) ?? [];
+      const person = {
+        id: `E${k}`,
+        centre: `C${k}`,
+        theta: -1.2 + 0.5 * plainNormal(study.uniform),
+      };
+      const theta = person.theta + 0.4 + 0.3 * plainNormal(study.uniform) + extra;
+      return [study.exam.sit(person), study.exam.sit({ ...person, theta, knows })].map(halfShared);
     }).flat();
-    for (const { test, flagged } of study.screen(attempts, { isLive: true })[0].retakes)
-      if (flagged && kindOf((test - 1) / 2) < extras.length) found[kindOf((test - 1) / 2)]++;
+    for (const { earlierTest, flagged } of study.screen(attempts, { isLive: true })[0].retakes) {
+      const kind = (earlierTest / 2) % period;
+      if (flagged && kind < kinds.length) found[kind]++;
+    }
   }
-  const power = found.map((count) => percent((10 * extras.length * count) / PEOPLE / RUNS));
-  detail(`Retakes found that gain ${extras.join(', ')} more, ${form.name}: ${power.join(', ')}`);
+  detail('Retakers who are flagged, with 40 items of which half are the same:');
+  kinds.forEach(([name], k) =>
+    detail(`    ${name}: ${percent((period * found[k]) / PEOPLE / runs)}`),
+  );
 }

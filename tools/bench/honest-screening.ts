@@ -1,6 +1,13 @@
 import { plainNormal, type ExamDesign } from '@umbra/testing';
 import { detail, percent, report } from './report';
-import { FORMS, ScreeningStudy, UNTIDY, type Form } from './screening-study';
+import {
+  FORMS,
+  halfShared,
+  RETAKE_FORM,
+  ScreeningStudy,
+  UNTIDY,
+  type Form,
+} from './screening-study';
 
 const RUNS = Number(process.env.UMBRA_BENCH_RUNS ?? 40);
 const PEOPLE = 600;
@@ -8,6 +15,7 @@ const PEOPLE = 600;
 const CENTRE_SIZES = [8, 20, 40, 150];
 /** The monitors flag about this share of honest tests. */
 const FLAGGED = 0.015;
+const PASS_MARK = 40;
 
 /** How often the screening of pairs, groups and retakes flags honest people. */
 export async function honestScreening(): Promise<void> {
@@ -48,7 +56,7 @@ async function falseAlarms(
   );
 }
 
-/** Those with under 27 of 40 points sit again. Their true gains have a mean of 0.4 and an SD of 0.3. */
+/** Those who fail sit again. Their true gains have a mean of 0.4 and an SD of 0.3. */
 async function honestRetakes(): Promise<void> {
   const gains = {
     normal: (uniform: () => number): number => 0.4 + 0.3 * plainNormal(uniform),
@@ -58,19 +66,20 @@ async function honestRetakes(): Promise<void> {
     for (const people of [20, 1000]) {
       const flags: boolean[] = [];
       for (let run = 0; run < 20_000 / people; run++) {
-        const study = await ScreeningStudy.of(FORMS.shortScores, {}, 50_000 + run);
+        const study = await ScreeningStudy.of(RETAKE_FORM, {}, 50_000 + run);
         const attempts = Array.from({ length: people }, (_, k) => {
           const person = { id: `E${k}`, centre: `C${k}`, theta: plainNormal(study.uniform) };
           const first = study.exam.sit(person);
           const points = first.responses.reduce((sum, { score }) => sum + score, 0);
           const theta = person.theta + gainOf(study.uniform);
-          return points < 27 ? [first, study.exam.sit({ ...person, theta })] : [first];
+          if (points >= PASS_MARK) return [first];
+          return [first, study.exam.sit({ ...person, theta })].map(halfShared);
         }).flat();
         flags.push(...study.screen(attempts, { isLive: true })[0].retakes.map((r) => r.flagged));
       }
       const share = flags.filter(Boolean).length / flags.length;
       detail(
-        `${name} gains, in programs of ${people} people: ${(100 * share).toFixed(2)}% of ${flags.length} retakes are flagged, where ${percent(0.001)} is stated`,
+        `${name} gains, in programs of ${people} people: ${(100 * share).toFixed(2)}% of ${flags.length} retakes are flagged, where ${percent(0.002)} is stated`,
       );
     }
 }

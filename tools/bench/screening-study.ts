@@ -45,6 +45,15 @@ export const FORMS = {
   uncontrolled: adaptive(1, true),
 } satisfies Record<string, Form>;
 
+/** Each attempt has 40 of these items: see `halfShared`. */
+export const RETAKE_FORM = fixed(60, false);
+
+/** Keeps the first 40 items of a first attempt, and the last 40 of a second. */
+export function halfShared(attempt: PlainAttempt, earlierAttempts: number): PlainAttempt {
+  const from = 20 * earlierAttempts;
+  return { ...attempt, responses: attempt.responses.slice(from, from + 40) };
+}
+
 /** All the departures from the model at once. */
 export const UNTIDY: ExamDesign = {
   centres: { abilitySd: 0.5, difSd: 0.3, speedSd: 0.08 },

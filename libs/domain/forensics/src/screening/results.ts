@@ -80,6 +80,7 @@ export interface Retake {
   readonly earlierTheta: number;
   readonly theta: number;
   readonly expectedGain: number;
+  /** How far the gain is beyond the usual, in SDs. It is higher if the gain came from seen or suspect items. */
   readonly z: number;
   readonly flagged: boolean;
   readonly seenItems: number;

@@ -1,14 +1,18 @@
-import { normalTail, posteriorOf, probabilities, type Prior } from '@umbra/irt';
+import { normalTail, type Prior } from '@umbra/irt';
 import { probit } from 'simple-statistics';
 import { MIN_RESPONSES } from '../flag-rate';
-import { expectedScore } from '../residuals';
 import { inOrderOfTime, type AnswerSheet, type SheetItem } from './answer-sheets';
 import { fitsToOthers } from './funnel';
+import { sourcesOfGain } from './gain-sources';
 import type { Retake, ScreenedTestFinding } from './results';
-import { usualGainOf } from './usual-gain';
+import { usualContrastOf, usualGainOf } from './usual-gain';
 
 /** The share of `honestFlagRate` at which honest retakers are flagged. */
-const FLAG_RATE_SHARE = 0.05;
+const FLAG_RATE_SHARE = 0.1;
+/** A retake has two ways to be flagged: on its gain alone, and on that together with where it came from. */
+const STATISTICS = 2;
+/** The second way is open only to a gain that is this many SDs above the usual. */
+const LEAST_GAIN_Z = 1.5;
 /** With fewer retakes, an alert does not say how many others gained as much. */
 const MIN_FOR_OBSERVED_RATE = 50;
 
@@ -38,7 +42,7 @@ export function findRetakes(
   attempts: readonly Attempt[],
   context: Context,
 ): { retakes: Retake[]; findings: ScreenedTestFinding[] } {
-  const { prior, honestFlagRate } = context;
+  const { items, prior, honestFlagRate } = context;
   const repeats = repeatsIn(attempts);
   const gains = repeats.map(({ test, best }) => ({
     earlier: (best.theta - prior.mean) / prior.sd,
@@ -46,11 +50,26 @@ export function findRetakes(
     errorVariance: (test.se ** 2 + best.se ** 2) / prior.sd ** 2,
   }));
   const usualGains = fitsToOthers(gains, usualGainOf);
-  const threshold = honestFlagRate > 0 ? probit(1 - FLAG_RATE_SHARE * honestFlagRate) : Infinity;
+  const sources = repeats.map((repeat) => {
+    const known = { ...context, seenItemIds: seenBy(repeat, items) };
+    return sourcesOfGain(repeat.test, repeat.best.theta, known, prior);
+  });
+  const usualContrasts = fitsToOthers(
+    sources.map(({ contrast }) => contrast),
+    usualContrastOf,
+  );
+  const rate = (FLAG_RATE_SHARE * honestFlagRate) / STATISTICS;
+  const threshold = rate > 0 ? probit(1 - rate) : Infinity;
 
   const retakes = repeats.map((repeat, k): Retake => {
     const { mean, sd } = usualGains[k](gains[k]);
-    const z = (gains[k].gain - mean) / sd;
+    const { contrast, ...shown } = sources[k];
+    let z = (gains[k].gain - mean) / sd;
+    if (contrast !== null && z > LEAST_GAIN_Z)
+      z = Math.max(
+        z,
+        (z + (contrast - usualContrasts[k].mean) / usualContrasts[k].sd) / Math.SQRT2,
+      );
     return {
       test: repeat.test.number,
       earlierTest: repeat.best.number,
@@ -59,7 +78,7 @@ export function findRetakes(
       expectedGain: mean * prior.sd,
       z,
       flagged: z > threshold,
-      ...sourcesOfGain(repeat, context),
+      ...shown,
     };
   });
   retakes.sort((a, b) => b.z - a.z);
@@ -97,33 +116,10 @@ function inOrderOfAttempts(attempts: readonly Attempt[]): Attempt[] {
   );
 }
 
-function sourcesOfGain(
-  { test, earlier, best }: Repeat,
-  { items, suspectItemIds, prior }: Context,
-): Pick<Retake, 'seenItems' | 'suspectItems' | 'pointsGained' | 'gainOnOtherItems'> {
-  const seenIds = new Set(test.seenItemIds);
-  for (const attempt of earlier) for (const item of attempt.items) seenIds.add(items[item].id);
-  const responses = Array.from(test.items, (item, k) => {
-    const { id } = items[item];
-    const source = seenIds.has(id) ? 'seen' : suspectItemIds.has(id) ? 'suspect' : 'other';
-    return { source, item: test.poolItems[k], score: test.scores[k] } as const;
-  });
-
-  const pointsGained = { seen: 0, suspect: 0, other: 0 };
-  for (const { source, item, score } of responses)
-    pointsGained[source] += score - expectedScore(probabilities(test.grid.items[item], best.theta));
-  const from = (wanted: string): typeof responses =>
-    responses.filter(({ source }) => source === wanted);
-  const others = from('other');
-  return {
-    seenItems: from('seen').length,
-    suspectItems: from('suspect').length,
-    pointsGained,
-    gainOnOtherItems:
-      others.length < MIN_RESPONSES
-        ? null
-        : posteriorOf(test.grid, others, prior).mean - best.theta,
-  };
+function seenBy({ test, earlier }: Repeat, items: readonly SheetItem[]): Set<string> {
+  const ids = new Set(test.seenItemIds);
+  for (const attempt of earlier) for (const item of attempt.items) ids.add(items[item].id);
+  return ids;
 }
 
 /** Of the `others`, `rank` gained as much. */
@@ -166,7 +162,7 @@ function findingOf(
               },
             ]),
       ],
-      honestRate: normalTail(z),
+      honestRate: STATISTICS * normalTail(z),
       ...(others >= MIN_FOR_OBSERVED_RATE && { observedRate: rank / others }),
     },
   };

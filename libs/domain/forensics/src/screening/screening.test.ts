@@ -226,6 +226,24 @@ describe('retakes', () => {
     expect(withAll.findings).toEqual([]);
   });
 
+  test('a smaller gain is flagged if it all came from items that were seen before', async () => {
+    const withExtraPoints = async (isGained) => {
+      const attempts = retakers(() => 0.3);
+      const { responses } = attempts[1];
+      const gained = responses
+        .filter(({ item, score }) => score === 0 && isGained(item))
+        .slice(0, 9);
+      expect(gained).toHaveLength(9);
+      attempts[1].responses = responses.map((one) => ({
+        ...one,
+        score: gained.includes(one) ? 1 : one.score,
+      }));
+      return (await screen(attempts)).retakes.find(({ test }) => test === 1).flagged;
+    };
+    expect(await withExtraPoints((item) => item % 2 === 0)).toBe(true);
+    expect(await withExtraPoints(() => true)).toBe(false);
+  });
+
   test('the points gained are traced to the items that were seen, or are suspect', async () => {
     const attempts = retakers(() => 0, 1);
     const isKnown = (item) => item % 4 === 2 || item % 8 === 1;

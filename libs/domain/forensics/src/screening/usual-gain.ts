@@ -1,4 +1,4 @@
-import { median, quantile } from 'simple-statistics';
+import { median, medianAbsoluteDeviation, quantile } from 'simple-statistics';
 import { MEDIAN_DEVIATION } from './funnel';
 
 /** One retake. Everything here is in SDs of the prior. */
@@ -42,6 +42,19 @@ export function usualGainOf(
     mean: (n * (level + slope * retake.earlier) + GAIN_WEIGHT * ASSUMED.gain) / (n + GAIN_WEIGHT),
     sd: assumedSd(retake) * Math.max(scale, LEAST_SCALE) * errorOfLevel,
   });
+}
+
+/** Honest retakers remember some items too, so the contrast of `sourcesOfGain` need not centre on 0. */
+export function usualContrastOf(all: readonly (number | null)[]): Record<'mean' | 'sd', number> {
+  const contrasts = all.filter((contrast) => contrast !== null);
+  const n = contrasts.length;
+  if (n === 0) return { mean: 0, sd: Math.SQRT2 };
+  const observed = medianAbsoluteDeviation(contrasts) / MEDIAN_DEVIATION;
+  const variance = Math.max(1, (n * observed ** 2 + SD_WEIGHT) / (n + SD_WEIGHT));
+  return {
+    mean: Math.max(0, (n * median(contrasts)) / (n + GAIN_WEIGHT)),
+    sd: Math.sqrt(variance * (1 + Math.PI / 2 / (n + GAIN_WEIGHT))),
+  };
 }
 
 /** Tukey's line through the medians of the lowest and the highest third. */
