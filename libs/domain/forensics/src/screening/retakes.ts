@@ -180,5 +180,5 @@ function describeSources({ seenItems, suspectItems, pointsGained }: Retake): str
     ...part(seen, seenItems, 'that they had seen before'),
     ...part(suspect, suspectItems, 'under suspicion'),
   ];
-  return `They got ${(seen + suspect + other).toFixed(1)} points more than their earlier ability predicts: ${parts.join(', and ')}.`;
+  return `They got ${(seen + suspect + other).toFixed(1)} points more than their earlier ability predicts: ${parts.join(', ')}, and ${other.toFixed(1)} on the rest.`;
 }

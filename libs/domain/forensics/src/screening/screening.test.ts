@@ -232,8 +232,8 @@ describe('retakes', () => {
       const { responses } = attempts[1];
       const gained = responses
         .filter(({ item, score }) => score === 0 && isGained(item))
-        .slice(0, 9);
-      expect(gained).toHaveLength(9);
+        .slice(0, 7);
+      expect(gained).toHaveLength(7);
       attempts[1].responses = responses.map((one) => ({
         ...one,
         score: gained.includes(one) ? 1 : one.score,
