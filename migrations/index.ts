@@ -21,6 +21,7 @@ import { SectionUsageData1799280000000 } from './1799280000000-section-usage-dat
 import { FieldTestRounds1799400000000 } from './1799400000000-field-test-rounds';
 import { Banks1799539200000 } from './1799539200000-banks';
 import { KeyDisagreements1799580000000 } from './1799580000000-key-disagreements';
+import { SessionOptions1799590000000 } from './1799590000000-session-options';
 import { Screenings1799625600000 } from './1799625600000-screenings';
 
 /** Oldest first. A released migration is never edited. */
@@ -48,5 +49,6 @@ export const MIGRATIONS = [
   FieldTestRounds1799400000000,
   Banks1799539200000,
   KeyDisagreements1799580000000,
+  SessionOptions1799590000000,
   Screenings1799625600000,
 ];

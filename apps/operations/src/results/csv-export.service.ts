@@ -18,6 +18,7 @@ import {
 import { HttpError } from '@umbra/service';
 import { revisionOf } from '@umbra/session-record';
 import {
+  hasRecordedOptions,
   listSessions,
   ProgramVersions,
   readCorrections,
@@ -140,6 +141,7 @@ export class CsvExportService {
       {
         withLowestScore: filter.version === undefined && lowestScores.size > 1,
         withScoreMapping: corrections.all.some(({ scores }) => scores),
+        withOption: await hasRecordedOptions(this.database, program),
         withKey: corrections.all.some(({ key }) => key),
         withSession,
       },

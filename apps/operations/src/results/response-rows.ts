@@ -17,17 +17,23 @@ interface ResponseRow extends Partial<Omit<TakenResponse, 'role'>> {
   readonly role: ResponseRole;
 }
 
-/** `seconds` has a fixed place among the columns. Every other detail of a response follows them, under its own name. */
-const FURTHER_DETAILS = Object.keys(responseDetails.shape).filter((name) => name !== 'seconds');
+/** `seconds` and `option` have their own columns. Every other detail of a response follows `timing`, under its own name. */
+const FURTHER_DETAILS = Object.keys(responseDetails.shape).filter(
+  (name) => !['seconds', 'option'].includes(name),
+);
 
 /** The columns of responses.csv. They hold all that `umbra score` needs to give the live scores. */
 export function responseColumns(
   {
     withLowestScore,
     withScoreMapping,
+    withOption,
     withKey,
     withSession,
-  }: Record<'withLowestScore' | 'withScoreMapping' | 'withKey' | 'withSession', boolean>,
+  }: Record<
+    'withLowestScore' | 'withScoreMapping' | 'withOption' | 'withKey' | 'withSession',
+    boolean
+  >,
   groupVariables: readonly string[],
 ): Columns<ResponseRow> {
   return columnsOf<ResponseRow>({
@@ -55,7 +61,10 @@ export function responseColumns(
     ...Object.fromEntries(
       FURTHER_DETAILS.map((name) => [name, (row: ResponseRow) => Reflect.get(row, name) as Cell]),
     ),
-    option: ({ option, optionAsSent }) => optionAsSent ?? option,
+    // Under a new key, an empty cell says that the response was not scored again.
+    ...((withOption || withKey) && {
+      option: (row: ResponseRow) => row.optionAsSent ?? row.option,
+    }),
     ...labelColumns(groupVariables, ({ test }: ResponseRow) => test.groups),
     ...(withScoreMapping && {
       score_mapping: (row: ResponseRow) =>

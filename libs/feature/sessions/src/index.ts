@@ -27,4 +27,5 @@ export {
   countKeyDisagreements,
   countRunningSessions,
   countWaitingSessions,
+  hasRecordedOptions,
 } from './summaries/session-counts';

@@ -10,6 +10,8 @@ export interface SessionSummary {
   readonly invalidated: boolean;
   /** The items whose score disagrees with the answer key, and that have no correction. Absent without any. */
   readonly disagreeingItems?: readonly string[];
+  /** Present once a response or a saved answer has an option. */
+  readonly hasOptions?: true;
   /** Null while the session runs. */
   readonly endingVersion: number | null;
   /** Null once it has ended. */
@@ -29,6 +31,7 @@ export function summaryOf(state: ResultState): SessionSummary {
     provisional: (revised ?? ending?.data)?.report?.result?.provisional ?? false,
     invalidated,
     ...(disagreeingItems.length > 0 && { disagreeingItems }),
+    ...([...state.received, ...state.drafts].some(({ option }) => option) && { hasOptions: true }),
     endingVersion,
     idle: ending ? null : idle,
   };

@@ -25,6 +25,15 @@ export async function countRunningSessions(sql: Sql, program: string): Promise<n
   return count;
 }
 
+/** Whether any response of the program has an option. */
+export async function hasRecordedOptions(sql: Sql, program: string): Promise<boolean> {
+  const rows = await sql.query(
+    'SELECT FROM session_summaries WHERE program = $1 AND has_options LIMIT 1',
+    [program],
+  );
+  return rows.length > 0;
+}
+
 /** How many responses to an item, under one version, have a score that disagrees with the answer key. */
 export interface KeyDisagreement {
   readonly itemId: string;

@@ -50,4 +50,7 @@ export class SessionSummaryEntity {
 
   @Column('text', { name: 'disagreeing_items', array: true, nullable: true })
   disagreeingItems!: string[] | null;
+
+  @Column('boolean', { name: 'has_options', nullable: true })
+  hasOptions!: true | null;
 }

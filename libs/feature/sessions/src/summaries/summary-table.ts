@@ -8,10 +8,10 @@ export function summaryRowsFrom(rows: string, log: string): string {
     `(SELECT program, position, recorded_at FROM ${log} WHERE stream = summary.stream AND version = ${version} LIMIT 1)`;
   return `SELECT summary.stream, start.program, start.position, "programVersion" AS program_version, status,
       "endingVersion" AS ending_version, make_interval(secs => (idle ->> 'seconds')::float) AS idle, idle_event.recorded_at AS idle_set_at,
-      paused, provisional, invalidated, "disagreeingItems" AS disagreeing_items
+      paused, provisional, invalidated, "disagreeingItems" AS disagreeing_items, "hasOptions" AS has_options
     FROM jsonb_to_recordset(${rows})
       AS summary (stream text COLLATE "C", "programVersion" integer, status text, "endingVersion" integer, idle jsonb,
-        paused boolean, provisional boolean, invalidated boolean, "disagreeingItems" text[])
+        paused boolean, provisional boolean, invalidated boolean, "disagreeingItems" text[], "hasOptions" boolean)
     CROSS JOIN LATERAL ${event('1')} start
     LEFT JOIN LATERAL ${event(`(idle ->> 'version')::integer`)} idle_event ON true`;
 }
@@ -30,7 +30,7 @@ const SESSION_SUMMARIES: SummaryTable = {
       ON CONFLICT (stream) DO UPDATE SET position = excluded.position, program_version = excluded.program_version,
         status = excluded.status, ending_version = excluded.ending_version, idle = excluded.idle, idle_set_at = excluded.idle_set_at,
         paused = excluded.paused, provisional = excluded.provisional, invalidated = excluded.invalidated,
-        disagreeing_items = excluded.disagreeing_items`;
+        disagreeing_items = excluded.disagreeing_items, has_options = excluded.has_options`;
   },
 };
 

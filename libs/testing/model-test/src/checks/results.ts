@@ -150,7 +150,13 @@ async function checkResponsesFile(
     expectClose(
       `${test.id} in responses.csv`,
       expected,
-      byPosition(own.map((row) => ({ ...row, position: Number(row.position) }))),
+      byPosition(
+        own.map((row) => ({
+          ...row,
+          option: 'option' in row ? row.option : '',
+          position: Number(row.position),
+        })),
+      ),
     );
   }
 }
