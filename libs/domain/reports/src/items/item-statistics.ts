@@ -216,7 +216,7 @@ function withOptions(statistics: ItemStatistics, shares?: OptionShares | null): 
   if (!shares) return statistics;
   const preferred = preferredOptionOf(shares);
   const options = { ...shares, preferred };
-  return preferred?.isClear
+  return preferred?.isClear && shares.n >= FEWEST_FOR_FIT
     ? {
         ...statistics,
         options,

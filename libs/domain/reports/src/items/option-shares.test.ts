@@ -80,6 +80,11 @@ test('a wrong key names the right option, until a correction mends it', async ()
   expect(mended[1].options.rows.filter(({ isKey }) => isKey)).toMatchObject([{ option: 'C' }]);
 });
 
+test('30 responses, after which an item may be retracted, are enough to name an option', async () => {
+  const items = await itemsOf(await testsOf(ANSWERS.slice(0, 30), { Q8: 'A' }));
+  expect(items[7].options.preferred).toMatchObject({ option: 'C' });
+});
+
 test('without answerKey, the scores show the key', async () => {
   const tests = await testsOf(ANSWERS, { Q2: 'A' });
   const program = { ...tests[0].version.program, answerKeys: new Map() };

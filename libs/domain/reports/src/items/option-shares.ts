@@ -27,6 +27,8 @@ export interface OptionShares {
 
 export const MOST_BANDS = 5;
 const RESPONSES_PER_BAND = 20;
+/** A field-test item may be retracted after 30 responses, and then needs two bands. */
+const FEWEST_PER_BAND = 10;
 /** Beside the key, only the most chosen options get a row each. */
 const MOST_DISTRACTORS = 9;
 /** A longer option may be something that an examinee typed. */
@@ -69,7 +71,7 @@ export class OptionTally {
     const { n, options } = this;
     if (n < Math.max(fewest, 1)) return null;
     const thetas = this.thetas.subarray(0, n);
-    const cuts = cutsOf(thetas, Math.max(fewest, RESPONSES_PER_BAND));
+    const cuts = cutsOf(thetas, Math.max(fewest, FEWEST_PER_BAND));
     const bands = [...cuts, Infinity].map(() => ({ n: 0, theta: 0 }));
     const totalsOf = (option: string | null, isKey: boolean): Totals => ({
       ...{ option, isKey, n: 0, theta: 0 },
@@ -137,7 +139,8 @@ export class OptionTally {
 /** The lowest ability of each band but the first. Equal abilities stay in one band. */
 function cutsOf(thetas: Float32Array, fewest: number): number[] {
   const sorted = thetas.slice().sort();
-  const count = Math.min(MOST_BANDS, Math.floor(sorted.length / fewest));
+  const wanted = Math.max(2, Math.floor(sorted.length / RESPONSES_PER_BAND));
+  const count = Math.min(MOST_BANDS, wanted, Math.floor(sorted.length / fewest));
   const cuts: number[] = [];
   for (let band = 1, start = 0; band < count; band++) {
     const cut = sorted[Math.floor((band * sorted.length) / count)];

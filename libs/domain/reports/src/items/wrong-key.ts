@@ -3,7 +3,7 @@ import type { OptionRow, OptionShares } from './option-shares';
 /** A distractor that behaves as a key should. */
 export interface PreferredOption {
   readonly option: string;
-  /** Whether the evidence is beyond chance, so that the item is flagged. */
+  /** Whether the evidence is beyond chance. */
   readonly isClear: boolean;
   /** The evidence, for a committee. */
   readonly message: string;

@@ -33,7 +33,7 @@ const itemOptions = z.object({
   preferred: z
     .object({
       option: z.string(),
-      isClear: z.boolean().describe('The evidence is beyond chance, and the item is flagged.'),
+      isClear: z.boolean().describe('The evidence is beyond chance.'),
       message: z.string(),
     })
     .nullable()
