@@ -23,34 +23,32 @@ function placeOf(value: unknown): number {
   return (value as number[])[2];
 }
 
+/** Groups of one size differ a little in their limits, so the line has the middle one. It runs on past both ends. */
+function lineOf(points: readonly FunnelPoint[], of: 'expected' | 'limit'): number[][] {
+  const sizes = [...new Set(points.map(({ tests }) => tests))].sort((a, b) => a - b);
+  const line = sizes.map((size) => {
+    const values = points.flatMap((point) => (point.tests === size ? point[of] : []));
+    return [size, values.sort((a, b) => a - b)[Math.floor(values.length / 2)]];
+  });
+  const [first, last] = [line[0], line[line.length - 1]];
+  return [[first[0] - 1, first[1]], ...line, [last[0] + 1, last[1]]];
+}
+
 function optionFor({ points, unit, format }: Funnel, colours: Colours): EChartsOption {
-  const bySize = points.toSorted((a, b) => a.tests - b.tests);
-  const largest = bySize.at(-1)?.tests ?? 0;
-  const line = (of: 'expected' | 'limit'): number[][] => {
-    const drawn = bySize.map((point) => [point.tests, point[of]]);
-    // Groups that all have one size would give a line of no length.
-    return bySize[0].tests === largest
-      ? bySize.flatMap((point) => [
-          [0.9 * largest, point[of]],
-          [1.1 * largest, point[of]],
-          [largest, NaN],
-        ])
-      : drawn;
-  };
   const dots = (flagged: boolean): number[][] =>
     points.flatMap((point, k) =>
       point.flagged === flagged ? [[point.tests, point.value, k]] : [],
     );
   const describe = ({ label, tests, value, expected, limit }: FunnelPoint): string =>
     `${label}, ${counted(tests, 'test')}\nSeen ${format(value)}\nExpected ${format(expected)}\nLimit ${format(limit)}`;
-  const curve = { type: 'line', symbol: 'none', silent: true } as const;
+  const curve = { type: 'line', symbol: 'none', silent: true, itemStyle: { opacity: 0 } } as const;
   return {
     legend: {},
     tooltip: {
       trigger: 'item',
       formatter: (hovered) => describe(points[placeOf([hovered].flat()[0].value)]),
     },
-    xAxis: { type: 'value', name: 'Tests', min: 0, minInterval: 1, boundaryGap: [0, '10%'] },
+    xAxis: { type: 'value', name: 'Tests', scale: true, minInterval: 1 },
     yAxis: {
       type: 'value',
       name: unit,
@@ -65,14 +63,14 @@ function optionFor({ points, unit, format }: Funnel, colours: Colours): EChartsO
         name: 'Expected',
         color: colours.text,
         lineStyle: { width: 1.5 },
-        data: line('expected'),
+        data: lineOf(points, 'expected'),
       },
       {
         ...curve,
         name: 'Limit',
         color: colours.bad,
         lineStyle: { width: 1.5, type: 'dashed' },
-        data: line('limit'),
+        data: lineOf(points, 'limit'),
       },
       {
         type: 'scatter',

@@ -19,7 +19,7 @@ test.each([
   expect(share).toBeCloseTo(0.05, 3);
 });
 
-test('quick screenings follow one another after three seconds, and a slow one waits at once', () => {
+test('quick screenings follow one another after three seconds, and a slow one waits', () => {
   expect(startsOfDay(500).slice(0, 4)).toEqual([0, 3500, 7000, 10_500]);
-  expect(startsOfDay(30_000).slice(0, 3)).toEqual([0, 480_000, 1_080_000]);
+  expect(startsOfDay(60_000).slice(0, 3)).toEqual([0, 600_000, 1_800_000]);
 });

@@ -1,7 +1,9 @@
 /** Over time, screenings take at most this share of one thread. */
 const SHARE_OF_TIME = 0.05;
-/** So much of the pauses may be owed, so that a few quick screenings can follow one another. */
-const MOST_OWED_MS = 120_000;
+/** So much of the pauses may be owed, so that a few screenings can follow one another. */
+const MOST_OWED_MS = 600_000;
+/** While tests keep ending, less may be owed. The rest is kept for the screening after the last of them. */
+export const WHILE_BUSY = { mostOwedSeconds: 60, quietAfterSeconds: 3 };
 const SHORTEST_PAUSE_MS = 3000;
 
 export interface Pace {

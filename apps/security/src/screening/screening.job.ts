@@ -1,8 +1,8 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { BackgroundDatabase, LogNotifications, PROGRAMS } from '@umbra/event-store';
-import { logMarkSql, ProgramScreening } from '@umbra/read-models';
+import { logMarkSql, newestResultSql, ProgramScreening } from '@umbra/read-models';
 import { Jobs, ThreadPools, type ThreadPool } from '@umbra/service';
-import { paceAfter } from './pacing';
+import { paceAfter, WHILE_BUSY } from './pacing';
 import type { ScreeningTask } from './screening.worker';
 
 /** Even the largest screening, on a busy machine, has hung by then. */
@@ -13,7 +13,7 @@ const FAILURE_MS = 3000;
 /** Screens each program whose tests have changed, on a worker thread, and less often the longer it takes. */
 @Injectable()
 export class ScreeningJob implements OnApplicationBootstrap {
-  private readonly thread: ThreadPool<ScreeningTask, void>;
+  private readonly thread: ThreadPool<ScreeningTask, number>;
 
   constructor(
     private readonly database: BackgroundDatabase,
@@ -46,8 +46,10 @@ export class ScreeningJob implements OnApplicationBootstrap {
       `SELECT p.program FROM (
          SELECT * FROM (${PROGRAMS}) published LEFT JOIN screenings USING (program)
          WHERE ($1::text IS NULL OR program = $1) AND coalesce(due_at <= now(), true) OFFSET 0) p
-       WHERE log_mark IS DISTINCT FROM ${logMarkSql('p.program')}`,
-      [program],
+       WHERE log_mark IS DISTINCT FROM ${logMarkSql('p.program')}
+         AND (coalesce(rested_at <= now() + make_interval(secs => $2), true)
+           OR ${newestResultSql('p.program', 'recorded_at')} <= now() - make_interval(secs => $3))`,
+      [program, WHILE_BUSY.mostOwedSeconds, WHILE_BUSY.quietAfterSeconds],
     );
   }
 
@@ -55,17 +57,21 @@ export class ScreeningJob implements OnApplicationBootstrap {
     // Another replica may have screened it between the search and the queuing.
     if ((await this.due(program)).length === 0) return;
     const startedAt = performance.now();
+    let yieldedMs;
     try {
-      await this.thread.runWithin(LONGEST_MS, { databaseUrl: this.database.url, program });
+      yieldedMs = await this.thread.runWithin(LONGEST_MS, {
+        databaseUrl: this.database.url,
+        program,
+      });
     } catch (error) {
       await this.pause(program, Math.max(FAILURE_MS, performance.now() - startedAt));
       throw error;
     }
     this.notifications.announce();
-    await this.pause(program, performance.now() - startedAt);
+    await this.pause(program, Math.max(0, performance.now() - startedAt - yieldedMs));
   }
 
-  /** It goes by elapsed time, and so also backs off while the machine or the database is busy. */
+  /** Waiting for the database counts as work, so the screening also backs off while that is busy. */
   private async pause(program: string, tookMs: number): Promise<void> {
     const [{ now, restedAt, others }] = await this.database.query<{
       now: Date;

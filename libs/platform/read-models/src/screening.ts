@@ -52,21 +52,31 @@ export class ProgramScreening {
  * scores, its alerts and its current version. It is null until a test has ended.
  */
 export function logMarkSql(program: string): string {
-  // Each list of types is that of an index. The time tells an event from one that a rollback lost.
-  const newest = (condition: string): string =>
-    `(SELECT position || '@' || extract(epoch FROM recorded_at) FROM events
-      WHERE program = ${program} AND tx < (SELECT log_horizon()) AND ${condition} ORDER BY tx DESC, position DESC LIMIT 1)`;
-  const result = newest(
-    `type IN ('SessionCompleted', 'SessionAbandoned', 'ResultRevised', 'SessionReopened')`,
-  );
+  // The time tells an event from one that a rollback lost.
+  const mark = `position || '@' || extract(epoch FROM recorded_at)`;
+  const result = newestResultSql(program, mark);
   // A screening's own alerts are no reason for another.
-  const change = newest(
+  const change = newestSql(
+    program,
+    mark,
     `type IN ('AlertRaised', 'AlertStatusChanged', 'SessionInvalidated', 'SessionReinstated', 'ResponseScored', 'CorrectionApplied')
      AND NOT data ?| ARRAY['groupVariable', 'relatedSessionIds']`,
   );
   const version = `(SELECT data ->> 'programVersion' FROM events
     WHERE stream = '${streams.eligibility('')}' || ${program} ORDER BY version DESC LIMIT 1)`;
   return `(${result} || concat(' ', ${change}, ' ', ${version}))`;
+}
+
+/** The SQL for a value of the newest event that ended a test, or changed its result. */
+export function newestResultSql(program: string, value: string): string {
+  const types = `type IN ('SessionCompleted', 'SessionAbandoned', 'ResultRevised', 'SessionReopened')`;
+  return newestSql(program, value, types);
+}
+
+/** The condition must name the types of one of the log's indexes. */
+function newestSql(program: string, value: string, condition: string): string {
+  return `(SELECT ${value} FROM events WHERE program = ${program} AND tx < (SELECT log_horizon()) AND ${condition}
+    ORDER BY tx DESC, position DESC LIMIT 1)`;
 }
 
 export async function readScreeningSummary(
