@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { eventually } from '@umbra/service-testing';
-import { filesOf } from '@umbra/testing';
+import { filesOf, uniforms } from '@umbra/testing';
 import { umbra } from '../support';
 import {
   act,
@@ -350,5 +350,57 @@ inChromium(() => {
       liveVersion: 2,
       versions: [{}, { recalibrated: ['A'] }],
     });
+  });
+
+  test('a centre that shares its answers is found by itself, and followed from its plot to the answers', async () => {
+    const { page, staff } = d;
+    const ids = [...Array(24).keys()];
+    await staff.publish(
+      'centres',
+      filesOf({
+        'itempool.csv': `ID,MODEL,b\n${ids.map((k) => `I${k},1PL,0`).join('\n')}`,
+        'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,24,24',
+        'program.yaml': 'exposure: { maxRate: 1 }',
+      }),
+    );
+    await signIn('programs/centres/groups');
+    await see('No test of centres has ended yet.');
+    const random = uniforms(1);
+    const draw = () => ids.map(() => (random() < 0.5 ? 'A' : 'BCD'[Math.floor(3 * random())]));
+    const shared = draw();
+    const sit = async (centre, examineeId, options) => {
+      let session = (await staff.start('centres', { examineeId, groups: { centre } })).body;
+      while (session.next) {
+        const option = options[Number(session.next.itemId.slice(1))];
+        session = (await staff.answer(session, Number(option === 'A'), { option })).body;
+      }
+    };
+    await Promise.all(
+      ['North', 'South', MARKUP].flatMap((centre, c) =>
+        ids.slice(0, 5).map((k) => sit(centre, `c${c}-${k}`, centre === MARKUP ? shared : draw())),
+      ),
+    );
+    const expectUsable = async () => {
+      await expectAccessibleInLightAndDark();
+      for (const table of await page.locator('table.data-table').all())
+        await expectFilterFindsFirstRow(table);
+      await expectAllOnPhone();
+    };
+    await see('15 tests, as of');
+    await page.getByRole('img', { name: /3 groups.*1 beyond the limit/ }).waitFor();
+    await expectUsable();
+    await page.getByRole('link', { name: MARKUP }).click();
+    await page.getByRole('region', { name: 'Groups' }).getByRole('link').click();
+    await page.getByRole('heading', { name: `centre ${MARKUP}` }).waitFor();
+    await see('an honest group of this size looks like this');
+    await see('5 rows');
+    await page.getByRole('link', { name: 'Similar answers' }).first().click();
+    const wrong = shared.filter((option) => option !== 'A').length;
+    await see(`with the same answer on 24, of which ${wrong} are not right`);
+    await expectUsable();
+    await open('programs/centres/pairs');
+    await see('10 rows');
+    await see('1 row');
+    await expectUsable();
   });
 });
