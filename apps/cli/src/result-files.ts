@@ -15,6 +15,7 @@ import {
 } from '@umbra/simulation';
 import { abbreviatedList, csvLines, type Cell } from '@umbra/tables';
 import { fieldTestRows, fieldTestSummary, type FieldTestSummary } from './field-test-file';
+import type { WrongKey } from './option-analysis';
 import type { Append } from './output-folder';
 import { reportPage } from './report-page';
 import { describeScreening, type ScreeningSummary } from './screening-files';
@@ -124,6 +125,7 @@ export interface Run<Facts> {
   readonly title: string;
   readonly thetas?: readonly number[];
   readonly dif?: DifReport;
+  readonly wrongKeys?: readonly WrongKey[];
   /** Is called after the last test, for what only the whole log shows. */
   readonly screen?: () => Promise<{ alerts: readonly ReportedAlert[]; summary: ScreeningSummary }>;
   /** Further fields for the summary, such as the seed. */
@@ -133,7 +135,7 @@ export interface Run<Facts> {
 /** Writes the tests as they come, so that memory does not grow with their number. */
 export async function writeResults<Facts extends object>(
   append: Append<(typeof RESULT_FILES)[number]>,
-  { program, forced, services, title, thetas, dif, screen, facts }: Run<Facts>,
+  { program, forced, services, title, thetas, dif, wrongKeys, screen, facts }: Run<Facts>,
   records: AsyncIterable<TestRecord> | Iterable<TestRecord>,
   onTest: () => void,
 ): Promise<Omit<SimulationSummary, keyof Facts> & Facts & Findings> {
@@ -230,7 +232,7 @@ export async function writeResults<Facts extends object>(
     'items.csv',
     csvLines([['item_id', 'administered', 'exposure_rate', 'forced', 'staged'], ...items]),
   );
-  await append('field-test.csv', csvLines(fieldTestRows(services, summary.examinees)));
+  await append('field-test.csv', csvLines(fieldTestRows(services, summary.examinees, wrongKeys)));
   await append('summary.json', `${JSON.stringify(summary, null, 2)}\n`);
   await append('report.html', await reportPage({ title, runs: [{ name: title, report }], dif }));
   return summary;

@@ -17,6 +17,7 @@ import {
 } from '../arguments';
 import { describeDif, difCsv, difSummaries } from '../dif-output';
 import { CommandInput } from '../input';
+import { analyseOptions, describeWrongKeys } from '../option-analysis';
 import { writeOutput } from '../output-folder';
 import { printJson, printTable } from '../print';
 import { withProgress } from '../progress';
@@ -36,7 +37,13 @@ import {
   screenLog,
 } from '../screening-files';
 
-const FILES = [...RESULT_FILES, 'affected.csv', 'dif.csv', ...SCREENING_FILES] as const;
+const FILES = [
+  ...RESULT_FILES,
+  'affected.csv',
+  'dif.csv',
+  'options.csv',
+  ...SCREENING_FILES,
+] as const;
 
 /** These alerts say that the answers do not show the examinee's ability. */
 const UNMEASURED = ['rapid-responding', 'speededness'];
@@ -162,8 +169,10 @@ async function analyze(
       yield test;
     }
   }
+  const { csv: optionsCsv, wrongKeys } = await analyseOptions(examinees, program);
   const facts = {
     seed,
+    wrongKeys,
     // Nothing was assembled, so these three have no value.
     violations: null,
     msPerSelection: null,
@@ -187,6 +196,7 @@ async function analyze(
           title: `Analysis of ${basename(log)}`,
           dif,
           screen,
+          wrongKeys,
           facts,
         },
         tests(),
@@ -197,6 +207,7 @@ async function analyze(
     for (const rows of affectedRows(program, grid, examinees, flagged))
       await append('affected.csv', csvLines(rows));
     await append('dif.csv', difCsv(difReport.comparisons));
+    await append('options.csv', optionsCsv);
     return written;
   });
 
@@ -207,6 +218,7 @@ async function analyze(
     ...describeReliability(summary),
     ...describeSubscores(summary),
     ...describeFindings(summary),
+    ...describeWrongKeys(wrongKeys),
     ...describeDif(summary.dif ?? []),
     ['Files', join(out, `{${FILES.join(',')}}`)],
   ]);

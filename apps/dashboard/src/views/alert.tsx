@@ -6,6 +6,7 @@ import { alertKind, moment, whole } from '../format';
 import { actionRequest } from '../live/action-request';
 import { useGet, useStaff } from '../live/queries';
 import { ActionButton } from '../parts/action-form';
+import { WrongKeyNotice } from '../parts/item-options';
 import { Link, Notice, Page, Panel } from '../parts/layout';
 import { Loaded } from '../parts/loaded';
 import { href, hrefWith } from '../router';
@@ -57,6 +58,9 @@ export function AlertView({ id }: { id: string }): ReactNode {
               {alert.subject === 'item' && <Monitor {...alert} />}
               <AlertEvidence {...alert} />
             </div>
+            {alert.subject === 'item' && (
+              <WrongKeyNotice id={alert.program} itemId={alert.subjectId} list="items" />
+            )}
             {alert.subject === 'item' && (
               <ItemCorrectionPanel id={alert.program} itemId={alert.subjectId} />
             )}
