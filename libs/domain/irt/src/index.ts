@@ -34,7 +34,7 @@ export {
   updatePopulation,
   type Population,
 } from './population';
-export { posteriorOf, type Posterior } from './posterior';
+export { posteriorOf, posteriorOnGrid, type Posterior } from './posterior';
 export { quadratureOf, type Quadrature } from './quadrature';
 export type { Prior, Response } from './response';
 export { ResponseMatrixBuilder, withdrawn, type ResponseMatrix } from './response-matrix';

@@ -29,7 +29,7 @@ export function posteriorOf(
   const maxSlope = responses.reduce((a, { item }) => Math.max(a, items[item].a), 0);
   let grid = poolGrid;
   for (let regrids = 0; regrids < MAX_REGRIDS; regrids++) {
-    const posterior = onGrid(grid, responses, prior);
+    const posterior = posteriorOnGrid(grid, responses, prior);
     const { first, last, sd } = posterior;
     const { nodes, from, to, step } = grid;
     const cutBelow = first === 0;
@@ -50,7 +50,12 @@ export function posteriorOf(
   );
 }
 
-function onGrid(grid: PoolGrid, responses: readonly Response[], prior: Prior): Posterior {
+/** The posterior on this very grid. It is rough if the grid is too coarse or narrow for it, but always quick. */
+export function posteriorOnGrid(
+  grid: PoolGrid,
+  responses: readonly Response[],
+  prior: Prior,
+): Posterior {
   const { nodes } = grid;
   const weights = grid.patternLogLikelihood(responses);
   let top = -Infinity;

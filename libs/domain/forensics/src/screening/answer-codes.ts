@@ -62,17 +62,26 @@ export function codeAnswers(
     return { id, model, hasOptions, from, to: scores.length };
   });
 
+  // All tests share two arrays, since the scan of pairs is much faster over adjacent memory.
+  const size = sheets.reduce((sum, sheet) => sum + sheet.items.length, 0);
+  const [allItems, allAnswers] = [new Uint32Array(size), new Uint32Array(size)];
+  let end = 0;
   const tests = sheets.map((sheet): CodedTest => {
-    const [ownItems, answers]: number[][] = [[], []];
+    const start = end;
     sheet.items.forEach((item, k) => {
       const code = codes[item].get(keyOf(sheet, k));
       if (code === undefined || sheet.isInLongString[k]) return;
-      ownItems.push(item);
-      answers.push(code);
+      allItems[end] = item;
+      allAnswers[end++] = code;
     });
     const sds = (sheet.predictingTheta - prior.mean) / prior.sd;
     const level = Math.min(Math.max(Math.round((sds - sdsAt(0)) * LEVELS_PER_SD), 0), LEVELS - 1);
-    return { sheet, level, items: new Uint32Array(ownItems), answers: new Uint32Array(answers) };
+    return {
+      sheet,
+      level,
+      items: allItems.subarray(start, end),
+      answers: allAnswers.subarray(start, end),
+    };
   });
   return { items, scores, tests };
 }

@@ -1,5 +1,5 @@
 import {
-  posteriorOf,
+  posteriorOnGrid,
   probability,
   type PoolGrid,
   type Prior,
@@ -59,10 +59,10 @@ export class AnswerSheets {
     const items = responses.map(({ item }) =>
       this.indexOf(program.itemIds[item], grid.items[item]),
     );
-    const { mean: theta, sd: se } = posteriorOf(grid, responses, this.prior);
+    const { mean: theta, sd: se } = posteriorOnGrid(grid, responses, this.prior);
 
     const widePrior = { mean: this.prior.mean, sd: WIDE_PRIOR_SDS * this.prior.sd };
-    const withAll = posteriorOf(grid, responses, widePrior).mean;
+    const withAll = posteriorOnGrid(grid, responses, widePrior).mean;
     const isInLongString = longStringsIn(grid, responses, withAll);
     const kept = responses.filter((_, k) => !isInLongString[k]);
     return {
@@ -82,7 +82,7 @@ export class AnswerSheets {
       theta,
       se,
       predictingTheta:
-        kept.length < responses.length ? posteriorOf(grid, kept, widePrior).mean : withAll,
+        kept.length < responses.length ? posteriorOnGrid(grid, kept, widePrior).mean : withAll,
     };
   }
 

@@ -1,4 +1,4 @@
-import { posteriorOf, probabilities, type Prior } from '@umbra/irt';
+import { posteriorOnGrid, probabilities, type Prior } from '@umbra/irt';
 import { MIN_RESPONSES } from '../flag-rate';
 import { expectedScore } from '../residuals';
 import type { AnswerSheet, SheetItem } from './answer-sheets';
@@ -59,7 +59,9 @@ export function sourcesOfGain(
       suspect: residualsAt(earlierTheta, suspect).sum,
       other: residualsAt(earlierTheta, others).sum,
     },
-    gainOnOtherItems: hasOthers ? posteriorOf(test.grid, others, prior).mean - earlierTheta : null,
+    gainOnOtherItems: hasOthers
+      ? posteriorOnGrid(test.grid, others, prior).mean - earlierTheta
+      : null,
     contrast:
       hasOthers && seen.length + suspect.length >= MIN_RESPONSES
         ? (known.sum / known.variance - rest.sum / rest.variance) /

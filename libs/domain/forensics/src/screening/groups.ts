@@ -20,7 +20,7 @@ import {
 /** The share of `honestFlagRate` at which an honest group is named, on all measures together. */
 const FLAG_RATE_SHARE = 0.1;
 /** Honest groups differ by at least these SDs, in logits and in log speed. */
-const [LEAST_CONTRAST_SD, LEAST_SPEED_SD] = [0.05, 0.06];
+const [LEAST_CONTRAST_SD, LEAST_SPEED_SD] = [0.12, 0.06];
 /** At most this share of the tests is kept out of the answer model. */
 const MOST_KEPT_OUT = 0.6;
 

@@ -4,14 +4,19 @@ import type { Group } from './results';
 
 /** Comparing so many responses takes about 10 seconds. */
 const MAX_COMPARISONS = 4e9;
+/** A pair costs as much as so many responses, besides its own. */
+const PAIR_COST = 20;
 
 /** Tests in order of time, each of which is compared with those after it, up to its place in `ends`. */
 interface Block {
   readonly group: Group | null;
   readonly tests: readonly CodedTest[];
   readonly ends: readonly number[];
-  /** A pair that shares a label of one of these belongs to an earlier block. */
-  readonly earlierVariables: readonly string[];
+  /**
+   * The tests' examinees, and their labels of each earlier variable, as numbers. A pair that shares
+   * one of these is one person, or belongs to an earlier block.
+   */
+  readonly keys: readonly Int32Array[];
 }
 
 /** Which tests are compared with which. */
@@ -37,7 +42,10 @@ export function planPairs(
     group,
     tests: members,
     ends: endsOf(members, spanMs ?? Infinity),
-    earlierVariables: variables.slice(0, k),
+    keys: [
+      members.map(({ sheet }) => sheet.examineeId),
+      ...variables.slice(0, k).map((variable) => members.map((test) => labelOf(test, variable))),
+    ].map(numbered),
   });
   const blocks = variables.flatMap((variable, k) =>
     [...membersByLabel(tests, variable)].map(([label, members]) =>
@@ -50,7 +58,8 @@ export function planPairs(
 
   const meanLength = tests.reduce((sum, { items }) => sum + items.length, 0) / tests.length;
   let nearest = tests.length;
-  while (sizeOf(blocks, nearest) * meanLength > maxComparisons) nearest = Math.floor(0.9 * nearest);
+  while (sizeOf(blocks, nearest) * (meanLength + PAIR_COST) > maxComparisons)
+    nearest = Math.floor(0.9 * nearest);
 
   const places = new Map(tests.map((test) => [test, [] as [Block, number][]]));
   for (const block of blocks) block.tests.forEach((test, k) => places.get(test)?.push([block, k]));
@@ -58,19 +67,23 @@ export function planPairs(
     isComplete: nearest === tests.length,
     size: sizeOf(blocks, nearest),
     forEachPartner(test, visit) {
-      for (const [{ group, tests: members, ends, earlierVariables }, k] of places.get(test) ?? []) {
-        const labels = earlierVariables
-          .map((variable) => ({ variable, label: labelOf(test, variable) }))
-          .filter(({ label }) => label !== undefined);
-        for (let j = k + 1; j < Math.min(ends[k], k + 1 + nearest); j++) {
-          const partner = members[j];
-          if (partner.sheet.examineeId === test.sheet.examineeId) continue;
-          if (labels.every(({ variable, label }) => partner.sheet.groups?.[variable] !== label))
-            visit(partner, group);
-        }
+      for (const [{ group, tests: members, ends, keys }, k] of places.get(test) ?? []) {
+        const end = Math.min(ends[k], k + 1 + nearest);
+        for (let j = k + 1; j < end; j++) if (!sharesKey(keys, k, j)) visit(members[j], group);
       }
     },
   };
+}
+
+/** Equal texts get equal numbers, and each absent one a number of its own. */
+function numbered(texts: readonly (string | undefined)[]): Int32Array {
+  const last = new Map(texts.map((text, k) => [text, k]));
+  return new Int32Array(texts.map((text, k) => (text === undefined ? k : Number(last.get(text)))));
+}
+
+function sharesKey(keys: Block['keys'], first: number, second: number): boolean {
+  for (const key of keys) if (key[first] === key[second]) return true;
+  return false;
 }
 
 function endsOf(tests: readonly CodedTest[], spanMs: number): number[] {

@@ -112,7 +112,7 @@ describe('the pairs that are compared', () => {
   });
 
   test('are the nearest in time, if there are too many', () => {
-    const plan = planPairs(tests, [], null, 300);
+    const plan = planPairs(tests, [], null, 300 * 21);
     expect(plan.isComplete).toBe(false);
     expect(visited(plan)).toEqual(wanted((a, b) => b.number - a.number <= 5));
   });
