@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { DifReport } from '@umbra/dif';
+import type { GroupResult } from '@umbra/forensics';
 import type { Report } from '@umbra/simulation';
 
 /**
@@ -10,6 +11,7 @@ import type { Report } from '@umbra/simulation';
 export async function reportPage(data: {
   title: string;
   runs: readonly { name: string; report: Report }[];
+  groups?: readonly GroupResult[];
   dif?: DifReport;
 }): Promise<string> {
   const [script, style] = await Promise.all(

@@ -1,5 +1,6 @@
 import { constraintName } from '@umbra/blueprint';
 import type { DifReport } from '@umbra/dif';
+import type { GroupResult } from '@umbra/forensics';
 import type { Program } from '@umbra/program';
 import { optionalScoreColumns, SCORE_COLUMNS } from '@umbra/scoring';
 import {
@@ -127,7 +128,11 @@ export interface Run<Facts> {
   readonly dif?: DifReport;
   readonly wrongKeys?: readonly WrongKey[];
   /** Is called after the last test, for what only the whole log shows. */
-  readonly screen?: () => Promise<{ alerts: readonly ReportedAlert[]; summary: ScreeningSummary }>;
+  readonly screen?: () => Promise<{
+    alerts: readonly ReportedAlert[];
+    groups: readonly GroupResult[];
+    summary: ScreeningSummary;
+  }>;
   /** Further fields for the summary, such as the seed. */
   readonly facts: Facts;
 }
@@ -234,7 +239,10 @@ export async function writeResults<Facts extends object>(
   );
   await append('field-test.csv', csvLines(fieldTestRows(services, summary.examinees, wrongKeys)));
   await append('summary.json', `${JSON.stringify(summary, null, 2)}\n`);
-  await append('report.html', await reportPage({ title, runs: [{ name: title, report }], dif }));
+  await append(
+    'report.html',
+    await reportPage({ title, runs: [{ name: title, report }], groups: screened?.groups, dif }),
+  );
   return summary;
 }
 

@@ -184,7 +184,11 @@ async function analyze(
       const result = screenLog(program, examinees, findings);
       const rows = screeningRows(result, examinees);
       for (const file of SCREENING_FILES) await append(file, csvLines(rows[file]));
-      return { alerts: screeningAlerts(result, examinees), summary: screeningSummary(result) };
+      return {
+        alerts: screeningAlerts(result, examinees),
+        groups: result.groups,
+        summary: screeningSummary(result),
+      };
     };
     const written = await withProgress('Analysing', examinees.length, (tick) =>
       writeResults(

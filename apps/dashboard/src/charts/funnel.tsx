@@ -104,7 +104,7 @@ function optionFor({ points, unit, format }: Funnel, colours: Colours): EChartsO
 export function FunnelChart({
   onPoint,
   ...funnel
-}: Funnel & { onPoint: (point: FunnelPoint) => void }): ReactNode {
+}: Funnel & { onPoint?: (point: FunnelPoint) => void }): ReactNode {
   const { points, unit } = funnel;
   const beyond = points.filter(({ flagged }) => flagged).length;
   return (
@@ -112,7 +112,7 @@ export function FunnelChart({
       height={360}
       label={`Funnel plot of ${counted(points.length, 'group')}, by ${unit.toLowerCase()}: ${beyond} beyond the limit.`}
       option={(colours) => optionFor(funnel, colours)}
-      onPoint={(value) => onPoint(points[placeOf(value)])}
+      onPoint={onPoint && ((value) => onPoint(points[placeOf(value)]))}
     />
   );
 }

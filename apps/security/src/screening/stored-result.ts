@@ -1,6 +1,6 @@
 import type { ScreeningSummary } from '@umbra/api';
 import type { Sql } from '@umbra/event-store';
-import type { Group, GroupResult } from '@umbra/forensics';
+import type { Group } from '@umbra/forensics';
 import type { StoredLists } from '@umbra/read-models';
 import { groupedBy } from '@umbra/tables';
 import { keyOf } from './group-decisions';
@@ -43,7 +43,7 @@ export function storedResultOf(
       retakes: retakes.length,
       flaggedRetakes: retakes.filter(({ flagged }) => flagged).length,
     },
-    groups: mostUnusualFirst(groups, largestZ),
+    groups: [...groups],
     clusters: clusters.map((tests, k) => {
       const own = pairsByCluster.get(k + 1) ?? [];
       const shared = groupedBy(
@@ -58,22 +58,11 @@ export function storedResultOf(
       };
     }),
     pairs: pairs.slice(0, MOST_PAIRS),
-    retakes: mostUnusualFirst(retakes, ({ z }) => z).map(({ test, earlierTest, ...retake }) => ({
+    retakes: retakes.map(({ test, earlierTest, ...retake }) => ({
       ...retake,
       sessionIds: idsOf([test, earlierTest]),
     })),
   };
-}
-
-function mostUnusualFirst<Row extends { flagged: boolean }>(
-  rows: readonly Row[],
-  zOf: (row: Row) => number,
-): Row[] {
-  return rows.toSorted((a, b) => Number(b.flagged) - Number(a.flagged) || zOf(b) - zOf(a));
-}
-
-function largestZ({ measures }: GroupResult): number {
-  return Math.max(0, ...Object.values(measures).map((measure) => measure?.z ?? 0));
 }
 
 export async function saveResult(

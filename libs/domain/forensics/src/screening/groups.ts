@@ -97,6 +97,7 @@ export class GroupScreening {
         if (flagged) findings.push(groupFindingOf(group, contrasts, threshold));
       });
     }
+    groups.sort((a, b) => Number(b.flagged) - Number(a.flagged) || largestZ(b) - largestZ(a));
     return { groups, findings };
   }
 
@@ -130,6 +131,10 @@ export class GroupScreening {
     }
     return coded.tests.filter((test) => !keptOut.has(test));
   }
+}
+
+function largestZ({ measures }: GroupResult): number {
+  return Math.max(0, ...Object.values(measures).map((measure) => measure?.z ?? 0));
 }
 
 function partitionOf(tests: readonly CodedTest[], variable: string): Partition {

@@ -120,6 +120,7 @@ export interface ScreeningResult {
   readonly pairs: readonly SimilarPair[];
   /** The tests of each cluster, the largest cluster first. */
   readonly clusters: readonly (readonly number[])[];
+  /** Both have the most unusual first. */
   readonly groups: readonly GroupResult[];
   readonly retakes: readonly Retake[];
   readonly findings: readonly ScreeningFinding[];

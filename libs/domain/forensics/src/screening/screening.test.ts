@@ -194,7 +194,7 @@ describe('groups', () => {
     }));
     const { variables, groups } = await screen(attempts);
     expect(variables).toEqual(['centre', 'code']);
-    expect(groups.map(({ label }) => label)).toEqual(['C0', 'C1']);
+    expect(groups.map(({ label }) => label).sort()).toEqual(['C0', 'C1']);
     const settings = ['security.groupVariables=[gender]'];
     expect((await screen(attempts, { settings })).variables).toEqual(['gender']);
   });
