@@ -6,6 +6,8 @@ import {
   parseAnswerKey,
   scoreOfOption,
   withItemsInFieldTestAgain,
+  withPromotedItems,
+  withUpdatedItems,
 } from '.';
 
 const FILES = {
@@ -49,6 +51,46 @@ test('operational and field-test items have keys, and an essay has none', async 
   const { keys, found } = await load({ 'fieldtest.csv': 'ID,MODEL,ANSWER KEY\nN,2PL,B;D' });
   expect(keys).toEqual({ A1: ['F'], A2: ['T'], N: ['B', 'D'] });
   expect(found).toEqual([]);
+});
+
+describe('keys in itemattrib of items outside the pool', () => {
+  const whole = {
+    'itemattrib.csv': 'ID,Answer Key\nA1,A\nN1,C\nA2,B\nE,\nN2,D',
+    'fieldtest.csv': 'ID,MODEL\nN1,2PL\nN2,2PL',
+  };
+  const keys = { A1: ['A'], A2: ['B'], N1: ['C'], N2: ['D'] };
+  const warning = (message) => [{ severity: 'warning', message: expect.stringMatching(message) }];
+
+  test('serve the field test, and are left out without one', async () => {
+    expect(await load(whole)).toEqual({ keys, found: [] });
+    const alone = await load({ 'itemattrib.csv': whole['itemattrib.csv'] });
+    expect(alone.keys).toEqual({ A1: ['A'], A2: ['B'] });
+    expect(alone.found).toMatchObject(warning(/left out .*: N1, N2/));
+  });
+
+  test('give way to those of the field-test file', async () => {
+    const mended = await load({
+      ...whole,
+      'fieldtest.csv': 'ID,MODEL,Answer Key\nN1,2PL,A\nN2,2PL,',
+    });
+    expect(mended).toMatchObject({
+      keys: { ...keys, N1: ['A'] },
+      found: warning(/has C for "N1"/),
+    });
+  });
+
+  test.each([withPromotedItems, withUpdatedItems])('go into the pool by %p', async (change) => {
+    const [problems, parameters] = [new Problems(), { model: '2PL', a: 1, b: [0], c: 0 }];
+    const files = filesOf({ ...FILES, ...whole });
+    const isModelless = change === withUpdatedItems;
+    const before = isModelless
+      ? filesOf({ ...FILES, ...whole, 'fieldtest.csv': 'ID\nN1\nN2' })
+      : files;
+    const changed = await change(before, [], [{ id: 'N1', parameters }], problems);
+    expect(problems.each).toEqual([]);
+    expect((await loadProgram(changed, [], problems)).itemIds).toContain('N1');
+    expect((await load(changed)).keys).toEqual(keys);
+  });
 });
 
 test('an item that goes back into the field test keeps its key as it was typed', async () => {

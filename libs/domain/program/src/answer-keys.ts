@@ -72,6 +72,8 @@ export function answerKeyProblem(key: AnswerKey, scores: number): string | null 
 interface KeyedFiles {
   readonly itemattrib: Sheet | undefined;
   readonly fieldtest: Sheet | undefined;
+  readonly poolIds: readonly string[];
+  readonly fieldTestIds: readonly string[];
   /** How many scores each item has, by id, where that is known. */
   readonly scoreCounts: ReadonlyMap<string, number>;
   readonly familyIds: readonly string[];
@@ -88,18 +90,31 @@ const SETTING = { file: 'program.yaml', column: 'answerKey' };
 /** The keys in the column that the setting `answerKey` names, by item id. An item with an empty cell has none. */
 export function readAnswerKeys(
   column: string,
-  { itemattrib, fieldtest, scoreCounts, familyIds }: KeyedFiles,
+  { itemattrib, fieldtest, poolIds, fieldTestIds, scoreCounts, familyIds }: KeyedFiles,
   problems: Problems,
 ): Map<string, AnswerKey> {
   const errors = problems.errors;
   if (!itemattrib)
     problems.error(SETTING, `There is no itemattrib file, which must have the column ${column}.`);
-  const stated = [
-    ...keysIn(itemattrib, column, (message) => problems.error(SETTING, message)),
-    ...keysIn(fieldtest, column, (message) =>
-      problems.warning(SETTING, `${message} A response to one of its items needs a score.`),
-    ),
-  ];
+  const known = new Set([...poolIds, ...fieldTestIds]);
+  const listed = new Map(
+    keysIn(itemattrib, column, (message) => problems.error(SETTING, message))
+      .filter(({ id }) => known.has(id))
+      .map((one) => [one.id, one]),
+  );
+  const ofBatch = keysIn(fieldtest, column, (message) => {
+    if (!fieldTestIds.some((id) => listed.has(id)))
+      problems.warning(SETTING, `${message} A response to one of its items needs a score.`);
+  });
+  for (const { id, key, place } of ofBatch) {
+    const other = listed.get(id);
+    if (other && !isSameKey(other.key, key))
+      problems.warning(
+        place,
+        `This key counts, though ${other.place.file} has ${other.key.join(' or ')} for "${id}".`,
+      );
+  }
+  const stated = [...listed.values(), ...ofBatch];
   for (const { id, key, place } of stated) {
     const problem = answerKeyProblem(key, scoreCounts.get(id) ?? 2);
     if (problem) problems.error(place, problem);

@@ -28,6 +28,7 @@ import { readFieldTestBatch } from './field-test-items';
 import { withoutNewStimuli } from './field-test-sets';
 import { ProgramFolder } from './folder';
 import { readItemTimes } from './item-times';
+import { withoutKeysOutsidePool } from './key-rows';
 import { checkIds } from './pool/ids';
 import { warnOfNormalMetric } from './pool/normal-metric';
 import { poolOptions } from './pool/pool';
@@ -99,10 +100,22 @@ export async function loadProgram(
     warnOfNormalMetric(pool, problems);
   const itemSheet = await folder.sheet('itemattrib', problems);
   const lists = { lists: edition >= 3, listBudget: edition >= 4 ? new ListBudget() : undefined };
-  const items =
-    itemSheet === null ? null : readItemAttributes(itemSheet ?? null, pool, problems, lists);
   const batchSheet = await folder.sheet('fieldtest', problems);
   const batch = batchSheet && readFieldTestBatch(batchSheet, pool, problems, edition);
+  const fieldTestIds = batch?.attributes.ids ?? [];
+  const attributeSheet =
+    itemSheet && pool && settings?.answerKey
+      ? withoutKeysOutsidePool(
+          itemSheet,
+          settings.answerKey,
+          { poolIds: pool.ids, fieldTestIds },
+          problems,
+        )
+      : itemSheet;
+  const items =
+    attributeSheet === null
+      ? null
+      : readItemAttributes(attributeSheet ?? null, pool, problems, lists);
   const hasSets = edition >= SETS_EDITION;
   const stated = await folder.sheet('stimattrib', problems);
   const { sheet: stimulusSheet, described } =
@@ -112,7 +125,6 @@ export async function loadProgram(
   const stimuli = stimulusSheet && readStimulusAttributes(stimulusSheet, problems, lists);
   if (stimuli && edition >= 3) checkIds(stimuli, 'STID', problems);
 
-  const fieldTestIds = batch?.attributes.ids ?? [];
   const reader = batch?.items.length ? new FieldTestReader(batch, hasSets) : null;
   const rowOptions = { weightsAndLabels: edition >= 3 };
   const blueprint =
@@ -163,6 +175,8 @@ export async function loadProgram(
         {
           itemattrib: itemSheet ?? undefined,
           fieldtest: batchSheet ?? undefined,
+          poolIds: pool.ids,
+          fieldTestIds,
           scoreCounts: new Map([
             ...models.map(({ b }, item) => [pool.ids[item], b.length + 1] as const),
             ...(batch?.items ?? []).map(({ id, b }) => [id, b.length + 1] as const),

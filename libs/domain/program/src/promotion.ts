@@ -9,6 +9,7 @@ import {
   type SourceFile,
   type Table,
 } from '@umbra/tables';
+import { parseAnswerKey } from './answer-keys';
 import { EDITION } from './edition';
 import type { FieldTest } from './field-test';
 import { isModelColumn } from './field-test-items';
@@ -139,22 +140,30 @@ async function moveAttributes(
     (name) => !isModelColumn(columnKey(name), edition) && columnKey(name) !== idKey,
   );
   const old = await revision.table('itemattrib');
-  const lacking =
-    old?.header.filter(
-      (name) => !['ID', 'STID', 'INDEX', ...batch.keys].includes(columnKey(name)),
-    ) ?? [];
+  const kept = old ? plainTable(old) : tableFrom([['ID'], ...itemIds.map((id) => [id])]);
+  // `itemattrib` may already have a row with a field-test item's key.
+  const keyRows = new Map(kept.rows.map((row) => [row.get('ID'), row]));
+  const moved = rows.filter(isPromoted).map((row) => {
+    const id = row.get(idKey) ?? null;
+    const listed = [...(keyRows.get(id) ?? [])].filter(
+      ([key, cell]) => cell !== '' && parseAnswerKey(String(row.get(key) ?? '')).length === 0,
+    );
+    return new Map([...row, ...listed, ['ID', id]]);
+  });
+  const lacking = kept.header.filter(
+    (name) =>
+      !['STID', 'INDEX'].includes(columnKey(name)) &&
+      !moved.some((row) => row.has(columnKey(name))),
+  );
   if (lacking.length > 0)
     problems.warning(
       { file: batch.file },
       `The promoted items have no ${abbreviatedList(lacking)}, so constraints on those attributes do not count them.`,
     );
 
-  const moved = rows
-    .filter(isPromoted)
-    .map((row) => new Map([...row, ['ID', row.get(idKey) ?? null]]));
   revision.write(
     'itemattrib',
-    old ? plainTable(old) : tableFrom([['ID'], ...itemIds.map((id) => [id])]),
+    { ...kept, rows: kept.rows.filter((row) => !ids.has(String(row.get('ID')))) },
     { header: ['ID', ...attributes], rows: moved },
   );
   revision.write('fieldtest', { header, rows: rows.filter((row) => !isPromoted(row)) });

@@ -40,8 +40,14 @@ export async function withUpdatedItems(
   );
   const inPool = new Set(program.itemIds);
   const added = items.flatMap(({ id }) => (inPool.has(id) ? [] : [[id]]));
-  if (revision.file('itemattrib'))
-    await revision.extend('itemattrib', tableFrom([['ID'], ...added]));
+  if (revision.file('itemattrib')) {
+    // It may already have a row with a new item's key.
+    const listed = new Set((await revision.rows('itemattrib')).rows.map((row) => row.get('ID')));
+    await revision.extend(
+      'itemattrib',
+      tableFrom([['ID'], ...added.filter(([id]) => !listed.has(id))]),
+    );
+  }
   // A field-test file without models may list an item that is now in the pool.
   const batch = added.length > 0 && !program.fieldTest && (await revision.table('fieldtest'));
   if (batch) {
