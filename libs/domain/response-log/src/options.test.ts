@@ -75,6 +75,21 @@ test('an answer that is the same for everyone is the key, and no option', async 
   expect(text).toBe('1; 0');
 });
 
+test('a column "option" that describes the person is left out', async () => {
+  const rows = Array.from(
+    { length: 30 },
+    (_, k) => `p${k % 10},Q${1 + Math.floor(k / 10)},1,${'AB'[k % 2]}`,
+  );
+  const { text, warnings } = await read(`id,item,score,option|${rows.join('|')}`, null);
+  expect(text).toBe(Array(10).fill('1 1 1').join('; '));
+  expect(warnings).toEqual(one(/"option" is left out/));
+});
+
+test('without keys, a log of scores may have a column of options for another item', async () => {
+  const { text, warnings } = await read('id,Q1,Q2,Q3_choice|ann,1,0,B', null);
+  expect([text, warnings]).toEqual(['1 0', one(/"Q3_choice" is left out/)]);
+});
+
 test('the options of a field-test item without a key are left out', async () => {
   const program = await programOf(
     LETTERS,

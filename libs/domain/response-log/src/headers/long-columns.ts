@@ -1,4 +1,4 @@
-import { abbreviatedList, looksNumeric, type Problems } from '@umbra/tables';
+import { abbreviatedList, looksNumeric, type Problems, type Rows } from '@umbra/tables';
 import {
   candidatesFor,
   chooseScores,
@@ -16,6 +16,7 @@ import { looksLikeOptions, OptionEvidence, scoresBeside, warnIfUndecided } from 
 import { countDistinct, hasRepeats, variesWithin } from './repeats';
 
 const SAMPLE_SIZE = 1000;
+const MANY_REPEATS = 20;
 
 interface IdColumns {
   readonly examinee: LogColumn;
@@ -39,7 +40,8 @@ export function longColumnsOf(
   const { columns } = table;
   const { examinee, item } = chooseIds(table, expected, problems);
   const scores = candidatesFor('score', columns);
-  const option = item && chooseOptions(table, item, scores, expected, problems);
+  const option =
+    item && examinee && chooseOptions(table, { examinee, item }, scores, expected, problems);
   const isNamedScore = ({ name }: LogColumn): boolean => isWordForScore(name);
   const others = option ? scoresBeside(option, scores, isNamedScore, table, expected) : scores;
   const score = chooseScores(table, others, expected, problems, { item, examinee }) ?? option;
@@ -63,14 +65,20 @@ export function longColumnsOf(
 /** The column of the options that were chosen, which may be one of the candidates for the `scores`. */
 function chooseOptions(
   table: LogTable,
-  item: LogColumn,
+  { examinee, item }: IdColumns,
   scores: readonly Candidate[],
   expected: Expected,
   problems: Problems,
 ): LogColumn | undefined {
   const { rows, columns } = table;
   const ranked = columns.map((column) => ({ ...column, rank: optionRankOf(column.name) }));
-  const named = inOrder(ranked.filter(({ rank }) => rank >= 0));
+  // An `option` may as well be the course or the form that a person takes.
+  const describesPerson = (column: LogColumn): boolean =>
+    !column.isMapped &&
+    scores.length > 0 &&
+    expected.answerKeys.size === 0 &&
+    isFixedForPerson(rows, column, examinee);
+  const named = inOrder(ranked.filter((column) => column.rank >= 0 && !describesPerson(column)));
   if (named[1]?.isMapped) rejectRivals(table, named, 'the options', problems);
   if (named[0]?.rank === 0 || scores.length === 0) return named[0];
 
@@ -86,6 +94,14 @@ function chooseOptions(
     else if (looksLikeOptions(sampleOf(rows, column.at), named.includes(column))) return column;
   }
   return undefined;
+}
+
+/** Whether everyone has one value in the column, on more rows than chance would give. */
+function isFixedForPerson(rows: Rows, column: LogColumn, examinee: LogColumn): boolean {
+  if (variesWithin(rows, column, examinee)) return false;
+  const filled = rows.first(SAMPLE_SIZE).filter(({ cells }) => cells[column.at] !== '');
+  const people = new Set(filled.map(({ cells }) => cells[examinee.at]));
+  return filled.length - people.size >= MANY_REPEATS;
 }
 
 function evidenceIn(

@@ -61,7 +61,10 @@ function optionColumnsOf(
 ): Map<string, ItemColumn> {
   const { answerKeys, items } = expected;
   const named = [...byItem(table.columns, 'option', items).values()].flatMap(inOrder);
-  const isSure = ({ id, rank }: ItemColumn): boolean => rank === 0 || !scores.has(id);
+  // Without keys, a log of scores has no use for the options of an item that it has no scores for.
+  const needsOptions = answerKeys.size > 0 || scores.size === 0;
+  const isSure = ({ id, rank }: ItemColumn): boolean =>
+    scores.has(id) ? rank === 0 : needsOptions;
   const found = new Map(
     named
       .filter(isSure)
