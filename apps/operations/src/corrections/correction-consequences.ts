@@ -3,7 +3,7 @@ import { isSameKey } from '@umbra/program';
 import { warning, type Basis, type Sentence } from '@umbra/service';
 import type { Correction } from '@umbra/session-record';
 import { counted } from '@umbra/tables';
-import type { UnnumberedCorrection } from './correction-request';
+import type { UnnumberedCorrection, WantedCorrection } from './correction-request';
 
 type Preview = NonNullable<Output<typeof routes.correctItem>['preview']>;
 
@@ -47,7 +47,7 @@ function limitOf({ startedBefore }: UnnumberedCorrection): number {
 }
 
 export function describeCorrection(
-  wanted: UnnumberedCorrection,
+  wanted: WantedCorrection,
   all: readonly Correction[],
   { tests, running, moved, levelChanges, options }: Preview,
   isOutOfUse: boolean,
@@ -77,18 +77,27 @@ export function describeCorrection(
 }
 
 function describeNewKey(
-  { key = [], replacedKey }: UnnumberedCorrection,
+  { key = [], itemVersions }: WantedCorrection,
   { right, wrong, absent }: NonNullable<Preview['options']>,
 ): Sentence[] {
-  const isChanged = replacedKey && !isSameKey(key, replacedKey);
-  const chosen = `The key is ${key.join(' or ')}${isChanged ? `, in place of ${replacedKey.join(' or ')}` : ''}. Of ${counted(right + wrong, 'recorded option')}, ${counted(right, 'is', 'are')} right by it.`;
+  const others = itemVersions.flatMap(({ answerKey }) =>
+    answerKey && !isSameKey(answerKey, key) ? [answerKey] : [],
+  );
+  const replaced = [...new Set(others.map((other) => [...other].sort().join(' or ')))];
+  const newestKey = itemVersions.at(-1)?.answerKey;
+  const chosen = `The key is ${key.join(' or ')}${replaced.length > 0 ? `, in place of ${replaced.join(' and of ')}` : ''}. Of ${counted(right + wrong, 'recorded option')}, ${counted(right, 'is', 'are')} right by it.`;
   return [
     right === 0 && wrong > 0 ? warning(`${chosen} Check how it is spelt.`) : chosen,
     absent > 0 &&
       warning(
         `${counted(absent, 'response has no option, and keeps its', 'responses have no option, and keep their')} score.`,
       ),
-    isChanged &&
+    replaced.length > 1 &&
+      warning(
+        "The item's key differs between versions, and the new one holds in all of them. Check that its options are the same in each.",
+      ),
+    newestKey !== undefined &&
+      !isSameKey(newestKey, key) &&
       'Mend the key in the program too, and publish it. Until then, the old key steers the choice of items.',
   ];
 }

@@ -3,10 +3,16 @@ import type { EventData } from '@umbra/events';
 import { answerKeyOf, isSameKey } from '@umbra/program';
 import { codedScoreProblem, correctionProblem } from '@umbra/scoring';
 import { HttpError } from '@umbra/service';
-import { isNearlyEqual, parameterKeyOf, type ProgramVersion } from '@umbra/session-record';
+import {
+  isNearlyEqual,
+  parameterKeyOf,
+  type CorrectionScope,
+  type ProgramVersion,
+} from '@umbra/session-record';
 
 export type CorrectionRequest = Input<typeof routes.correctItem>['body'] & { readonly by: string };
 export type UnnumberedCorrection = Omit<EventData<'ItemCorrected'>, 'number'>;
+export type WantedCorrection = Omit<CorrectionScope, 'number'>;
 
 /** Checks a request against `version`, which has the item, and puts it in the log's terms. */
 export function correctionFrom(
@@ -54,7 +60,6 @@ export function correctionFrom(
     parameters,
     scores,
     key,
-    replacedKey: key && version.program.answerKeys.get(itemId),
     startedBefore: startedBefore && new Date(startedBefore).toISOString(),
     reason,
     by,

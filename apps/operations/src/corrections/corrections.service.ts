@@ -11,9 +11,8 @@ import {
   waitForReplication,
 } from '@umbra/event-store';
 import { streams } from '@umbra/events';
-import { isSameKey } from '@umbra/program';
 import { HttpError, type Forecast, type Precondition } from '@umbra/service';
-import { holdsIn, type Correction, type CorrectionScope } from '@umbra/session-record';
+import { holdsIn, type Correction } from '@umbra/session-record';
 import { ProgramVersions, readCorrections } from '@umbra/sessions';
 import { basisOf, describeCorrection, isInForce } from './correction-consequences';
 import { CorrectionPreview } from './correction-preview';
@@ -22,13 +21,13 @@ import {
   hasSameEffect,
   type CorrectionRequest,
   type UnnumberedCorrection,
+  type WantedCorrection,
 } from './correction-request';
 import { CorrectionJob } from './correction.job';
 import { ReachedSessionsService } from './reached-sessions.service';
 
 type CorrectionView = Output<typeof routes.getCorrection>;
 type Preview = NonNullable<Output<typeof routes.correctItem>['preview']>;
-type WantedCorrection = Omit<CorrectionScope, 'number'>;
 
 /** Orders, previews and lists the corrections of a program's items. */
 @Injectable()
@@ -83,7 +82,8 @@ export class CorrectionsService {
     const correction = await this.check(program, request);
     const { all } = await readCorrections(this.database, this.versions, program);
     const basis = basisOf(all, correction);
-    const repeated = findRepeated(all, await this.withScope(program, correction), idempotencyKey);
+    const wanted = await this.withScope(program, correction);
+    const repeated = findRepeated(all, wanted, idempotencyKey);
     const preview = await this.preview(program, request, limit);
     if (repeated) {
       const consequences = [
@@ -92,7 +92,7 @@ export class CorrectionsService {
       return { basis, changes: false, consequences, preview };
     }
     const { items } = await readQuarantine(this.database, program);
-    const consequences = describeCorrection(correction, all, preview, items.has(correction.itemId));
+    const consequences = describeCorrection(wanted, all, preview, items.has(correction.itemId));
     return { basis, changes: true, consequences, preview };
   }
 
@@ -225,8 +225,6 @@ function findRepeated(
   // If a version has changed the item's parameters or its key since, the same request reaches more tests.
   const reachesNoMore =
     newest.parameterKey === wanted.parameterKey &&
-    (isSameKey(wanted.replacedKey, newest.replacedKey) ||
-      isSameKey(wanted.replacedKey, wanted.key)) &&
     wanted.itemVersions.every((item) => holdsIn(newest, item));
   return reachesNoMore ? newest : undefined;
 }

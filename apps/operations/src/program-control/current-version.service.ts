@@ -80,6 +80,7 @@ export class CurrentVersionService {
         coming && warning(`Version ${coming.version}, which is warming up, will stay on standby.`),
         describeBankChange(bankChange, program, publication),
         ...(await this.bankChanges.warnings(program, bankChange, publication, by)).map(warning),
+        ...(await this.changes.ofKeys(program, history, publication)).map(warning),
         ...(await this.changes.ofSwitch(program, history, publication)),
       ],
     };

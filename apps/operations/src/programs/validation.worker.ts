@@ -137,6 +137,7 @@ export default async function validate({
   if (!program || problems.errors > 0) return { ...found, content: null };
 
   const { itemIds, items, blueprint, settings, fieldTest, times, errors } = program;
+  const answerKeys = [...program.answerKeys].filter(([id]) => !program.fieldTestIds.includes(id));
   const content = {
     ...sourceOf(files, withRouteShadowTests(solver, program), edition),
     itemIds: [...itemIds],
@@ -150,6 +151,7 @@ export default async function validate({
     })),
     items,
     ...(errors.length > 0 && { errors: [...errors] }),
+    ...(answerKeys.length > 0 && { answerKeys }),
     times: [...times],
   };
   return { ...found, problems: problems.all, minLength: blueprint.minLength, content };

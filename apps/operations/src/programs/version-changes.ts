@@ -8,7 +8,14 @@ import { parametersAsText } from './without-noise';
 
 export type VersionContent = Pick<
   EventData<'ProgramPublished'>,
-  'files' | 'itemIds' | 'fieldTest' | 'items' | 'settings' | 'length' | 'recalibration'
+  | 'files'
+  | 'itemIds'
+  | 'fieldTest'
+  | 'items'
+  | 'answerKeys'
+  | 'settings'
+  | 'length'
+  | 'recalibration'
 >;
 
 /** The items that staff have worked on, whose loss they must hear of. */

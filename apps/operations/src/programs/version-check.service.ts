@@ -12,6 +12,7 @@ import { baseVersionOf } from './program-history';
 import type { PublicationContext } from './program-history.service';
 import { ValidationService, type ValidProgram } from './validation.service';
 import type { ValidationTask } from './validation.worker';
+import { VersionChangesService } from './version-changes.service';
 
 /** What a change has been worked out from, beside its base version. */
 export interface ChangeConditions {
@@ -41,6 +42,7 @@ export class VersionCheckService {
     private readonly validation: ValidationService,
     private readonly banks: BankStateService,
     private readonly bankChanges: BankChangeService,
+    private readonly changes: VersionChangesService,
   ) {}
 
   /** `earlier` is the outcome of an earlier attempt, which stands if the decisions are the same. */
@@ -65,7 +67,10 @@ export class VersionCheckService {
 
     // Only the files say which bank they name, so they are validated again if that one withholds other items.
     const valid = await validatedIn(to, first);
-    const warnings = await this.bankChanges.warnings(program, bankChange, valid.content, by);
+    const warnings = [
+      ...(await this.bankChanges.warnings(program, bankChange, valid.content, by)),
+      ...(await this.changes.ofKeys(program, history, valid.content)),
+    ];
     return { ...valid, bankChange, warnings };
   }
 

@@ -206,20 +206,20 @@ test('a new key scores ended, running and future tests again, and can be undone'
   expect(await json('audit', '--program', 'wrong')).toMatchObject({ ok: true, sessions: 6 });
 });
 
-test('a new key holds in a later version with the old or the mended key, and not with a third', async () => {
+test('a new key holds in a later version with any earlier key, and not with one that is new', async () => {
+  const warningsOn = async (key) =>
+    JSON.stringify((await platform.upload('later', filesOf(programWith({ key })))).body);
+  const isRight = async (option) =>
+    thetaOf(1, 1, 0).asymmetricMatch((await take('later', { option })).result.theta);
   await publish('later');
+  expect(await warningsOn('C')).toMatch(/changes for Q1 \(from B to C\)\. Earlier tests keep/);
+  await publish('later', { key: 'C' });
   await correct('later', { action: 'rekey', key: ['C'] });
-  for (const [key, right] of [
-    ['b', 'C'],
-    ['C', 'C'],
-    ['A', 'A'],
-  ]) {
-    await publish('later', { key });
-    for (const option of ['A', 'B', 'C'])
-      expect((await take('later', { option })).result.theta).toEqual(
-        thetaOf(Number(option === right), 1, 0),
-      );
-  }
+  await publish('later', { key: 'b' });
+  expect([await isRight('B'), await isRight('C')]).toEqual([false, true]);
+  expect(await warningsOn('A')).toMatch(/\(from B to A\), but an earlier correction/);
+  await publish('later', { key: 'A' });
+  expect([await isRight('A'), await isRight('C')]).toEqual([true, false]);
   expect(await json('audit', '--program', 'later')).toMatchObject({ ok: true });
 });
 

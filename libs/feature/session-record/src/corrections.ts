@@ -1,6 +1,6 @@
 import type { EventData } from '@umbra/events';
 import type { ResponseModel } from '@umbra/irt';
-import { isSameKey } from '@umbra/program';
+import { isSameKey, type AnswerKey } from '@umbra/program';
 import { correctionProblem } from '@umbra/scoring';
 import type { ProgramVersion } from './program-version';
 
@@ -8,6 +8,7 @@ import type { ProgramVersion } from './program-version';
 export interface ItemVersion {
   readonly version: number;
   readonly parameterKey: string;
+  readonly answerKey?: AnswerKey;
   /** The oldest version from which the item has come down to this one without a change of its parameters. */
   readonly unchangedSince: number;
   /** The item as it was before each of the recalibrations that led to these parameters. */
@@ -42,7 +43,8 @@ export function parameterKeyOf({ family, a, b, c, d = 1 }: ResponseModel): strin
  * recalibration estimates an item from its corrected scores, so it ends only a correction that has
  * parameters of its own.
  */
-export function holdsIn(correction: CorrectionScope, item: Omit<ItemVersion, 'version'>): boolean {
+export function holdsIn(correction: CorrectionScope, item: ItemVersion): boolean {
+  if (hasUnforeseenKey(correction, item)) return false;
   const earlier = correction.parameters ? [] : (item.recalibratedFrom ?? []);
   return (
     correction.action === 'restore' ||
@@ -54,16 +56,17 @@ export function holdsIn(correction: CorrectionScope, item: Omit<ItemVersion, 've
 }
 
 /**
- * Whether a version from after a `rekey` gives the item a key that is neither the wrong one nor the
- * mended one. Its options have then changed, and the correction would score them wrongly.
+ * Whether a version from after a `rekey` gives the item a key that is neither the mended one nor any
+ * that it had before. Its options have then changed, and the correction would score them wrongly.
  */
-function hasAnotherKey(
-  { itemId, key, replacedKey, throughVersion }: CorrectionScope,
-  { number, program }: ProgramVersion,
+function hasUnforeseenKey(
+  { key, throughVersion, itemVersions }: CorrectionScope,
+  { version, answerKey }: ItemVersion,
 ): boolean {
-  if (!key || number <= throughVersion) return false;
-  const own = program.answerKeys.get(itemId);
-  return own !== undefined && !isSameKey(own, key) && !isSameKey(own, replacedKey);
+  if (!key || !answerKey || version <= throughVersion || isSameKey(answerKey, key)) return false;
+  return !itemVersions.some(
+    (earlier) => earlier.version <= throughVersion && isSameKey(earlier.answerKey, answerKey),
+  );
 }
 
 /** Whether the correction holds for a session. */
@@ -76,12 +79,17 @@ export function reaches(
   const found = version.items.get(itemId);
   if (found?.role !== 'operational') return false;
   if (startedBefore && startedAt >= new Date(startedBefore)) return false;
-  if (hasAnotherKey(correction, version)) return false;
   const item = version.program.items[found.item];
   const { unchangedSince = version.number, recalibratedFrom } =
     itemVersions.find((one) => one.version === version.number) ?? {};
   return (
-    holdsIn(correction, { unchangedSince, recalibratedFrom, parameterKey: parameterKeyOf(item) }) &&
+    holdsIn(correction, {
+      version: version.number,
+      unchangedSince,
+      recalibratedFrom,
+      parameterKey: parameterKeyOf(item),
+      answerKey: version.program.answerKeys.get(itemId),
+    }) &&
     (action === 'restore' || !correctionProblem(item, correction))
   );
 }

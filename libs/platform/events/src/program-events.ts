@@ -80,6 +80,8 @@ export const programEvents = {
         .optional(),
       /** Each item's stated standard errors: of its location, and of its slope as a share. */
       errors: z.array(z.tuple([z.number(), z.number()]).readonly().nullable()).optional(),
+      /** The answer key of each item of the pool that has one. */
+      answerKeys: z.array(z.tuple([plainText, z.array(plainText).readonly()])).optional(),
       fieldTest: z
         .array(
           z.object({

@@ -139,8 +139,6 @@ export const correctionEvents = {
       throughVersion: z.int().positive(),
       /** The item's parameters in the version that the request was checked against, as `parameterKeyOf` writes them. */
       parameterKey: plainText,
-      /** With `rekey`, the item's key in that version, if it had one. */
-      replacedKey: z.array(plainText).readonly().optional(),
       /** What the request's scores counted from. If absent, it is the setting of `throughVersion`. */
       lowestScore: z.int().optional(),
       /** It spares the sessions that start from this time on. */

@@ -65,13 +65,18 @@ export class ProgramVersions {
     return this.cache.get(id, 1, name, async () => {
       const events = await readProgramEventSummaries(sql, id);
       const keys = new Map<number, string>();
-      for (const { version, item } of await readItemParameters(sql, id, itemId)) {
+      const listed = await readItemParameters(sql, id, itemId);
+      for (const { version, item } of listed) {
         const model = item
           ? parseStoredResponseModel(item)
           : await this.itemIn(id, version, itemId);
         keys.set(version, parameterKeyOf(model));
       }
-      return itemVersionsOf(events, keys);
+      const answerKeys = new Map(listed.map(({ version, answerKey }) => [version, answerKey]));
+      return itemVersionsOf(events, keys).map((item) => ({
+        ...item,
+        answerKey: answerKeys.get(item.version) ?? undefined,
+      }));
     });
   }
 

@@ -323,16 +323,22 @@ export async function readScoreColumnSettings(
   return new Map(rows.map(({ number, ...settings }) => [number, settings]));
 }
 
-/** The item's parameters in each version that has it. A version of format 1 does not list them, and gives null. */
+/** The item's parameters and its key in each version that has it. A version of format 1 lists no parameters, and gives null. */
 export function readItemParameters(
   sql: Sql,
   program: string,
   itemId: string,
 ): Promise<
-  { version: number; item: NonNullable<EventData<'ProgramPublished'>['items']>[number] | null }[]
+  {
+    version: number;
+    item: NonNullable<EventData<'ProgramPublished'>['items']>[number] | null;
+    answerKey: string[] | null;
+  }[]
 > {
   return sql.query(
-    `SELECT data -> 'version' AS version, data -> 'items' -> (place::integer - 1) AS item
+    `SELECT data -> 'version' AS version, data -> 'items' -> (place::integer - 1) AS item,
+       (SELECT entry -> 1 FROM jsonb_array_elements(data -> 'answerKeys') entry
+        WHERE entry ->> 0 = $2) AS "answerKey"
      FROM events, jsonb_array_elements_text(data -> 'itemIds') WITH ORDINALITY listed (id, place)
      WHERE stream = $1 AND type = 'ProgramPublished' AND id = $2`,
     [streams.program(program), itemId],
