@@ -1,6 +1,7 @@
 import { serializeState } from '@umbra/event-store';
 import type { Program } from '@umbra/program';
 import { honestCalibration } from './honest-calibration';
+import { honestSmallPrograms } from './honest-small-programs';
 import { imperfectTests, withStatedErrors, type Imperfections } from './imperfect-programs';
 import { suspects } from './real-exam';
 import { detail, mean, percent, report } from './report';
@@ -19,6 +20,7 @@ export async function honest(): Promise<void> {
   const { program } = await timedScience();
   for (const study of [trueModel, parameterErrors, speededness, blocks, speedAndAbility])
     study(program);
+  await honestSmallPrograms();
   await honestCalibration();
   await suspects();
 }

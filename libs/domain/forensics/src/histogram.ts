@@ -36,23 +36,30 @@ export interface Unusual {
   readonly rates: Pick<Review, 'honestRate' | 'observedRate'>;
 }
 
-/** Compares a statistic with the earlier tests' and then adds it to them. Null means not unusual. */
+/** Compares a statistic with those of the histogram's tests. Null means not unusual. */
+export function compare(
+  histogram: Histogram,
+  statistic: number,
+  threshold: number,
+): Unusual | null {
+  if (!(statistic > threshold)) return null;
+  const n = totalCount(histogram);
+  const rates = {
+    honestRate: normalTail(statistic),
+    ...(n >= MIN_TESTS && { observedRate: totalCount(histogram, binOf(statistic)) / n }),
+  };
+  return { statistic, threshold, rates };
+}
+
+/** Compares a statistic with the earlier tests' and then adds it to them. */
 export function compareAndAdd(
   histogram: Histogram,
   statistic: number,
   threshold: number,
 ): Unusual | null {
-  const n = totalCount(histogram);
-  const unusual = statistic > threshold && {
-    statistic,
-    threshold,
-    rates: {
-      honestRate: normalTail(statistic),
-      ...(n >= MIN_TESTS && { observedRate: totalCount(histogram, binOf(statistic)) / n }),
-    },
-  };
+  const unusual = compare(histogram, statistic, threshold);
   addToHistogram(histogram, statistic);
-  return unusual || null;
+  return unusual;
 }
 
 /**
@@ -86,28 +93,26 @@ export function upperThreshold(histogram: Histogram, flagRate: number): number {
  * of them through. The threshold is the highest of three, each at its own rate:
  * - the model's;
  * - that of a normal curve through the median and the 90th percentile, for a skewed statistic;
- * - the observed quantile, as far as clearly too many tests would exceed the other two.
+ * - the observed quantile, but at most that of an `exponential` tail, so that many cheats cannot hide each other.
  */
 export function thresholdFromShoulder(
   histogram: Histogram,
-  rates: Readonly<Record<'model' | 'skewed' | 'observed', number>>,
+  rates: Readonly<Record<'model' | 'skewed' | 'observed' | 'exponential', number>>,
 ): number {
   const n = totalCount(histogram);
   const byModel = probit(1 - rates.model);
   if (n < MIN_TESTS) return byModel + EARLY_MARGIN;
-  // The count of tests that exceed a threshold varies by chance, by about its square root.
-  const allowed = n * rates.observed + Math.sqrt(n * rates.observed);
   const [q50, q75, q90, observed] = valuesAtRanks(histogram, [
     0.5 * n,
     0.75 * n,
     0.9 * n,
-    Math.max(0.9 * n, n - allowed),
+    Math.max(0.9 * n, n - Math.floor(n * rates.observed)),
   ]);
   const normal = q50 + ((q90 - q50) * probit(1 - rates.skewed)) / probit(0.9);
   return Math.max(
     byModel,
     normal,
-    Math.min(observed, exponentialThreshold(q75, q90, rates.skewed)),
+    Math.min(observed, exponentialThreshold(q75, q90, rates.exponential)),
   );
 }
 
@@ -136,7 +141,7 @@ function binOf(value: number): number {
   return Math.min(Math.max(Math.floor((value - LOWEST) / BIN_WIDTH), 0), BINS - 1);
 }
 
-function totalCount(histogram: Histogram, fromBin = 0): number {
+export function totalCount(histogram: Histogram, fromBin = 0): number {
   let sum = 0;
   for (let bin = fromBin; bin < BINS; bin++) sum += histogram[bin];
   return sum;

@@ -2,7 +2,7 @@ import { drawScore, probability, responseModel } from '@umbra/irt';
 import { seededRandom, standardNormal } from '@umbra/random';
 import { setStatedTimeParameters } from '@umbra/timing';
 import { monitoredVersionOf, MonitorRegistry, registryForWholeLog, SecurityMonitors } from '.';
-import { initialBaseline, residualFromBaseline } from './monitors/item-baseline';
+import { CURVE_SD, initialBaseline, residualFromBaseline } from './monitors/item-baseline';
 
 const prior = { mean: 0, sd: 1 };
 const item = (a, b) => responseModel({ model: '2PL', a, b: [b], c: 0 });
@@ -46,7 +46,7 @@ function run(count, person, { errors, timed = true } = {}) {
 
 test("an item's baseline is the posterior of its errors, as integration gives it", () => {
   const [published, truth, random] = [item(1.2, 0.3), item(1.4, 0.1), seededRandom('baseline')];
-  const baseline = initialBaseline(published, [0.2, 0.2], 1);
+  const baseline = initialBaseline(published);
   const data = Array.from({ length: 300 }, () => {
     const theta = standardNormal(random);
     return { theta, score: drawScore(truth, theta, random()) };
@@ -62,7 +62,8 @@ test("an item's baseline is the posterior of its errors, as integration gives it
       const logs = data.map(({ theta, score }) =>
         Math.log(probability(published, score, theta + shift + slope * (theta - 0.3))),
       );
-      return { shift, slope, mass: Math.exp(sum(logs) - (shift ** 2 + slope ** 2) / (2 * 0.0425)) };
+      const logPrior = -((shift / CURVE_SD.shift) ** 2 + (slope / CURVE_SD.slope) ** 2) / 2;
+      return { shift, slope, mass: Math.exp(sum(logs) + logPrior) };
     }),
   );
   const meanOf = (value) =>

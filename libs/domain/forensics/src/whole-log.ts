@@ -1,13 +1,22 @@
 import { createHash } from 'node:crypto';
 import { setStatedTimeParameters, type TimeParameters } from '@umbra/timing';
-import type { Detection } from './finding';
 import type { Monitor } from './monitor';
 import { MonitorRegistry } from './monitor-registry';
 import type { MonitoredVersion } from './monitored-version';
 import { rapidRespondingMonitor } from './monitors/rapid-responding.monitor';
-import { speedMonitor } from './monitors/speed.monitor';
+import {
+  addPace,
+  emptySpeedHistograms,
+  judgePace,
+  paceOf,
+  speedMonitor,
+  type Pace,
+} from './monitors/speed.monitor';
 import { MONITORS } from './registry';
 import { SecurityMonitors, type TestResponses } from './security-monitors';
+
+/** A log with fewer tests than this is too short to learn an item's times and then the population in one pass. */
+const FEW_TESTS = 300;
 
 /**
  * The monitors for a log that is already complete. Live, an examinee's speed can only be compared
@@ -18,28 +27,38 @@ export function registryForWholeLog(
   statedTimes: ReadonlyMap<string, TimeParameters>,
   tests: readonly TestResponses[],
 ): MonitorRegistry {
-  const monitors = new SecurityMonitors(
-    new MonitorRegistry([rapidRespondingMonitor, speedMonitor]),
-  );
+  let [histograms, paces] = [emptySpeedHistograms(), new Map<string, Pace>()];
+  const { name, kinds } = speedMonitor;
+  const collector: Monitor = {
+    name,
+    version: speedMonitor.version,
+    kinds,
+    onTestEnded(test) {
+      const pace = paceOf(test);
+      if (pace) addPace(histograms, pace);
+      if (pace) paces.set(keyOf(test), pace);
+      return [];
+    },
+  };
+  const monitors = new SecurityMonitors(new MonitorRegistry([rapidRespondingMonitor, collector]));
   setStatedTimeParameters(monitors.timeParameters, statedTimes);
   const timed = inOrderOfHash(
     tests.filter(({ responses }) => responses.some(({ seconds }) => seconds)),
   );
 
-  // The first pass learns the population, and the second judges each examinee by it.
-  for (const test of timed) monitors.addTest(version, test);
-  const detections = new Map<string, Detection[]>();
-  for (const test of timed) {
-    const found = monitors.addTest(version, test).filter(({ kind }) => kind === 'speed');
-    if (found.length > 0) detections.set(keyOf(test), found);
+  // The earlier passes learn the times and the population, and the last one measures each examinee by them.
+  const passes = timed.length < FEW_TESTS ? 4 : 2;
+  for (let pass = 0; pass < passes; pass++) {
+    [histograms, paces] = [emptySpeedHistograms(), new Map<string, Pace>()];
+    for (const test of timed) monitors.addTest(version, test);
   }
 
-  const { name, kinds } = speedMonitor;
   const judged: Monitor = {
-    name,
-    version: speedMonitor.version,
-    kinds,
-    onTestEnded: (test) => detections.get(keyOf(test)) ?? [],
+    ...collector,
+    onTestEnded(test) {
+      const pace = paces.get(keyOf(test));
+      return pace ? judgePace(version, histograms, pace) : [];
+    },
   };
   return new MonitorRegistry(MONITORS.map((monitor) => (monitor.name === name ? judged : monitor)));
 }

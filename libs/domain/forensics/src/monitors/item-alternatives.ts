@@ -56,8 +56,10 @@ export const ALTERNATIVES: readonly Alternative[] = [
   { type: 'compromise', share: 0.4, likelihoodRatio: leak(0.2, Math.log(3)) },
   { type: 'compromise', share: 0.1, likelihoodRatio: leak(0.07, Math.log(3)) },
   { type: 'compromise', share: 0.15, likelihoodRatio: leak(0.3, Math.log(1.7)) },
-  { type: 'easier', share: 0.15, likelihoodRatio: difficultyChange(0.9) },
-  { type: 'harder', share: 0.15, likelihoodRatio: difficultyChange(-0.9) },
+  { type: 'easier', share: 0.13, likelihoodRatio: difficultyChange(0.9) },
+  { type: 'harder', share: 0.13, likelihoodRatio: difficultyChange(-0.9) },
+  { type: 'easier', share: 0.02, likelihoodRatio: difficultyChange(2.5) },
+  { type: 'harder', share: 0.02, likelihoodRatio: difficultyChange(-2.5) },
   { type: 'misfit', share: 0.04, likelihoodRatio: discriminationChange(0.2) },
   { type: 'misfit', share: 0.01, likelihoodRatio: discriminationChange(3) },
 ];

@@ -1,4 +1,4 @@
-import { locationOf, probability, type CurveError, type ResponseModel } from '@umbra/irt';
+import { locationOf, probability, type Quadrature, type ResponseModel } from '@umbra/irt';
 import { z } from 'zod';
 import type { Residual } from '../residuals';
 
@@ -9,7 +9,7 @@ type Normal = z.infer<typeof normalSchema>;
 /**
  * How an item behaves while nothing has happened to it. Its published parameters have errors, so
  * those errors are learned from its responses by an extended Kalman filter. Errors in ability are
- * in SDs of the prior, and those of time in logarithms.
+ * in SDs of the prior, and those of time in logarithms. The size of the stated errors plays no part here.
  */
 export const baselineSchema = z.object({
   /** The parameters that the errors belong to. */
@@ -18,6 +18,8 @@ export const baselineSchema = z.object({
   shift: normalSchema,
   slope: normalSchema,
   covariance: z.number(),
+  /** For each score of an item with several steps, the log of how much more common it is than the curve says. */
+  scores: z.array(normalSchema),
   /** How much longer it takes. On real exams, wrong answers take much longer than right ones. */
   timeIfRight: normalSchema,
   timeIfWrong: normalSchema,
@@ -26,12 +28,12 @@ export const baselineSchema = z.object({
 });
 export type Baseline = z.infer<typeof baselineSchema>;
 
-/** For an item without stated errors. It is a little more than a calibration on 500 people leaves. */
-const DEFAULT_ERROR: CurveError = [0.15, 0.15];
-/** Stated errors assume that the model is exactly true, so this much is added to them. */
-const MODEL_ERROR = 0.05;
+/** The prior is wide, so that even poor parameters are soon learned, and do not look like a change. */
+export const CURVE_SD = { shift: 0.45, slope: 0.3 };
+/** The same for the log of how common a score is. It takes in a part of a leak, so it is wide only if errors are stated. */
+const SCORE_SD = { withErrors: 0.5, without: 0.1 };
 /** The SDs of an item's difficulty and of its log time between groups. */
-const GROUP_SD = { shift: 0.4, time: 0.2 };
+export const GROUP_SD = { shift: 0.4, time: 0.2 };
 const MAX_GROUPS = 16;
 /** An item's log time may wander by `step` at each response, so it follows the last few hundred. */
 const TIME_SD = { right: 0.08, wrong: 0.3, step: 0.003 };
@@ -45,19 +47,14 @@ export function parametersKeyOf({ a, b, c, d }: ResponseModel): string {
   return [a, ...b, c, d].join(' ');
 }
 
-export function initialBaseline(
-  model: ResponseModel,
-  stated: CurveError | null | undefined,
-  priorSd: number,
-): Baseline {
-  const [shift, slope] = stated
-    ? [stated[0] / priorSd, stated[1]].map((error) => Math.hypot(error, MODEL_ERROR))
-    : DEFAULT_ERROR;
+export function initialBaseline(model: ResponseModel, hasErrors = false): Baseline {
+  const scoreSd = hasErrors ? SCORE_SD.withErrors : SCORE_SD.without;
   return {
     parameters: parametersKeyOf(model),
-    shift: [0, shift ** 2],
-    slope: [0, slope ** 2],
+    shift: [0, CURVE_SD.shift ** 2],
+    slope: [0, CURVE_SD.slope ** 2],
     covariance: 0,
+    scores: model.b.length > 1 ? [0, ...model.b].map(() => [0, scoreSd ** 2]) : [],
     timeIfRight: [0, TIME_SD.right ** 2],
     timeIfWrong: [0, TIME_SD.wrong ** 2],
     groups: [],
@@ -77,6 +74,10 @@ export interface BaselineResidual extends Pick<Residual, 'score' | 'probabilitie
   /** The derivative of the score's log probability by the shift, and the Fisher information of the shift. */
   readonly gradient: number;
   readonly information: number;
+  /** The gradient that full marks would have. */
+  readonly gradientOfFullMarks: number;
+  /** The examinee's ability less the item's location, in SDs of the prior. */
+  readonly distance: number;
   /** The probabilities under an earlier state of the baseline, to first order. */
   probabilitiesAt(earlier: Curve): number[];
   /** Adds the response to the baseline. */
@@ -92,21 +93,29 @@ export function residualFromBaseline(
 ): BaselineResidual {
   const groups = groupKeys.map((key) => groupOf(baseline, key));
   const location = locationOf(model);
-  const shift = priorSd * groups.reduce((sum, group) => sum + group.shift[0], baseline.shift[0]);
+  const distance = (theta - location) / priorSd;
+  const shifts = groups.map((group) => group.shift);
+  const shift = shifts.reduce((sum, [mean]) => sum + mean, baseline.shift[0]);
+  const centre = theta + priorSd * (shift + baseline.slope[0] * distance);
+  const spread = uncertaintyAt(baseline, shifts, distance);
+  const stretch = stretchOf(ability, theta, 1 + baseline.slope[0], priorSd ** 2 * spread.total);
   const predict = (category: number, step: number): number =>
     ability.nodes.reduce((sum, node, k) => {
-      const moved = node + shift + step + baseline.slope[0] * (node - location);
+      const moved = centre + step + stretch * (node - theta);
       return sum + ability.weights[k] * probability(model, category, moved);
     }, 1e-12);
-  const probabilities = [0, ...model.b].map((_, category) => predict(category, 0));
-  const gradients = probabilities.map(
-    (p, category) => (predict(category, STEP * priorSd) / p - 1) / STEP,
-  );
+  const predictAll = (step: number): number[] =>
+    normalised(
+      [0, ...model.b].map(
+        (_, category) => predict(category, step) * Math.exp(baseline.scores[category]?.[0] ?? 0),
+      ),
+    );
+  const probabilities = predictAll(0);
+  const gradients = predictAll(STEP * priorSd).map((p, k) => (p / probabilities[k] - 1) / STEP);
   const information = probabilities.reduce((sum, p, k) => sum + p * gradients[k] ** 2, 0);
 
   const ownTime = score === model.b.length ? baseline.timeIfRight : baseline.timeIfWrong;
   const offsets = [ownTime, ...groups.map((group) => group.time)];
-  const distance = (theta - location) / priorSd;
   const timeResidual = time && residualOfTime(time, offsets);
   return {
     score,
@@ -114,16 +123,16 @@ export function residualFromBaseline(
     time: timeResidual,
     gradient: gradients[score],
     information,
+    gradientOfFullMarks: gradients[model.b.length],
+    distance,
     probabilitiesAt([earlierShift, earlierSlope]) {
       const change =
         earlierShift - baseline.shift[0] + (earlierSlope - baseline.slope[0]) * distance;
-      const masses = probabilities.map((p, k) => p * Math.exp(gradients[k] * change));
-      const total = masses.reduce((sum, mass) => sum + mass);
-      return masses.map((mass) => mass / total);
+      return normalised(probabilities.map((p, k) => p * Math.exp(gradients[k] * change)));
     },
     learn() {
-      const shifts = groups.map((group) => group.shift);
-      learnCurve(baseline, shifts, distance, gradients[score], information);
+      learnCurve(baseline, shifts, spread, gradients[score], information);
+      learnScores(baseline.scores, probabilities, gradients, information, score);
       if (!timeResidual) return;
       learnTime(offsets, timeResidual);
       ownTime[1] += TIME_SD.step ** 2;
@@ -131,13 +140,50 @@ export function residualFromBaseline(
   };
 }
 
+/**
+ * The factor by which to spread the nodes of ability. It applies the item's `slope`, and adds the
+ * `variance` of what is not yet known of the item, so that a prediction is no surer than it can be.
+ */
+function stretchOf(
+  { nodes, weights }: Quadrature,
+  theta: number,
+  slope: number,
+  variance: number,
+): number {
+  const ofAbility = nodes.reduce((sum, node, k) => sum + weights[k] * (node - theta) ** 2, 1e-9);
+  return (slope < 0 ? -1 : 1) * Math.sqrt(slope ** 2 + variance / ofAbility);
+}
+
+/** Errors in the steps make some scores more common than the curve says. What a shift explains is left to the shift. */
+function learnScores(
+  scores: readonly Normal[],
+  probabilities: readonly number[],
+  gradients: readonly number[],
+  information: number,
+  score: number,
+): void {
+  scores.forEach((normal, k) => {
+    const p = probabilities[k];
+    const onShift = (p * gradients[k]) / (information + 1e-9);
+    const excess = Number(k === score) - p - onShift * gradients[score];
+    const variance = Math.max(p * (1 - p) - onShift ** 2 * information, 0);
+    const damping = 1 / (1 + variance * normal[1]);
+    update(normal, normal[1], damping * excess, damping * variance);
+  });
+}
+
+function normalised(masses: readonly number[]): number[] {
+  const total = masses.reduce((sum, mass) => sum + mass);
+  return masses.map((mass) => mass / total);
+}
+
 /** Finds or adds the group, and marks it as the most recent. */
 function groupOf({ groups }: Baseline, key: string): Baseline['groups'][number] {
   const at = groups.findIndex((group) => group.key === key);
+  // The item's own shift was learned from the earlier groups, and so holds some of their DIF.
+  const variance = GROUP_SD.shift ** 2 * (groups.length > 0 ? 1 + 1 / groups.length : 1);
   const group: Baseline['groups'][number] =
-    at < 0
-      ? { key, shift: [0, GROUP_SD.shift ** 2], time: [0, GROUP_SD.time ** 2] }
-      : groups.splice(at, 1)[0];
+    at < 0 ? { key, shift: [0, variance], time: [0, GROUP_SD.time ** 2] } : groups.splice(at, 1)[0];
   if (groups.push(group) > MAX_GROUPS) groups.shift();
   return group;
 }
@@ -155,25 +201,36 @@ function learnTime(offsets: readonly Normal[], { z, sd }: TimeResidual): void {
     update(offset, offset[1], influence / sd, MEAN_INFLUENCE_SLOPE / sd ** 2);
 }
 
+/** The variance of the errors' total effect at one ability, and each error's covariance with that effect. */
+type Uncertainty = Readonly<Record<'total' | 'ofShift' | 'ofSlope', number>>;
+
 /** `distance` is that of the examinee's ability from the item's location. */
-function learnCurve(
-  baseline: Baseline,
+function uncertaintyAt(
+  { shift, slope, covariance }: Baseline,
   groupShifts: readonly Normal[],
   distance: number,
-  gradient: number,
-  information: number,
-): void {
-  const { shift, slope, covariance } = baseline;
-  // Each error's covariance with their total effect at this ability.
+): Uncertainty {
   const [ofShift, ofSlope] = [shift[1] + distance * covariance, covariance + distance * slope[1]];
   const total = groupShifts.reduce(
     (sum, [, variance]) => sum + variance,
     ofShift + distance * ofSlope,
   );
-  const damping = 1 / (1 + information * total);
+  return { total, ofShift, ofSlope };
+}
+
+/** The `gradient` and the `information` are those of a prediction that allows for the uncertainty. */
+function learnCurve(
+  baseline: Baseline,
+  groupShifts: readonly Normal[],
+  { total, ofShift, ofSlope }: Uncertainty,
+  gradient: number,
+  information: number,
+): void {
+  // Four nodes can overstate the information of a steep item, and no variance may become negative.
+  const damping = Math.min(1, 0.7 / (information * total));
   const [step, precision] = [damping * gradient, damping * information];
-  update(shift, ofShift, step, precision);
-  update(slope, ofSlope, step, precision);
+  update(baseline.shift, ofShift, step, precision);
+  update(baseline.slope, ofSlope, step, precision);
   baseline.covariance -= ofShift * ofSlope * precision;
   for (const group of groupShifts) update(group, group[1], step, precision);
 }

@@ -1,86 +1,65 @@
-import { z } from 'zod';
-import { percent, type ChangePoint, type Evidence } from '../finding';
-import { expectedScore, type Residual } from '../residuals';
-import type { ChangeType } from './item-alternatives';
-import { curveSchema, type Curve } from './item-baseline';
-import {
-  addLeakEvidence,
-  leakAgainstFasterGroup,
-  leakEvidenceSchema,
-  noLeakEvidence,
-} from './leak-evidence';
+import { percent, type Evidence, type ItemDetection } from '../finding';
+import type { ItemFit } from './item-fit';
+import { directionOf, FAST_SHARE, type Run, type Tally, type Verdict } from './item-run';
 
-/** One normal response in twenty has a time residual below this. */
-const [FAST_Z, FAST_SHARE] = [-1.645, 0.05];
-/** A leak must explain the times this much better than a faster group does, as a log ratio. */
-const CLEAR_LEAK = Math.log(20);
+export type ItemAlertKind = 'compromise' | 'drift' | 'misfit';
 
-/** The responses since a CUSUM (Page 1954) was last 0, which is when the change most likely came. */
-export const runSchema = z.object({
-  cusum: z.number(),
-  since: z.object({ session: z.string(), tests: z.int() }),
-  /** The item's baseline at that time. */
-  curve: curveSchema,
-  responses: z.int(),
-  /** Sums of the observed scores and of those that the published parameters expect, as shares of full marks. */
-  observed: z.number(),
-  expected: z.number(),
-  timed: z.int(),
-  /** Of the timed responses. */
-  right: z.int(),
-  fastAndRight: z.int(),
-  leakEvidence: leakEvidenceSchema,
-});
-export type Run = z.infer<typeof runSchema>;
+type Description = Pick<
+  ItemDetection<ItemAlertKind>,
+  'kind' | 'makesItemSuspect' | 'message' | 'evidence' | 'review'
+>;
 
-export function emptyRun(since: ChangePoint, curve: Curve): Run {
-  const counts = { responses: 0, observed: 0, expected: 0, timed: 0, right: 0, fastAndRight: 0 };
-  return { cusum: 0, since, curve, ...counts, leakEvidence: noLeakEvidence() };
+/** Some of an item's responses, with the sum of the scores that they are set against. */
+type Figures = Tally & Pick<Run, 'expected'>;
+
+const KINDS: Readonly<Record<Verdict, ItemAlertKind>> = {
+  compromise: 'compromise',
+  easier: 'drift',
+  harder: 'drift',
+  misfit: 'misfit',
+  faster: 'misfit',
+};
+
+/** An alert on a change during the item's use. `total` is the statistic, before its logarithm is taken. */
+export function describeChange(verdict: Verdict, run: Run, all: Tally, total: number): Description {
+  const scores = `Its last ${scoresOf(run)} from its earlier answers`;
+  const fast = fastAnswersOf(run);
+  const messages: Record<Verdict, string> = {
+    compromise: `This item may have leaked. ${scores}${run.timed > 0 && run.fastAndRight > FAST_SHARE * run.right + 1 ? `, and ${fast}` : ''}.${caveatOf(run)}`,
+    easier: `This item has become easier. ${scores}.${caveatOf(run)}`,
+    harder: `This item has become harder. ${scores}. Check its key and how it is displayed.`,
+    misfit: `This item no longer separates stronger from weaker test takers as it did. Its last ${scoresOf(run)}. Check its key and its wording.`,
+    faster: `This item is answered faster than its time parameters say. Of its last ${run.responses} test takers, ${fast}. Its scores show no clear rise over time. Check its time parameters, and whether it was known from the start.`,
+  };
+  return description(verdict, messages[verdict], run, all, total);
 }
 
-export function addToRun(
-  run: Run,
-  { score, probabilities }: Residual,
-  time: Residual['time'],
-): void {
-  const maxScore = probabilities.length - 1;
-  run.responses++;
-  run.observed += score / maxScore;
-  run.expected += expectedScore(probabilities) / maxScore;
-  if (!time) return;
-  run.timed++;
-  addLeakEvidence(run.leakEvidence, time, score === maxScore);
-  if (score === maxScore) run.right++;
-  if (score === maxScore && time.z < FAST_Z) run.fastAndRight++;
+/** An alert on an item whose responses, taken together, do not fit its published parameters. */
+export function describeFit(fit: ItemFit, all: Tally, total: number): Description {
+  const { departure, slopeRatio } = fit;
+  const figures = { ...all, expected: all.published };
+  const direction = directionOf(figures);
+  const isShifted = departure === (direction > 0 ? 'easier' : 'harder') && direction !== 0;
+  const verdict = isShifted ? departure : 'misfit';
+  const scores = `Its ${scoresOf(figures)}`;
+  const messages = {
+    easier: `This item has become easier than its parameters say. ${scores}.${caveatOf(all)}`,
+    harder: `This item has become harder than its parameters say. ${scores}. Check its key and how it is displayed.`,
+    misfit: `This item does not fit its parameters. ${shapeOf(fit)} ${scores}. Check its key and its wording.`,
+  };
+  const described = description(verdict, messages[verdict], figures, all, total);
+  return { ...described, evidence: { ...described.evidence, slopeRatio } };
 }
 
-/**
- * Whether a run that favours a leak is more than an item that has become easier. While one kind
- * of examinee follows another, scores alone are no sign of a leak, and fast answers leave it
- * `unclear` for as long as a faster group could explain them.
- */
-export function causeOf(
-  { responses, timed, right, fastAndRight, leakEvidence }: Run,
-  examineesHaveChanged: boolean,
-): 'compromise' | 'easier' | 'unclear' {
-  if (timed < responses / 2) return examineesHaveChanged ? 'easier' : 'compromise';
-  const usual = FAST_SHARE * right;
-  if (fastAndRight <= usual + 2 * Math.sqrt(usual)) return 'easier';
-  return examineesHaveChanged && leakAgainstFasterGroup(leakEvidence) < CLEAR_LEAK
-    ? 'unclear'
-    : 'compromise';
-}
-
-/** `total` is the sum of the item's Shiryaev-Roberts sums. */
-export function describeChange(
-  type: ChangeType,
-  run: Run,
-  itemResponses: number,
+function description(
+  verdict: Verdict,
+  message: string,
+  { responses, observed, expected, timed, right, fastAndRight }: Figures,
+  all: Tally,
   total: number,
-): Pick<Evidence, 'message' | 'evidence' | 'review'> {
-  const { responses, timed, right, fastAndRight } = run;
-  const [meanScore, expectedMeanScore] = [run.observed / responses, run.expected / responses];
-  const comparisons = [
+): Description {
+  const [meanScore, expectedMeanScore] = [observed / responses, expected / responses];
+  const comparisons: NonNullable<Evidence['review']>['comparisons'] = [
     {
       measure: 'Mean score, % of full marks',
       expected: 100 * expectedMeanScore,
@@ -89,41 +68,43 @@ export function describeChange(
     {
       measure: 'Right answers that were unusually fast',
       expected: FAST_SHARE * right,
-      seen: fastAndRight,
+      seen: Math.round(fastAndRight),
     },
   ];
   return {
-    message: messageOf(type, run),
+    kind: KINDS[verdict],
+    makesItemSuspect: verdict !== 'harder' && verdict !== 'misfit',
+    message,
     evidence: {
-      itemResponses,
+      itemResponses: all.responses,
       responsesSinceChange: responses,
       meanScore,
       expectedMeanScore,
       timedResponses: timed,
-      fastAndRight,
+      fastAndRight: Math.round(fastAndRight),
     },
     review: { comparisons: comparisons.slice(0, timed > 0 ? 2 : 1), honestRate: 1 / total },
   };
 }
 
-function messageOf(
-  type: ChangeType,
-  { responses, observed, expected, timed, right, fastAndRight }: Run,
-): string {
-  const scores = `Its last ${responses} test takers scored ${percent(observed / responses)}, where ${percent(expected / responses)} was expected`;
+function shapeOf({ departure, slopeRatio }: ItemFit): string {
+  if (slopeRatio < 0) return 'Weaker test takers do better on it than stronger ones.';
+  return departure === 'guessing'
+    ? 'The weakest get full marks more often than its curve allows, as if it could be guessed.'
+    : `Its slope seems to be about ${percent(slopeRatio)} of the published one.`;
+}
+
+function scoresOf({ responses, observed, expected }: Figures): string {
+  return `${responses} test takers scored ${percent(observed / responses)}, where ${percent(expected / responses)} was expected`;
+}
+
+function fastAnswersOf({ right, fastAndRight }: Tally): string {
   const usual = FAST_SHARE * right;
-  const untimed =
-    timed === 0
-      ? ' Without response times, a leak cannot be told from an item that has become easier.'
-      : '';
-  switch (type) {
-    case 'compromise':
-      return `This item may have leaked. ${scores}${timed > 0 ? `, and ${fastAndRight} were right unusually fast, where ${usual < 1 ? 'at most 1' : `about ${Math.round(usual)}`} would be normal` : ''}.${untimed}`;
-    case 'easier':
-      return `This item has become easier than its parameters say. ${scores}.${untimed}`;
-    case 'harder':
-      return `This item has become harder than its parameters say. ${scores}. Check its key and how it is displayed.`;
-    case 'misfit':
-      return `This item no longer separates stronger from weaker test takers as its parameters say. ${scores}. Check its key and its wording.`;
-  }
+  return `${Math.round(fastAndRight)} were right unusually fast, where ${usual < 1 ? 'at most 1' : `about ${Math.round(usual)}`} would be normal`;
+}
+
+function caveatOf({ timed }: Tally): string {
+  return timed === 0
+    ? ' Without response times, a leak cannot be told from an item that has become easier.'
+    : '';
 }

@@ -1,24 +1,21 @@
 import { z } from 'zod';
+import {
+  addScore,
+  decayScore,
+  decaySides,
+  emptySides,
+  scoreSchema,
+  sidesSchema,
+  type Sides,
+} from './design-effect';
 import type { BaselineResidual } from './item-baseline';
 
 // When another kind of examinee arrives without a group label, many items move at once, some up and
 // some down. A leak moves items one way only. This file measures how far the pool moves both ways.
 
-/** The gradient and the information of a change in an item, from one response or as decaying sums. */
-const scoreSchema = z.object({ gradient: z.number(), information: z.number() });
-type Score = z.infer<typeof scoreSchema>;
-
 /** What an item's last responses say of its difficulty and of its log time. */
 export const recentSchema = z.object({ difficulty: scoreSchema, time: scoreSchema });
 export type Recent = z.infer<typeof recentSchema>;
-
-/** Decaying sums for a score test of whether items' residuals go on as they went before. */
-const sideSchema = z.object({ product: z.number(), variance: z.number(), weight: z.number() });
-type Side = z.infer<typeof sideSchema>;
-
-/** For the items that have lately gone up, and for those that have gone down. */
-const sidesSchema = z.tuple([sideSchema, sideSchema]);
-type Sides = z.infer<typeof sidesSchema>;
 
 export const poolStabilitySchema = z.object({
   difficulty: sidesSchema,
@@ -43,10 +40,9 @@ const ABILITY = { few: 40, many: 500, distance: 0.55 };
 const TESTS_TO_SETTLE = 2000;
 
 export function initialPoolStability(): PoolStability {
-  const side = (): Side => ({ product: 0, variance: 0, weight: 0 });
   return {
-    difficulty: [side(), side()],
-    time: [side(), side()],
+    difficulty: emptySides(),
+    time: emptySides(),
     testsSinceMoved: null,
     ability: { tests: 0, few: 0, many: 0 },
     testsSinceAbilityMoved: null,
@@ -63,20 +59,13 @@ export function addToStability(
   recent: Recent,
   residual: BaselineResidual,
 ): void {
+  decayScore(recent.difficulty, ITEM_DECAY);
   addScore(pool.difficulty, recent.difficulty, residual);
   if (!residual.time) return;
+  decayScore(recent.time, ITEM_DECAY);
   const { z, sd } = residual.time;
   const clipped = Math.min(Math.max(z, -MAX_TIME_Z), MAX_TIME_Z);
   addScore(pool.time, recent.time, { gradient: clipped / sd, information: 1 / sd ** 2 });
-}
-
-function addScore(sides: Sides, recent: Score, { gradient, information }: Score): void {
-  const side = sides[recent.gradient > 0 ? 0 : 1];
-  side.product += gradient * recent.gradient;
-  side.variance += information * recent.gradient ** 2;
-  side.weight += information * recent.information;
-  recent.gradient = ITEM_DECAY * recent.gradient + gradient;
-  recent.information = ITEM_DECAY * recent.information + information;
 }
 
 /** Call it once for each test. It gives the variance of the items' recent change in difficulty, which is mostly 0. */
@@ -90,7 +79,7 @@ export function advanceStability(pool: PoolStability, standardAbility: number): 
 
   const [difficulty, time] = (['difficulty', 'time'] as const).map((kind) => {
     const variance = Math.min(...pool[kind].map(varianceOf));
-    pool[kind].forEach(decay);
+    decaySides(pool[kind], POOL_DECAY);
     return variance > MOVED_VARIANCE[kind] ? variance : 0;
   });
   pool.testsSinceMoved = countSince(pool.testsSinceMoved, difficulty > 0 || time > 0);
@@ -108,12 +97,6 @@ function countSince(tests: number | null, happened: boolean): number | null {
   return happened ? 0 : tests === null ? null : tests + 1;
 }
 
-function decay(side: Side): void {
-  side.product *= POOL_DECAY;
-  side.variance *= POOL_DECAY ** 2;
-  side.weight *= POOL_DECAY;
-}
-
-function varianceOf({ product, variance, weight }: Side): number {
+function varianceOf({ product, variance, weight }: Sides[number]): number {
   return product > MIN_Z * Math.sqrt(variance) ? product / weight : 0;
 }
