@@ -23,6 +23,7 @@ import { Banks1799539200000 } from './1799539200000-banks';
 import { KeyDisagreements1799580000000 } from './1799580000000-key-disagreements';
 import { SessionOptions1799590000000 } from './1799590000000-session-options';
 import { Screenings1799625600000 } from './1799625600000-screenings';
+import { FailedScreenings1799712000000 } from './1799712000000-failed-screenings';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -51,4 +52,5 @@ export const MIGRATIONS = [
   KeyDisagreements1799580000000,
   SessionOptions1799590000000,
   Screenings1799625600000,
+  FailedScreenings1799712000000,
 ];

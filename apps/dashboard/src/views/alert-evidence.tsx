@@ -8,6 +8,7 @@ import { figureOf, rarityOf, type Review } from './evidence-text';
 /** What a review panel needs: what was expected, what was seen, and how often honest data would look so. */
 export function AlertEvidence({
   subject,
+  kind,
   review,
   evidence,
   statistic,
@@ -17,7 +18,7 @@ export function AlertEvidence({
     <Panel title="Evidence" note="As it stood when the alert was raised.">
       <Stack gap="md">
         {review && <Comparisons {...review} />}
-        {review && <Text size="sm">{rarityOf(subject, review)}</Text>}
+        {review && <Text size="sm">{rarityOf({ subject, kind }, review)}</Text>}
         <Table aria-label="Evidence" borderColor="var(--line)">
           <Table.Tbody>
             {Object.entries({ ...evidence, statistic, threshold }).map(([key, value]) => (

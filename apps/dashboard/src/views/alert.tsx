@@ -70,7 +70,7 @@ export function AlertView({ id }: { id: string }): ReactNode {
               <AlertQueue
                 id={alert.program}
                 subject="examinee"
-                title="The group's tests"
+                title="Alerts on the group's tests"
                 shown="all"
                 group={`${alert.group.variable}=${alert.group.label}`}
               />

@@ -73,7 +73,7 @@ export function AlertsView({ id }: { id: string }): ReactNode {
       />
       <TextInput
         label="Group"
-        placeholder="A label, or variable=label"
+        placeholder="Such as centre=C7"
         key={group}
         ref={field}
         autoComplete="off"

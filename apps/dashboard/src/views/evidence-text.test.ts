@@ -7,21 +7,32 @@ test.each([
   [9e-7, 'less than once in a million tests'],
   [0, 'less than once in a million tests'],
 ])('a rate of %d among honest tests reads "%s"', (honestRate, words) => {
-  expect(rarityOf('examinee', { honestRate })).toContain(`an honest test looks like this ${words}`);
+  expect(rarityOf({ subject: 'examinee' }, { honestRate })).toContain(
+    `an honest test looks like this ${words}`,
+  );
 });
 
 test("an item's evidence is weighed against the whole pool", () => {
-  expect(rarityOf('item', { honestRate: 0.001 })).toContain(
+  expect(rarityOf({ subject: 'item' }, { honestRate: 0.001 })).toContain(
     'in the pool about once in 1,000 tests',
   );
 });
 
 test("a group's evidence is weighed against other groups", () => {
-  expect(rarityOf('group', { honestRate: 0.002 })).toContain('about once in 500 groups');
+  expect(rarityOf({ subject: 'group' }, { honestRate: 0.002 })).toContain(
+    'about once in 500 groups',
+  );
+});
+
+test("a retake's evidence is weighed against other retakes", () => {
+  expect(
+    rarityOf({ subject: 'examinee', kind: 'retake-gain' }, { honestRate: 0.001, observedRate: 0 }),
+  ).toMatch(/once in 1,000 retakes.*other retakes/);
 });
 
 test('the share of earlier tests that were as unusual is given if it is known, even if it is zero', () => {
-  const text = (observedRate) => rarityOf('examinee', { honestRate: 0.001, observedRate });
+  const text = (observedRate) =>
+    rarityOf({ subject: 'examinee' }, { honestRate: 0.001, observedRate });
   expect(text(0.025)).toContain(' 2.5% were at least as unusual');
   expect(text(0)).toContain(' 0.0% were at least as unusual');
   expect(text(undefined)).not.toContain('earlier tests');

@@ -49,6 +49,7 @@ function linkOf({
     case 'database':
     case 'service':
     case 'slow':
+    case 'failed-screening':
       return null;
   }
 }

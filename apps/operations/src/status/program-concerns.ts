@@ -14,6 +14,7 @@ export function programConcerns(program: Program): Concern[] {
     ...onItems(program),
     onAnswerKeys(program),
     onGroups(program),
+    onScreening(program),
     onAreas(program),
     onViewLimit(program),
     ...onVersions(program),
@@ -165,6 +166,17 @@ function onGroups({ id, undecidedAlerts: { group } }: Program): Finding {
       advice: "Read the evidence and the alerts on the group's tests. No score is changed.",
     }
   );
+}
+
+function onScreening({ id, screeningFailed }: Program): Finding {
+  if (!screeningFailed) return false;
+  return {
+    kind: 'failed-screening',
+    urgent: false,
+    what: `The screening of ${id} failed, so copying, unusual groups and suspect retakes raise no alerts.`,
+    advice:
+      "It is tried again by itself. If this lasts, call whoever runs the servers: the security service's log has the cause.",
+  };
 }
 
 function onTests({ id, undecidedAlerts: { examinee }, paused, provisional }: Program): Finding[] {

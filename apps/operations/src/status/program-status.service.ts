@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Output, routes } from '@umbra/api';
 import { Database, listProgramOverviews, readAvailability } from '@umbra/event-store';
+import { listFailedScreenings } from '@umbra/read-models';
 import { countWaitingSessions } from '@umbra/sessions';
 import { ViewLimitService } from '../banks/view-limit.service';
 import { CountsService, type AlertCount } from '../counts/counts.service';
@@ -33,6 +34,7 @@ export class ProgramStatusService {
     const sessionCounts = await this.counts.sessionsOfAllPrograms();
     const alertCounts = await this.counts.alertsOfAllPrograms();
     const waiting = await countWaitingSessions(this.database);
+    const failedScreenings = await listFailedScreenings(this.database);
     // The first reading of a program's areas takes a while, so these go side by side.
     const shortAreas = await Promise.all(overviews.map(({ id }) => this.exposure.shortAreas(id)));
     const programs: ProgramStatus[] = [];
@@ -54,6 +56,7 @@ export class ProgramStatusService {
         quarantined,
         shortAreas: shortAreas[k],
         overViewLimit: this.viewLimit.stillInUse(id),
+        ...(failedScreenings.includes(id) && { screeningFailed: true }),
         ...(await this.ofLiveVersion(id, liveVersion)),
       });
     }

@@ -64,15 +64,20 @@ export class ScreeningJob implements OnApplicationBootstrap {
         program,
       });
     } catch (error) {
-      await this.pause(program, Math.max(FAILURE_MS, performance.now() - startedAt));
+      const tookMs = Math.max(FAILURE_MS, performance.now() - startedAt);
+      await this.pause(program, { tookMs, failed: true });
       throw error;
     }
     this.notifications.announce();
-    await this.pause(program, Math.max(0, performance.now() - startedAt - yieldedMs));
+    const tookMs = Math.max(0, performance.now() - startedAt - yieldedMs);
+    await this.pause(program, { tookMs, failed: false });
   }
 
   /** Waiting for the database counts as work, so the screening also backs off while that is busy. */
-  private async pause(program: string, tookMs: number): Promise<void> {
+  private async pause(
+    program: string,
+    { tookMs, failed }: { tookMs: number; failed: boolean },
+  ): Promise<void> {
     const [{ now, restedAt, others }] = await this.database.query<{
       now: Date;
       restedAt: Date | null;
@@ -83,6 +88,8 @@ export class ScreeningJob implements OnApplicationBootstrap {
       [program],
     );
     const pace = paceAfter({ now, tookMs, programs: others + 1 }, restedAt);
-    await this.database.repository(ProgramScreening).upsert({ program, ...pace }, ['program']);
+    await this.database
+      .repository(ProgramScreening)
+      .upsert({ program, failed, ...pace }, ['program']);
   }
 }

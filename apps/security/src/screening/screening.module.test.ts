@@ -190,17 +190,17 @@ test('a copying pair and a large gain over an attempt from before the span are a
   for (let k = 0; k < 4; k++) await sit('people', `honest-${k}`, sheet(0));
   const retake = await sit('people', 'retaker-1', rightOn(LENGTH));
   const copied = sheet(0);
-  const pair = [await sit('people', 'source-1', copied), await sit('people', 'copier-1', copied)];
+  const pair = [await sit('people', 'source-1', copied), await sit('people', 'Kimiko', copied)];
   expect(await screened('people')).toMatchObject({ tests: 7, retakes: 2, flaggedRetakes: 1 });
 
-  const sessions = ['source-1', 'copier-1'].map((examineeId, k) => ({
+  const sessions = ['source-1', 'Kimiko'].map((examineeId, k) => ({
     examineeId,
     sessionId: pair[k],
   }));
   const similar = await alertsOf('people', 'kind=similarity');
   expect(similar.toSorted((a, b) => b.subjectId.localeCompare(a.subjectId))).toMatchObject([
     { subject: 'examinee', subjectId: 'source-1', relatedSessions: [sessions[1]] },
-    { subject: 'examinee', subjectId: 'copier-1', relatedSessions: [sessions[0]] },
+    { subject: 'examinee', subjectId: 'Kimiko', relatedSessions: [sessions[0]] },
   ]);
   expect((await read('listSimilarPairs', 'people', 'cluster=1')).pairs).toMatchObject([
     { sessions: expect.arrayContaining(sessions), sharedItems: LENGTH, matches: LENGTH },
@@ -231,17 +231,40 @@ test('a copying pair and a large gain over an attempt from before the span are a
   expect(printed).toMatch(/Pairs +1 of 21 flagged\nRetakes +1 of 2 flagged/);
   expect(printed).toMatch(/^retaker-1 +\d/m);
 
+  await decide(onSource, 'confirmed', 'Sat beside Kimiko.');
+
   // An invalidated test leaves the screening, and its alert stays.
   await platform.send('PUT', `/v1/sessions/${pair[1]}/invalidation`, { reason: 'Copied.' });
   expect(await screened('people')).toMatchObject({ tests: 6, flaggedPairs: 0 });
-  for (const id of ['copier-1', 'retaker-1']) {
+  for (const id of ['Kimiko', 'retaker-1']) {
     await erase(id);
     expect(await placesHolding(database, id)).toEqual([]);
   }
   expect((await read('getAlert', onSource.id)).relatedSessions).toEqual([
     { sessionId: pair[1], examineeId: expect.stringMatching(/^erased-/) },
   ]);
+  expect((await read('getAlert', onSource.id)).history).toMatchObject([
+    { reason: 'Sat beside [erased].' },
+  ]);
   expect(await screened('people')).toMatchObject({ tests: 5, retakes: 1 });
   expect(JSON.stringify(await alertsOf('people', 'kind=retake-gain'))).not.toContain(earlier);
   expect(await alertsOf('people', 'kind=similarity')).toHaveLength(2);
+});
+
+test('a screening that fails is a concern until one succeeds', async () => {
+  const failures = async () => {
+    await moveClocks(3600);
+    await drain();
+    const { concerns } = await platform.get('/v1/status');
+    return concerns.filter(({ kind }) => kind === 'failed-screening');
+  };
+  await platform.publish('failing', filesOf(EXAM));
+  await database.query(
+    `ALTER TABLE screenings ADD CONSTRAINT refused CHECK (program <> 'failing' OR summary IS NULL)`,
+  );
+  await sit('failing', 'alone-1', sheetsFrom(3)());
+  expect(await failures()).toMatchObject([{ program: 'failing' }]);
+  await database.query('ALTER TABLE screenings DROP CONSTRAINT refused');
+  expect(await failures()).toEqual([]);
+  expect(await screened('failing')).toMatchObject({ tests: 1 });
 });

@@ -34,12 +34,14 @@ export const alertReview = z.object({
   honestRate: z
     .number()
     .describe(
-      'How often honest data would look so, by the model. For an examinee it is a share of the tests, and for a group a share of the groups. For an item it is the most alerts this strong that the whole pool would get, for each test.',
+      'How often honest data would look so, by the model. For an examinee it is a share of the tests, or for `retake-gain` of the retakes, and for a group a share of the groups. For an item it is the most alerts this strong that the whole pool would get, for each test.',
     ),
   observedRate: z
     .number()
     .optional()
-    .describe("The share of the program's earlier tests that were at least as unusual."),
+    .describe(
+      "The share of the program's earlier tests, or of its other retakes, that were at least as unusual.",
+    ),
 });
 
 const subject = {

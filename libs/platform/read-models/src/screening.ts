@@ -27,6 +27,10 @@ export class ProgramScreening {
   @Column('timestamptz', { name: 'rested_at', nullable: true })
   restedAt!: Date | null;
 
+  /** The last try broke off. */
+  @Column('boolean', { default: false })
+  failed!: boolean;
+
   /** The value of `logMarkSql` when the tests were read. It and all below are null without a result. */
   @Column('text', { name: 'log_mark', nullable: true })
   logMark!: string | null;
@@ -89,6 +93,15 @@ export async function readScreeningSummary(
     [program],
   );
   return row;
+}
+
+/** The programs that lack a current screening because the last try broke off. */
+export async function listFailedScreenings(sql: Sql): Promise<string[]> {
+  const rows = await sql.query<{ program: string }>(
+    `SELECT program FROM (SELECT program, log_mark FROM screenings WHERE failed OFFSET 0) s
+     WHERE log_mark IS DISTINCT FROM ${logMarkSql('s.program')}`,
+  );
+  return rows.map(({ program }) => program);
 }
 
 /** A page of the rows that contain `having`. The database cuts it out, because a list can be megabytes long. */

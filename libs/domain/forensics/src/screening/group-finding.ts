@@ -73,7 +73,7 @@ function reasonOf(
       };
     case 'flagged-share':
       return {
-        sentence: `Of its tests, ${flaggedTests} are flagged, where ${(expected * tests).toFixed(1)} were expected.`,
+        sentence: `Of its tests, ${flaggedTests} ${flaggedTests === 1 ? 'is' : 'are'} flagged, where ${(expected * tests).toFixed(1)} were expected.`,
         comparisons: [{ measure: 'Flagged tests', expected: expected * tests, seen: flaggedTests }],
       };
   }

@@ -7,7 +7,7 @@ import { funnelOf } from './funnel';
 import { groupFindingOf } from './group-finding';
 import { similarityOfGroups } from './group-similarity';
 import { groupSpeeds } from './group-speed';
-import { membersByLabel } from './group-variables';
+import { examineesIn, membersByLabel } from './group-variables';
 import { hardItems, itemContrastOf, type ItemContrast, type ItemSet } from './item-contrast';
 import {
   GROUP_MEASURES,
@@ -138,10 +138,8 @@ function largestZ({ measures }: GroupResult): number {
 }
 
 function partitionOf(tests: readonly CodedTest[], variable: string): Partition {
-  const peopleIn = (members: readonly CodedTest[]): number =>
-    new Set(members.map(({ sheet }) => sheet.examineeId)).size;
   const groups = [...membersByLabel(tests, variable)]
-    .filter(([, members]) => peopleIn(members) >= MIN_GROUP_SIZE)
+    .filter(([, members]) => examineesIn(members) >= MIN_GROUP_SIZE)
     .sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }));
   const sets = groups.map(([, members]) => members);
   const grouped = new Set(sets.flat());

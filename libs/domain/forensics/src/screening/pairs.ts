@@ -114,7 +114,7 @@ function findingOf(
       .map(({ tests }) => (tests[0] === test ? tests[1] : tests[0])),
     statistic: -Math.log10(adjustedP),
     threshold: -Math.log10(errorRate),
-    message: `This test and another have the same ${answer} on ${matches} of ${sharedItems} shared items, where ${expectedMatches.toFixed(0)} were expected. Of those, ${wrongMatches} are short of full marks, where ${expectedWrongMatches.toFixed(0)} were expected.${cluster} This does not show who copied, or whether both had one source.`,
+    message: `This test and another have the same ${answer} on ${matches} of ${sharedItems} shared items, where ${expectedMatches.toFixed(1)} were expected. Of those, ${wrongMatches} are short of full marks, where ${expectedWrongMatches.toFixed(1)} were expected.${cluster} This does not show who copied, or whether both had one source.`,
     evidence: {
       sharedItems,
       matches,

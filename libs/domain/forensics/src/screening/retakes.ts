@@ -30,11 +30,12 @@ interface Context {
   readonly honestFlagRate: number;
 }
 
-/** A test, with the same examinee's earlier ones and the best of those. */
+/** A test, with the same examinee's best earlier one. */
 interface Repeat {
   readonly test: Attempt;
-  readonly earlier: readonly Attempt[];
   readonly best: Attempt;
+  /** The ids of its items that the examinee had seen before. */
+  readonly seenItemIds: ReadonlySet<string>;
 }
 
 /** Compares each retake's gain with those of the program's other retakes. */
@@ -43,17 +44,16 @@ export function findRetakes(
   context: Context,
 ): { retakes: Retake[]; findings: ScreenedTestFinding[] } {
   const { items, prior, honestFlagRate } = context;
-  const repeats = repeatsIn(attempts);
+  const repeats = repeatsIn(attempts, items);
   const gains = repeats.map(({ test, best }) => ({
     earlier: (best.theta - prior.mean) / prior.sd,
     gain: (test.theta - best.theta) / prior.sd,
     errorVariance: (test.se ** 2 + best.se ** 2) / prior.sd ** 2,
   }));
   const usualGains = fitsToOthers(gains, usualGainOf);
-  const sources = repeats.map((repeat) => {
-    const known = { ...context, seenItemIds: seenBy(repeat, items) };
-    return sourcesOfGain(repeat.test, repeat.best.theta, known, prior);
-  });
+  const sources = repeats.map(({ test, best, seenItemIds }) =>
+    sourcesOfGain(test, best.theta, { ...context, seenItemIds }, prior),
+  );
   const usualContrasts = fitsToOthers(
     sources.map(({ contrast }) => contrast),
     usualContrastOf,
@@ -88,23 +88,31 @@ export function findRetakes(
   return { retakes, findings };
 }
 
-/** A test that was given up, or is very short, shows no ability. Its items were seen all the same. */
-function repeatsIn(attempts: readonly Attempt[]): Repeat[] {
+function repeatsIn(attempts: readonly Attempt[], items: readonly SheetItem[]): Repeat[] {
   const byExaminee = new Map<string, Attempt[]>();
   for (const attempt of attempts)
     if (!byExaminee.get(attempt.examineeId)?.push(attempt))
       byExaminee.set(attempt.examineeId, [attempt]);
-  const showsAbility = ({ isAbandoned, items }: Attempt): boolean =>
-    !isAbandoned && items.length >= MIN_RESPONSES;
+  return [...byExaminee.values()].flatMap((own) => [...repeatsOf(inOrderOfAttempts(own), items)]);
+}
 
-  return [...byExaminee.values()].map(inOrderOfAttempts).flatMap((own) =>
-    own.flatMap((test, k) => {
-      const earlier = own.slice(0, k);
+/** It takes one pass, since an id such as "guest" may have thousands of attempts. */
+function* repeatsOf(own: readonly Attempt[], items: readonly SheetItem[]): Generator<Repeat> {
+  const seen = new Set<string>();
+  let best: Attempt | undefined;
+  for (const test of own) {
+    const ids = Array.from(test.items, (item) => items[item].id);
+    // A test that was given up, or is very short, shows no ability. Its items were seen all the same.
+    if (!test.isAbandoned && ids.length >= MIN_RESPONSES) {
+      if (best && !test.isHistory) {
+        const seenItemIds = new Set([...test.seenItemIds, ...ids.filter((id) => seen.has(id))]);
+        yield { test, best, seenItemIds };
+      }
       // A gain over a bad day is no surprise, so the best earlier attempt counts.
-      const [best] = earlier.filter(showsAbility).sort((a, b) => b.theta - a.theta);
-      return best && showsAbility(test) && !test.isHistory ? [{ test, earlier, best }] : [];
-    }),
-  );
+      if (!best || test.theta > best.theta) best = test;
+    }
+    for (const id of ids) seen.add(id);
+  }
 }
 
 /** By date. A file without dates may number the attempts, and otherwise has them in order. */
@@ -114,12 +122,6 @@ function inOrderOfAttempts(attempts: readonly Attempt[]): Attempt[] {
       ? attempts.toSorted((a, b) => Number(a.sessionId) - Number(b.sessionId))
       : attempts,
   );
-}
-
-function seenBy({ test, earlier }: Repeat, items: readonly SheetItem[]): Set<string> {
-  const ids = new Set(test.seenItemIds);
-  for (const attempt of earlier) for (const item of attempt.items) ids.add(items[item].id);
-  return ids;
 }
 
 /** Of the `others`, `rank` gained as much. */
@@ -180,5 +182,7 @@ function describeSources({ seenItems, suspectItems, pointsGained }: Retake): str
     ...part(seen, seenItems, 'that they had seen before'),
     ...part(suspect, suspectItems, 'under suspicion'),
   ];
-  return `They got ${(seen + suspect + other).toFixed(1)} points more than their earlier ability predicts: ${parts.join(', ')}, and ${other.toFixed(1)} on the rest.`;
+  // Points are exactly 0 only on no items at all.
+  const rest = other === 0 ? '' : `, and ${other.toFixed(1)} on the rest`;
+  return `They got ${(seen + suspect + other).toFixed(1)} points more than their earlier ability predicts: ${parts.join(', ')}${rest}.`;
 }

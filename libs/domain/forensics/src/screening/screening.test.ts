@@ -111,6 +111,13 @@ describe('pairs', () => {
     expect((await screen(after(25), { isLive: true })).clusters).toEqual([]);
   });
 
+  test('live, a label that each person has alone keeps no tests apart', async () => {
+    const attempts = withCopier().map((one) => ({ ...one, groups: { booking: one.examineeId } }));
+    const { variables, clusterIds } = await screen(attempts, { isLive: true });
+    expect(variables).toEqual([]);
+    expect(clusterIds).toEqual([['source', 'copier']]);
+  });
+
   test('many identical short tests are one cluster, though two alone would be too likely', async () => {
     const exam = new PlainExam(pool.slice(0, 26), {}, uniforms(3));
     const from = exam.sit({ id: 'source', centre: 'C0', theta: 0 });
@@ -190,7 +197,13 @@ describe('groups', () => {
   test('only places are judged, unless the setting says otherwise, and no group of under five', async () => {
     const attempts = honest.slice(0, 44).map((attempt, k) => ({
       ...attempt,
-      groups: { ...attempt.groups, gender: `${k % 2}`, age: `${k % 11}`, code: `${k % 11}` },
+      groups: {
+        ...attempt.groups,
+        gender: `${k % 2}`,
+        age: `${k % 11}`,
+        nationality: `${k % 11}`,
+        code: `${k % 11}`,
+      },
     }));
     const { variables, groups } = await screen(attempts);
     expect(variables).toEqual(['centre', 'code']);
@@ -258,6 +271,13 @@ describe('retakes', () => {
     expect(retake).toMatchObject({ seenItems: 12, suspectItems: 6 });
     expect(retake.pointsGained.seen).toBeCloseTo(surplus((item) => item % 4 === 2));
     expect(retake.pointsGained.suspect).toBeCloseTo(surplus((item) => item % 8 === 1));
+  });
+
+  test('a third attempt is set beside the better earlier one, and has seen the items of both', async () => {
+    const [low, high] = retakers(() => 4, 1);
+    const whole = new PlainExam(pool, {}, uniforms(8)).sit({ id: 'E0', centre: 'C0' });
+    const { retakes } = await screen([high, low, whole]);
+    expect(retakes.find(({ test }) => test === 2)).toMatchObject({ earlierTest: 0, seenItems: 48 });
   });
 
   test('attempts go by their date, or else their number, and one that was given up is no base', async () => {

@@ -168,6 +168,7 @@ async function planErasure(sql: Sql, examineeId: string): Promise<ErasurePlan> {
   const ownStreams = [
     ...sessionIds.map(streams.session),
     ...(await alertsOn(sql, sessionIds)),
+    ...(await alertsOnSimilarTests(sql, sessionIds)),
     ...imported.map(({ stream }) => stream),
   ];
   const own = await erasableEventsIn(sql, ownStreams);
@@ -206,6 +207,17 @@ async function alertsOn(sql: Sql, sessionIds: readonly string[]): Promise<string
   const rows = await sql.query<{ stream: string }>(
     `SELECT stream FROM events WHERE type = 'AlertRaised' AND data ->> 'sessionId' = ANY ($1)`,
     [sessionIds],
+  );
+  return rows.map(({ stream }) => stream);
+}
+
+/** An alert on another's test that names one of these sessions is about both examinees, and so are its reasons. */
+async function alertsOnSimilarTests(sql: Sql, sessionIds: readonly string[]): Promise<string[]> {
+  const rows = await sql.query<{ stream: string }>(
+    `SELECT stream FROM alert_statuses alert WHERE subject = 'examinee' AND kind = 'similarity'
+       AND program = ANY (ARRAY(SELECT program FROM events WHERE stream = ANY ($2) AND version = 1))
+       AND (SELECT data -> 'relatedSessionIds' ?| $1 FROM events WHERE stream = alert.stream AND version = 1)`,
+    [sessionIds, sessionIds.map(streams.session)],
   );
   return rows.map(({ stream }) => stream);
 }

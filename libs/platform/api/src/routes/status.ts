@@ -25,6 +25,7 @@ const concern = z
         'item-alerts',
         'examinee-alerts',
         'group-alerts',
+        'failed-screening',
         'flagged-item-in-use',
         'key-disagreements',
         'short-areas',
@@ -134,6 +135,10 @@ const status = z.object({
         .describe(
           'The items that have reached `exposure.maxViews`, and cannot be retired because some program would have no test.',
         ),
+      screeningFailed: z
+        .literal(true)
+        .optional()
+        .describe('Present while the screening is out of date because its last try failed.'),
       paused: count,
       provisional: count.describe(
         'The results that wait for a pending score, and are not invalidated.',
