@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { routes } from '@umbra/api';
-import { readLog } from '@umbra/event-store';
+import { append, readLog } from '@umbra/event-store';
+import { streams } from '@umbra/events';
 import { operations } from '@umbra/operations';
 import { selection } from '@umbra/selection';
 import { drain, moveClocks, outputOf, placesHolding, startModules } from '@umbra/service-testing';
@@ -35,10 +36,11 @@ const sheetsFrom = (seed) => {
 };
 
 /** Takes a test with these scores, by item. Returns the session's id. */
-async function sit(program, examineeId, scores, centre) {
+async function sit(program, examineeId, scores, centre, excludeItems) {
   let { body: session } = await platform.start(program, {
     examineeId,
     groups: centre && { centre },
+    excludeItems,
   });
   while (session.next)
     session = (await platform.answer(session, scores[Number(session.next.itemId.slice(1))])).body;
@@ -249,6 +251,37 @@ test('a copying pair and a large gain over an attempt from before the span are a
   expect(await screened('people')).toMatchObject({ tests: 5, retakes: 1 });
   expect(JSON.stringify(await alertsOf('people', 'kind=retake-gain'))).not.toContain(earlier);
   expect(await alertsOf('people', 'kind=similarity')).toHaveLength(2);
+});
+
+test("a retake's items may be seen in another program of the bank, or suspect while an alert stands", async () => {
+  const scores = sheetsFrom(4)(0);
+  const itemIds = (from, to) => DIFFICULTIES.map((_, k) => `I${k}`).slice(from, to);
+  const ofLength = (length) =>
+    filesOf({
+      ...EXAM,
+      'constraints.csv': `TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,${length},${length}`,
+      'program.yaml': 'exposure: { maxRate: 1 }\nbank: shared',
+    });
+  await platform.publish('practice', ofLength(4));
+  await platform.publish('final', ofLength(20));
+  await sit('final', 'again-1', scores, undefined, itemIds(0, 10));
+  await sit('practice', 'again-1', scores, undefined, itemIds(4));
+  await sit('final', 'again-1', scores, undefined, itemIds(20));
+  const leak = {
+    ...{ subject: 'item', subjectId: 'I5', sessionId: null, episode: 1, kind: 'compromise' },
+    ...{ statistic: 9, threshold: 1, afterTests: 2, message: 'It may have leaked.', evidence: {} },
+    ...{ since: null, autoQuarantine: false },
+  };
+  await append(database, { program: 'final', stream: streams.alert('leak'), expected: 0 }, [
+    { type: 'AlertRaised', data: leak },
+  ]);
+  const retakes = async () => {
+    await screened('final');
+    return (await read('listRetakes', 'final')).retakes;
+  };
+  expect(await retakes()).toMatchObject([{ seenItems: 14, suspectItems: 1 }]);
+  await decide({ id: 'leak' }, 'dismissed');
+  expect(await retakes()).toMatchObject([{ seenItems: 14, suspectItems: 0 }]);
 });
 
 test('a screening that fails is a concern until one succeeds', async () => {

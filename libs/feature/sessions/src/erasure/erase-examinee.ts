@@ -152,7 +152,7 @@ interface ErasurePlan {
   readonly sessionIds: string[];
   /** The banks whose imported history has the identifier. */
   readonly banks: string[];
-  /** The streams of the examinee's sessions, alerts and imported history. */
+  /** The streams of the examinee's sessions, the alerts that name them, and imported history. */
   readonly ownStreams: string[];
   /** Their events that may hold personal data, as they are. */
   readonly own: ErasableEvent[];
