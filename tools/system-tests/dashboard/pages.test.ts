@@ -202,11 +202,25 @@ inChromium(() => {
     );
   });
 
-  test('a committee sends an item back, and starts its new round', async () => {
+  test('a committee sees the options, sends an item back, and starts its new round', async () => {
     const files = { ...RECORD_FILES, 'fieldtest.csv': 'ID,MODEL\nNEW1,2PL\nNEW2,2PL' };
     await d.staff.publish('reviewed', filesOf(files));
     const items = async () => (await d.staff.get('/v1/programs/reviewed/field-test')).items;
-    await signIn('programs/reviewed/field-test');
+    for (const [k, option] of [...'BBCB'].entries()) {
+      let session = (await d.staff.start('reviewed', { examineeId: `o${k}` })).body;
+      while (session.next)
+        session = (await d.staff.answer(session, option === 'B' ? 2 : 1, { option })).body;
+    }
+    await signIn();
+    for (const [address, table] of [
+      ['items/A', 'Options'],
+      ['field-test', 'Field-test options'],
+    ]) {
+      await open(`programs/reviewed/${address}`);
+      const rows = d.page.getByRole('table', { name: table, exact: true }).getByRole('row');
+      await rows.filter({ hasText: /B.*75/ }).first().waitFor();
+      await expectAllOnPhone();
+    }
     await d.page.getByLabel('Pick NEW2').check();
     await press('Send back');
     await see('1 item is sent back: NEW2.');

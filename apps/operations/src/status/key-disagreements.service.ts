@@ -33,7 +33,12 @@ export class KeyDisagreementsService {
       const liveKey = live.program.answerKeys.get(itemId);
       const hasNewKey =
         live.items.has(itemId) && !isSameKey(liveKey, version.program.answerKeys.get(itemId));
-      if (!isCorrected && !hasNewKey) totals.set(itemId, (totals.get(itemId) ?? 0) + responses);
+      // No correction reaches a field-test item's responses, so they would be a concern for good.
+      const hasLeftFieldTest =
+        version.items.get(itemId)?.role === 'field-test' &&
+        live.items.get(itemId)?.role !== 'field-test';
+      if (!isCorrected && !hasNewKey && !hasLeftFieldTest)
+        totals.set(itemId, (totals.get(itemId) ?? 0) + responses);
     }
     const open = [...totals].map(([itemId, responses]) => ({ itemId, responses }));
     return open.length > 0 ? open.sort((a, b) => b.responses - a.responses) : undefined;

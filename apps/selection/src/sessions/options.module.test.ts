@@ -24,7 +24,7 @@ const programWith = ({ key = 'B', settings = '' } = {}) => ({
   'itempool.csv': 'ID,a,b\nQ1,1.2,-0.5\nQ2,0.8,0.3\nQ3,1.5,1',
   'itemattrib.csv': `ID,KEY,PLACE\nQ1,${key},1\nQ2,a;D,2\nQ3,,3`,
   'constraints.csv': 'TYPE,WHAT,CONDITION,LB,UB\nNumber,Item,,3,3\nOrder,Item,PLACE,,',
-  'program.yaml': `exposure: { maxRate: 1 }\nanswerKey: KEY\n${settings}`,
+  'program.yaml': `exposure: { maxRate: 1, warmUp: 0 }\nanswerKey: KEY\n${settings}`,
 });
 
 const scratch = scratchFolder();
@@ -71,6 +71,14 @@ async function correct(program, body) {
   const answered = await platform.send('POST', path, { itemId: 'Q1', reason, ...body });
   await drain();
   return answered;
+}
+
+async function told(id) {
+  const { programs, concerns } = await moveClocks(5).then(() => platform.get('/v1/status'));
+  return [
+    programs.find((program) => program.id === id).keyDisagreements,
+    concerns.find(({ kind, program }) => kind === 'key-disagreements' && program === id)?.what,
+  ];
 }
 
 test('the key scores an option, which is kept as it was sent', async () => {
@@ -130,13 +138,6 @@ test('a platform gets the same answers for a right and a wrong option, until the
 });
 
 test("the platform's score counts, and staff hear of a disagreement until it has a remedy", async () => {
-  const told = async (id) => {
-    const { programs, concerns } = await moveClocks(5).then(() => platform.get('/v1/status'));
-    return [
-      programs.find((program) => program.id === id).keyDisagreements,
-      concerns.find(({ kind, program }) => kind === 'key-disagreements' && program === id)?.what,
-    ];
-  };
   await publish('disputed');
   const [ended] = [
     await take('disputed', { option: 'C', score: 1 }),
@@ -236,11 +237,20 @@ test('a field-test item is scored by its key, and starts a new round when that i
   expect(await responsesOf(session)).toContainEqual(
     expect.objectContaining({ itemId: 'NEW', option: 'A', score: 1 }),
   );
+  session = await start('pilot', 'another');
+  while (session.next)
+    session = await answer(session, {
+      score: 0,
+      ...(session.next.itemId === 'NEW' && { option: 'A' }),
+    });
+  expect((await told('pilot'))[0]).toEqual([{ itemId: 'NEW', responses: 1 }]);
   const startsRound = async (key) =>
     JSON.stringify((await platform.upload('pilot', filesWith(key))).body).includes(
       'starts a new field-test round',
     );
   expect([await startsRound('a'), await startsRound('B')]).toEqual([false, true]);
+  await publish('pilot');
+  expect(await told('pilot')).toEqual([undefined, undefined]);
 });
 
 describe('on the CAT routes', () => {
