@@ -469,7 +469,11 @@ describe('a link', () => {
     const abilities = times(3000, () => plainNormal(uniform)).map(
       (z) => 0.6 + 1.1 * (z + 0.2 * (z * z - 1)),
     );
-    const result = await calibrate(pool, abilities.map(take), { pool });
+    const result = await calibrate(
+      pool,
+      abilities.map((theta) => take(theta)),
+      { pool },
+    );
 
     const drifted = [...pool.keys()].filter((k) => result.items[k].drifted);
     expect(drifted).toEqual(expect.arrayContaining(central.slice(0, 8)));
