@@ -1,3 +1,4 @@
+import { groupedBy } from '@umbra/tables';
 import type { CodedTest } from './answer-codes';
 
 /** Words for where a test was taken or taught, and for what an examinee is. */
@@ -16,12 +17,9 @@ export function membersByLabel(
   tests: readonly CodedTest[],
   variable: string,
 ): Map<string, CodedTest[]> {
-  const members = new Map<string, CodedTest[]>();
-  for (const test of tests) {
-    const label = labelOf(test, variable);
-    if (label !== undefined && !members.get(label)?.push(test)) members.set(label, [test]);
-  }
-  return members;
+  const members = groupedBy(tests, (test) => labelOf(test, variable));
+  members.delete(undefined);
+  return members as Map<string, CodedTest[]>;
 }
 
 export function examineesIn(tests: readonly CodedTest[]): number {

@@ -35,6 +35,8 @@ interface Partition {
 export class GroupScreening {
   /** Fitted without the groups that stand out, or a large one would make its own answers the norm. */
   readonly model: AnswerModel;
+  /** The tests that the model was fitted to. */
+  readonly usual: ReadonlySet<CodedTest>;
   private readonly partitions: readonly Partition[];
   private readonly threshold: number;
   private readonly hardItems: ItemSet;
@@ -54,6 +56,7 @@ export class GroupScreening {
       .filter(({ labels }) => labels.length > 0);
     this.hardItems = hardItems(coded, prior);
     const usual = this.usualTests(prior);
+    this.usual = new Set(usual);
     this.model = fitAnswerModel(coded, usual, prior);
     this.fitError = 1 / Math.max(usual.length, 1);
   }
@@ -62,11 +65,11 @@ export class GroupScreening {
     isFlagged: (test: CodedTest) => boolean,
     suspectItemIds: ReadonlySet<string>,
   ): { groups: GroupResult[]; findings: GroupFinding[] } {
-    const { coded, model, threshold, fitError, honestFlagRate } = this;
+    const { coded, model, usual, threshold, fitError, honestFlagRate } = this;
     const [groups, findings]: [GroupResult[], GroupFinding[]] = [[], []];
     if (this.partitions.length === 0) return { groups, findings };
     const speedOf = groupSpeeds(coded.tests, coded.items.length);
-    const allFlagged = coded.tests.filter(isFlagged).length;
+    const usualFlagged = [...usual].filter(isFlagged).length;
     const isSuspect = (item: number): boolean => suspectItemIds.has(coded.items[item].id);
 
     for (const { variable, labels, sets } of this.partitions) {
@@ -77,8 +80,10 @@ export class GroupScreening {
 
       labels.forEach((label, g) => {
         const [tests, flaggedTests] = [sets[g].length, sets[g].filter(isFlagged).length];
+        const own = sets[g].filter((test) => usual.has(test));
         // Half a flagged test and half an unflagged one keep the rate between 0 and 1.
-        const elsewhere = (allFlagged - flaggedTests + 0.5) / (coded.tests.length - tests + 1);
+        const elsewhere =
+          (usualFlagged - own.filter(isFlagged).length + 0.5) / (usual.size - own.length + 1);
         const rate = Math.max(elsewhere, honestFlagRate);
         const measures = {
           similarity: similarity[g],

@@ -22,7 +22,7 @@ export interface PairScan {
   /** The numbers of pairs that were compared, by whether they share a label. */
   readonly compared: Readonly<Record<'within' | 'across', number>>;
   readonly close: readonly ClosePair[];
-  /** The omegas of an even sample of the pairs, in ascending order. */
+  /** The omegas of an even sample of the pairs of `usual` tests, in ascending order. */
   readonly sample: Float32Array;
 }
 
@@ -34,6 +34,7 @@ export function scanPairs(
   { items, scores, tests }: CodedAnswers,
   model: AnswerModel,
   plan: PairPlan,
+  usual: ReadonlySet<CodedTest> = new Set(tests),
 ): PairScan {
   const compared = { within: 0, across: 0 };
   let close: ClosePair[] = [];
@@ -55,7 +56,7 @@ export function scanPairs(
       const omega = omegaOver(second, hasItem, hasAnswer, model[first.level]);
       const count = group ? ++compared.within : ++compared.across;
       if (Number.isNaN(omega)) return;
-      if (count % sampleStep === 0) sample.push(omega);
+      if (count % sampleStep === 0 && usual.has(first) && usual.has(second)) sample.push(omega);
       if (omega <= leastOmega) return;
       if (close.push({ first, second, group, omega }) >= 2 * MAX_CLOSE_PAIRS) keepClosest();
     });

@@ -1,5 +1,5 @@
 import { factorial, probit, quantileSorted } from 'simple-statistics';
-import type { CodedAnswers } from './answer-codes';
+import type { CodedAnswers, CodedTest } from './answer-codes';
 import type { AnswerModel } from './answer-model';
 import { clustersOf, coreOf, pairsByTest } from './clusters';
 import { agreementOf, type Agreement } from './matches';
@@ -35,8 +35,9 @@ export function findPairs(
   model: AnswerModel,
   plan: PairPlan,
   errorRate: number,
+  usual: ReadonlySet<CodedTest>,
 ): PairResults {
-  const { compared, close, sample } = scanPairs(coded, model, plan);
+  const { compared, close, sample } = scanPairs(coded, model, plan, usual);
   const inflation = inflationOf(sample);
   // Bonferroni's correction. Pairs that share a label are few and likelier, so they get half of the rate.
   const families = compared.within > 0 && compared.across > 0 ? 2 : 1;
@@ -88,7 +89,9 @@ function inflationOf(omegas: Float32Array): number {
   if (share > 0.1) return 1;
   const sorted = [...omegas];
   const [low, median, high] = [share, 0.5, 1 - share].map((q) => quantileSorted(sorted, q));
-  return Math.max(1, Math.min(high, 2 * median - low) / probit(1 - share)) ** 2;
+  // A median above 0 may come from a large ring, which must not widen the lower tail.
+  const lowerWidth = 2 * Math.min(median, 0) - low;
+  return Math.max(1, Math.min(high, lowerWidth) / probit(1 - share)) ** 2;
 }
 
 function findingOf(

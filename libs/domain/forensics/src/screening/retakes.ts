@@ -1,4 +1,5 @@
-import { normalTail, type Prior } from '@umbra/irt';
+import { information, normalTail, type Prior } from '@umbra/irt';
+import { groupedBy } from '@umbra/tables';
 import { probit } from 'simple-statistics';
 import { MIN_RESPONSES } from '../flag-rate';
 import { inOrderOfTime, type AnswerSheet, type SheetItem } from './answer-sheets';
@@ -48,7 +49,7 @@ export function findRetakes(
   const gains = repeats.map(({ test, best }) => ({
     earlier: (best.theta - prior.mean) / prior.sd,
     gain: (test.theta - best.theta) / prior.sd,
-    errorVariance: (test.se ** 2 + best.se ** 2) / prior.sd ** 2,
+    errorVariance: (varianceIfHonest(test, best.theta, prior) + best.se ** 2) / prior.sd ** 2,
   }));
   const usualGains = fitsToOthers(gains, usualGainOf);
   const sources = repeats.map(({ test, best, seenItemIds }) =>
@@ -88,11 +89,24 @@ export function findRetakes(
   return { retakes, findings };
 }
 
+/**
+ * The retake's squared standard error. A score near a fixed form's ceiling has a large one, which an
+ * honest retaker would not have had. So it is at most that at the earlier ability.
+ */
+function varianceIfHonest(
+  { grid, poolItems, se }: Attempt,
+  earlierTheta: number,
+  prior: Prior,
+): number {
+  const total = poolItems.reduce(
+    (sum, item) => sum + information(grid.items[item], earlierTheta),
+    0,
+  );
+  return Math.min(se ** 2, 1 / (total + prior.sd ** -2));
+}
+
 function repeatsIn(attempts: readonly Attempt[], items: readonly SheetItem[]): Repeat[] {
-  const byExaminee = new Map<string, Attempt[]>();
-  for (const attempt of attempts)
-    if (!byExaminee.get(attempt.examineeId)?.push(attempt))
-      byExaminee.set(attempt.examineeId, [attempt]);
+  const byExaminee = groupedBy(attempts, ({ examineeId }) => examineeId);
   return [...byExaminee.values()].flatMap((own) => [...repeatsOf(inOrderOfAttempts(own), items)]);
 }
 

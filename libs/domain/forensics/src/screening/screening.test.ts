@@ -118,6 +118,19 @@ describe('pairs', () => {
     expect(clusterIds).toEqual([['source', 'copier']]);
   });
 
+  test('live, a centre that holds most of the pairs hides neither its own copying nor any other', async () => {
+    const [from, copier, ...honest] = withCopier();
+    const ring = times(40, (k) => ({
+      ...honest[0],
+      examineeId: `X${k}`,
+      groups: { centre: 'ring' },
+    }));
+    const { clusterIds } = await screen([from, copier, ...honest.slice(1, 60), ...ring], {
+      isLive: true,
+    });
+    expect(clusterIds).toEqual([times(40, (k) => `X${k}`), ['source', 'copier']]);
+  });
+
   test('many identical short tests are one cluster, though two alone would be too likely', async () => {
     const exam = new PlainExam(pool.slice(0, 26), {}, uniforms(3));
     const from = exam.sit({ id: 'source', centre: 'C0', theta: 0 });

@@ -56,7 +56,13 @@ export class Screening {
 
     const groupScreening = new GroupScreening(coded, variables, prior, honestFlagRate);
     const plan = planPairs(coded.tests, variables, isLive ? pairHours * HOUR_MS : null);
-    const pairs = findPairs(coded, groupScreening.model, plan, honestFlagRate);
+    const pairs = findPairs(
+      coded,
+      groupScreening.model,
+      plan,
+      honestFlagRate,
+      groupScreening.usual,
+    );
     const retakes = findRetakes(this.attempts, { items, suspectItemIds, prior, honestFlagRate });
 
     const onTests = [...pairs.findings, ...retakes.findings];
