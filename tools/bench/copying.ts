@@ -9,7 +9,7 @@ import {
   type Form,
 } from './screening-study';
 
-const RUNS = Number(process.env.UMBRA_BENCH_REPEATS ?? 4);
+const RUNS = Number(process.env.UMBRA_BENCH_REPEATS ?? 8);
 const [PEOPLE, CENTRE_SIZE] = [600, 30];
 const SHARES = [0.4, 0.6, 0.8, 1];
 /** In each run, so many people copy each of the shares. */

@@ -69,7 +69,7 @@ function onAnswerKeys({ id, keyDisagreements }: Program): Finding {
     urgent: false,
     what: `${counted(total, 'score')} from the platform in ${id} ${total === 1 ? 'disagrees' : 'disagree'} with the answer key, on ${items.length === 1 ? 'item' : 'items'} ${abbreviatedList(items)}.`,
     advice:
-      "The platform's scores count. To let the right key decide, correct the item with it. If the program's key is wrong, also publish a version that mends it.",
+      "The platform's scores count. To let the right key decide, correct an operational item with it. If the program's key is wrong, publish a version that mends it.",
   };
 }
 

@@ -96,7 +96,8 @@ export class AnswerSheets {
   }
 
   private numberOf(item: number, option: string | undefined): number {
-    if (option === undefined) return 0;
+    // A platform may send a dash for an omitted answer, and people omit the same hard items.
+    if (option === undefined || option === '-') return 0;
     const { options } = this.items[item];
     if (!options.has(option)) options.set(option, options.size + 1);
     return options.get(option) ?? 0;

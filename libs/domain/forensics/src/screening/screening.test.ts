@@ -162,6 +162,17 @@ describe('pairs', () => {
     },
   );
 
+  test('people who omit the same hard items are no copiers', async () => {
+    const exam = new PlainExam(pool, { hasOptions: true }, uniforms(9));
+    const omitters = times(2, (k) => exam.sit({ id: `X${k}`, centre: 'C0' })).map((attempt) => ({
+      ...attempt,
+      responses: attempt.responses.map((one) =>
+        isHard(one.item) ? { ...one, score: 0, option: '-' } : one,
+      ),
+    }));
+    expect((await screen([...exam.honest(100, 20), ...omitters])).findings).toEqual([]);
+  });
+
   test('wrong published parameters make no one agree', async () => {
     const exam = new PlainExam(pool, { errorSd: 1.2 }, uniforms(5));
     expect((await screen(exam.honest(200, 20))).findings).toEqual([]);
