@@ -1,6 +1,7 @@
 import { serializeState } from '@umbra/event-store';
 import type { Program } from '@umbra/program';
 import { honestCalibration } from './honest-calibration';
+import { honestScreening } from './honest-screening';
 import { honestSmallPrograms } from './honest-small-programs';
 import { imperfectTests, withStatedErrors, type Imperfections } from './imperfect-programs';
 import { suspects } from './real-exam';
@@ -21,6 +22,7 @@ export async function honest(): Promise<void> {
   for (const study of [trueModel, parameterErrors, speededness, blocks, speedAndAbility])
     study(program);
   await honestSmallPrograms();
+  await honestScreening();
   await honestCalibration();
   await suspects();
 }

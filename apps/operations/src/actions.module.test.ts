@@ -295,7 +295,7 @@ test('a refusal is in plain words', async () => {
   });
   expect(body.errors).toEqual([
     { field: 'itemId', message: 'It must not be empty.' },
-    { field: 'action', message: 'It must be one of drop, credit, rescore, restore.' },
+    { field: 'action', message: 'It must be one of drop, credit, rescore, rekey, restore.' },
     { field: 'reason', message: 'It is required.' },
   ]);
 });

@@ -65,12 +65,9 @@ async function itemPageOfToday() {
   );
   const today = predictionUnder(theta / 3, (10 + theta ** 2 + se ** 2) / 11);
 
-  // Today the statistic has a head start, which it shares among four changes of the item.
-  const [p, q] = [today.p, 1 - today.p];
-  const shifted = (logOdds) => 1 / (q + p * Math.exp(logOdds));
-  const sharpened = (power) => q ** (power - 1) / (q ** power + p ** power);
-  const ratio = 0.15 * (shifted(0.9) + shifted(-0.9)) + 0.04 * sharpened(0.2) + 0.01 * sharpened(3);
-  const level = Math.round(10 * Math.log((10_000 / pool.length) * ratio)) / 10;
+  // Today a first answer counts only towards the three leaks. It is wrong, so it came from someone who did not know the item.
+  const ratio = 0.4 * (1 - 0.2) + 0.1 * (1 - 0.07) + 0.15 * (1 - 0.3);
+  const level = Math.round(10 * Math.log(ratio / (second.length + 1))) / 10;
   return {
     ...stored,
     observed: observed(today),

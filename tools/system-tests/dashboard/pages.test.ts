@@ -57,9 +57,10 @@ inChromium(() => {
     };
     await signIn();
     await drive(
-      '--examinees=90',
+      '--examinees=120',
       `--leak=${MARKUP}`,
       '--leak-share=0.6',
+      '--stage-after=50',
       '--rapid-share=0.1',
       '--seed=2',
     );

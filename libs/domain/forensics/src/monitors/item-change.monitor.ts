@@ -15,7 +15,7 @@ import { detect, type Standing } from './item-detection';
 import { itemFitOf, type Sample } from './item-fit';
 import { addToGuessing, guessingStatisticOf, type Guessing } from './item-guessing';
 import { addToHistory } from './item-history';
-import { tallyOf } from './item-run';
+import { MIN_RESPONSES, tallyOf } from './item-run';
 import { addResponse, baselineOf, initialItemState, itemStateSchema, sumFor } from './item-state';
 import {
   addToStability,
@@ -32,7 +32,9 @@ import {
 const MIN_MOVING_POOL = 12;
 
 /** The numbers of responses at which an item's fit is tested. */
-const FIT = { from: 30, every: 5 };
+const FIT = { from: MIN_RESPONSES, every: 5 };
+/** The test for guessing needs a baseline from so many responses. */
+const GUESSING_FROM = 30;
 /** At the default setting, the chance that one test of each item's fit raises a false alert in the pool. */
 const FIT_ALERTS = 0.02;
 
@@ -84,7 +86,7 @@ export const itemChangeMonitor = defineMonitor({
       if (isLearning) {
         addToStability(stability, item.recent, residual);
         addToClustering(clustering, item.clustering, residual);
-        if (item.tally.responses > FIT.from) addToGuessing(item.guessing, residual);
+        if (item.tally.responses > GUESSING_FROM) addToGuessing(item.guessing, residual);
         residual.learn();
       }
       const count = item.tally.responses;
