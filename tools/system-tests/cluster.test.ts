@@ -157,7 +157,7 @@ import { hasKafka, umbra } from './support';
     const drive = [
       ...['drive', writeFolder(join(folder, 'whole'), files), `--url=${services.first.url}`],
       ...['--examinees=120', '--concurrency=4'],
-      ...[`--leak=${leaked}`, '--leak-share=0.5', '--stage-after=40'],
+      ...[`--leak=${leaked}`, '--leak-share=0.6', '--stage-after=70'],
     ];
     expect((await umbra(drive, cluster.environment)).status).toBe(0);
 

@@ -75,8 +75,8 @@ test('a staged leak leads to an alert, the alert to a signed webhook and a quara
     '--examinees=120',
     '--concurrency=4',
     `--leak=${leaked}`,
-    '--leak-share=0.5',
-    '--stage-after=40',
+    '--leak-share=0.6',
+    '--stage-after=70',
   );
   await settle();
   const found = await alertsOf('leaky', 'subject=item');

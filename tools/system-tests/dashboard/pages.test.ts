@@ -57,10 +57,10 @@ inChromium(() => {
     };
     await signIn();
     await drive(
-      '--examinees=120',
+      '--examinees=130',
       `--leak=${MARKUP}`,
       '--leak-share=0.6',
-      '--stage-after=50',
+      '--stage-after=70',
       '--rapid-share=0.1',
       '--seed=2',
     );

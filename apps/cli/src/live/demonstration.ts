@@ -11,7 +11,7 @@ const TRAFFIC = [
   '--leak-best=3',
   '--leak-share=0.4',
   '--rapid-share=0.02',
-  '--stage-after=20',
+  '--stage-after=200',
   '--miskey=F04',
 ];
 
