@@ -35,7 +35,7 @@ export function screenLog(
   );
   const suspectItemIds = findings
     .flat()
-    .flatMap((one) => (one.subject === 'item' && one.makesItemSuspect ? one.itemId : []));
+    .flatMap((one) => (one.subject === 'item' && one.kind === 'compromise' ? one.itemId : []));
   return screening.result({ suspectItemIds, isLive: false });
 }
 
