@@ -16,6 +16,7 @@ export class Screenings1799625600000 implements MigrationInterface {
         erasures integer NOT NULL DEFAULT 0,
         due_at timestamptz,
         rested_at timestamptz,
+        failed boolean NOT NULL DEFAULT false,
         log_mark text,
         summary jsonb,
         groups jsonb,

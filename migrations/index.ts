@@ -20,10 +20,8 @@ import { SessionMarks1799107200000 } from './1799107200000-session-marks';
 import { SectionUsageData1799280000000 } from './1799280000000-section-usage-data';
 import { FieldTestRounds1799400000000 } from './1799400000000-field-test-rounds';
 import { Banks1799539200000 } from './1799539200000-banks';
-import { KeyDisagreements1799580000000 } from './1799580000000-key-disagreements';
-import { SessionOptions1799590000000 } from './1799590000000-session-options';
+import { Options1799580000000 } from './1799580000000-options';
 import { Screenings1799625600000 } from './1799625600000-screenings';
-import { FailedScreenings1799712000000 } from './1799712000000-failed-screenings';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -49,8 +47,6 @@ export const MIGRATIONS = [
   SectionUsageData1799280000000,
   FieldTestRounds1799400000000,
   Banks1799539200000,
-  KeyDisagreements1799580000000,
-  SessionOptions1799590000000,
+  Options1799580000000,
   Screenings1799625600000,
-  FailedScreenings1799712000000,
 ];
