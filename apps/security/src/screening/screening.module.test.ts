@@ -55,6 +55,8 @@ function sitTogether(program, centre, sheets, first = 0) {
 
 /** Lets any pause between two screenings pass. */
 async function screened(program) {
+  // The monitors go first, since an alert of theirs during a screening calls for another one.
+  await drain();
   await moveClocks(3600);
   await drain();
   const { summary, isCurrent } = await read('getScreening', program);
