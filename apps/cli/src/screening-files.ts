@@ -2,13 +2,14 @@ import {
   GROUP_MEASURES,
   Screening,
   type Finding,
+  type GroupResult,
   type ScreeningResult,
   type SimilarPair,
 } from '@umbra/forensics';
 import type { Program } from '@umbra/program';
-import type { TakenTest } from '@umbra/scoring';
+import { columnsOf, type TakenTest } from '@umbra/scoring';
 import type { ReportedAlert } from '@umbra/simulation';
-import { abbreviatedList, type Cell } from '@umbra/tables';
+import { abbreviatedList, counted, type Cell } from '@umbra/tables';
 
 export const SCREENING_FILES = ['pairs.csv', 'groups.csv', 'retakes.csv'] as const;
 
@@ -18,8 +19,6 @@ export interface ScreeningSummary {
   readonly groups: readonly { variable: string; judged: number; flagged: string[] }[];
   readonly retakes: Record<'judged' | 'flagged', number>;
 }
-
-type Columns<Row> = Record<string, (row: Row) => Cell>;
 
 /** Screens a whole log. `findings` has the monitors' findings on each of its tests. */
 export function screenLog(
@@ -65,10 +64,13 @@ export function screeningRows(
 ): Record<(typeof SCREENING_FILES)[number], Cell[][]> {
   const testOf = (pair: SimilarPair, side: 0 | 1): TakenTest => tests[pair.tests[side]];
   const measureColumns = GROUP_MEASURES.flatMap((measure) =>
-    (['value', 'limit', 'z'] as const).map((field) => [
-      `${measure.replace('-', '_')}${field === 'value' ? '' : `_${field}`}`,
-      ({ measures }: (typeof groups)[number]): Cell => measures[measure]?.[field] ?? null,
-    ]),
+    (['value', 'limit', 'z'] as const).map(
+      (field) =>
+        [
+          `${measure.replace('-', '_')}${field === 'value' ? '' : `_${field}`}`,
+          ({ measures }: GroupResult) => measures[measure]?.[field],
+        ] as const,
+    ),
   );
   return {
     'pairs.csv': tableOf(pairs, {
@@ -86,8 +88,8 @@ export function screeningRows(
       p: (pair) => pair.p,
       adjusted_p: (pair) => pair.adjustedP,
       shared_group: ({ group }) => group && `${group.variable}=${group.label}`,
-      session_a: (pair) => testOf(pair, 0).sessionId ?? null,
-      session_b: (pair) => testOf(pair, 1).sessionId ?? null,
+      session_a: (pair) => testOf(pair, 0).sessionId,
+      session_b: (pair) => testOf(pair, 1).sessionId,
     }),
     'groups.csv': tableOf(groups, {
       variable: (group) => group.variable,
@@ -95,12 +97,12 @@ export function screeningRows(
       flagged: (group) => group.flagged,
       tests: (group) => group.tests,
       flagged_tests: (group) => group.flaggedTests,
-      ...(Object.fromEntries(measureColumns) as Columns<(typeof groups)[number]>),
+      ...Object.fromEntries(measureColumns),
     }),
     'retakes.csv': tableOf(retakes, {
       examinee_id: (retake) => tests[retake.test].examineeId,
-      session_id: (retake) => tests[retake.test].sessionId ?? null,
-      earlier_session_id: (retake) => tests[retake.earlierTest].sessionId ?? null,
+      session_id: (retake) => tests[retake.test].sessionId,
+      earlier_session_id: (retake) => tests[retake.earlierTest].sessionId,
       flagged: (retake) => retake.flagged,
       earlier_theta: (retake) => retake.earlierTheta,
       theta: (retake) => retake.theta,
@@ -117,9 +119,12 @@ export function screeningRows(
   };
 }
 
-function tableOf<Row>(rows: readonly Row[], columns: Columns<Row>): Cell[][] {
-  const cells = Object.values(columns);
-  return [Object.keys(columns), ...rows.map((row) => cells.map((cell) => cell(row)))];
+function tableOf<Row>(
+  rows: readonly Row[],
+  columns: Parameters<typeof columnsOf<Row>>[0],
+): Cell[][] {
+  const { header, cells } = columnsOf(columns);
+  return [[...header], ...rows.map(cells)];
 }
 
 export function screeningSummary(result: ScreeningResult): ScreeningSummary {
@@ -145,7 +150,7 @@ export function describeScreening({
   groups,
   retakes,
 }: ScreeningSummary): [string, string][] {
-  const clusters = `, in ${pairs.clusters} ${pairs.clusters === 1 ? 'cluster' : 'clusters'}`;
+  const clusters = `, in ${counted(pairs.clusters, 'cluster')}`;
   const partial = '; there were too many, so each test was compared with the nearest in time';
   const lines: [string, string][] = [
     [

@@ -4,9 +4,6 @@ import type { Group, ScreeningFinding } from '@umbra/forensics';
 import { alertIdFrom } from '../alert-id';
 import type { ScreenedTests } from './screened-tests';
 
-/** An alert names the closest of the tests that its own agrees with. */
-const MOST_RELATED = 50;
-
 export interface NewAlert {
   readonly stream: string;
   readonly data: Omit<EventData<'AlertRaised'>, 'afterTests'>;
@@ -26,9 +23,7 @@ export function examineeAlertsOf(
         ...evidenceOf(finding),
         subjectId: '',
         sessionId,
-        relatedSessionIds: finding.relatedTests
-          .slice(0, MOST_RELATED)
-          .map((test) => sessionIds[test]),
+        relatedSessionIds: finding.relatedTests.map((test) => sessionIds[test]),
       },
     };
   });

@@ -1,4 +1,4 @@
-import { parseAnswerKey, type Program } from '@umbra/program';
+import { isSameKey, parseAnswerKey, type Program } from '@umbra/program';
 import { abbreviatedList, type Problems, type Row } from '@umbra/tables';
 import type { LogTable } from './headers/log-table';
 import type { ItemColumns } from './headers/wide-items';
@@ -49,9 +49,7 @@ export function withoutKeyRow(
     const [key, stated] = [answerKeys.get(id), option && parseAnswerKey(first.cells[option.at])];
     return key && stated?.length ? { id, key, stated } : [];
   });
-  const differing = keyed.filter(
-    ({ key, stated }) => [...key].sort().join() !== [...stated].sort().join(),
-  );
+  const differing = keyed.filter(({ key, stated }) => !isSameKey(key, stated));
   // "Key" may be a surname, so it also takes a row that is nearly all right.
   const isKey =
     /^(KEY|key|[Aa]nswer [Kk]ey)$/.test(label) ||

@@ -15,7 +15,7 @@ import { detect, type Standing } from './item-detection';
 import { itemFitOf, type Sample } from './item-fit';
 import { addToGuessing, guessingStatisticOf, type Guessing } from './item-guessing';
 import { addToHistory } from './item-history';
-import { MIN_RESPONSES, tallyOf } from './item-run';
+import { MIN_ITEM_RESPONSES, tallyOf } from './item-run';
 import { addResponse, baselineOf, initialItemState, itemStateSchema, sumFor } from './item-state';
 import {
   addToStability,
@@ -32,7 +32,7 @@ import {
 const MIN_MOVING_POOL = 12;
 
 /** The numbers of responses at which an item's fit is tested. */
-const FIT = { from: MIN_RESPONSES, every: 5 };
+const FIT = { from: MIN_ITEM_RESPONSES, every: 5 };
 /** The test for guessing needs a baseline from so many responses. */
 const GUESSING_FROM = 30;
 /** At the default setting, the chance that one test of each item's fit raises a false alert in the pool. */

@@ -24,7 +24,7 @@ const IN_CLASSES = 2;
 /** The fast answers of a leak must have scores this many SDs above what was expected of them. */
 const MIN_FAST_GAIN_Z = 0.7;
 /** No alert rests on fewer responses, and no change has fewer before it. */
-export const MIN_RESPONSES = 10;
+export const MIN_ITEM_RESPONSES = 10;
 
 /** Sums over an item's responses. Scores are shares of full marks. */
 export const tallySchema = z.object({
@@ -159,7 +159,7 @@ export function verdictOf(
   run: Run,
   circumstances: Circumstances,
 ): Verdict | null {
-  if (run.responses < MIN_RESPONSES) return null;
+  if (run.responses < MIN_ITEM_RESPONSES) return null;
   if (favoured === 'compromise' && run.timed >= run.responses / 2)
     return verdictByTimes(run, circumstances);
 
@@ -195,7 +195,7 @@ function verdictByTimes(
   const clearLeak = CLEAR_LEAK * Math.min(designEffect, IN_CLASSES);
   if (examineesHaveChanged && leakAgainstFasterGroup(run.leakEvidence) < clearLeak) return null;
   const before = all.timed - run.timed;
-  if (before < MIN_RESPONSES) return 'faster';
+  if (before < MIN_ITEM_RESPONSES) return 'faster';
 
   const usualBefore = FAST_SHARE * (all.right - run.right);
   const wasNormal =
@@ -221,7 +221,9 @@ export function directionOf({
 
 /** The z that a rise must exceed. The run chose its own start, among more places the more came before it. */
 function leastZ(before: number, least: number): number {
-  return before < MIN_RESPONSES ? Infinity : Math.max(Math.sqrt(2 * Math.log(before / 2)), least);
+  return before < MIN_ITEM_RESPONSES
+    ? Infinity
+    : Math.max(Math.sqrt(2 * Math.log(before / 2)), least);
 }
 
 /** The z of a mean in the run against that before it. `squares` is the sum of all the values' squares. */

@@ -40,7 +40,6 @@ export class GroupScreening {
   private readonly partitions: readonly Partition[];
   private readonly threshold: number;
   private readonly hardItems: ItemSet;
-  private readonly fitError: number;
 
   constructor(
     private readonly coded: CodedAnswers,
@@ -58,17 +57,17 @@ export class GroupScreening {
     const usual = this.usualTests(prior);
     this.usual = new Set(usual);
     this.model = fitAnswerModel(coded, usual, prior);
-    this.fitError = 1 / Math.max(usual.length, 1);
   }
 
   judge(
     isFlagged: (test: CodedTest) => boolean,
     suspectItemIds: ReadonlySet<string>,
   ): { groups: GroupResult[]; findings: GroupFinding[] } {
-    const { coded, model, usual, threshold, fitError, honestFlagRate } = this;
+    const { coded, model, usual, threshold, honestFlagRate } = this;
     const [groups, findings]: [GroupResult[], GroupFinding[]] = [[], []];
     if (this.partitions.length === 0) return { groups, findings };
     const speedOf = groupSpeeds(coded.tests, coded.items.length);
+    const fitError = 1 / Math.max(usual.size, 1);
     const usualFlagged = [...usual].filter(isFlagged).length;
     const isSuspect = (item: number): boolean => suspectItemIds.has(coded.items[item].id);
 

@@ -1,5 +1,5 @@
 import { information, normalTail, type Prior } from '@umbra/irt';
-import { groupedBy } from '@umbra/tables';
+import { counted, groupedBy } from '@umbra/tables';
 import { probit } from 'simple-statistics';
 import { MIN_RESPONSES } from '../flag-rate';
 import { inOrderOfTime, type AnswerSheet, type SheetItem } from './answer-sheets';
@@ -189,9 +189,7 @@ function describeSources({ seenItems, suspectItems, pointsGained }: Retake): str
     return 'They had seen none of these items before, and none is under suspicion.';
   const { seen, suspect, other } = pointsGained;
   const part = (points: number, count: number, which: string): string[] =>
-    count > 0
-      ? [`${points.toFixed(1)} on ${count} ${count === 1 ? 'item' : 'items'} ${which}`]
-      : [];
+    count > 0 ? [`${points.toFixed(1)} on ${counted(count, 'item')} ${which}`] : [];
   const parts = [
     ...part(seen, seenItems, 'that they had seen before'),
     ...part(suspect, suspectItems, 'under suspicion'),
